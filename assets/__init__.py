@@ -1,0 +1,1 @@
+"""Styles, icons and scripts that the dashboard serves."""
