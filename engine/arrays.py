@@ -1,0 +1,21 @@
+"""Array types, and the decorator that every compiled kernel shares."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Texts = NDArray[np.object_]
+Shapes = NDArray[np.object_]
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile once, keep on disk, and release the GIL so that a threaded server stays live."""
+    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))

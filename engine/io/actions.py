@@ -1,0 +1,150 @@
+"""What can be done at each barrier: from an actions file, a cost column, or §3.7's defaults."""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Flags, Floats, Ints, Texts
+from ..errors import counted
+from ..river.network import Actions
+from .barriers import Barriers, has_type, passabilities
+from .columns import Found
+from .table import Reading, Table
+from .values import id_keys, read_amounts, read_ids, read_texts
+
+
+@dataclass(frozen=True)
+class ActionsFile:
+    table: Table
+    found: Found
+
+
+def read_actions(
+    file: ActionsFile, barriers: Barriers, repeated: set[str], species: list[str], reading: Reading
+) -> Actions:
+    """Rows without a cost are kept, with NaN: they still say that the file speaks for a barrier."""
+    table, found = file.table, file.found
+    ids = read_ids(table, found["id"], reading)
+    keys = id_keys(ids)
+    barrier = pd.Index(id_keys(barriers.id)).get_indexer(pd.Index(keys))
+    names = read_texts(table, found.get("action"))
+    after = passabilities(table, found, "passability", species, reading)
+    cost = read_amounts(table, found["cost"], reading, unknown_if_minus_one=True)
+    unnamed = (names == "") & (barrier >= 0)
+    names[unnamed] = _names(barriers.type[barrier[unnamed]], after[unnamed], reading)
+    twice = pd.DataFrame({"id": keys, "action": [n.casefold() for n in names]}).duplicated()
+    rows = table.frame.index
+    for at in np.flatnonzero(barrier < 0):
+        cause = (
+            f'several barriers are called "{ids[at]}". Give each its own id.'
+            if keys[at] in repeated
+            else f'no barrier is called "{ids[at]}".'
+        )
+        reading.fault(table, rows[at], found["id"], cause)
+    for at in np.flatnonzero(twice & (barrier >= 0)):
+        message = f'"{ids[at]}" has the action "{names[at]}" twice. Give each its own name.'
+        reading.fault(table, rows[at], found.get("action", found["id"]), message)
+    reading.faults.raise_any()
+    down = passabilities(table, found, "passability_down", species, reading)
+    return Actions(barrier.astype(np.int64), names, cost, after, down)
+
+
+def all_actions(
+    barriers: Barriers, listed: Actions | None, *, has_costs: bool, reading: Reading
+) -> Actions:
+    """The checked actions of barriers whose passabilities are all known."""
+    if listed is None and not has_costs:
+        actions = _default_actions(barriers, reading)
+    else:
+        actions = _from_cost_column(barriers, listed, reading)
+    actions = _without_waterfalls(actions, barriers, reading)
+    return _never_lowering(actions, barriers, reading)
+
+
+def _joined(parts: list[Actions]) -> Actions:
+    return Actions(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(Actions)))
+
+
+def _names(types: Texts, after: Floats, reading: Reading) -> Texts:
+    least = np.nan_to_num(after, nan=1.0).min(axis=1)
+    names = np.full(len(types), "fix", dtype=object)
+    names[has_type(types, ("culvert", "crossing"))] = "replace"
+    names[has_type(types, reading.settings.dam_types)] = "remove"
+    names[least < 1] = [f"improve to {100 * share:.4g}%" for share in least[least < 1]]
+    return names
+
+
+def _offer(barriers: Barriers, rows: Ints, cost: Floats, after: Floats, reading: Reading) -> Actions:
+    names = _names(barriers.type[rows], after, reading)
+    return Actions(rows, names, cost, after, np.full_like(after, np.nan))
+
+
+def _default_actions(barriers: Barriers, reading: Reading) -> Actions:
+    settings = reading.settings
+    is_dam = has_type(barriers.type, settings.dam_types)
+    steps = list(zip(settings.dam_passabilities, settings.dam_costs, strict=True))
+    lowest = np.minimum(barriers.passability, barriers.passability_down).min(axis=1)
+    parts = []
+    for applies, (after, cost) in [(~is_dam, (1.0, settings.crossing_cost)), *((is_dam, s) for s in steps)]:
+        rows = np.flatnonzero(applies & (lowest < after))
+        raised = np.full(barriers.passability[rows].shape, after)
+        parts.append(_offer(barriers, rows, np.full(len(rows), cost), raised, reading))
+    reading.assume(
+        "No costs were given, so costs are relative: a crossing becomes fully passable for "
+        f"{settings.crossing_cost:g}; a dam goes to "
+        + ", ".join(f"{after:g} for {cost:g}" for after, cost in steps)
+        + "."
+    )
+    return _joined(parts)
+
+
+def _from_cost_column(barriers: Barriers, listed: Actions | None, reading: Reading) -> Actions:
+    """The actions file speaks for the barriers that it lists, the cost column for the others."""
+    priced = ~np.isnan(barriers.cost)
+    if listed is not None:
+        overruled = priced & np.isin(np.arange(len(barriers)), listed.barrier)
+        if overruled.any():
+            count = counted(overruled.sum(), "barrier")
+            reading.assume(f"The actions file takes the place of the cost column at {count}.")
+        priced &= ~overruled
+    rows = np.flatnonzero(priced)
+    actions = _offer(barriers, rows, barriers.cost[rows], barriers.passability_after[rows], reading)
+    if listed is not None:
+        _note(listed, np.isnan(listed.cost), barriers, "has no cost, so is not offered", reading)
+        actions = _joined([actions, listed.take(~np.isnan(listed.cost))])
+    _note(actions, actions.cost == 0, barriers, "costs 0, so is free", reading)
+    if (actions.cost == 0).any():
+        reading.assume(f"A cost of 0 means free ({counted((actions.cost == 0).sum(), 'action')}).")
+    if np.isnan(actions.passability).any():
+        reading.assume("An action with no passability of its own makes its barrier fully passable.")
+    blocking = (barriers.passability < 1).any(axis=1)
+    blocking[actions.barrier] = False
+    if blocking.any():
+        reading.assume(f"A barrier with no cost cannot be fixed ({blocking.sum():,} of them).")
+    return replace(actions, passability=np.nan_to_num(actions.passability, nan=1.0))
+
+
+def _without_waterfalls(actions: Actions, barriers: Barriers, reading: Reading) -> Actions:
+    natural = has_type(barriers.type, reading.settings.waterfall_types)
+    if reading.settings.fix_waterfalls or not natural.any():
+        return actions
+    reading.assume(f"Waterfalls block and cannot be fixed ({natural.sum():,} of them).")
+    _note(actions, natural[actions.barrier], barriers, "is not offered at a waterfall", reading)
+    return actions.take(~natural[actions.barrier])
+
+
+def _never_lowering(actions: Actions, barriers: Barriers, reading: Reading) -> Actions:
+    now, now_down = (p[actions.barrier] for p in (barriers.passability, barriers.passability_down))
+    lowers = (actions.passability < now) | (actions.passability_down < now_down)
+    what = "would lower a passability, which stays as it is"
+    _note(actions, lowers.any(axis=1), barriers, what, reading)
+    after = np.maximum(actions.passability, now)
+    down = np.where(np.isnan(actions.passability_down), after, actions.passability_down)
+    return replace(actions, passability=after, passability_down=np.maximum(down, now_down))
+
+
+def _note(actions: Actions, which: Flags, barriers: Barriers, what: str, reading: Reading) -> None:
+    for row, name in zip(actions.barrier[which], actions.name[which], strict=True):
+        message = f'{barriers.id[row]}: "{name}" {what}.'
+        reading.note_at("action", message, barriers.lon_lat[row], barriers.id[row])

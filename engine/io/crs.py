@@ -1,0 +1,136 @@
+"""Coordinate systems: what a layer is in, whether that can be true, and a plane in metres."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pyproj import CRS, Geod, Transformer
+from pyproj.exceptions import ProjError
+
+from ..arrays import Floats
+from ..errors import InputError
+from .table import Reading, Table
+
+LON_LAT = CRS("EPSG:4326")
+
+
+def fits_degrees(xy: Floats) -> bool:
+    return not ((np.abs(xy[:, 0]) > 360).any() or (np.abs(xy[:, 1]) > 90).any())
+
+
+def crs_of(table: Table, xy: Floats, reading: Reading) -> CRS:
+    """The CRS of a table's coordinates, refused if it is missing or cannot be right."""
+    name, remedy = table.name, f"--crs {table.source.path.name}=EPSG:CODE"
+    declared = table.source.crs or _usable(table.crs) or reading.settings.crs
+    in_columns = table.geometry is None
+    if in_columns and not table.source.crs and (fits_degrees(xy) or fits_degrees(xy[:, ::-1])):
+        declared = declared if declared and _parsed(name, declared).is_geographic else LON_LAT
+    if not declared:
+        guess = "look like degrees (EPSG:4326)" if fits_degrees(xy) else "are not degrees"
+        raise InputError(
+            f"{name} does not say which coordinate system (CRS) it is in; its coordinates {guess}. "
+            f"Name the CRS with {remedy}, or supply the .prj file."
+        )
+    crs = _parsed(name, declared)
+    if crs.is_geographic and not fits_degrees(xy):
+        if fits_degrees(xy[:, ::-1]):
+            raise swapped_axes(table)
+        x, y = xy[np.nanargmax(np.abs(xy).max(axis=1))]
+        raise InputError(
+            f"{name} should hold degrees ({crs.name}), but has the coordinates {x:.10g}, {y:.10g}. "
+            f"Correct them, or name the real CRS with {remedy}."
+        )
+    return crs
+
+
+def swapped_axes(table: Table) -> InputError:
+    return InputError(
+        f"{table.name} seems to have its axes swapped: latitude (y) comes before longitude (x). "
+        f"Swap them with --swap-axes {table.source.path.name}."
+    )
+
+
+def degrees_as_metres(table: Table, crs: CRS) -> InputError:
+    return InputError(
+        f"{table.name} declares a projected CRS ({crs.name}), but its coordinates look like "
+        f"degrees. If they are, say so with --crs {table.source.path.name}=EPSG:4326."
+    )
+
+
+def transformed(xy: Floats, source: CRS, target: CRS) -> Floats:
+    if source == target or not len(xy):
+        return xy
+    transformer = Transformer.from_crs(source, target, always_xy=True)
+    return np.column_stack(transformer.transform(_sequence(xy[:, 0]), _sequence(xy[:, 1])))
+
+
+@dataclass(frozen=True)
+class Plane:
+    """Where distances are measured, in metres."""
+
+    crs: CRS
+    metres_per_unit: float
+    is_true_to_scale: bool
+    """Whether lengths may be taken in this plane, rather than on the ellipsoid."""
+
+    def project(self, xy: Floats, source: CRS) -> Floats:
+        return transformed(xy, source, self.crs) * self.metres_per_unit
+
+    def lon_lat(self, xy: Floats) -> Floats:
+        return transformed(xy / self.metres_per_unit, self.crs, LON_LAT)
+
+
+def plane_for(table: Table, xy: Floats, crs: CRS) -> Plane:
+    """The lines' own projection if it keeps lengths within 1%, else one centred on them."""
+    sample = xy[:: max(len(xy) // 200, 1)]
+    lon_lat = transformed(sample, crs, LON_LAT)
+    if not np.isfinite(lon_lat).all():
+        raise InputError(
+            f"{table.name} has coordinates that lie outside its CRS ({crs.name}). "
+            f"Name the real one with --crs {table.source.path.name}=EPSG:CODE."
+        )
+    if crs.is_projected:
+        unit = crs.axis_info[0].unit_conversion_factor
+        steps = [transformed(sample + step, crs, LON_LAT) for step in 100 / unit * np.eye(2)]
+        scale = np.array([ellipsoid_metres(lon_lat, step) for step in steps]) / 100
+        if np.abs(scale - 1).max() < 0.01:
+            return Plane(crs, unit, is_true_to_scale=True)
+    lon = np.degrees(np.angle(np.exp(1j * np.radians(lon_lat[:, 0])).mean()))
+    centre = f"+lon_0={lon:.0f} +lat_0={np.median(lon_lat[:, 1]):.0f}"
+    return Plane(CRS(f"+proj=stere {centre} +datum=WGS84"), 1.0, is_true_to_scale=False)
+
+
+def ellipsoid_metres(start: Floats, end: Floats) -> Floats:
+    columns = [*start.T, *end.T]
+    return np.array(Geod(ellps="WGS84").inv(*(_sequence(column) for column in columns))[2])
+
+
+def _sequence(column: Floats) -> Any:
+    """pyproj takes an array of one number for a scalar."""
+    return column.tolist() if len(column) == 1 else column
+
+
+def _usable(declared: Any) -> Any:
+    """GeoPackage's "undefined" systems say no more than no system at all."""
+    is_undefined = isinstance(declared, CRS) and (
+        declared.is_engineering or "undefined" in declared.name.lower()
+    )
+    return None if is_undefined else declared
+
+
+def _parsed(name: str, declared: Any) -> CRS:
+    text = declared.to_wkt() if isinstance(declared, CRS) else str(declared)
+    if re.search(r'(PARAMETERFILE\["[^"]*","|(grids|init|file)\s*=\s*"?)[^"\s]*[/\\]', text):
+        raise InputError(f"The CRS of {name} names a file or URL, which is never opened.")
+    try:
+        crs = CRS(int(text) if text.isdigit() else declared).to_2d()
+        if crs.is_compound:
+            crs = crs.sub_crs_list[0]
+        Transformer.from_crs(crs, LON_LAT)
+    except ProjError:
+        raise InputError(
+            f'The CRS of {name}, "{text[:60]}", is not one that can be placed on a map. '
+            "Write it like EPSG:26918."
+        ) from None
+    return crs

@@ -1,0 +1,126 @@
+"""A river layer to channels: measured, in a plane, with routing columns applied if it has them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ...arrays import Floats, Ints, Shapes, Texts
+from ...errors import InputError, counted
+from ..barriers import column_for, habitats
+from ..columns import Found
+from ..crs import Plane, crs_of, degrees_as_metres, ellipsoid_metres, fits_degrees, plane_for
+from ..roles import plain
+from ..table import Reading, Table
+from ..values import read_texts
+from .channels import Channels, end_points
+from .noding import joined_by_geometry, without_duplicates
+from .routing import feature_nodes, joined_by_routing
+
+_COASTLINE = ("566", "coastline")
+
+
+@dataclass(frozen=True, eq=False)
+class RiverLines:
+    channels: Channels
+    plane: Plane
+    is_routed: bool
+    habitat_in: float
+    name: str
+
+
+def read_lines(table: Table, found: Found, species: list[str], reading: Reading) -> RiverLines:
+    parts, feature = _simple_lines(table)
+    xy, owner = shapely.get_coordinates(parts, return_index=True)
+    xy = xy[:, ::-1] if table.source.swap_axes else xy
+    crs = crs_of(table, xy, reading)
+    if crs.is_projected and fits_degrees(xy) and np.median(shapely.length(parts)) < 0.5:
+        raise degrees_as_metres(table, crs)
+    plane = plane_for(table, xy, crs)
+    xy = plane.project(xy, crs)
+    if not np.isfinite(xy).all():
+        raise InputError(f"{table.name} has coordinates that are not numbers, or not on Earth.")
+    lines = np.asarray(shapely.linestrings(xy, indices=owner))
+    km = _kilometres(lines, xy, owner, plane)
+    habitat = _habitat(table, found, species, np.bincount(feature, km, len(table.frame)), reading)
+
+    spots = np.full((len(table.frame), 2), np.nan)
+    tips = end_points(lines)
+    spots[feature] = plane.lon_lat(tips[:, 0])
+    causes = _why_unusable(table, feature, reading)
+    if (causes != "").all():
+        raise InputError(f"{table.name} holds nothing but coastline.")
+    nodes = feature_nodes(table, found, np.flatnonzero(causes == ""), reading)
+    if nodes is not None:
+        causes[(causes == "") & (nodes[:, 0] < 0)] = "is not in the routing"
+    for at in np.flatnonzero(causes != ""):
+        message = f"{table.name}, {table.place(table.frame.index[at])} {causes[at]}, and is left out."
+        reading.note_at("line_left_out", message, spots[at], habitat=habitat[at].sum())
+    # A fixed order, so that ties never depend on the order of the file's rows.
+    part_habitat = habitat[feature] * _shares(feature, km)[:, None]
+    order = np.lexsort((-part_habitat.sum(axis=1), km, *tips.reshape(-1, 4).T))
+    order = order[causes[feature[order]] == ""]
+    names = read_texts(table, found.get("stream_name"))[feature]
+    unjoined = np.arange(2 * len(lines)).reshape(-1, 2)
+    channels = Channels(lines, unjoined, km, part_habitat, names, unjoined.size).take(order)
+
+    if nodes is None:
+        channels = joined_by_geometry(channels, plane, reading)
+    else:
+        channels = joined_by_routing(channels, feature[order], order, nodes, plane, reading)
+    channels = without_duplicates(channels, plane, reading)
+    return RiverLines(channels, plane, nodes is not None, float(habitat.sum()), table.name)
+
+
+def _simple_lines(table: Table) -> tuple[Shapes, Ints]:
+    if table.geometry is None:
+        raise InputError(f"{table.name} has no geometry, and river lines are needed here.")
+    parts, feature = shapely.get_parts(table.geometry, return_index=True)
+    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        parts, inner = shapely.get_parts(parts, return_index=True)
+        feature = feature[inner]
+    is_line = (shapely.get_dimensions(parts) == 1) & ~shapely.is_empty(parts)
+    if not is_line.any():
+        holds = f"{parts[0].geom_type} features" if len(parts) else "no features"
+        raise InputError(f"{table.name} holds {holds}, and river lines are needed here.")
+    return parts[is_line], feature[is_line]
+
+
+def _kilometres(lines: Shapes, xy: Floats, owner: Ints, plane: Plane) -> Floats:
+    if plane.is_true_to_scale:
+        return shapely.length(lines) / 1000
+    lon_lat = plane.lon_lat(xy)
+    steps = ellipsoid_metres(lon_lat[:-1], lon_lat[1:]) * (np.diff(owner) == 0)
+    return np.bincount(owner[1:], steps, len(lines)) / 1000
+
+
+def _habitat(table: Table, found: Found, species: list[str], km: Floats, reading: Reading) -> Floats:
+    habitat = habitats(table, found, species, reading)
+    by_length = [column_for(found, "habitat", name) is None for name in species]
+    habitat[:, by_length] = km[:, None]
+    if all(by_length):
+        reading.assume("Habitat is the length of the river lines, in km.")
+    elif any(by_length):
+        lacking = ", ".join(np.array(species)[by_length])
+        reading.note("doubt", f"{table.name} has no habitat column for {lacking}; km are used.")
+    blank = np.isnan(habitat).any(axis=1)
+    if blank.any():
+        reading.assume(f"A line with no habitat value counts as 0 ({blank.sum():,} of them).")
+    return np.nan_to_num(habitat)
+
+
+def _shares(feature: Ints, km: Floats) -> Floats:
+    """Each part's share of its feature; equal shares if the feature has no length."""
+    weight = np.where(np.bincount(feature, km)[feature] > 0, km, 1.0)
+    return weight / np.bincount(feature, weight)[feature]
+
+
+def _why_unusable(table: Table, feature: Ints, reading: Reading) -> Texts:
+    causes = np.full(len(table.frame), "is not a line", dtype=object)
+    causes[feature] = ""
+    kinds = read_texts(table, next((name for name in table.frame if plain(name) == "ftype"), None))
+    is_coast = np.array([kind.casefold() in _COASTLINE for kind in kinds], dtype=bool)
+    causes[is_coast] = "is coastline"
+    if is_coast.any():
+        reading.assume(f"Coastline is not habitat ({counted(is_coast.sum(), 'line')}).")
+    return causes

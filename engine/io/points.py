@@ -1,0 +1,94 @@
+"""Points in and out."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..arrays import Floats
+from ..errors import InputError, quoted
+from ..river.network import River
+from .columns import Found
+from .crs import LON_LAT, crs_of, fits_degrees, transformed
+from .roles import plain
+from .table import Reading, Table
+from .values import read_coordinates
+
+if TYPE_CHECKING:
+    import geopandas as gpd
+
+
+def has_points(table: Table, found: Found) -> bool:
+    return table.geometry is not None or {"lon", "lat"} <= set(found)
+
+
+def read_points(table: Table, found: Found, reading: Reading) -> tuple[Floats, Any]:
+    """Coordinates, NaN where a row has none, and their CRS."""
+    if table.geometry is not None:
+        xy = _geometry_points(table, reading)
+    elif has_points(table, found):
+        in_degrees = not (table.source.crs or reading.settings.crs) and "l" in plain(found["lon"])
+        xy = np.column_stack(
+            [read_coordinates(table, found[r], reading, in_degrees=in_degrees) for r in ("lon", "lat")]
+        )
+        xy[np.isnan(xy).any(axis=1)] = np.nan
+    else:
+        raise InputError(
+            f"{table.name} has no coordinates. Name them with --column lon=NAME --column lat=NAME. "
+            f"The columns are {quoted(table.frame.columns)}."
+        )
+    xy = xy[:, ::-1] if table.source.swap_axes else xy
+    known = xy[~np.isnan(xy[:, 0])]
+    if table.geometry is None and fits_degrees(np.median(known, axis=0)[None] if len(known) else known):
+        _refuse_strays(table, found, xy, reading)
+    return xy, crs_of(table, known, reading) if len(known) else LON_LAT
+
+
+def _refuse_strays(table: Table, found: Found, xy: Floats, reading: Reading) -> None:
+    """Among degrees, a few impossible values are slips of the hand, not another CRS."""
+    if table.source.crs or reading.settings.crs:
+        return
+    for axis, (role, limit) in enumerate((("lon", 360), ("lat", 90))):
+        for at in np.flatnonzero(np.abs(xy[:, axis]) > limit):
+            message = f"{xy[at, axis]:.10g} is not a {role} in degrees. Are the axes swapped?"
+            reading.fault(table, table.frame.index[at], found[role], message)
+            xy[at] = np.nan
+    reading.faults.raise_any()
+
+
+def _geometry_points(table: Table, reading: Reading) -> Floats:
+    assert table.geometry is not None
+    shapes = table.geometry
+    sizes = shapely.get_num_coordinates(shapes)
+    if (shapely.get_dimensions(shapes) > 0).all() and len(shapes):
+        raise InputError(
+            f"{table.name} holds {shapes[0].geom_type} features, and points are needed here. "
+            "Check that the rivers and the barriers have not changed places."
+        )
+    for at in np.flatnonzero(sizes > 1):
+        message = f"a {shapes[at].geom_type} is not one point. Give each barrier a single point."
+        reading.fault(table, table.frame.index[at], "geometry", message)
+    xy = np.full((len(shapes), 2), np.nan)
+    xy[sizes == 1] = shapely.get_coordinates(shapes[sizes == 1])
+    xy[~(np.abs(xy) < 1e30).all(axis=1)] = np.nan  # Shapefiles write "no value" as −1.8e308.
+    return xy
+
+
+def lon_lat_of(xy: Floats, crs: Any) -> Floats:
+    lon_lat = transformed(xy, crs, LON_LAT)
+    return np.where(np.isfinite(lon_lat), lon_lat, np.nan)
+
+
+def with_points(table: pd.DataFrame, river: River) -> "gpd.GeoDataFrame":
+    if river.sites["lon"].isna().all():
+        raise InputError("This river has no coordinates to put on a map. Export CSV or xlsx.")
+    return as_points(table)
+
+
+def as_points(table: pd.DataFrame) -> "gpd.GeoDataFrame":
+    import geopandas as gpd
+
+    lon_lat = table[["lon", "lat"]].to_numpy(float)
+    points = np.where(np.isnan(lon_lat[:, 0]), None, shapely.points(lon_lat))  # type: ignore[call-overload]
+    return gpd.GeoDataFrame(table, geometry=points, crs=LON_LAT)

@@ -1,0 +1,101 @@
+"""A study: which files, which columns, which settings."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from .settings import Settings
+
+FOLLOW_FLOW = "flow"
+"""As the outlet: every end that the lines flow into is a mouth."""
+
+ColumnMap = Mapping[str, tuple[str, ...]]
+"""For each role, the names that its column may have. No name means that the role is not read."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """One table: a file, or a layer or sheet in one, with what holds for it alone."""
+
+    path: Path
+    layer: str = ""
+    columns: ColumnMap = field(default_factory=dict)
+    crs: str = ""
+    """Overrides what the file declares."""
+    swap_axes: bool = False
+    type: str = ""
+    """The type of barriers that have none of their own."""
+
+    @property
+    def name(self) -> str:
+        return f"{self.path.name}::{self.layer}" if self.layer else self.path.name
+
+
+Outlet = Source | tuple[tuple[float, float], ...] | str | None
+
+
+@dataclass(frozen=True)
+class Study:
+    barriers: tuple[Source, ...] = ()
+    rivers: Source | None = None
+    actions: Source | None = None
+    outlet: Outlet = None
+    columns: ColumnMap = field(default_factory=dict)
+    species: Mapping[str, float] = field(default_factory=dict)
+    """Names and weights."""
+    settings: Settings = field(default_factory=Settings)
+    name: str = ""
+    synthetic: bool = False
+
+    def sources(self) -> list[Source]:
+        given = (self.rivers, *self.barriers, self.actions, self.outlet)
+        return [source for source in given if isinstance(source, Source)]
+
+
+def source_at(where: str | PathLike[str]) -> Source:
+    """From FILE or FILE::LAYER."""
+    path, _, layer = str(where).partition("::")
+    return Source(Path(path).expanduser(), layer)
+
+
+def column_map(given: Mapping[str, str | Sequence[str]]) -> ColumnMap:
+    columns = {}
+    for role, names in given.items():
+        listed = [names] if isinstance(names, str) else names
+        if not isinstance(listed, list | tuple) or not all(isinstance(n, str) for n in listed):
+            raise InputError(f"The column for {role} must be a name or a list of names.")
+        columns[role.strip()] = tuple(name for name in listed if name.strip())
+    return columns
+
+
+def outlet_points(given: Any) -> tuple[tuple[float, float], ...]:
+    """From (lon, lat), or a list of them."""
+    try:
+        pairs = [given] if isinstance(given[0], int | float) else given
+        points = tuple((float(lon), float(lat)) for lon, lat in pairs)
+    except (TypeError, ValueError, LookupError):
+        raise InputError(f"The outlet must be a file or LON,LAT, not {given!r}.") from None
+    for lon, lat in points:
+        if not (abs(lon) <= 180 and abs(lat) <= 90):
+            raise InputError(
+                f"The outlet {lon:g},{lat:g} is not a longitude and a latitude in degrees."
+            )
+    return points
+
+
+def species_weights(given: Mapping[str, Any]) -> dict[str, float]:
+    weights = {}
+    for name, weight in given.items():
+        try:
+            weights[name] = float(weight)
+        except (TypeError, ValueError):
+            weights[name] = math.nan
+        if not 0 <= weights[name] < math.inf:
+            raise InputError(f'The weight of "{name}" must be a number from 0 up, not {weight!r}.')
+    if weights and not any(weights.values()):
+        raise InputError("At least one species must have a weight above 0.")
+    return weights

@@ -1,0 +1,144 @@
+"""Columns as ids, amounts and passabilities, with a fault for every cell that is none of these."""
+
+import re
+import unicodedata
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Flags, Floats, Texts
+from .numbers import MISSING_WORDS, Numbers, read_numbers
+from .settings import PASSABILITY_WORDS
+from .table import Reading, Table
+
+_DUST = 1e-6
+_WHOLE = re.compile(r"(-?\d+)(?:[.,]0+)?")
+_ROUNDED_BY_A_SPREADSHEET = re.compile(r"\d[.,]?\d*E\+\d\d")
+
+
+def read_texts(table: Table, column: str | None) -> Texts:
+    if column is None:
+        return np.full(len(table.frame), "", dtype=object)
+    return np.array([_text(cell) for cell in table.frame[column].tolist()], dtype=object)
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, str):
+        return unicodedata.normalize("NFC", cell.strip())
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return "" if pd.isna(cell) is True else str(cell)
+
+
+def read_ids(table: Table, column: str | None, reading: Reading) -> Texts:
+    """Ids as written; a column of nothing but whole numbers loses any ".0"."""
+    ids = read_texts(table, column)
+    if column is None:
+        return ids
+    for row, cell in table.frame[column].items():
+        if _ROUNDED_BY_A_SPREADSHEET.fullmatch(cell) if isinstance(cell, str) else _is_huge(cell):
+            message = f"{cell} is an id that has lost digits. Export the column again, as text."
+            reading.fault(table, row, column, message)
+    if all(_WHOLE.fullmatch(text) or text.casefold() in MISSING_WORDS for text in ids):
+        return id_keys(ids)
+    return ids
+
+
+def _is_huge(cell: Any) -> bool:
+    return isinstance(cell, float) and abs(cell) > 2**53
+
+
+def id_keys(ids: Texts) -> Texts:
+    """What ids are matched by: 17.0 is 17, but 017 is not."""
+    matches = map(_WHOLE.fullmatch, ids)
+    return np.array([m[1] if m else text for m, text in zip(matches, ids, strict=True)], object)
+
+
+def read_amounts(
+    table: Table, column: str, reading: Reading, *, unknown_if_minus_one: bool = False
+) -> Floats:
+    """Costs or habitat: from 0 up, and NaN where missing."""
+    numbers = read_numbers(table, column, reading)
+    values = numbers.values
+    _refuse_words(table, column, reading, numbers.words, "is not a number.")
+    _refuse(table, column, reading, numbers.is_percent, "is a percentage, not an amount.")
+    if unknown_if_minus_one:
+        values[values == -1] = np.nan
+    _refuse(table, column, reading, values < -_DUST, "is below 0.")
+    _refuse(table, column, reading, values > 1e18, "is too large to be real.")
+    return np.maximum(values, 0.0)
+
+
+def read_passabilities(
+    table: Table, column: str, reading: Reading, role: str = "passability"
+) -> Floats:
+    """Shares from 0 to 1, and NaN where unknown."""
+    numbers = read_numbers(table, column, reading, small=True)
+    values = numbers.values
+    values[values == -1] = np.nan
+    values /= np.where(numbers.is_percent | _in_percent(column, role, numbers), 100, 1)
+    _refuse(
+        table,
+        column,
+        reading,
+        (values < -_DUST) | (values > 1 + _DUST),
+        "is not between 0 and 1. For percentages, write 40%.",
+    )
+    values = np.clip(values, 0, 1)
+    values[values < 1e-12] = 0
+    values[values > 1 - 1e-12] = 1
+    if role == "impassability":
+        values = 1 - values
+
+    meanings = {**PASSABILITY_WORDS, **reading.settings.words}
+    words = numbers.words.str.casefold()
+    known = words.isin(list(meanings))
+    values[table.frame.index.get_indexer(words.index[known])] = words[known].map(meanings)
+    for word in sorted(set(words[known])):
+        reading.assume(f'The word "{word}" is read as a passability of {meanings[word]:g}.')
+    remedy = "is not a passability. Give the word a value, as in --word WORD=0.5."
+    _refuse_words(table, column, reading, numbers.words[~known], remedy)
+    return values
+
+
+def _in_percent(column: str, role: str, numbers: Numbers) -> bool:
+    says_percent = re.search("%|percent|pct", column, re.IGNORECASE)
+    bare = numbers.values[~numbers.is_percent]
+    return role == "passability_percent" or bool(says_percent and (bare > 1 + _DUST).any())
+
+
+def read_coordinates(table: Table, column: str, reading: Reading, *, in_degrees: bool) -> Floats:
+    numbers = read_numbers(table, column, reading, small=in_degrees)
+    _refuse_words(table, column, reading, numbers.words, "is not a number. Use decimal degrees.")
+    return numbers.values
+
+
+def own_columns(table: Table, read: set[str]) -> pd.DataFrame:
+    """The columns that no role took. Text becomes numbers only where nothing changes by it."""
+    frame = table.frame.drop(columns=list(read)).reset_index(drop=True)
+    return pd.DataFrame({name: _as_written(cells) for name, cells in frame.items()}, frame.index)
+
+
+def _as_written(cells: "pd.Series[Any]") -> "pd.Series[Any]":
+    if cells.dtype.kind in "iufb":
+        return cells
+    texts = cells.astype(object).where(cells.notna(), "").map(str).astype(str)
+    given = texts[texts != ""]
+    if len(given) and given.str.fullmatch(r"0|-?[1-9][0-9]{0,14}").all():
+        return given.astype("int64").astype("Int64").reindex(texts.index)
+    if len(given) and given.str.fullmatch(r"-?(0|[1-9][0-9]{0,14})(\.([0-9]*[1-9]|0))?").all():
+        return given.astype(float).reindex(texts.index)
+    return texts
+
+
+def _refuse(table: Table, column: str, reading: Reading, wrong: Flags, why: str) -> None:
+    for row, cell in table.frame[column][wrong].items():
+        reading.fault(table, row, column, f"{cell} {why}")
+
+
+def _refuse_words(
+    table: Table, column: str, reading: Reading, words: "pd.Series[str]", why: str
+) -> None:
+    for row, word in words.items():
+        reading.fault(table, row, column, f'"{word}" {why}')

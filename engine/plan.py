@@ -1,0 +1,112 @@
+"""A set of projects, with what it costs and what it achieves."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import pandas as pd
+
+from .arrays import Floats, Ints
+from .money import total_cost
+from .river.listing import list_projects
+from .river.network import WHOLE_RIVER, River
+from .river.objectives import NOTHING, Objective
+
+if TYPE_CHECKING:
+    import geopandas as gpd
+
+
+class Project(NamedTuple):
+    id: str
+    action: str
+    cost: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan:
+    """Cost and value are worked out from the input, never read from a rounded table."""
+
+    river: River
+    _objective: Objective
+    _chosen: Ints
+    _top: int = WHOLE_RIVER
+    budget: float | None = None
+    _bound: float | None = None
+
+    def __repr__(self) -> str:
+        return f"<Plan: {len(self._chosen)} projects, cost {self.cost:g}, value {self.value:g}>"
+
+    @cached_property
+    def cost(self) -> float:
+        return total_cost(self.river.actions.cost[self._chosen])
+
+    @property
+    def value(self) -> float:
+        return float(self._values @ self.river.weights)
+
+    @cached_property
+    def baseline(self) -> float:
+        """The value of doing nothing."""
+        return self._objective.value(self.river, NOTHING, self._top)
+
+    @property
+    def gain(self) -> float:
+        return self.value - self.baseline
+
+    @property
+    def bound(self) -> float | None:
+        """A proven limit on the best value at this budget, or None if the method has none."""
+        if self._bound is None:
+            return None
+        # The two are added up in different orders; a difference in the last digits means none.
+        return self.value if self._bound <= self.value * (1 + 1e-12) else float(self._bound)
+
+    @property
+    def gap(self) -> float | None:
+        """The most by which the gain can fall short of the best, as a share of the best."""
+        bound = self.bound
+        if bound is None:
+            return None
+        return 0.0 if bound == self.value else (bound - self.value) / (bound - self.baseline)
+
+    @property
+    def above(self) -> str | None:
+        """The barrier whose subtree this plan is for, or None for the whole river."""
+        return None if self._top == WHOLE_RIVER else str(self.river.ids[self._top])
+
+    @property
+    def species_values(self) -> dict[str, float]:
+        """Each species' value, before weights."""
+        return dict(zip(self.river.species, self._values.tolist(), strict=True))
+
+    @property
+    def actions(self) -> list[Project]:
+        taken = self.river.actions.take(self._chosen)
+        return list(map(Project, self.river.ids[taken.barrier], taken.name, taken.cost.tolist()))
+
+    @cached_property
+    def _values(self) -> Floats:
+        return self._objective.values(self.river, self._chosen, self._top)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plan as `--json` prints it."""
+        summary: dict[str, Any] = {
+            "budget": self.budget,
+            "cost": self.cost,
+            "value": self.value,
+            "bound": self.bound,
+            "gain": self.gain,
+        }
+        if len(self.river.species) > 1:
+            summary["species"] = self.species_values
+        return summary | {"actions": [project._asdict() for project in self.actions]}
+
+    def to_dataframe(self) -> pd.DataFrame:
+        """One row per project, the one that matters most first."""
+        return list_projects(self.river, self._objective, self._chosen, self._top)
+
+    def to_geodataframe(self) -> "gpd.GeoDataFrame":
+        """The same rows as points in longitude and latitude."""
+        from .io.points import with_points  # GeoPandas is slow to import.
+
+        return with_points(self.to_dataframe(), self.river)

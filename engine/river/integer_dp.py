@@ -1,0 +1,100 @@
+"""DP+, the exact baseline of §3.7: one cell for every whole unit of the budget."""
+
+import numpy as np
+
+from ..arrays import Floats, Ints, kernel
+from ..errors import InputError
+from .network import River
+from .search import Answer
+from .steps import NONE, Steps, plan_steps
+
+MOST_CELLS = 200_000
+
+
+def integer_dp(river: River, budget: float) -> Answer:
+    costs = river.actions.cost
+    if not np.array_equal(costs, np.rint(costs)):
+        raise InputError("DP+ needs whole-number costs. The default method takes any costs.")
+    unit = max(int(np.gcd.reduce(costs.astype(np.int64))), 1)
+    cells = int(min(budget, river.total_cost) // unit)
+    if cells > MOST_CELLS:
+        raise InputError(
+            f"DP+ needs one cell per {unit:,} of budget, so {cells:,} here; it takes at most "
+            f"{MOST_CELLS:,}. Use coarser costs, or the default method."
+        )
+    chosen, value = _solve(
+        plan_steps(river),
+        river.habitat @ river.weights,
+        river.passability[:, 0].copy(),
+        river._first_action,
+        costs.astype(np.int64) // unit,
+        river.actions.passability[:, 0].copy(),
+        cells,
+    )
+    return Answer(np.sort(chosen), value)
+
+
+@kernel
+def _solve(
+    steps: Steps,
+    habitat: Floats,
+    passability: Floats,
+    first_action: Ints,
+    cost: Ints,
+    after: Floats,
+    budget: int,
+) -> tuple[Ints, float]:
+    best = [np.zeros(1) for _ in steps.left]
+    pick = [np.zeros(1, np.int64) for _ in steps.left]
+    for step, barrier in enumerate(steps.barrier):
+        left = best[steps.left[step]] if steps.left[step] != NONE else np.zeros(1)
+        if barrier == NONE:
+            best[step], pick[step] = _share(left, best[steps.right[step]], budget)
+        else:
+            actions = np.arange(first_action[barrier], first_action[barrier + 1])
+            best[step], pick[step] = _cross(
+                left + habitat[barrier], passability[barrier], actions, cost, after, budget
+            )
+    chosen = [0 for _ in range(0)]
+    stack = [(len(best) - 1, budget)]
+    while stack:
+        step, money = stack.pop()
+        money = np.argmax(best[step][: money + 1])
+        picked = pick[step][money]
+        if steps.barrier[step] == NONE:
+            stack.append((steps.right[step], money - picked))
+            money = picked
+        elif picked != NONE:
+            chosen.append(picked)
+            money -= cost[picked]
+        if steps.left[step] != NONE:
+            stack.append((steps.left[step], money))
+    return np.array(chosen), best[-1].max()
+
+
+@kernel
+def _share(left: Floats, right: Floats, budget: int) -> tuple[Floats, Ints]:
+    best = np.full(min(len(left) + len(right) - 1, budget + 1), -1.0)
+    to_left = np.zeros(len(best), np.int64)
+    for a in range(len(left)):
+        for b in range(min(len(right), len(best) - a)):
+            if left[a] + right[b] > best[a + b]:
+                best[a + b], to_left[a + b] = left[a] + right[b], a
+    return best, to_left
+
+
+@kernel
+def _cross(
+    above: Floats, passability: float, actions: Ints, cost: Ints, after: Floats, budget: int
+) -> tuple[Floats, Ints]:
+    dearest = cost[actions].max() if len(actions) else 0
+    best = np.empty(min(len(above) + dearest, budget + 1))
+    taken = np.full(len(best), NONE)
+    for money in range(len(best)):
+        best[money] = passability * above[min(money, len(above) - 1)]
+        for action in actions:
+            if cost[action] <= money:
+                value = after[action] * above[min(money - cost[action], len(above) - 1)]
+                if value > best[money]:
+                    best[money], taken[money] = value, action
+    return best, taken

@@ -1,0 +1,57 @@
+"""The two ways in which barriers are usually picked, kept as baselines. Neither proves anything."""
+
+import numpy as np
+
+from ..money import DUST, total_cost
+from .network import NO_ACTION, WHOLE_RIVER, River
+from .objectives import Objective
+from .search import Answer
+
+
+def ranking(river: River, budget: float) -> Answer:
+    """Score each action once, by the habitat just above it per cost, and buy down the list.
+
+    The score is that habitat times the rise in passability. It ignores every other barrier.
+    """
+    actions = river.actions
+    raised = actions.passability - river.passability[actions.barrier]
+    opened = (raised * river.habitat[actions.barrier]) @ river.weights
+    with np.errstate(divide="ignore", invalid="ignore"):
+        order = np.argsort(-opened / actions.cost, kind="stable")
+    order = order[opened[order] > 0]
+    taken: dict[int, int] = {}
+    left = budget * (1 + DUST)
+    for action, barrier, cost in zip(
+        order.tolist(), actions.barrier[order].tolist(), actions.cost[order].tolist(), strict=True
+    ):
+        if cost <= left and barrier not in taken:
+            taken[barrier] = action
+            left -= cost
+    return _within(river, list(taken.values()), budget)
+
+
+def greedy(objective: Objective, river: River, budget: float) -> Answer:
+    """Take the affordable step with the best gain per cost, score afresh, and repeat.
+
+    A step may replace a barrier's action with a better one, for the difference in cost.
+    """
+    actions = river.actions
+    taken = np.full(len(river), NO_ACTION)
+    paid = np.zeros(len(river))
+    while len(actions):
+        gain = objective.gains(river, taken[taken != NO_ACTION], WHOLE_RIVER)
+        extra = actions.cost - paid[actions.barrier]
+        worthwhile = (gain > 0) & (extra <= budget * (1 + DUST) - paid.sum())
+        if not worthwhile.any():
+            break
+        with np.errstate(divide="ignore", invalid="ignore"):
+            action = np.argmax(np.where(worthwhile, gain / np.maximum(extra, 0), -1))
+        taken[actions.barrier[action]] = action
+        paid[actions.barrier[action]] = actions.cost[action]
+    return _within(river, taken[taken != NO_ACTION].tolist(), budget)
+
+
+def _within(river: River, chosen: list[int], budget: float) -> Answer:
+    while total_cost(river.actions.cost[chosen]) > budget:
+        chosen.pop()
+    return Answer(np.array(sorted(chosen), dtype=np.int64), None)

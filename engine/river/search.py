@@ -1,0 +1,80 @@
+"""What every method offers a frontier, whether it solved once or solves each budget."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple, Protocol
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..money import DUST, total_cost
+from ..progress import Progress
+from .network import WHOLE_RIVER, River, actions_at, cost_of_everything, rows_above, subtree
+from .objectives import Objective
+
+_SAMPLED_SHARES = np.array([0, 0.1, 0.2, 0.5, 1, 2, 3, 5, 7.5, 10, 15, 20, 30, 50, 75, 100]) / 100
+
+
+class Answer(NamedTuple):
+    chosen: Ints
+    bound: float | None
+    """A proven limit on the best value, if the method has one."""
+
+
+class Curve(NamedTuple):
+    """Plans by rising cost. `bound` limits the best value at that cost, or is NaN."""
+
+    cost: Floats
+    value: Floats
+    bound: Floats
+
+
+class Search(Protocol):
+    knows_every_budget: ClassVar[bool]
+    """Whether the curve holds every plan that `best` can give, rather than a few samples."""
+
+    def best(self, top: int, budget: float) -> Answer: ...
+
+    def curve(self, top: int) -> Curve: ...
+
+    def after_change(self, river: River, changed: Ints, progress: Progress) -> "Search":
+        """The same method on a river that differs only at the `changed` barriers."""
+
+
+@dataclass(frozen=True, eq=False)
+class EachBudget:
+    """A method that starts afresh for every budget."""
+
+    river: River
+    objective: Objective
+    method: Callable[[River, float], Answer]
+    knows_every_budget: ClassVar[bool] = False
+
+    def best(self, top: int, budget: float) -> Answer:
+        chosen, bound = self.method(subtree(self.river, top), budget)
+        return Answer(chosen + actions_at(self.river, rows_above(self.river, top)).start, bound)
+
+    def curve(self, top: int = WHOLE_RIVER) -> Curve:
+        budgets = np.unique(_SAMPLED_SHARES * cost_of_everything(self.river, top))
+        answers = [self.best(top, budget) for budget in budgets]
+        values = [self.objective.value(self.river, answer.chosen, top) for answer in answers]
+        bounds = np.array([answer.bound for answer in answers], dtype=float)
+        return Curve(budgets, np.array(values), bounds)
+
+    def after_change(self, river: River, changed: Ints, progress: Progress) -> "EachBudget":
+        return EachBudget(river, self.objective, self.method)
+
+
+def affordable_entry(
+    river: River, costs: Floats, budget: float, chosen_at: Callable[[int], Ints]
+) -> tuple[int, Ints]:
+    """The last entry that seems to fit a budget, and the actions of the last that really does.
+
+    A table adds costs in its own order, so at the very edge the input's costs have the last word.
+    """
+    last = int(np.searchsorted(costs, budget * (1 + DUST), side="right")) - 1
+    entry, chosen = last, chosen_at(last)
+    while total_cost(river.actions.cost[chosen]) > budget:
+        entry -= 1
+        chosen = chosen_at(entry)
+    return last, np.sort(chosen)

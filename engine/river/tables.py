@@ -1,0 +1,161 @@
+"""Rounded dynamic programming for upstream passage: one table per subtree (§3.4, §3.8)."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, ClassVar
+
+import numba
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints, kernel
+from ..progress import Progress
+from . import pareto
+from .network import River
+from .objectives import NOTHING, UPSTREAM
+from .pareto import Rounding, Table
+from .search import Answer, Curve, affordable_entry
+from .steps import NONE, Steps, plan_steps, run_steps, step_of, steps_resting_on
+from .upstream import reached_above
+
+Shelf = Any
+"""A Numba list with one table per step. Only kernels touch it: Python access would compile."""
+
+
+class TooLargeError(Exception):
+    """The tables would not fit in memory at this rounding."""
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    river: River
+    steps: Steps
+    rounding: Rounding
+    most_entries: int
+    shelf: Shelf
+    knows_every_budget: ClassVar[bool] = True
+
+    def best(self, top: int, budget: float) -> Answer:
+        step = step_of(self.steps, top)
+        table = _take(self.shelf, step)
+        walk_back = partial(_walk_back, self.shelf, self.steps, self.river._first_action, step)
+        entry, chosen = affordable_entry(self.river, table["cost"], budget, walk_back)
+        hull = table[pareto.hull_corners(table)]
+        bound = min(table["bound"][entry], np.interp(budget, hull["cost"], hull["gain"]))
+        return Answer(chosen, UPSTREAM.value(self.river, NOTHING, top) + bound)
+
+    def curve(self, top: int) -> Curve:
+        table = _take(self.shelf, step_of(self.steps, top))
+        baseline = UPSTREAM.value(self.river, NOTHING, top)
+        return Curve(table["cost"], baseline + table["gain"], baseline + table["bound"])
+
+    def after_change(self, river: River, changed: Ints, progress: Progress) -> "Tables":
+        tables = Tables(river, self.steps, self.rounding, self.most_entries, _copy(self.shelf))
+        tables._fill(steps_resting_on(self.steps, changed), progress)
+        return tables
+
+    def worst_ratio(self) -> float:
+        """The largest bound ÷ gain in any table."""
+        return _worst_ratio(self.shelf)
+
+    def _fill(self, due: Flags, progress: Progress) -> None:
+        river = self.river
+        passability = np.ascontiguousarray(river.passability[:, 0])
+        after = np.ascontiguousarray(river.actions.passability[:, 0])
+        above = reached_above(river.downstream, river.habitat, river.passability) @ river.weights
+        problem = (passability, above, river._first_action, river.actions.cost, after)
+        room = np.array([self.most_entries])
+
+        def build(batch: Ints) -> None:
+            if not _build(self.shelf, self.steps, batch, problem, self.rounding, room):
+                raise TooLargeError
+
+        run_steps(self.steps, due, build, progress)
+
+
+def build_tables(river: River, rounding: Rounding, most_entries: int, progress: Progress) -> Tables:
+    """Solve a river whose species, if several, pass every barrier alike."""
+    steps = plan_steps(river)
+    tables = Tables(river, steps, rounding, most_entries, _empty_shelf(len(steps.left)))
+    tables._fill(np.ones(len(steps.left), np.bool_), progress)
+    return tables
+
+
+@kernel
+def _build(
+    shelf: Shelf,
+    steps: Steps,
+    batch: Ints,
+    problem: tuple[Floats, Floats, Ints, Floats, Floats],
+    rounding: Rounding,
+    room: Ints,
+) -> bool:
+    passability, above, first_action, action_cost, action_passability = problem
+    for step in batch:
+        barrier, left = steps.barrier[step], steps.left[step]
+        if barrier == NONE:
+            table = pareto.merge(shelf[left], shelf[steps.right[step]], rounding, room[0])
+        else:
+            first, stop = first_action[barrier], first_action[barrier + 1]
+            cost, scale = np.zeros(stop - first + 1), np.empty(stop - first + 1)
+            scale[0] = passability[barrier]
+            for action in range(first, stop):
+                cost[action - first + 1] = action_cost[action]
+                scale[action - first + 1] = action_passability[action]
+            offset = (scale - scale[0]) * above[barrier]
+            source = shelf[left] if left != NONE else pareto.nothing_to_do()
+            table = pareto.lift(source, cost, scale, offset, rounding)
+        # Threads share this count without a lock: it only has to be about right.
+        room[0] -= len(table)
+        if len(table) == 0 or room[0] < 0:
+            return False
+        shelf[step] = table
+    return True
+
+
+@kernel
+def _walk_back(shelf: Shelf, steps: Steps, first_action: Ints, top_step: int, entry: int) -> Ints:
+    chosen = np.empty(steps.size[top_step], np.int64)
+    count = 0
+    stack = [(top_step, entry)]
+    while stack:
+        step, index = stack.pop()
+        row = shelf[step][index]
+        if row["gain"] == 0:
+            continue
+        if steps.barrier[step] == NONE:
+            stack.append((steps.right[step], np.int64(row["right"])))
+        elif row["right"] > 0:
+            chosen[count] = first_action[steps.barrier[step]] + row["right"] - 1
+            count += 1
+        if steps.left[step] != NONE:
+            stack.append((steps.left[step], np.int64(row["left"])))
+    return chosen[:count]
+
+
+@kernel
+def _empty_shelf(count: int) -> Shelf:
+    shelf = numba.typed.List()
+    table = pareto.nothing_to_do()
+    for _ in range(count):
+        shelf.append(table)
+    return shelf
+
+
+@kernel
+def _copy(shelf: Shelf) -> Shelf:
+    return shelf.copy()
+
+
+@kernel
+def _take(shelf: Shelf, step: int) -> Table:
+    return shelf[step]
+
+
+@kernel
+def _worst_ratio(shelf: Shelf) -> float:
+    worst = 1.0
+    for table in shelf:
+        for entry in table:
+            if entry["bound"] > worst * entry["gain"]:
+                worst = entry["bound"] / entry["gain"]
+    return worst
