@@ -1,4 +1,4 @@
-"""Array types, and the decorator that every compiled kernel shares."""
+"""Array types, and the decorators that compile kernels."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -19,3 +19,9 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 def kernel(function: _Function) -> _Function:
     """Compile once, keep on disk, and release the GIL so that a threaded server stays live."""
     return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def lean_kernel(function: _Function) -> _Function:
+    """A kernel that allocates nothing, and so can skip the reference counting that slows hot loops."""
+    options = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
+    return cast(_Function, numba.njit(**options)(function))  # type: ignore[call-overload]

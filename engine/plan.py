@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
@@ -100,6 +102,12 @@ class Plan:
         if len(self.river.species) > 1:
             summary["species"] = self.species_values
         return summary | {"actions": [project._asdict() for project in self.actions]}
+
+    def to_file(self, path: str | PathLike[str]) -> None:
+        """Write CSV, xlsx, GeoJSON or GeoPackage, as the ending says, with the assumptions."""
+        from .io.plan_files import write_plans
+
+        write_plans([self], Path(path))
 
     def to_dataframe(self) -> pd.DataFrame:
         """One row per project, the one that matters most first."""

@@ -33,7 +33,9 @@ def solve(
     if epsilon is not None and not 0 <= epsilon < 1:
         raise InputError(f"Epsilon must be at least 0 and below 1, not {epsilon:g}. 1% is 0.01.")
     goal = objective_called(objective)
-    return Frontier(river, goal, search_for(river, goal, method, 0.0 if exact else epsilon, progress))
+    return Frontier(
+        river, goal, search_for(river, goal, method, 0.0 if exact else epsilon, progress)
+    )
 
 
 def evaluate(

@@ -23,7 +23,9 @@ def place_barriers(
     town_names = names(town_count, ("{}field", "{}ton", "{} Falls", "{}bury", "{} Mills"), rng)
     dam_line, dam_along = _dam_sites(streams, dams, rng)
     road, line, along = _culvert_sites(streams, towns, (dam_line, dam_along), culverts, rng)
-    road_names = names(road.max(initial=0) + 1, ("{} Road", "{} Hill Road", "{} Lane", "Old {} Road"), rng)
+    road_names = names(
+        road.max(initial=0) + 1, ("{} Road", "{} Hill Road", "{} Lane", "Old {} Road"), rng
+    )
     on_stream = np.where(stream_names[line] == "", "unnamed brook", stream_names[line])
     table = pd.concat(
         [
@@ -42,7 +44,9 @@ def _dam_sites(streams: StreamLines, count: int, rng: np.random.Generator) -> tu
     length = shapely.length(streams.lines)
     odds = np.minimum(streams.square_km, 6) ** 1.2 / (1 + 12 * streams.share)
     odds /= np.maximum(streams.square_km / 300, 1)
-    odds *= np.where(length > 3 * _CLEARANCE, length, 1e-9) * np.where(streams.share > 0.85, 1e-6, 1)
+    odds *= np.where(length > 3 * _CLEARANCE, length, 1e-9) * np.where(
+        streams.share > 0.85, 1e-6, 1
+    )
     line = rng.choice(len(odds), count, replace=False, p=odds / odds.sum())
     return line, length[line] * rng.uniform(0.35, 0.65, count)
 
@@ -71,7 +75,9 @@ def _is_clear(streams: StreamLines, line: Ints, along: Floats, dams: tuple[Ints,
     start = np.cumsum(length) - length
     spots = start[line] + along
     others = np.sort(np.r_[spots, start, length.sum(), start[dams[0]] + dams[1]])
-    nearby = np.searchsorted(others, spots + _CLEARANCE) - np.searchsorted(others, spots - _CLEARANCE)
+    nearby = np.searchsorted(others, spots + _CLEARANCE) - np.searchsorted(
+        others, spots - _CLEARANCE
+    )
     return nearby == 1
 
 
@@ -84,10 +90,14 @@ def _dams(share: Floats, square_km: Floats, rng: np.random.Generator) -> pd.Data
     return pd.DataFrame(
         {
             "id": [f"DAM-{number + 1}" for number in range(count)],
-            "name": names(count, ("{} Pond Dam", "{} Works Dam", "{} Lake Dam", "Upper {} Dam"), rng),
+            "name": names(
+                count, ("{} Pond Dam", "{} Works Dam", "{} Lake Dam", "Upper {} Dam"), rng
+            ),
             "type": "dam",
             "passability": passability.round(2),
-            "owner": rng.choice(["Private", "Town", "State", "Utility"], count, p=[0.45, 0.3, 0.1, 0.15]),
+            "owner": rng.choice(
+                ["Private", "Town", "State", "Utility"], count, p=[0.45, 0.3, 0.1, 0.15]
+            ),
             "road": "",
             "height_m": height.round(1),
         }

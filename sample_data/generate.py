@@ -8,10 +8,10 @@ import pandas as pd
 import shapely
 
 from ..engine.arrays import Texts
-from ..engine.errors import InputError
+from ..engine.errors import InputError, quoted
 from ..engine.io.settings import Settings
 from ..engine.io.study import Source, Study
-from ..engine.io.study_file import study_text
+from ..engine.io.study_file import read_study, study_text
 from ..engine.progress import Progress, silent
 from .barriers import actions_for, place_barriers
 from .names import names
@@ -33,6 +33,7 @@ def write_sample(
     if barriers < 1 or seed < 0:
         raise InputError("A sample needs at least 1 barrier, and a seed from 0 up.")
     study_file, rivers_file, barriers_file, actions_file = (folder / name for name in FILES)
+    _check_free(folder)
     rng = np.random.default_rng(seed)
     reaches = max(round(barriers * _REACHES / _BARRIERS), 9)
     progress("Shaping the land", 0.0)
@@ -46,14 +47,24 @@ def write_sample(
     table = place_barriers(streams, stream_names, dams, barriers - dams, rng)
 
     progress("Writing the files", 0.9)
-    folder.mkdir(parents=True, exist_ok=True)
     lines = shapely.transform(streams.lines, lambda xy: xy + _CENTRE)
     rivers_file.unlink(missing_ok=True)
     gpd.GeoDataFrame({"name": stream_names}, geometry=lines, crs=_CRS).to_file(
         rivers_file, SPATIAL_INDEX="NO"
     )
     points = gpd.points_from_xy(*(table[["x", "y"]] + _CENTRE).to_numpy().T, crs=_CRS).to_crs(4326)
-    columns = ["id", "name", "type", "passability", "lon", "lat", "owner", "town", "road", "height_m"]
+    columns = [
+        "id",
+        "name",
+        "type",
+        "passability",
+        "lon",
+        "lat",
+        "owner",
+        "town",
+        "road",
+        "height_m",
+    ]
     located = table.assign(lon=points.x.round(7), lat=points.y.round(7))
     located[columns].to_csv(barriers_file, index=False)
     actions_for(table, rng).to_csv(actions_file, index=False)
@@ -69,9 +80,22 @@ def write_sample(
     return study_file
 
 
+def _check_free(folder: Path) -> None:
+    """An earlier sample may be replaced; anyone's own files may not."""
+    present = [name for name in FILES if (folder / name).exists()]
+    if present and not (FILES[0] in present and read_study(folder / FILES[0]).synthetic):
+        raise InputError(f"{folder} already holds {quoted(present)}. Choose another folder.")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as fault:
+        raise InputError(f"{folder} cannot be made: {fault.strerror}.") from None
+
+
 def _stream_names(streams: StreamLines, rng: np.random.Generator) -> Texts:
     """The larger quarter of the streams have names; the largest are rivers."""
-    largest_first = pd.Series(streams.share).groupby(streams.stream).max().sort_values(ascending=False)
+    largest_first = (
+        pd.Series(streams.share).groupby(streams.stream).max().sort_values(ascending=False)
+    )
     rivers, named = len(largest_first) // 200 + 1, len(largest_first) // 4 + 1
     given = np.full(len(largest_first), "", dtype=object)
     given[:named] = names(named, ("{} Brook", "{} Creek", "{} Run", "Little {} Brook"), rng)

@@ -75,7 +75,9 @@ def _names(types: Texts, after: Floats, reading: Reading) -> Texts:
     return names
 
 
-def _offer(barriers: Barriers, rows: Ints, cost: Floats, after: Floats, reading: Reading) -> Actions:
+def _offer(
+    barriers: Barriers, rows: Ints, cost: Floats, after: Floats, reading: Reading
+) -> Actions:
     names = _names(barriers.type[rows], after, reading)
     return Actions(rows, names, cost, after, np.full_like(after, np.nan))
 
@@ -86,7 +88,10 @@ def _default_actions(barriers: Barriers, reading: Reading) -> Actions:
     steps = list(zip(settings.dam_passabilities, settings.dam_costs, strict=True))
     lowest = np.minimum(barriers.passability, barriers.passability_down).min(axis=1)
     parts = []
-    for applies, (after, cost) in [(~is_dam, (1.0, settings.crossing_cost)), *((is_dam, s) for s in steps)]:
+    for applies, (after, cost) in [
+        (~is_dam, (1.0, settings.crossing_cost)),
+        *((is_dam, s) for s in steps),
+    ]:
         rows = np.flatnonzero(applies & (lowest < after))
         raised = np.full(barriers.passability[rows].shape, after)
         parts.append(_offer(barriers, rows, np.full(len(rows), cost), raised, reading))

@@ -64,7 +64,9 @@ def data_files(folder: Path) -> list[Path]:
 def _target(path: Path, member: zipfile.ZipInfo, folder: Path) -> Path | None:
     inner = PurePosixPath(member.filename.replace("\\", "/"))
     if inner.is_absolute() or ".." in inner.parts or re.match("[A-Za-z]:", member.filename):
-        raise InputError(f'{path.name} holds "{member.filename}", which points outside the archive.')
+        raise InputError(
+            f'{path.name} holds "{member.filename}", which points outside the archive.'
+        )
     is_clutter = member.is_dir() or "__MACOSX" in inner.parts or inner.name.startswith(".")
     if is_clutter or inner.suffix.lower() not in _UNPACKED_ENDINGS:
         return None

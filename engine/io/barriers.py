@@ -157,7 +157,10 @@ def known_passability(barriers: Barriers, reading: Reading) -> Floats:
     """Passabilities, with the stated default wherever one is unknown."""
     settings = reading.settings
     default = np.select(
-        [has_type(barriers.type, settings.waterfall_types), has_type(barriers.type, settings.dam_types)],
+        [
+            has_type(barriers.type, settings.waterfall_types),
+            has_type(barriers.type, settings.dam_types),
+        ],
         [settings.unknown_waterfall, settings.unknown_dam],
         settings.unknown_other,
     )
@@ -188,7 +191,10 @@ def _content_hash(frame: pd.DataFrame) -> Ints:
 def _doubt_unread_columns(table: Table, found: Found, reading: Reading) -> None:
     """Say so when a default takes the place of a column that may only have an unfamiliar name."""
     unread = [name for name in table.frame if name not in found.values()]
-    if not any(role.split(":")[0] in ("passability", "impassability", "passability_percent") for role in found):
+    if not any(
+        role.split(":")[0] in ("passability", "impassability", "passability_percent")
+        for role in found
+    ):
         likely = [name for name in unread if "pass" in plain(name)]
         hint = f" Perhaps it is {quoted(likely)}." if likely else ""
         reading.note(

@@ -86,7 +86,9 @@ class Columns:
         if base not in (SPECIES_ROLES if species else ALL_ROLES):
             raise InputError(f'There is no role "{role}". The roles are {quoted(ALL_ROLES)}.')
         if species and species not in self._species:
-            raise InputError(f'"{role}" names a species that is not listed. Add --species {species}.')
+            raise InputError(
+                f'"{role}" names a species that is not listed. Add --species {species}.'
+            )
 
     def _mapped(self, table: Table, role: str) -> str | None:
         """The column that the user named, "" if they turned the role off, or None."""

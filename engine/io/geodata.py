@@ -107,7 +107,9 @@ def _shapes(geometries: list[Any]) -> Shapes:
         return coordinates[:2]
 
     texts = [
-        json.dumps({**shape, "coordinates": flat(shape.get("coordinates") or [])}) if shape else None
+        json.dumps({**shape, "coordinates": flat(shape.get("coordinates") or [])})
+        if shape
+        else None
         for shape in geometries
     ]
     return shapely.from_geojson(np.array(texts, dtype=object), on_invalid="ignore")
@@ -178,7 +180,9 @@ def _check_content(path: Path) -> None:
 def _check_no_virtual_tables(path: Path) -> None:
     address = f"{path.resolve().as_uri()}?mode=ro&immutable=1"
     with _reading(path), closing(sqlite3.connect(address, uri=True)) as database:
-        definitions = database.execute("SELECT sql FROM sqlite_master WHERE sql NOT NULL").fetchall()
+        definitions = database.execute(
+            "SELECT sql FROM sqlite_master WHERE sql NOT NULL"
+        ).fetchall()
     modules = r"virtual(ogr|text|shape|dbf|xl|geojson|postg|fdo|gpkg)|ogr_datasource_load_layers"
     if any(re.search(modules, str(sql), re.IGNORECASE) for (sql,) in definitions):
         raise InputError(

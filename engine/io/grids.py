@@ -67,7 +67,9 @@ def _open_workbook(path: Path, *, formulas: bool) -> Any:
     try:
         with zipfile.ZipFile(path) as archive:
             check_size(path.name, archive, limits.MOST_TEXT_BYTES)
-        return openpyxl.load_workbook(path, read_only=True, data_only=not formulas, keep_links=False)
+        return openpyxl.load_workbook(
+            path, read_only=True, data_only=not formulas, keep_links=False
+        )
     except InputError:
         raise
     except Exception as fault:  # openpyxl lets through whatever its XML and zip readers raise.

@@ -29,5 +29,7 @@ def check_bytes(name: str, size: int, limit: int, what: str = "is") -> None:
 def size_in_words(size: int) -> str:
     for unit, scale in (("GB", 1024**3), ("MB", 1024**2), ("kB", 1024)):
         if size >= scale:
-            return f"{size / scale:,.3g} {unit}" if size < 999 * scale else f"{size // scale} {unit}"
+            return (
+                f"{size / scale:,.3g} {unit}" if size < 999 * scale else f"{size // scale} {unit}"
+            )
     return f"{size} bytes"

@@ -94,7 +94,9 @@ def _mark_shown(text: str) -> str:
     if _EITHER_WAY.fullmatch(text):
         return ""
     for decimal, grouped in _GROUPS.items():
-        if grouped.fullmatch(text) or (decimal in text and _PLAIN.fullmatch(text.replace(decimal, "."))):
+        if grouped.fullmatch(text) or (
+            decimal in text and _PLAIN.fullmatch(text.replace(decimal, "."))
+        ):
             return decimal
     return ""
 
@@ -122,7 +124,7 @@ def _decimal_mark(
         row,
         column,
         f'"{cells[row]}" could have a decimal mark or a thousands mark. Say which is the decimal '
-        'mark with --set decimal=. or --set decimal=,',
+        "mark with --set decimal=. or --set decimal=,",
     )
     return "."
 

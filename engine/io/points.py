@@ -30,7 +30,10 @@ def read_points(table: Table, found: Found, reading: Reading) -> tuple[Floats, A
     elif has_points(table, found):
         in_degrees = not (table.source.crs or reading.settings.crs) and "l" in plain(found["lon"])
         xy = np.column_stack(
-            [read_coordinates(table, found[r], reading, in_degrees=in_degrees) for r in ("lon", "lat")]
+            [
+                read_coordinates(table, found[r], reading, in_degrees=in_degrees)
+                for r in ("lon", "lat")
+            ]
         )
         xy[np.isnan(xy).any(axis=1)] = np.nan
     else:
@@ -40,7 +43,9 @@ def read_points(table: Table, found: Found, reading: Reading) -> tuple[Floats, A
         )
     xy = xy[:, ::-1] if table.source.swap_axes else xy
     known = xy[~np.isnan(xy[:, 0])]
-    if table.geometry is None and fits_degrees(np.median(known, axis=0)[None] if len(known) else known):
+    if table.geometry is None and fits_degrees(
+        np.median(known, axis=0)[None] if len(known) else known
+    ):
         _refuse_strays(table, found, xy, reading)
     return xy, crs_of(table, known, reading) if len(known) else LON_LAT
 

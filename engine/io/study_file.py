@@ -146,4 +146,6 @@ def _entry(source: Source, folder: Path) -> str | dict[str, Any]:
 
 
 def _columns(columns: ColumnMap) -> dict[str, Any]:
-    return {role: list(names) if len(names) > 1 else "".join(names) for role, names in columns.items()}
+    return {
+        role: list(names) if len(names) > 1 else "".join(names) for role, names in columns.items()
+    }

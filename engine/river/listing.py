@@ -67,7 +67,7 @@ def across_species(river: River, shares: Floats) -> Floats:
 
 def _beside(ours: list[str], theirs: list[str]) -> list[str]:
     """The user's column names, marked where they clash with ours or with a GIS format's own."""
-    taken = {name.lower() for name in (*ours, "geometry", "geom", "fid", "budget")}
+    taken = {name.lower() for name in (*ours, "geometry", "geom", "fid", "budget", "plan_notes")}
     names = []
     for name in theirs:
         while name.lower() in taken:

@@ -30,7 +30,9 @@ def search_for(
         raise InputError(f'There is no method "{method}". Choose from {quoted(METHODS)}.')
     if method in ("greedy", "ranking"):
         if epsilon is not None:
-            raise InputError(f"The {method} method proves nothing, so it takes no epsilon or exact.")
+            raise InputError(
+                f"The {method} method proves nothing, so it takes no epsilon or exact."
+            )
         rule = partial(greedy, objective) if method == "greedy" else ranking
         return EachBudget(river, objective, rule)
     if method == "dp":

@@ -100,7 +100,9 @@ def _program(river: River, budget: float, scale: float, baseline: float) -> high
     program.a_matrix_.start_, program.a_matrix_.index_ = matrix.indptr, matrix.indices
     program.a_matrix_.value_ = matrix.data
     kinds = highspy.HighsVarType
-    program.integrality_ = [kinds.kInteger] * count + [kinds.kContinuous] * (matrix.shape[1] - count)
+    program.integrality_ = [kinds.kInteger] * count + [kinds.kContinuous] * (
+        matrix.shape[1] - count
+    )
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
     solver.passModel(program)

@@ -6,7 +6,7 @@ short, so that a change at one barrier rebuilds little.
 """
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from os import cpu_count
 from typing import NamedTuple
 
@@ -52,39 +52,59 @@ def steps_resting_on(steps: Steps, barriers: Ints) -> Flags:
 def run_steps(steps: Steps, due: Flags, build: Callable[[Ints], None], progress: Progress) -> None:
     """Call `build` on batches of the due steps, separate subtrees on separate threads."""
     todo = np.flatnonzero(due)
+    progress("Solving", 0.0)
     if len(todo) < _FEWEST_STEPS_FOR_THREADS:
-        progress("Solving", 0.0)
         build(todo)
         return
-    batch = _assign_batches(steps.parent, steps.size, len(steps.left) // _BATCHES)[todo]
-    order = np.argsort(batch, kind="stable")
-    batches = np.split(todo[order], np.flatnonzero(np.diff(batch[order])) + 1)
-    trunk = batches.pop(0) if batch.min() == NONE else todo[:0]
+    batch_of, wave = _assign_batches(steps, len(steps.left) // _BATCHES)
+    todo = todo[np.lexsort((batch_of[todo], wave[batch_of[todo]]))]
+    futures: dict[int, Future[None]] = {}
+
+    def build_after(earlier: list[Future[None]], batch: Ints) -> None:
+        for future in earlier:
+            future.result()
+        build(batch)
+
+    # Batches start in the order given, so none ever waits for one that has not started.
     pool = ThreadPoolExecutor(cpu_count())
     try:
-        for done, _ in enumerate(pool.map(build, batches)):
-            progress("Solving", 0.7 * (done + 1) / len(batches))
+        for batch in np.split(todo, np.flatnonzero(np.diff(batch_of[todo])) + 1):
+            used = np.r_[steps.left[batch], steps.right[batch]]
+            earlier = [futures[n] for n in np.unique(batch_of[used[used != NONE]]) if n in futures]
+            futures[batch_of[batch[0]]] = pool.submit(build_after, earlier, batch)
+        for done, future in enumerate(futures.values(), start=1):
+            future.result()
+            progress("Solving", (done / len(futures)) ** 2)  # The late batches are the heavy ones.
     finally:
         pool.shutdown(cancel_futures=True)
-    for done, part in enumerate(np.array_split(trunk, 16)):
-        build(part)
-        progress("Solving", 0.7 + 0.3 * (done + 1) / 16)
 
 
 @kernel
-def _assign_batches(parent: Ints, size: Ints, batch_size: int) -> Ints:
-    """Group small subtrees into independent batches; the trunk that joins them gets NONE."""
-    batch = np.full(len(parent), NONE)
+def _assign_batches(steps: Steps, batch_size: int) -> tuple[Ints, Ints]:
+    """Each step's batch, and each batch's wave: a batch rests only on earlier waves.
+
+    Small subtrees are grouped in wave 0. The trunk that joins them is cut wherever it forks.
+    """
+    count = len(steps.parent)
+    batch, wave = np.full(count, NONE), np.zeros(count + 1, np.int64)
     current, filled = 0, 0
-    for step in range(len(parent) - 2, -1, -1):
-        if batch[parent[step]] != NONE:
-            batch[step] = batch[parent[step]]
-        elif size[step] <= batch_size:
+    for step in range(count - 2, -1, -1):
+        if batch[steps.parent[step]] != NONE:
+            batch[step] = batch[steps.parent[step]]
+        elif steps.size[step] <= batch_size:
             if filled >= batch_size:
                 current, filled = current + 1, 0
             batch[step] = current
-            filled += size[step]
-    return batch
+            filled += steps.size[step]
+    for step in np.flatnonzero(batch == NONE):
+        left = batch[steps.left[step]]
+        right = batch[steps.right[step]] if steps.right[step] != NONE else 0
+        if (wave[left] > 0) != (wave[right] > 0):
+            batch[step] = left if wave[left] > 0 else right
+        else:
+            current += 1
+            batch[step], wave[current] = current, max(wave[left], wave[right]) + 1
+    return batch, wave
 
 
 @kernel

@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Flags, Floats, Ints, kernel
 from ..progress import Progress
 from . import pareto
+from .merging import merge
 from .network import River
 from .objectives import NOTHING, UPSTREAM
 from .pareto import Rounding, Table
@@ -93,7 +94,7 @@ def _build(
     for step in batch:
         barrier, left = steps.barrier[step], steps.left[step]
         if barrier == NONE:
-            table = pareto.merge(shelf[left], shelf[steps.right[step]], rounding, room[0])
+            table = merge(shelf[left], shelf[steps.right[step]], rounding, room[0])
         else:
             first, stop = first_action[barrier], first_action[barrier + 1]
             cost, scale = np.zeros(stop - first + 1), np.empty(stop - first + 1)

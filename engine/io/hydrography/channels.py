@@ -106,7 +106,9 @@ def cut(
     if not len(inner):
         return channels, node
     inner = inner[np.lexsort((along[inner], line[inner]))]
-    is_new = np.r_[True, (np.diff(line[inner]) > 0) | (np.diff(along[inner]) > tolerance[inner[1:]])]
+    is_new = np.r_[
+        True, (np.diff(line[inner]) > 0) | (np.diff(along[inner]) > tolerance[inner[1:]])
+    ]
     node[inner] = channels.node_count + np.cumsum(is_new) - 1
     new = inner[is_new]
     return _split(channels, line[new], along[new], node[new]), node
@@ -125,7 +127,9 @@ def _split(channels: Channels, line: Ints, along: Floats, node: Ints) -> Channel
     share = np.ones(len(parent))
     share[changed] = (stop - start)[changed] / length[changed]
     cut_lines, which = np.unique(parent[changed], return_inverse=True)
-    pieces.lines[changed] = _stretches(channels.lines[cut_lines], which, start[changed], stop[changed])
+    pieces.lines[changed] = _stretches(
+        channels.lines[cut_lines], which, start[changed], stop[changed]
+    )
     return replace(
         pieces,
         km=pieces.km * share,

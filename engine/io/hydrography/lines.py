@@ -54,7 +54,9 @@ def read_lines(table: Table, found: Found, species: list[str], reading: Reading)
     if nodes is not None:
         causes[(causes == "") & (nodes[:, 0] < 0)] = "is not in the routing"
     for at in np.flatnonzero(causes != ""):
-        message = f"{table.name}, {table.place(table.frame.index[at])} {causes[at]}, and is left out."
+        message = (
+            f"{table.name}, {table.place(table.frame.index[at])} {causes[at]}, and is left out."
+        )
         reading.note_at("line_left_out", message, spots[at], habitat=habitat[at].sum())
     # A fixed order, so that ties never depend on the order of the file's rows.
     part_habitat = habitat[feature] * _shares(feature, km)[:, None]
@@ -94,7 +96,9 @@ def _kilometres(lines: Shapes, xy: Floats, owner: Ints, plane: Plane) -> Floats:
     return np.bincount(owner[1:], steps, len(lines)) / 1000
 
 
-def _habitat(table: Table, found: Found, species: list[str], km: Floats, reading: Reading) -> Floats:
+def _habitat(
+    table: Table, found: Found, species: list[str], km: Floats, reading: Reading
+) -> Floats:
     habitat = habitats(table, found, species, reading)
     by_length = [column_for(found, "habitat", name) is None for name in species]
     habitat[:, by_length] = km[:, None]

@@ -23,7 +23,12 @@ class Forest:
 
 
 def forest_of(
-    channels: Channels, mouths: Ints, barriers: Barriers, actions: Actions, node: Ints, reading: Reading
+    channels: Channels,
+    mouths: Ints,
+    barriers: Barriers,
+    actions: Actions,
+    node: Ints,
+    reading: Reading,
 ) -> Forest:
     """Barriers come sorted by id, which settles the last ties."""
     distance, arrives_by, _ = shortest_ways(

@@ -1,0 +1,111 @@
+"""The commands and their flags."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import click
+
+from . import options
+
+
+class _Commands(click.Group):
+    def invoke(self, context: click.Context) -> Any:
+        try:
+            return super().invoke(context)
+        except ValueError as fault:
+            from ..engine.errors import InputError
+
+            if not isinstance(fault, InputError):
+                raise
+            click.echo(fault, err=True)
+            context.exit(2)
+
+
+def _run(name: str, flags: dict[str, Any]) -> None:
+    getattr(import_module(".running", __package__), name)(flags)
+
+
+@click.group(
+    cls=_Commands,
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(package_name="river-explorer")
+@click.pass_context
+def main(context: click.Context) -> None:
+    """Find the dams and culverts whose repair opens the most river for the money.
+
+    With no command, opens the dashboard on a synthetic sample. A STUDY is a study file (TOML);
+    leave it out to give files by flags, or to use the sample.
+    """
+    if context.invoked_subcommand is None:
+        serve.invoke(serve.make_context("serve", [], parent=context))
+
+
+@main.command()
+@options.study
+@options.objective
+@click.option("--port", type=click.IntRange(0, 65535), default=8050, help="The first port to try.")
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@click.option("--no-browser", is_flag=True, help="Do not open a browser.")
+def serve(**flags: Any) -> None:
+    """Open the dashboard."""
+    _run("serve", flags)
+
+
+@main.command()
+@options.study
+@click.option("--budget", metavar="B[,B...]", multiple=True, help="Such as 250000, 2.5M or 10%.")
+@click.option("--target", metavar="VALUE", help="Find the cheapest plan that reaches this value.")
+@click.option("--price", metavar="P", help="Do what pays if a unit of value is worth this much.")
+@options.objective
+@options.above
+@options.accuracy
+@options.out("the plan as .csv, .xlsx, .geojson or .gpkg")
+@options.as_json
+def solve(**flags: Any) -> None:
+    """Find the best plan for a budget, a target or a price."""
+    _run("solve", flags)
+
+
+@main.command()
+@options.study
+@options.objective
+@options.above
+@options.accuracy
+@options.out("the curve as .csv or .xlsx")
+@options.as_json
+def curve(**flags: Any) -> None:
+    """Show the best value at every budget."""
+    _run("curve", flags)
+
+
+@main.command()
+@options.study
+@click.option("--plan", required=True, metavar="FILE", help="A column id, and optionally action.")
+@options.objective
+@options.above
+@options.out("the scored list as .csv, .xlsx, .geojson or .gpkg")
+@options.as_json
+def evaluate(**flags: Any) -> None:
+    """Score anyone's list of barriers."""
+    _run("evaluate", flags)
+
+
+@main.command()
+@options.study
+@options.out("every finding as .csv, .xlsx, .geojson, .gpkg or .json")
+@options.as_json
+def check(**flags: Any) -> None:
+    """Show what was made of the files: the import report."""
+    _run("check", flags)
+
+
+@main.command()
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path, file_okay=False))
+@click.option("--barriers", type=click.IntRange(1, 2_000_000), default=2000, show_default=True)
+@click.option("--seed", type=click.IntRange(0), default=1, show_default=True)
+def sample(**flags: Any) -> None:
+    """Write a synthetic study."""
+    _run("sample", flags)

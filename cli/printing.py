@@ -1,0 +1,136 @@
+"""What the terminal shows. Results go to stdout; progress and warnings to stderr."""
+
+import json
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import click
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+from ..engine import wording
+from ..engine.errors import counted
+from ..engine.plan import Plan
+from ..engine.progress import Progress
+from ..engine.report import TOPICS
+from ..engine.river.network import River
+
+_ROWS_SHOWN = 20
+_FINDINGS_SHOWN = 8
+_QUIET_SECONDS = 1.0
+
+
+@contextmanager
+def progress_shown() -> Iterator[Progress]:
+    """A bar in a terminal, a line per stage in a log, and nothing for quick work."""
+    started, said = time.monotonic(), set()
+    layout = "{desc:26}{percentage:3.0f}% {bar:30} {elapsed}"
+    with tqdm(total=1.0, bar_format=layout, delay=_QUIET_SECONDS, leave=False, disable=None) as bar:
+
+        def show(stage: str, share: float) -> None:
+            if not bar.disable:
+                bar.set_description_str(stage, refresh=False)
+                bar.update(share - bar.n)
+            elif stage not in said and time.monotonic() - started > _QUIET_SECONDS:
+                said.add(stage)
+                click.echo(f"{stage}...", err=True)
+
+        yield show
+
+
+def print_json(document: dict[str, Any]) -> None:
+    sys.stdout.write(json.dumps(document, allow_nan=False) + "\n")
+
+
+def print_remarks(river: River) -> None:
+    for assumption in river.report.assumptions:
+        click.echo(f"note: {assumption}", err=True)
+    warnings = river.report.warnings()
+    for warning in warnings:
+        click.echo(f"warning: {warning}", err=True)
+    if warnings:
+        click.echo("The check command lists every case.", err=True)
+
+
+def print_plan(plan: Plan) -> None:
+    labels = plan.river.labels
+    heading = labels.name + (f", above {plan.above}" if plan.above else "")
+    if plan.budget is not None:
+        heading += f": budget {wording.money(plan.budget, labels)}"
+    click.secho(heading, bold=True)
+    click.echo(
+        f"{wording.habitat(plan.value, labels)} reachable (+{wording.habitat(plan.gain, labels)}), "
+        f"{counted(len(plan.actions), 'project')}, cost {wording.money(plan.cost, labels)}"
+        + ("" if plan.budget is None else f", {wording.proof(plan.gap)}")
+    )
+    table = plan.to_dataframe()
+    rows = [
+        (
+            row.id,
+            row.name,
+            row.action,
+            wording.money(row.cost, labels),
+            wording.rounded(row.loss_if_dropped),
+        )
+        for row in table.head(_ROWS_SHOWN).itertuples()
+    ]
+    if rows:
+        print_columns([("id", "name", "action", "cost", "lost if dropped*"), *rows], right=2)
+        click.echo("  * These losses do not add up: projects depend on each other.")
+    if len(table) > _ROWS_SHOWN:
+        click.echo(f"  {len(table) - _ROWS_SHOWN:,} more projects; --out FILE writes them all.")
+    click.echo()
+
+
+def print_curve(curve: pd.DataFrame, river: River) -> None:
+    budgets = curve["budget"].to_numpy()
+    wanted = budgets[-1] * np.linspace(0, 1, _ROWS_SHOWN) ** 3
+    shown = curve.iloc[
+        np.unique(np.searchsorted(budgets, np.maximum(wanted, budgets[0]), "right") - 1)
+    ]
+    rows = [
+        (wording.money(row.budget, river.labels), wording.rounded(row.value))
+        for row in shown.itertuples()
+    ]
+    print_columns([("budget", "value"), *rows], right=2)
+    if len(shown) < len(curve):
+        click.echo(f"  {len(shown)} of {len(curve):,} points; --out FILE writes them all.")
+
+
+def print_report(river: River) -> None:
+    report, labels = river.report, river.labels
+    click.secho(labels.name, bold=True)
+    click.echo(
+        f"{counted(river._is_barrier.sum(), 'barrier')}, {counted(len(river.actions), 'action')}, "
+        f"{counted((river.downstream < 0).sum(), 'mouth')}"
+    )
+    click.echo(
+        f"Habitat: {wording.habitat(report.habitat_in, labels)} in = "
+        f"{wording.habitat(report.habitat_placed, labels)} placed + "
+        f"{wording.habitat(report.habitat_left_out, labels)} left out"
+    )
+    groups = {"Assumptions": list(report.assumptions)}
+    groups |= {TOPICS[kind]: [f.message for f in group] for kind, group in report.by_kind().items()}
+    for heading, lines in groups.items():
+        if lines:
+            click.secho(f"\n{heading} ({len(lines):,})", bold=True)
+        shown = lines if heading == "Assumptions" else lines[:_FINDINGS_SHOWN]
+        for line in shown:
+            click.echo(f"  {line}")
+        if len(lines) > len(shown):
+            click.echo(f"  and {len(lines) - len(shown):,} more; --out FILE writes them all.")
+
+
+def print_columns(rows: Sequence[Sequence[str]], right: int) -> None:
+    """The first row is the header; the last `right` columns are numbers."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = [
+            cell.rjust(width) if at >= len(row) - right else cell.ljust(width)
+            for at, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ]
+        click.echo("  " + "  ".join(cells))

@@ -1,0 +1,83 @@
+"""From flags to a study."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..engine.errors import InputError, quoted
+from ..engine.io.reading import study_from
+from ..engine.io.study import Source, Study
+from ..sample_data import SAMPLE_STUDY
+
+Flags = dict[str, Any]
+
+
+def study_of(flags: Flags) -> Study:
+    columns: dict[str, list[str]] = {}
+    for role, name in pairs(flags, "column"):
+        columns.setdefault(role, []).append(name)
+    settings: dict[str, Any] = dict(pairs(flags, "set"))
+    settings |= {"words": dict(pairs(flags, "word"))} if flags["word"] else {}
+    settings |= {"snap": flags["snap"]} if flags["snap"] is not None else {}
+    file_crs = {}
+    for text in flags["crs"]:
+        if for_file := re.fullmatch(r"([^+=\[][^=\[]*\.\w+)=(.+)", text):
+            file_crs[for_file[1]] = for_file[2]
+        else:
+            settings["crs"] = text
+    names_files = flags["rivers"] or flags["barriers"]
+    study = study_from(
+        flags["study"] or (None if names_files else SAMPLE_STUDY),
+        rivers=flags["rivers"],
+        barriers=flags["barriers"],
+        actions=flags["actions"],
+        outlet=_outlet(flags["outlet"]),
+        columns=columns,
+        species={},
+        settings=settings,
+    )
+    for file, crs in file_crs.items():
+        study = _with_option(study, file, crs=crs)
+    for file in flags["swap_axes"]:
+        study = _with_option(study, file, swap_axes=True)
+    return study
+
+
+def pairs(flags: Flags, flag: str) -> list[tuple[str, str]]:
+    found = []
+    for text in flags[flag]:
+        key, equals, value = text.partition("=")
+        if not equals or not key.strip():
+            raise InputError(
+                f'--{flag.replace("_", "-")} takes two things joined by "=", not "{text}".'
+            )
+        found.append((key.strip(), value))
+    return found
+
+
+def _outlet(texts: tuple[str, ...]) -> Any:
+    try:
+        return [tuple(map(float, text.split(","))) for text in texts] or None
+    except ValueError:
+        if len(texts) > 1:
+            raise InputError("Give --outlet one file, or repeat it with LON,LAT.") from None
+        return texts[0]
+
+
+def _with_option(study: Study, file: str, **option: Any) -> Study:
+    names = [source.path.name for source in study.sources()]
+    if Path(file).name not in names:
+        raise InputError(f'"{file}" is not one of the files being read: {quoted(names)}.')
+
+    def changed(source: Any) -> Any:
+        applies = isinstance(source, Source) and source.path.name == Path(file).name
+        return replace(source, **option) if applies else source
+
+    return replace(
+        study,
+        rivers=changed(study.rivers),
+        barriers=tuple(map(changed, study.barriers)),
+        actions=changed(study.actions),
+        outlet=changed(study.outlet),
+    )

@@ -1,0 +1,98 @@
+"""Plans to files, and anyone's list of barriers from one."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..errors import InputError
+from ..plan import Plan
+from ..river.listing import COLUMN_MEANINGS
+from ..wording import proof
+from .columns import Columns
+from .formats import layer_names, read_table
+from .study import ColumnMap, Source, Study
+from .table import Reading
+from .values import read_ids, read_texts
+from .writing import Sections, unguarded, write_table
+
+_TITLE = "Plan"
+NOT_ADDITIVE = (
+    "Projects depend on each other, so the losses if each is dropped do not add up to the "
+    "plan's gain."
+)
+
+
+def write_plans(plans: Sequence[Plan], path: Path) -> None:
+    """Several plans go in one table, told apart by a first column, budget."""
+    tables = [plan.to_dataframe() for plan in plans]
+    if len(plans) > 1:
+        for plan, table in zip(plans, tables, strict=True):
+            table.insert(0, "budget", plan.budget)
+    write_table(pd.concat(tables, ignore_index=True), path, _TITLE, about_plans(plans))
+
+
+def about_plans(plans: Sequence[Plan]) -> Sections:
+    river = plans[0].river
+    labels = river.labels
+    settings: list[tuple[str, Any]] = [
+        ("Study", labels.name),
+        ("Objective", plans[0]._objective.name),
+        (
+            "Planned for",
+            f"{plans[0].above} and all above it" if plans[0].above else "the whole river",
+        ),
+        ("Habitat unit", labels.habitat_unit or "as in the input"),
+        (
+            "Cost unit",
+            labels.currency or ("relative" if labels.relative_costs else "as in the input"),
+        ),
+    ]
+    if len(river.species) > 1:
+        weights = zip(river.species, river.weights.tolist(), strict=True)
+        settings += [(f"Weight of {name}", weight) for name, weight in weights]
+    sections = {"Settings": settings}
+    for number, plan in enumerate(plans, start=1):
+        sections["Result" if len(plans) == 1 else f"Result {number}"] = [
+            ("Budget", plan.budget),
+            ("Cost", plan.cost),
+            ("Projects", len(plan.actions)),
+            ("Value with no action", plan.baseline),
+            ("Value", plan.value),
+            ("Limit on the best value", plan.bound),
+            ("Quality", proof(plan.gap)),
+        ]
+    remarks = [*river.report.assumptions, *river.report.warnings(), NOT_ADDITIVE]
+    sections["Assumptions"] = [(f"Note {n}", text) for n, text in enumerate(remarks, start=1)]
+    sections["Columns"] = [*COLUMN_MEANINGS.items(), ("other columns", "From the input.")]
+    return sections
+
+
+def read_list(source: Source, columns: ColumnMap | None = None) -> dict[str, str | None]:
+    """Barrier ids, each with its action's name if the list gives one.
+
+    `columns` is the study's mapping, since a list is often a cut of the study's own table.
+    """
+    if not source.layer and _TITLE in layer_names(source.path):
+        source = Source(source.path, _TITLE)
+    reading = Reading()
+    table = read_table(source, reading)
+    finder = Columns(
+        Study(columns={"id": columns["id"]} if columns and "id" in columns else {}), reading
+    )
+    found = finder.find(table, ("id", "action"))
+    finder.require(table, found, ("id",))
+    reading.faults.raise_any()
+    if "budget" in table.frame and table.frame["budget"].nunique() > 1:
+        raise InputError(f"{table.name} holds plans for several budgets. Keep the rows of one.")
+    projects: dict[str, str | None] = {}
+    ids, actions = read_ids(table, found["id"], reading), read_texts(table, found.get("action"))
+    for row, text, name in zip(table.frame.index, ids, actions, strict=True):
+        barrier_id, action = unguarded(text), unguarded(name) or None
+        if not barrier_id:
+            reading.fault(table, row, found["id"], "the id is empty.")
+        elif projects.setdefault(barrier_id, action) != action:
+            reading.fault(table, row, found["id"], f'"{barrier_id}" is listed with two actions.')
+    reading.faults.raise_any()
+    return projects

@@ -1,0 +1,65 @@
+"""Numbers in plain words, with their units."""
+
+import math
+import re
+from decimal import Decimal
+
+from .errors import InputError
+from .river.network import Labels
+
+_SUFFIXES = {"": 1, "k": 10**3, "m": 10**6, "b": 10**9, "bn": 10**9}
+
+
+def rounded(number: float) -> str:
+    """Three or more significant digits, and never an exponent."""
+    if abs(number) >= 100 or number == 0:
+        return f"{number:,.0f}"
+    digits = min(2 - math.floor(math.log10(abs(number))), 8)
+    return f"{number:.{digits}f}".rstrip("0").rstrip(".")
+
+
+def money(amount: float, labels: Labels, *, short: bool = False) -> str:
+    text = rounded(amount)
+    for suffix, scale in (("B", 1e9), ("M", 1e6), ("k", 1e3)):
+        if short and amount >= scale and (labels.currency or amount >= 1e5):
+            text = rounded(amount / scale) + suffix
+            break
+    is_code = labels.currency.isalpha()
+    return f"{text} {labels.currency}" if is_code else labels.currency + text
+
+
+def habitat(amount: float, labels: Labels) -> str:
+    return f"{rounded(amount)} {labels.habitat_unit}".strip()
+
+
+def percent(share: float) -> str:
+    if 0 < share < 0.001:
+        return "under 0.1%"
+    return f"{100 * share:.{1 if 0 < share < 0.1 or 0.99 < share < 1 else 0}f}%".replace(".0%", "%")
+
+
+def gap_percent(gap: float) -> str:
+    """Rounded up, so that it stays a true claim."""
+    step = 0.01 if gap < 0.001 else 0.1
+    return f"{math.ceil(100 * gap / step - 1e-9) * step or step:.2f}".rstrip("0").rstrip(".") + "%"
+
+
+def proof(gap: float | None) -> str:
+    if gap is None:
+        return "no proven bound"
+    return "proven the best possible" if gap == 0 else f"within {gap_percent(gap)} of the best gain"
+
+
+def parse_amount(text: str, whole: float | None = None) -> float:
+    """Read "250000", "$1,250,000", "2.5M", or "10%" of `whole`."""
+    bare = re.sub(r"^[^\w.+-]*|[\s_]", "", text.lower())
+    match = re.fullmatch(
+        r"(\d{1,3}(?:,\d{3})+(?:\.\d*)?|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,2})?)(%|k|m|bn?|)", bare
+    )
+    if not match or (match[2] == "%" and whole is None):
+        share = "" if whole is None else " or 10%"
+        raise InputError(f'"{text}" is not an amount from 0 up. Write it like 250000, 2.5M{share}.')
+    number = match[1].replace(",", "")
+    if match[2] == "%" and whole is not None:
+        return whole * (float(number) / 100)
+    return float(Decimal(number) * _SUFFIXES[match[2]])
