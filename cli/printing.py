@@ -21,7 +21,7 @@ from ..engine.river.network import River
 
 _ROWS_SHOWN = 20
 _FINDINGS_SHOWN = 8
-_QUIET_SECONDS = 1.0
+_QUIET_SECONDS = 2.0
 
 
 @contextmanager

@@ -1,0 +1,1 @@
+"""The Dash app. Start it with `river-explorer serve`; nothing here is public."""

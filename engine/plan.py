@@ -115,6 +115,7 @@ class Plan:
 
     def to_geodataframe(self) -> "gpd.GeoDataFrame":
         """The same rows as points in longitude and latitude."""
-        from .io.points import with_points  # GeoPandas is slow to import.
+        from .io.points import as_points, check_located
 
-        return with_points(self.to_dataframe(), self.river)
+        check_located(self.river)
+        return as_points(self.to_dataframe())

@@ -24,8 +24,15 @@ def money(amount: float, labels: Labels, *, short: bool = False) -> str:
         if short and amount >= scale and (labels.currency or amount >= 1e5):
             text = rounded(amount / scale) + suffix
             break
-    is_code = labels.currency.isalpha()
-    return f"{text} {labels.currency}" if is_code else labels.currency + text
+    return _with_currency(text, labels)
+
+
+def exact_money(amount: float, labels: Labels) -> str:
+    return _with_currency(f"{amount:,.6f}".rstrip("0").rstrip("."), labels)
+
+
+def _with_currency(text: str, labels: Labels) -> str:
+    return f"{text} {labels.currency}" if labels.currency.isalpha() else labels.currency + text
 
 
 def habitat(amount: float, labels: Labels) -> str:
@@ -52,7 +59,7 @@ def proof(gap: float | None) -> str:
 
 def parse_amount(text: str, whole: float | None = None) -> float:
     """Read "250000", "$1,250,000", "2.5M", or "10%" of `whole`."""
-    bare = re.sub(r"^[^\w.+-]*|[\s_]", "", text.lower())
+    bare = re.sub(r"^\s*(?:[a-z]{0,2}[$€£¥])?|[\s_]|(?<=\s)[a-z]{3}\s*$", "", text.lower())
     match = re.fullmatch(
         r"(\d{1,3}(?:,\d{3})+(?:\.\d*)?|(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,2})?)(%|k|m|bn?|)", bare
     )

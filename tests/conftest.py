@@ -1,7 +1,17 @@
+import json
+import os
+from contextlib import ExitStack
 from pathlib import Path
 
+import browsing
 import pytest
+from click.testing import CliRunner
 from hypothesis import settings
+from playwright.sync_api import Error, sync_playwright
+
+from river_explorer.cli import main
+from river_explorer.engine import read_river, solve
+from river_explorer.sample_data import SAMPLE_STUDY
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -24,3 +34,72 @@ def write(tmp_path):
         return path
 
     return write_file
+
+
+@pytest.fixture(scope="session")
+def sample():
+    return solve(read_river(SAMPLE_STUDY))
+
+
+@pytest.fixture(scope="session")
+def deerfield(data):
+    return read_river(
+        rivers=data / "deerfield/streams.gpkg",
+        barriers=data / "deerfield/crossings.geojson",
+        columns={"passability": "new_aq_sc"},
+    )
+
+
+@pytest.fixture
+def small_table(write):
+    """OptiPass's Example 1 in our columns; small enough to check by hand."""
+    return write(
+        "barriers.csv",
+        "id,downstream_id,habitat,passability,cost,owner\n"
+        "A,,2.1,0.4,250,State\nB,A,0.9,0,120,Town\nC,B,4.3,0.3,70,Town\n"
+        "D,A,1.7,0.5,,State\nE,D,1.2,0.2,100,Private\nF,D,0.5,0.1,50,Private\n",
+    )
+
+
+@pytest.fixture
+def cli():
+    """Runs the command line. With --json, `.json` holds what it printed."""
+
+    def run(*arguments, code=0):
+        result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+        assert result.exit_code == code, result.output
+        if "--json" in arguments and code == 0:
+            result.json = json.loads(result.stdout)
+        return result
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with sync_playwright() as playwright:
+        try:
+            yield browsing.launch(playwright)
+        except Error:
+            if os.environ.get("CI"):
+                raise
+            pytest.skip("no Chromium: install it, or name one in $CHROMIUM")
+
+
+@pytest.fixture
+def open_tab(browser):
+    """Opens a tab on a frontier. No tab may log an error or call another machine."""
+    tabs, addresses = [], {}
+    with ExitStack() as stack:
+        context = stack.enter_context(browser.new_context(viewport={"width": 1280, "height": 800}))
+
+        def open_one(frontier):
+            if frontier not in addresses:
+                addresses[frontier] = stack.enter_context(browsing.serving(frontier))
+            tabs.append(browsing.Tab(context, addresses[frontier]))
+            return tabs[-1]
+
+        yield open_one
+        for tab in tabs:
+            assert tab.errors == []
+            assert tab.outside_requests() == []

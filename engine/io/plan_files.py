@@ -12,10 +12,11 @@ from ..river.listing import COLUMN_MEANINGS
 from ..wording import proof
 from .columns import Columns
 from .formats import layer_names, read_table
+from .points import check_located
 from .study import ColumnMap, Source, Study
 from .table import Reading
 from .values import read_ids, read_texts
-from .writing import Sections, unguarded, write_table
+from .writing import MAP_FORMATS, Sections, unguarded, write_table
 
 _TITLE = "Plan"
 NOT_ADDITIVE = (
@@ -26,6 +27,8 @@ NOT_ADDITIVE = (
 
 def write_plans(plans: Sequence[Plan], path: Path) -> None:
     """Several plans go in one table, told apart by a first column, budget."""
+    if path.suffix.lower() in MAP_FORMATS:
+        check_located(plans[0].river)
     tables = [plan.to_dataframe() for plan in plans]
     if len(plans) > 1:
         for plan, table in zip(plans, tables, strict=True):

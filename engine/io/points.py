@@ -85,10 +85,9 @@ def lon_lat_of(xy: Floats, crs: Any) -> Floats:
     return np.where(np.isfinite(lon_lat), lon_lat, np.nan)
 
 
-def with_points(table: pd.DataFrame, river: River) -> "gpd.GeoDataFrame":
+def check_located(river: River) -> None:
     if river.sites["lon"].isna().all():
         raise InputError("This river has no coordinates to put on a map. Export CSV or xlsx.")
-    return as_points(table)
 
 
 def as_points(table: pd.DataFrame) -> "gpd.GeoDataFrame":

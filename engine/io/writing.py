@@ -15,7 +15,8 @@ from ..errors import InputError, quoted
 Sections = Mapping[str, list[tuple[str, Any]]]
 """What a file should say about itself: headings, each over (label, value) rows."""
 
-FORMATS = (".csv", ".xlsx", ".geojson", ".gpkg")
+MAP_FORMATS = (".geojson", ".gpkg")
+FORMATS = (".csv", ".xlsx", *MAP_FORMATS)
 _LOOKS_LIKE_FORMULA = re.compile(r"\s*[=@]|[\t\r]|\s*[+-](?!\d+\.?\d*$)")
 _MOST_SHEET_ROWS = 1_048_575
 
@@ -123,8 +124,6 @@ def _write_cell(sheet: Any, row: int, column: int, cell: Any, style: Any = None)
 def _points(table: pd.DataFrame) -> Any:
     from .points import as_points
 
-    if "lon" not in table or (len(table) and table["lon"].isna().all()):
-        raise InputError("There are no coordinates to put on a map. Write CSV or xlsx instead.")
     mixed = [name for name in table if table[name].dtype == object]
     return as_points(table.astype(dict.fromkeys(mixed, str)))
 

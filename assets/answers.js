@@ -1,0 +1,46 @@
+// Asking the server about the current view, and showing what it says.
+
+import { showBudget, useScale } from "./budget.js";
+import { drawStudy, markBarriers, paint } from "./map.js";
+import { post, setText } from "./page.js";
+import { onChange, state, update, view } from "./state.js";
+
+let isAsking = false;
+
+// One request at a time; steps made meanwhile collapse into the next one.
+async function ask() {
+  if (isAsking) return;
+  isAsking = true;
+  document.body.classList.add("busy");
+  let asked;
+  do {
+    asked = view();
+    const answer = await post("answer", asked);
+    if (asked.study === state.study) show(answer);
+  } while (asked.scenario !== state.scenario);
+  document.body.classList.remove("busy");
+  isAsking = false;
+}
+
+function show(answer) {
+  setText("problem", answer.error ?? "");
+  document.body.classList.toggle("unanswered", Boolean(answer.error));
+  if (!answer.rows) return;
+  for (const [id, text] of Object.entries(answer.figures ?? {})) setText(id, text);
+  showBudget(answer, state.scenario);
+  paint(answer);
+}
+
+// `saved` is a state from before a reload; it is taken up if it was for this same study.
+export async function openStudy(study, saved = {}) {
+  await drawStudy(study);
+  useScale(study);
+  document.title = `${study.name} · River Explorer`;
+  const fresh = { study: study.study, scenario: study.scenario, selected: null };
+  update(saved.study === study.study ? { ...fresh, ...saved } : fresh);
+}
+
+onChange((changes) => {
+  if ("scenario" in changes) ask();
+  if ("selected" in changes) markBarriers("selected", state.selected ? [state.selected.barrier] : []);
+});

@@ -1,0 +1,51 @@
+// What buttons do. A button names its command in data-do; its other data attributes are arguments.
+
+import { fit, map, reveal, showBasemap, siteCalled } from "./map.js";
+import { post } from "./page.js";
+import { publish, state, update, view } from "./state.js";
+
+const budgetBefore = new Map();
+
+async function plan(above) {
+  budgetBefore.set(state.scenario.above, { question: state.scenario.question, amount: state.scenario.amount });
+  const scenario = { ...state.scenario, above };
+  const scope = await post("scope", { study: state.study, scenario });
+  // A budget for the whole river would buy all of a small tributary.
+  const fitting = { question: "budget", amount: scope.opening ?? 0 };
+  update({ scenario: { ...scenario, ...(budgetBefore.get(above) ?? fitting) }, selected: null });
+  if (scope.box) fit(scope.box);
+}
+
+export const commands = {
+  tributary: ({ barrier }) => plan(barrier),
+  wholeRiver: () => plan(null),
+  deselect: () => update({ selected: null }),
+  visit({ barrier }) {
+    update({ selected: { barrier } });
+    reveal(siteCalled(barrier).geometry.coordinates);
+  },
+  zoom: ({ by }) => map.easeTo({ zoom: map.getZoom() + Number(by), duration: 250 }),
+  fit: async () => fit((await post("scope", view())).box),
+  basemap: () => showBasemap(),
+};
+
+function closeMenus(except) {
+  for (const menu of document.querySelectorAll("details.menu[open]")) {
+    if (menu !== except) menu.open = false;
+  }
+}
+
+// Before any button acts, Dash must know the budget on screen, even in mid-pause.
+document.addEventListener("click", publish, { capture: true });
+
+document.addEventListener("click", ({ target }) => {
+  closeMenus(target.closest("summary")?.parentElement);
+  const button = target.closest("[data-do]");
+  if (button) commands[button.dataset.do](button.dataset);
+});
+
+document.addEventListener("keydown", ({ key }) => {
+  if (key !== "Escape") return;
+  closeMenus();
+  commands.deselect();
+});

@@ -1,0 +1,102 @@
+// How the map looks. Colours match the legend in map.css.
+
+export const OUT_OF_PLAY = 255;
+
+const RAMP = ["#c2c8c6", "#9cc3de", "#4a94c8", "#1b5e9b", "#082a55"];
+const RAMP_STOPS = [0, 0.15, 0.4, 0.7, 1];
+const DIMMED = "#e9e8e2";
+const CHOSEN = "#f0801a";
+const INK = "#1d2730";
+
+const isChosen = ["boolean", ["feature-state", "chosen"], false];
+const ofKind = (kind) => ["==", ["get", "kind"], kind];
+
+function shadeColour(shades) {
+  const stops = RAMP.flatMap((colour, at) => [RAMP_STOPS[at] * shades, colour]);
+  const shade = ["number", ["feature-state", "shade"], 0];
+  return ["interpolate", ["linear"], shade, ...stops, OUT_OF_PLAY, DIMMED];
+}
+
+// Sizes grow as the user zooms in from the view that shows the whole river.
+function growing(homeZoom, size, growth = 2.2) {
+  const times = (factor) => ["*", factor, size];
+  return ["interpolate", ["linear"], ["zoom"], homeZoom - 2, times(0.6), homeZoom, size, homeZoom + 4, times(growth)];
+}
+
+export function siteOpacity([start, stop]) {
+  return ["case", ["all", [">=", ["id"], start], ["<", ["id"], stop]], 0.9, 0.12];
+}
+
+export function riverLayers({ style, shades }, homeZoom, siteCount) {
+  const roomy = Math.min(Math.max(45 / Math.sqrt(siteCount), 0.55), 2.2);
+  const width = ["*", Math.max(roomy, 0.8), ["+", 0.55, ["*", 0.5, ["get", "width"]]]];
+  const hasLines = style !== "points";
+  const radius = ["match", ["get", "kind"], "dam", 2.5 * roomy, "mouth", 4.5, (hasLines ? 1.3 : 3.2) * roomy];
+  const plainColour = ["match", ["get", "kind"], "dam", "#3c4650", "mouth", "#ffffff", "#8b949b"];
+  return [
+    {
+      id: "streams",
+      type: "line",
+      source: "streams",
+      layout: { "line-cap": "round", "line-join": "round" },
+      paint: { "line-color": shadeColour(shades), "line-width": growing(homeZoom, width) },
+    },
+    {
+      id: "sites",
+      type: "circle",
+      source: "sites",
+      paint: {
+        "circle-radius": growing(homeZoom, radius, 2.6),
+        "circle-color": hasLines ? plainColour : shadeColour(shades),
+        "circle-stroke-color": ["case", ofKind("mouth"), RAMP[4], "#ffffff"],
+        "circle-stroke-width": ["match", ["get", "kind"], "mouth", 2, "dam", 0.6, 0],
+      },
+    },
+    {
+      id: "chosen",
+      type: "symbol",
+      source: "sites",
+      filter: ["!", ofKind("mouth")],
+      layout: {
+        "icon-image": "chosen",
+        "icon-size": growing(homeZoom, ["*", Math.min(Math.max(roomy, 0.7), 1.3), ["case", ofKind("dam"), 0.78, 0.56]], 1.6),
+        "icon-allow-overlap": true,
+        "icon-ignore-placement": true,
+      },
+      paint: { "icon-opacity": ["case", isChosen, 1, 0] },
+    },
+    {
+      id: "marks",
+      type: "symbol",
+      source: "marks",
+      layout: { "icon-image": ["get", "mark"], "icon-allow-overlap": true, "icon-ignore-placement": true },
+    },
+  ];
+}
+
+export const BASEMAP = {
+  type: "raster",
+  tiles: ["https://tile.openstreetmap.org/{z}/{x}/{y}.png"],
+  tileSize: 256,
+  maxzoom: 19,
+};
+
+// Stock icons come from the internet, so ours are drawn here, as SVG paths on a 32-unit square.
+const ICONS = {
+  chosen: { path: "M16 6 26 16 16 26 6 16Z", fill: CHOSEN, stroke: "#6b2f00", width: 1.6 },
+  selected: { path: "M3 16a13 13 0 1 0 26 0a13 13 0 1 0-26 0", stroke: INK, width: 2 },
+};
+
+export function addIcons(map) {
+  for (const [name, icon] of Object.entries(ICONS)) {
+    const pen = new OffscreenCanvas(64, 64).getContext("2d");
+    const path = new Path2D(icon.path);
+    pen.scale(2, 2);
+    Object.assign(pen, { lineJoin: "round", lineCap: "round", strokeStyle: "#ffffff", lineWidth: icon.width + 2.5 });
+    pen.stroke(path);
+    Object.assign(pen, { fillStyle: icon.fill ?? "transparent", strokeStyle: icon.stroke, lineWidth: icon.width });
+    pen.fill(path);
+    pen.stroke(path);
+    map.addImage(name, pen.getImageData(0, 0, 64, 64), { pixelRatio: 2 });
+  }
+}

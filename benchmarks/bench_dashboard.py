@@ -1,0 +1,127 @@
+"""How long a slider step holds the page's main thread, and how soon a warm start shows the map."""
+
+import json
+import subprocess
+import sys
+import time
+
+import numpy as np
+from measuring import heading, report, synthetic_river
+from playwright.sync_api import sync_playwright
+
+from river_explorer.engine import solve
+
+# isort: split
+from browsing import THE_MAP, Tab, launch, serving
+
+DRAG = """async (positions) => {
+  const slider = document.getElementById('slider'), box = document.getElementById('amount');
+  for (const position of positions) {
+    const before = box.value;
+    slider.value = position;
+    slider.dispatchEvent(new Event('input'));
+    while (box.value === before) await new Promise((done) => setTimeout(done, 4));
+    await new Promise(requestAnimationFrame);
+    console.timeStamp('step');
+  }
+}"""
+REDRAW_TRACES = """async () => {
+  const streams = await (await fetch(performance.getEntriesByType('resource')
+    .map((entry) => entry.name).find((name) => name.endsWith('/sites')).replace(/sites$/, 'streams'))).json();
+  const points = streams.features.flatMap((f) => f.geometry.coordinates.flatMap((l) => [...l, [null, null]]));
+  const graph = document.querySelector('#map .js-plotly-plot');
+  const trace = {type: 'scattermap', mode: 'lines', lon: points.map((p) => p[0]), lat: points.map((p) => p[1])};
+  console.timeStamp('step');
+  await Plotly.react(graph, [trace], graph.layout);
+  await new Promise((done) => setTimeout(done, 500));
+  console.timeStamp('step');
+}"""
+
+
+def longest_task_per_step(browser, tab, script, argument=None):
+    """In ms of the main thread's own processor time, from Chromium's trace."""
+    browser.start_tracing(page=tab.page, categories=["toplevel", "devtools.timeline"])
+    tab.page.evaluate(script, argument)
+    events = json.loads(browser.stop_tracing())["traceEvents"]
+    marks = [event for event in events if event["name"] == "TimeStamp"]
+    thread = (marks[0]["pid"], marks[0]["tid"])
+    tasks = [
+        e
+        for e in events
+        if (e["pid"], e["tid"]) == thread and e["name"].endswith("RunTask") and "tdur" in e
+    ]
+    times = sorted(mark["ts"] for mark in marks)
+    return [
+        max(
+            task["tdur"] for task in tasks if task["ts"] + task["dur"] > start and task["ts"] < stop
+        )
+        / 1e3
+        for start, stop in zip(times, times[1:], strict=False)
+    ]
+
+
+def slider_steps(browser):
+    heading("A slider step: 18,550 synthetic lines, 8,162 barriers, software rendering")
+    with serving(solve(synthetic_river())) as address, browser.new_context() as context:
+        tab = Tab(context, address)
+        sizes = []
+        tab.page.on(
+            "response", lambda reply: sizes.append(int(reply.headers.get("content-length", 0)))
+        )
+        seen = len(tab.requests)
+        tab.page.evaluate(
+            "document.getElementById('slider').dispatchEvent(new Event('pointerdown'))"
+        )
+        steps = longest_task_per_step(browser, tab, DRAG, list(range(30, 301, 3)))
+        report(
+            "longest task in a step: median, 95th percentile, most",
+            ", ".join(f"{ms:.1f}" for ms in np.percentile(steps, [50, 95, 100])) + " ms",
+        )
+        report("requests per step", f"{(len(tab.requests) - seen) / (len(steps) + 1):.2f}")
+        report("largest reply", f"{max(sizes) / 1e3:.0f} kB")
+        report("geometry requests", sum("drawing" in url for url in tab.requests[seen:]))
+        [redraw] = longest_task_per_step(browser, tab, REDRAW_TRACES)
+        report(
+            "redrawing the lines as a Plotly trace",
+            f"{redraw:.0f} ms, {redraw / np.median(steps):.0f}×",
+        )
+
+
+def warm_start(browser):
+    heading("Warm start on the sample")
+    seconds = []
+    for _ in range(4):
+        with browser.new_context() as context:
+            page = context.new_page()
+            started = time.perf_counter()
+            command = [
+                sys.executable,
+                "-m",
+                "river_explorer.cli",
+                "serve",
+                "--no-browser",
+                "--port",
+                "0",
+            ]
+            with subprocess.Popen(
+                command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+            ) as server:
+                try:
+                    page.goto(next(w for w in server.stdout.readline().split() if "://" in w))
+                    listening = time.perf_counter() - started
+                    page.wait_for_function(
+                        f"document.getElementById('figure-value')?.textContent && {THE_MAP}.loaded()"
+                    )
+                    seconds.append((listening, time.perf_counter() - started))
+                finally:
+                    server.terminate()
+    listening, shown = np.median(seconds[1:], axis=0)
+    report(
+        "command to page loaded, and to map and figures shown", f"{listening:.1f}, {shown:.1f} s"
+    )
+
+
+with sync_playwright() as playwright:
+    chromium = launch(playwright)
+    slider_steps(chromium)
+    warm_start(chromium)

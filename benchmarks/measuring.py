@@ -1,0 +1,52 @@
+"""What the benchmarks share: synthetic studies, clocks and a result table."""
+
+import os
+import platform
+import resource
+import statistics
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from river_explorer.engine import read_river
+from river_explorer.sample_data.generate import write_sample
+
+DISSERTATION_SIZE = 8_162
+ROOT = Path(__file__).parents[1]
+DATA = ROOT.parent / "shared" / "data"
+sys.path.append(str(ROOT / "tests"))  # For the browser driver.
+
+
+def synthetic_study(barriers, seed=1):
+    folder = Path(tempfile.gettempdir()) / "river-explorer-benchmarks" / f"{barriers}-{seed}"
+    if not (folder / "study.toml").exists():
+        write_sample(folder, barriers=barriers, seed=seed)
+    return folder / "study.toml"
+
+
+def synthetic_river(barriers=DISSERTATION_SIZE, seed=1):
+    return read_river(synthetic_study(barriers, seed))
+
+
+def timed(work, *arguments, repeats=1, **options):
+    """The median seconds, and the last result."""
+    seconds = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        result = work(*arguments, **options)
+        seconds.append(time.perf_counter() - started)
+    return statistics.median(seconds), result
+
+
+def peak_megabytes():
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (1024**2 if sys.platform == "darwin" else 1024)
+
+
+def heading(text):
+    print(f"\n## {text} ({os.cpu_count()} cores, {platform.machine()})", flush=True)
+
+
+def report(label, figure):
+    print(f"  {label:58} {figure}", flush=True)

@@ -1,0 +1,58 @@
+"""Putting the panels together."""
+
+import mimetypes
+from pathlib import Path
+
+from dash import Dash, dcc, html
+
+from .. import assets
+from ..engine import Frontier
+from . import curve_panel, details_panel, export_panel, map_panel, side_panel, table_panel
+from .routes import routes
+from .workspace import Workspace
+
+_PAGE = """<!DOCTYPE html>
+<html lang="en">
+<head>
+{%metas%}<title>{%title%}</title>
+<link rel="icon" href="/assets/logo.svg">{%css%}
+</head>
+<body>
+{%app_entry%}{%config%}{%scripts%}{%renderer%}
+<script type="module" src="/assets/main.js"></script>
+</body>
+</html>"""
+
+# Written by assets/state.js once the user pauses. "scope-view" leaves out the amount, so what
+# depends on it is not redrawn when only the budget moves.
+_STORES = ("view", "scope-view", "selected")
+
+
+def create_app(frontier: Frontier) -> Dash:
+    mimetypes.add_type("text/javascript", ".js")  # Windows can map it to text/plain.
+    app = Dash(
+        __name__,
+        title="River Explorer",
+        update_title="",
+        assets_folder=str(Path(assets.__file__).parent),
+        assets_ignore=r"\.js$",  # They are modules, which main.js imports.
+        index_string=_PAGE,
+        prevent_initial_callbacks=True,
+        suppress_callback_exceptions=True,
+        add_log_handler=False,
+        enable_mcp=False,
+    )
+    app.server.extensions["river_explorer"] = Workspace(frontier)
+    app.server.register_blueprint(routes)
+    results = html.Div([curve_panel.layout(), table_panel.layout()], className="results")
+    app.layout = html.Div(
+        [
+            side_panel.layout(),
+            html.Main([map_panel.layout(), results]),
+            *(dcc.Store(id=name) for name in _STORES),
+        ],
+        className="app",
+    )
+    for panel in (side_panel, export_panel, curve_panel, table_panel, details_panel):
+        panel.register(app)
+    return app

@@ -1,0 +1,34 @@
+"""A bounded store of results, shared by the server's threads."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from concurrent.futures import Future
+from typing import Generic, TypeVar
+
+Value = TypeVar("Value")
+
+
+class Memo(Generic[Value]):
+    """Works each key out once, however many threads ask, and forgets the longest unused."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._lock = threading.Lock()
+        self._results: OrderedDict[Hashable, Future[Value]] = OrderedDict()
+
+    def get(self, key: Hashable, work: Callable[[], Value]) -> Value:
+        with self._lock:
+            is_new = key not in self._results
+            result = self._results.setdefault(key, Future())
+            self._results.move_to_end(key)
+            while len(self._results) > self._size:
+                self._results.popitem(last=False)
+        if is_new:
+            try:
+                result.set_result(work())
+            except BaseException as fault:
+                with self._lock:
+                    self._results.pop(key, None)
+                result.set_exception(fault)
+        return result.result()

@@ -1,0 +1,53 @@
+"""Small pieces of page that several panels use. Dash renders every string as text, never as HTML."""
+
+from collections.abc import Callable, Iterable
+from functools import wraps
+from typing import Any
+
+from dash import html
+
+from ..engine import InputError
+
+Children = Any
+GRAPH_CONFIG: Any = {"displayModeBar": False, "showSendToCloud": False, "responsive": True}
+
+
+def command(label: Children, name: str, *, look: str = "", **data: Any) -> html.Button:
+    """A button that runs one of the commands in assets/commands.js, with `data` as its arguments."""
+    props: dict[str, Any] = {
+        key: data.pop(key) for key in ("id", "disabled", "title") if key in data
+    }
+    if "title" in props and len(str(label)) < 3:
+        props["aria-label"] = props["title"]
+    props |= {f"data-{key}": str(value) for key, value in {"do": name, **data}.items()}
+    return html.Button(label, className=look, type="button", **props)
+
+
+def barrier_link(barrier_id: str, name: str = "") -> html.Button:
+    return command(name or barrier_id, "visit", look="link", barrier=barrier_id)
+
+
+def facts(rows: Iterable[tuple[str, Children]]) -> html.Dl:
+    pairs = [(html.Dt(label), html.Dd(value)) for label, value in rows]
+    return html.Dl([part for pair in pairs for part in pair], className="facts")
+
+
+def problem(fault: object) -> html.Div:
+    return html.Div(str(fault), className="problem", role="alert")
+
+
+def explained(render: Callable[..., Children]) -> Callable[..., Children]:
+    """For a callback with one output of children: show bad input's message in their place."""
+
+    @wraps(render)
+    def guarded(*arguments: Any) -> Children:
+        try:
+            return render(*arguments)
+        except InputError as fault:
+            return problem(fault)
+
+    return guarded
+
+
+def aria(**attributes: str) -> dict[str, Any]:
+    return {f"aria-{name}": value for name, value in attributes.items()}

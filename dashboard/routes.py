@@ -1,0 +1,55 @@
+"""The private routes that the page's scripts call.
+
+A slider step goes through here rather than through a Dash callback, because re-rendering React on
+every step would take longer than a frame.
+"""
+
+from typing import Any
+
+from flask import Blueprint, Response, abort, request
+
+from ..engine import InputError
+from ..engine.wording import parse_amount
+from . import answers
+from .workspace import look_at, workspace
+
+routes = Blueprint("river", __name__, url_prefix="/_river")
+
+
+@routes.errorhandler(InputError)
+def explain(fault: InputError) -> dict[str, str]:
+    return {"error": str(fault)}
+
+
+@routes.post("/study")
+def study() -> dict[str, Any]:
+    key = request.get_json().get("study")
+    return answers.describe_study(workspace().study(key) if key else workspace().first)
+
+
+@routes.get("/drawing/<key>/<part>")
+def drawing(key: str, part: str) -> Response:
+    if part not in ("streams", "sites"):
+        abort(404)
+    return Response(getattr(workspace().study(key).drawing, part), mimetype="application/geo+json")
+
+
+@routes.post("/amount")
+def amount() -> dict[str, float]:
+    asked = request.get_json()
+    return {"amount": parse_amount(asked["text"], look_at(asked).frontier.total_cost)}
+
+
+@routes.post("/scope")
+def scope() -> dict[str, Any]:
+    return answers.describe_scope(look_at(request.get_json()))
+
+
+@routes.post("/answer")
+def answer() -> dict[str, Any]:
+    look = look_at(request.get_json())
+    known = answers.describe_scope(look)
+    try:
+        return known | answers.describe_plan(look)
+    except InputError as fault:
+        return known | explain(fault)

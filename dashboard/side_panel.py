@@ -1,0 +1,140 @@
+"""The side panel: what is being planned, the budget, and the figures.
+
+The slider and the figures are filled in by assets/budget.js and assets/answers.js.
+"""
+
+import numpy as np
+from dash import Dash, Input, Output, html
+
+from ..engine import River, wording
+from ..engine.errors import counted
+from ..engine.river.listing import across_species
+from ..engine.river.network import WHOLE_RIVER, rows_above, rows_below
+from . import export_panel
+from .parts import Children, aria, barrier_link, command, explained
+from .workspace import Look, View, look_at
+
+_BLOCKERS_LISTED = 3
+
+
+def layout() -> html.Aside:
+    return html.Aside(
+        [
+            html.Div(
+                [html.Img(src="/assets/logo.svg", alt=""), html.Span("River Explorer")],
+                className="brand",
+            ),
+            html.Div(html.H1("Opening the river…"), id="scope"),
+            html.Section(
+                [
+                    html.Div(
+                        [
+                            html.Label("Budget", htmlFor="amount", id="amount-label"),
+                            html.Div(id="amount-slot"),
+                        ],
+                        className="budget-row",
+                    ),
+                    html.Div(id="slider-slot"),
+                    html.Div([html.Span("0"), html.Span(id="slider-end")], className="slider-ends"),
+                    html.Div(id="problem", className="problem", role="alert"),
+                ]
+            ),
+            html.Section(
+                [
+                    _figure(
+                        "value",
+                        html.Span(id="figure-gain", className="gain", title="More than today"),
+                    ),
+                    _figure("projects"),
+                    _figure("proof"),
+                ],
+                id="figures",
+                **aria(live="polite", label="What the plan achieves"),
+            ),
+            export_panel.layout(),
+            html.Div(id="assumptions"),
+        ],
+        className="side",
+    )
+
+
+def _figure(name: str, beside: Children = None) -> html.Div:
+    return html.Div(
+        [
+            html.Div([html.Strong(id=f"figure-{name}"), beside]),
+            html.Small(id=f"figure-{name}-note"),
+        ],
+        className=f"figure figure-{name}",
+    )
+
+
+def register(app: Dash) -> None:
+    @app.callback(Output("scope", "children"), Input("scope-view", "data"))
+    @explained
+    def show_scope(view: View) -> Children:
+        return scope(look_at(view))
+
+    @app.callback(Output("assumptions", "children"), Input("scope-view", "data"))
+    @explained
+    def show_assumptions(view: View) -> Children:
+        return assumptions(look_at(view).study.river)
+
+
+def scope(look: Look) -> Children:
+    river, top = look.frontier.river, look.frontier._top
+    labels, rows = river.labels, rows_above(river, top)
+    size = html.P(
+        [
+            html.Span("Synthetic data", className="badge") if labels.synthetic else None,
+            f"{counted(river._is_barrier[rows].sum(), 'barrier')} · "
+            f"{wording.habitat((river.habitat[rows] @ river.weights).sum(), labels)}"
+            + ("" if labels.habitat_unit else " of habitat"),
+        ],
+        className="quiet",
+    )
+    if top == WHOLE_RIVER:
+        return [html.H1(labels.name), size]
+    return [
+        command("← Back to the whole river", "wholeRiver", look="link"),
+        html.H1(f"Above {river.sites['name'].iloc[top] or river.ids[top]}"),
+        size,
+        html.Div(_foot(river, top), className="note", id="foot"),
+    ]
+
+
+def _foot(river: River, top: int) -> Children:
+    """How many fish get to the tributary today, and what stops the others."""
+    below = np.array(rows_below(river, top), dtype=np.int64)
+    passing = across_species(river, river.passability[below])
+    arriving = float(across_species(river, river.passability[below].prod(axis=0)))
+    order = np.argsort(passing, kind="stable")[: (passing < 1).sum()]
+    if not len(order):
+        return "All fish reach its foot today: nothing blocks them below."
+    blockers = [
+        html.Li(
+            [
+                barrier_link(river.ids[row], river.sites["name"].iloc[row]),
+                f" passes {wording.percent(share)}",
+            ]
+        )
+        for row, share in zip(below[order[:_BLOCKERS_LISTED]], passing[order], strict=False)
+    ]
+    if len(order) > _BLOCKERS_LISTED:
+        blockers.append(html.Li(f"and {len(order) - _BLOCKERS_LISTED} more"))
+    return [
+        html.Strong(f"Today {wording.percent(arriving)} of fish reach its foot."),
+        " The figures are for those that do. The rest are stopped by:",
+        html.Ul(blockers),
+    ]
+
+
+def assumptions(river: River) -> Children:
+    report = river.report
+    items = [html.Li(text, className="warning") for text in report.warnings()]
+    items += [html.Li(text) for text in report.assumptions]
+    summary = counted(len(report.assumptions), "assumption")
+    if report.warnings():
+        summary = f"{counted(len(report.warnings()), 'warning')}, {summary}"
+    if river.labels.relative_costs:
+        summary += "; costs are relative"
+    return html.Details([html.Summary(summary), html.Ul(items)]) if items else None

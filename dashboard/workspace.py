@@ -1,0 +1,78 @@
+"""What the server holds: open studies and their solutions. What a tab is looking at, the tab holds.
+
+Each request carries its tab's whole view, so two tabs never disturb each other.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from flask import current_app
+
+from ..engine import Frontier, InputError, Plan, River, solve
+from ..engine.river.network import fingerprint
+from ..engine.scenario import Scenario
+from .drawing import Drawing, draw
+from .memo import Memo
+from .scale import opening_budget
+
+View = dict[str, Any]
+"""As the browser keeps it: {"study": key, "scenario": {...}}."""
+
+
+class OpenStudy:
+    def __init__(self, key: str, frontier: Frontier) -> None:
+        self.key = key
+        self.river: River = frontier.river
+        self.opening = Scenario(amount=opening_budget(frontier), objective=frontier._objective.name)
+        self._solved: Memo[Frontier] = Memo(4)
+        self._solved.get(self.opening.objective, lambda: frontier)
+
+    @cached_property
+    def drawing(self) -> Drawing:
+        return draw(self.river)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return fingerprint(self.river)
+
+    def frontier(self, scenario: Scenario) -> Frontier:
+        objective = scenario.objective
+        return scenario.narrowed(
+            self._solved.get(objective, lambda: solve(self.river, objective=objective))
+        )
+
+
+class Workspace:
+    def __init__(self, frontier: Frontier) -> None:
+        self.first = OpenStudy(fingerprint(frontier.river)[:16], frontier)
+
+    def study(self, key: str) -> OpenStudy:
+        if key != self.first.key:
+            raise InputError("This study is no longer open. Reload the page.")
+        return self.first
+
+
+@dataclass(frozen=True, eq=False)
+class Look:
+    """A tab's view, resolved."""
+
+    study: OpenStudy
+    scenario: Scenario
+
+    @cached_property
+    def frontier(self) -> Frontier:
+        return self.study.frontier(self.scenario)
+
+    @cached_property
+    def plan(self) -> Plan:
+        return self.scenario.asked_of(self.frontier)
+
+
+def workspace() -> Workspace:
+    """The workspace of the app that is serving this request."""
+    return current_app.extensions["river_explorer"]
+
+
+def look_at(view: View) -> Look:
+    return Look(workspace().study(view["study"]), Scenario(**view["scenario"]))

@@ -1,0 +1,118 @@
+"""Driving the dashboard in Chromium. Run as a script, it fetches one if there is none."""
+
+import os
+import shutil
+import subprocess
+import sys
+import threading
+from contextlib import contextmanager
+
+from playwright.sync_api import expect
+
+from river_explorer.dashboard.server import make_server
+
+CHROMIUM_FLAGS = [
+    "--use-angle=swiftshader",
+    "--enable-unsafe-swiftshader",
+    "--disable-background-networking",
+    "--disable-component-update",
+]
+THE_MAP = "document.querySelector('#map .js-plotly-plot')._fullLayout.map._subplot.map"
+expect.set_options(timeout=30_000)
+
+
+def own_chromium():
+    return os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
+
+
+def launch(playwright):
+    """The machine's own Chromium, else Playwright's."""
+    return playwright.chromium.launch(executable_path=own_chromium(), args=CHROMIUM_FLAGS)
+
+
+@contextmanager
+def serving(frontier):
+    server, address = make_server(frontier, "127.0.0.1", 0)
+    threading.Thread(target=server.run, daemon=True).start()
+    try:
+        yield address
+    finally:
+        server.task_dispatcher.shutdown()
+
+
+class Tab:
+    """A page, with a record of its requests and errors."""
+
+    def __init__(self, context, address):
+        self.page, self.address = context.new_page(), address
+        self.errors, self.requests = [], []
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.on("console", lambda line: line.type == "error" and self.errors.append(line.text))
+        self.page.on("request", lambda request: self.requests.append(request.url))
+        self.page.goto(address)
+        self.ready()
+
+    def ready(self):
+        expect(self.page.locator("#figure-value")).not_to_be_empty()
+        self.settle()
+
+    def settle(self):
+        """Wait until the server has answered, Dash has rendered and the map stands still."""
+        idle = (
+            f"!document.querySelector('.busy, [data-dash-is-loading=true]') && "
+            f"{THE_MAP}.loaded() && !{THE_MAP}.isMoving()"
+        )
+        for _ in range(2):
+            self.page.wait_for_timeout(250)
+            self.page.wait_for_function(idle)
+
+    def map(self, expression):
+        return self.page.evaluate(f"() => {{ const map = {THE_MAP}; return {expression}; }}")
+
+    def text(self, selector):
+        return self.page.locator(selector).inner_text()
+
+    def press(self, name, **options):
+        self.page.get_by_role("button", name=name, **options).click()
+        self.settle()
+
+    def type_budget(self, text):
+        self.page.fill("#amount", str(text))
+        self.page.press("#amount", "Enter")
+        self.settle()
+
+    def point_at(self, lon, lat):
+        spot = self.map(f"map.project([{lon}, {lat}])")
+        corner = self.page.locator("#map").bounding_box()
+        return corner["x"] + spot["x"], corner["y"] + spot["y"]
+
+    def click_barrier(self, river, barrier_id):
+        site = river.sites.set_index("id").loc[barrier_id]
+        self.map(f"void map.jumpTo({{center: [{site.lon}, {site.lat}], zoom: 15, padding: 0}})")
+        self.map("void map.panBy([150, 0], {animate: false})")
+        self.settle()
+        self.page.mouse.click(*self.point_at(site.lon, site.lat))
+        self.settle()
+
+    def table_rows(self):
+        return self.page.evaluate(
+            """() => { const rows = [];
+            dash_ag_grid.getApi('table').forEachNodeAfterFilterAndSort((n) => rows.push(n.data));
+            return rows; }"""
+        )
+
+    def download(self, click):
+        with self.page.expect_download() as waiting:
+            click()
+        return waiting.value
+
+    def export(self, name):
+        self.page.click("#export summary")
+        return self.download(self.page.locator("#export button", has_text=name).click)
+
+    def outside_requests(self):
+        return [u for u in self.requests if not u.startswith((self.address, "blob:", "data:"))]
+
+
+if __name__ == "__main__" and not own_chromium():
+    subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=False)

@@ -1,0 +1,96 @@
+import socket
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from river_explorer.dashboard.server import make_server
+from river_explorer.engine import read_river, solve, wording
+
+SHADES = "Array.from({length: 2001}, (_, id) => map.getFeatureState({source: 'streams', id}).shade)"
+
+
+def test_drag_then_plan_a_tributary_then_export(open_tab, sample):
+    tab, river = open_tab(sample), sample.river
+    expect(tab.page.locator("#scope")).to_contain_text("Synthetic data")
+    tab.press("Zoom in")
+    view, shades, seen = (
+        tab.map("[map.getZoom(), map.getCenter()]"),
+        tab.map(SHADES),
+        len(tab.requests),
+    )
+
+    track = tab.page.locator("#slider").bounding_box()
+    middle = track["y"] + track["height"] / 2
+    tab.page.mouse.move(track["x"] + 0.4 * track["width"], middle)
+    tab.page.mouse.down()
+    tab.page.mouse.move(track["x"] + 0.7 * track["width"], middle, steps=6)
+    tab.settle()
+    assert tab.map(SHADES) != shades, "the map recolours before the slider is let go"
+    tab.page.mouse.up()
+    assert tab.map("[map.getZoom(), map.getCenter()]") == view
+    assert not [url for url in tab.requests[seen:] if "drawing" in url]
+    plan = sample.at_budget(wording.parse_amount(tab.page.input_value("#amount")))
+    assert tab.text("#figure-value") == wording.habitat(plan.value, river.labels)
+
+    top = plan.to_dataframe().query("barriers_below > 0").iloc[0]
+    tab.click_barrier(river, top.id)
+    expect(tab.page.locator("#details")).to_contain_text(f"In the plan: {top.action}")
+    expect(tab.page.locator(".ag-row-selected")).to_contain_text(top.id)
+    tab.press("Plan this tributary")
+    arriving = top.reach_before / top.passability_before if top.passability_before else None
+    expect(tab.page.locator("#foot")).to_contain_text("The rest are stopped by")
+    if arriving:
+        expect(tab.page.locator("#foot")).to_contain_text(f"Today {wording.percent(arriving)}")
+    assert tab.map(SHADES).count(255) == len(river) - top.barriers_above - 1
+
+    tab.type_budget("3M")
+    exported = pd.read_csv(tab.export("CSV").path())
+    shown = pd.DataFrame(tab.table_rows())
+    columns = ["id", "action", "cost"]
+    assert exported[columns].to_numpy().tolist() == shown[columns].to_numpy().tolist()
+    assert set(exported.id) == {p.id for p in sample.above(top.id).at_budget(3e6).actions} != set()
+
+    tab.press("Back to the whole river")
+    assert tab.text("#figure-value") == wording.habitat(plan.value, river.labels)
+    assert 255 not in tab.map(SHADES)
+
+
+def test_tabs_keep_their_own_budgets_and_each_handle_moves_it(open_tab, small_table):
+    frontier = solve(read_river(barriers=small_table))
+    first, second = open_tab(frontier), open_tab(frontier)
+    first.type_budget(200)
+    second.type_budget("100%")
+    assert (first.text("#figure-value"), second.text("#figure-value")) == ("3.32", "9")
+    expect(first.page.locator("#map-note")).to_contain_text("Schematic")
+
+    first.type_budget("plenty")
+    expect(first.page.locator("#problem")).to_contain_text('"plenty" is not an amount')
+    first.page.press("#slider", "Home")
+    expect(first.page.locator("#figure-projects")).to_have_text("0 projects")
+    area = first.page.locator("#curve-area").bounding_box()
+    first.page.mouse.click(area["x"] + 0.7 * area["width"], area["y"] + 20)
+    expect(first.page.locator("#figure-value")).to_have_text("5.29")
+    assert second.text("#figure-value") == "9"
+
+
+def test_a_table_with_coordinates_is_drawn_and_its_names_stay_text(open_tab, write):
+    name = "<img src=x onerror=alert(1)>"
+    table = f"id,downstream_id,habitat,passability,cost,lon,lat,name\nsea,,1,1,,,,\na,sea,5,0,10,-72,42,{name}\nb,a,3,0,10,-72.01,42.01,\n"
+    river = read_river(barriers=write("points.csv", table))
+    tab = open_tab(solve(river))
+    assert tab.map("map.querySourceFeatures('streams').length") > 0
+    tab.page.mouse.move(*tab.point_at(-72.01, 42.01))
+    expect(tab.page.locator("#tooltip")).to_have_text("b")
+    tab.page.locator(".ag-row", has_text=name).click()
+    expect(tab.page.locator("#details h3")).to_have_text(name)
+    assert tab.page.locator("img[src=x]").count() == 0
+
+
+def test_the_server_stays_on_loopback_and_steps_to_a_free_port(small_table):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        server, address = make_server(solve(read_river(barriers=small_table)), "127.0.0.1", port)
+        server.close()
+    assert address.startswith("http://127.0.0.1:")
+    assert int(address.split(":")[2].strip("/")) == pytest.approx(port + 50, abs=49)
