@@ -5,7 +5,7 @@ import { changeScenario, publish, view } from "./state.js";
 
 const STEPS = 300;
 const PAUSE_MS = 250;
-const HELD_PAUSE_MS = 1000;
+const HELD_PAUSE_MS = 1500;
 
 const slider = create("input", { type: "range", id: "slider", min: 0, max: STEPS, value: 0, ariaLabel: "Budget" });
 const box = create("input", { type: "text", id: "amount", autocomplete: "off", title: "Type 250000, 2.5M or 10%" });

@@ -36,9 +36,9 @@ export async function drawStudy(opened) {
   rowById = new Map(sites.map((site) => [site.properties.id, site.id]));
   painted = {};
   marks.clear();
-  map.addSource("streams", { type: "geojson", data: address("streams"), tolerance: 0.5 });
-  map.addSource("sites", { type: "geojson", data: points, buffer: 24 });
-  map.addSource("marks", { type: "geojson", data: EMPTY });
+  map.addSource("streams", { type: "geojson", data: address("streams"), tolerance: 0.8, buffer: 16 });
+  map.addSource("sites", { type: "geojson", data: points, buffer: 0 });
+  for (const name of ["chosen", "marks"]) map.addSource(name, { type: "geojson", data: EMPTY, buffer: 0 });
   fit(opened.box, { animate: false });
   layers = riverLayers(opened, Math.max(map.getZoom(), 2), sites.length);
   for (const layer of layers) map.addLayer(layer);
@@ -61,11 +61,19 @@ export function paint(answer) {
     if (shades && shades[id] !== (painted.shades?.[id] ?? 0)) {
       for (const name of source) map.setFeatureState({ source: name, id }, { shade: shades[id] });
     }
-    if (chosen[id] !== (painted.chosen?.[id] ?? 0)) {
-      map.setFeatureState({ source: "sites", id }, { chosen: chosen[id] === 1 });
-    }
   }
-  Object.assign(painted, { shades, chosen });
+  if (answer.chosen !== painted.chosenText) map.getSource("chosen").setData(pointsOf(chosen));
+  Object.assign(painted, { shades, chosen, chosenText: answer.chosen });
+}
+
+// One feature for each kind of barrier is far quicker to hand to the map than one for each.
+function pointsOf(chosen) {
+  const byKind = { other: [], dam: [] };
+  chosen.forEach((flag, row) => flag && byKind[sites[row].properties.kind]?.push(sites[row].geometry.coordinates));
+  const features = Object.entries(byKind)
+    .filter(([, coordinates]) => coordinates.length)
+    .map(([kind, coordinates]) => ({ type: "Feature", properties: { kind }, geometry: { type: "MultiPoint", coordinates } }));
+  return { ...EMPTY, features };
 }
 
 // Puts the icon called `mark` on these [lon, lat] points, and takes it off all others.

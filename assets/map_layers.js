@@ -8,7 +8,6 @@ const DIMMED = "#e9e8e2";
 const CHOSEN = "#f0801a";
 const INK = "#1d2730";
 
-const isChosen = ["boolean", ["feature-state", "chosen"], false];
 const ofKind = (kind) => ["==", ["get", "kind"], kind];
 
 function shadeColour(shades) {
@@ -38,7 +37,7 @@ export function riverLayers({ style, shades }, homeZoom, siteCount) {
       id: "streams",
       type: "line",
       source: "streams",
-      layout: { "line-cap": "round", "line-join": "round" },
+      layout: { "line-cap": "square", "line-join": "miter" },
       paint: { "line-color": shadeColour(shades), "line-width": growing(homeZoom, width) },
     },
     {
@@ -55,15 +54,13 @@ export function riverLayers({ style, shades }, homeZoom, siteCount) {
     {
       id: "chosen",
       type: "symbol",
-      source: "sites",
-      filter: ["!", ofKind("mouth")],
+      source: "chosen",
       layout: {
         "icon-image": "chosen",
         "icon-size": growing(homeZoom, ["*", Math.min(Math.max(roomy, 0.7), 1.3), ["case", ofKind("dam"), 0.78, 0.56]], 1.6),
         "icon-allow-overlap": true,
         "icon-ignore-placement": true,
       },
-      paint: { "icon-opacity": ["case", isChosen, 1, 0] },
     },
     {
       id: "marks",

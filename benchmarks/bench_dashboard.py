@@ -33,7 +33,7 @@ REDRAW_TRACES = """async () => {
   const trace = {type: 'scattermap', mode: 'lines', lon: points.map((p) => p[0]), lat: points.map((p) => p[1])};
   console.timeStamp('step');
   await Plotly.react(graph, [trace], graph.layout);
-  await new Promise((done) => setTimeout(done, 500));
+  await new Promise((done) => graph._fullLayout.map._subplot.map.once('idle', done));
   console.timeStamp('step');
 }"""
 
@@ -72,7 +72,7 @@ def slider_steps(browser):
         tab.page.evaluate(
             "document.getElementById('slider').dispatchEvent(new Event('pointerdown'))"
         )
-        steps = longest_task_per_step(browser, tab, DRAG, list(range(30, 301, 3)))
+        steps = longest_task_per_step(browser, tab, DRAG, list(range(30, 301, 4)))
         report(
             "longest task in a step: median, 95th percentile, most",
             ", ".join(f"{ms:.1f}" for ms in np.percentile(steps, [50, 95, 100])) + " ms",
@@ -123,5 +123,5 @@ def warm_start(browser):
 
 with sync_playwright() as playwright:
     chromium = launch(playwright)
-    slider_steps(chromium)
     warm_start(chromium)
+    slider_steps(chromium)

@@ -5,6 +5,7 @@ import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import click
@@ -14,9 +15,11 @@ from ..engine import Frontier, InputError, Plan, River
 from ..engine.io.plan_files import read_list, write_plans
 from ..engine.io.reading import import_study
 from ..engine.io.study import Study, source_at
+from ..engine.io.study_file import read_study
 from ..engine.io.writing import FORMATS, check_format, whole_file, write_table
 from ..engine.progress import Progress
 from ..engine.wording import parse_amount
+from ..sample_data import SAMPLE_STUDY
 from . import printing
 from .study_flags import Flags, study_of
 
@@ -153,8 +156,10 @@ def serve(flags: Flags) -> None:
     from ..dashboard.server import run_server
 
     run = _Run(flags)
-    frontier = run.frontier(run.river())
-    run_server(frontier, flags["host"], flags["port"], open_browser=not flags["no_browser"])
+    load = cache(lambda: run.frontier(run.river()))
+    if run.study != read_study(SAMPLE_STUDY) or flags["objective"] != "upstream":
+        load()  # Faults in a user's input belong in the terminal, with exit code 2.
+    run_server(load, flags["host"], flags["port"], open_browser=not flags["no_browser"])
 
 
 def _budget_texts(given: tuple[str, ...]) -> list[str]:

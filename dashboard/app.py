@@ -1,6 +1,7 @@
 """Putting the panels together."""
 
 import mimetypes
+from collections.abc import Callable
 from pathlib import Path
 
 from dash import Dash, dcc, html
@@ -28,7 +29,7 @@ _PAGE = """<!DOCTYPE html>
 _STORES = ("view", "scope-view", "selected")
 
 
-def create_app(frontier: Frontier) -> Dash:
+def create_app(load: Callable[[], Frontier]) -> Dash:
     mimetypes.add_type("text/javascript", ".js")  # Windows can map it to text/plain.
     app = Dash(
         __name__,
@@ -42,7 +43,7 @@ def create_app(frontier: Frontier) -> Dash:
         add_log_handler=False,
         enable_mcp=False,
     )
-    app.server.extensions["river_explorer"] = Workspace(frontier)
+    app.server.extensions["river_explorer"] = Workspace(load)
     app.server.register_blueprint(routes)
     results = html.Div([curve_panel.layout(), table_panel.layout()], className="results")
     app.layout = html.Div(

@@ -7,6 +7,7 @@ import socket
 import sys
 import threading
 import webbrowser
+from collections.abc import Callable
 from typing import Any
 
 from waitress import create_server
@@ -17,8 +18,8 @@ from .app import create_app
 _PORTS_TRIED = 100
 
 
-def run_server(frontier: Frontier, host: str, port: int, *, open_browser: bool) -> None:
-    server, address = make_server(frontier, host, port)
+def run_server(load: Callable[[], Frontier], host: str, port: int, *, open_browser: bool) -> None:
+    server, address = make_server(load, host, port)
     print(f"River Explorer is running at {address}  (Ctrl+C stops it)", flush=True)
     if open_browser:
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
@@ -26,11 +27,11 @@ def run_server(frontier: Frontier, host: str, port: int, *, open_browser: bool) 
         server.run()
 
 
-def make_server(frontier: Frontier, host: str, port: int) -> tuple[Any, str]:
+def make_server(load: Callable[[], Frontier], host: str, port: int) -> tuple[Any, str]:
     """A server that is listening but not yet running, and its address."""
     listener = _listen(host, port)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    server = create_server(create_app(frontier).server, sockets=[listener], threads=8)
+    server = create_server(create_app(load).server, sockets=[listener], threads=8)
     shown = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
     return server, f"http://{shown}:{listener.getsockname()[1]}/"
 

@@ -15,6 +15,7 @@ from .parts import Children, aria, barrier_link, command, explained
 from .workspace import Look, View, look_at
 
 _BLOCKERS_LISTED = 3
+_FIRST_START = "The very first start compiles the solver, which takes up to a minute."
 
 
 def layout() -> html.Aside:
@@ -24,7 +25,7 @@ def layout() -> html.Aside:
                 [html.Img(src="/assets/logo.svg", alt=""), html.Span("River Explorer")],
                 className="brand",
             ),
-            html.Div(html.H1("Opening the river…"), id="scope"),
+            html.Div([html.H1("Opening the river…"), html.Small(_FIRST_START)], id="scope"),
             html.Section(
                 [
                     html.Div(

@@ -3,6 +3,8 @@
 Each request carries its tab's whole view, so two tabs never disturb each other.
 """
 
+import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -44,8 +46,21 @@ class OpenStudy:
 
 
 class Workspace:
-    def __init__(self, frontier: Frontier) -> None:
-        self.first = OpenStudy(fingerprint(frontier.river)[:16], frontier)
+    def __init__(self, load: Callable[[], Frontier]) -> None:
+        """Loading runs beside the server, so that the browser fetches its scripts meanwhile."""
+        self._load = load
+        self._first: Memo[OpenStudy] = Memo(1)
+        threading.Thread(target=lambda: self.first, daemon=True).start()
+
+    @property
+    def first(self) -> OpenStudy:
+        """The study that the server was started with."""
+
+        def load() -> OpenStudy:
+            frontier = self._load()
+            return OpenStudy(fingerprint(frontier.river)[:16], frontier)
+
+        return self._first.get(None, load)
 
     def study(self, key: str) -> OpenStudy:
         if key != self.first.key:

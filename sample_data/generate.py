@@ -52,7 +52,7 @@ def write_sample(
     gpd.GeoDataFrame({"name": stream_names}, geometry=lines, crs=_CRS).to_file(
         rivers_file, SPATIAL_INDEX="NO"
     )
-    points = gpd.points_from_xy(*(table[["x", "y"]] + _CENTRE).to_numpy().T, crs=_CRS).to_crs(4326)
+    points = gpd.points_from_xy(*(table[["x", "y"]].to_numpy() + _CENTRE).T, crs=_CRS).to_crs(4326)
     columns = [
         "id",
         "name",

@@ -32,7 +32,7 @@ def launch(playwright):
 
 @contextmanager
 def serving(frontier):
-    server, address = make_server(frontier, "127.0.0.1", 0)
+    server, address = make_server(lambda: frontier, "127.0.0.1", 0)
     threading.Thread(target=server.run, daemon=True).start()
     try:
         yield address

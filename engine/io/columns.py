@@ -51,6 +51,9 @@ class Columns:
                 )
             if names:
                 found[role] = names[0]
+        for first, second in (("lon", "lat"), ("from_node", "to_node")):
+            if (first in found) != (second in found):  # Half a pair is just another column.
+                found = {r: n for r, n in found.items() if r not in {first, second} - settled}
         if "line_id" in roles and not settled & {"line_id", "next_down"}:
             found |= routing_pair(table.frame.columns)
         self._report(table, found)

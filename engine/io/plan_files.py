@@ -81,6 +81,8 @@ def read_list(source: Source, columns: ColumnMap | None = None) -> dict[str, str
         source = Source(source.path, _TITLE)
     reading = Reading()
     table = read_table(source, reading)
+    if not len(table.frame):
+        return {}
     finder = Columns(
         Study(columns={"id": columns["id"]} if columns and "id" in columns else {}), reading
     )

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
-from scipy.cluster.hierarchy import DisjointSet
 
 from ...arrays import Flags, Floats, Ints
 from ..crs import Plane
@@ -44,9 +43,17 @@ def joined_by_geometry(channels: Channels, plane: Plane, reading: Reading) -> Ch
 
 
 def _joins(from_piece: Ints, to_piece: Ints, gap: Floats) -> Flags:
-    pieces = DisjointSet(np.union1d(from_piece, to_piece).tolist())
-    pairs = zip(from_piece.tolist(), to_piece.tolist(), strict=True)
-    return np.array([pieces.merge(*pair) for pair in pairs], dtype=bool) | (gap <= TOUCHING)
+    """Gaps come narrowest first."""
+    joins = gap <= TOUCHING
+    leader = np.arange(max(from_piece.max(initial=0), to_piece.max(initial=0)) + 1).tolist()
+    for at, pair in enumerate(np.c_[from_piece, to_piece].tolist()):
+        for side in range(2):
+            while leader[pair[side]] != pair[side]:
+                leader[pair[side]] = leader[leader[pair[side]]]
+                pair[side] = leader[pair[side]]
+        joins[at] |= pair[0] != pair[1]
+        leader[pair[0]] = pair[1]
+    return joins
 
 
 def _report(node: Ints, is_midway: Flags, gap: Floats, spots: Floats, reading: Reading) -> None:
