@@ -8,20 +8,18 @@ async function studyToOpen(saved) {
   return study.error ? post("study", {}) : study;
 }
 
-function canDrawMaps() {
-  return Boolean(document.createElement("canvas").getContext("webgl2"));
+// Making a WebGL context is slow, so ask only once the map is overdue.
+function explainMissingMap() {
+  if (document.body.dataset.drawing || document.createElement("canvas").getContext("webgl2")) return;
+  setText("problem", "This browser cannot draw the map. Turn on WebGL (hardware acceleration), or use another browser.");
 }
 
 const saved = remembered();
 const opening = studyToOpen(saved);
 await eventually(() => byId("slider-slot"));
-if (!canDrawMaps()) {
-  setText("problem", "This browser cannot draw the map. Turn on WebGL (hardware acceleration), or use another browser.");
-} else {
-  const { openStudy } = await import("./answers.js");
-  await Promise.all([import("./map_pointer.js"), import("./commands.js")]);
-  const study = await opening;
-  if (study.error) setText("problem", study.error);
-  else await openStudy(study, saved);
-  await import("./table.js");
-}
+setTimeout(explainMissingMap, 10_000);
+const [{ openStudy }] = await Promise.all(["answers", "map_pointer", "commands"].map((name) => import(`./${name}.js`)));
+const study = await opening;
+if (study.error) setText("problem", study.error);
+else await openStudy(study, saved);
+await import("./table.js");

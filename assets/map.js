@@ -1,6 +1,7 @@
 // The map. Geometry arrives once per study; after that only changed colours are set.
 
-import { BASEMAP, addIcons, riverLayers, siteOpacity } from "./map_layers.js";
+import { BASEMAP, riverLayers, siteOpacity } from "./map_layers.js";
+import { markersOver, spot } from "./markers.js";
 import { byId, bytes, setText } from "./page.js";
 import { mapInside } from "./plotly_handles.js";
 
@@ -8,19 +9,18 @@ const NOTES = {
   points: "Straight lines join each barrier to the next one downstream",
   schematic: "Schematic: the data has no coordinates",
 };
-const EMPTY = { type: "FeatureCollection", features: [] };
 
 export const map = await mapInside("map");
 map.dragRotate.disable();
 map.touchZoomRotate.disableRotation();
-addIcons(map);
 
 let study = null;
 let sites = [];
 let rowById = new Map();
 let layers = [];
 let painted = {};
-const marks = new Map();
+let spots = [];
+const markers = markersOver(map);
 
 export const siteAt = (row) => sites[row];
 export const siteCalled = (id) => sites[rowById.get(id)];
@@ -35,11 +35,11 @@ export async function drawStudy(opened) {
   sites = points.features;
   rowById = new Map(sites.map((site) => [site.properties.id, site.id]));
   painted = {};
-  marks.clear();
+  spots = sites.map((site) => spot(site.geometry.coordinates, site.properties.kind === "dam" ? 1.3 : 1));
   map.addSource("streams", { type: "geojson", data: address("streams"), tolerance: 0.8, buffer: 16 });
-  map.addSource("sites", { type: "geojson", data: points, buffer: 0 });
-  for (const name of ["chosen", "marks"]) map.addSource(name, { type: "geojson", data: EMPTY, buffer: 0 });
+  map.addSource("sites", { type: "geojson", data: address("sites"), buffer: 0 });
   fit(opened.box, { animate: false });
+  markers.reset(map.getZoom());
   layers = riverLayers(opened, Math.max(map.getZoom(), 2), sites.length);
   for (const layer of layers) map.addLayer(layer);
   document.body.dataset.drawing = opened.style;
@@ -62,32 +62,12 @@ export function paint(answer) {
       for (const name of source) map.setFeatureState({ source: name, id }, { shade: shades[id] });
     }
   }
-  if (answer.chosen !== painted.chosenText) map.getSource("chosen").setData(pointsOf(chosen));
-  Object.assign(painted, { shades, chosen, chosenText: answer.chosen });
+  markers.set("chosen", spots.filter((_, row) => chosen[row]));
+  Object.assign(painted, { shades, chosen });
 }
 
-// One feature for each kind of barrier is far quicker to hand to the map than one for each.
-function pointsOf(chosen) {
-  const byKind = { other: [], dam: [] };
-  chosen.forEach((flag, row) => flag && byKind[sites[row].properties.kind]?.push(sites[row].geometry.coordinates));
-  const features = Object.entries(byKind)
-    .filter(([, coordinates]) => coordinates.length)
-    .map(([kind, coordinates]) => ({ type: "Feature", properties: { kind }, geometry: { type: "MultiPoint", coordinates } }));
-  return { ...EMPTY, features };
-}
-
-// Puts the icon called `mark` on these [lon, lat] points, and takes it off all others.
-export function setMarks(mark, points) {
-  if (String(marks.get(mark) ?? "") === String(points)) return;
-  marks.set(mark, points);
-  const features = [...marks].flatMap(([name, list]) =>
-    list.map((coordinates) => ({ type: "Feature", properties: { mark: name }, geometry: { type: "Point", coordinates } })),
-  );
-  map.getSource("marks").setData({ ...EMPTY, features });
-}
-
-export function markBarriers(mark, ids) {
-  setMarks(mark, ids.map(siteCalled).filter(Boolean).map((site) => site.geometry.coordinates));
+export function markBarriers(name, ids) {
+  markers.set(name, ids.map((id) => spots[rowById.get(id)]).filter(Boolean));
 }
 
 export function fit(box, { animate = true } = {}) {

@@ -1,12 +1,10 @@
 // How the map looks. Colours match the legend in map.css.
 
-export const OUT_OF_PLAY = 255;
+const OUT_OF_PLAY = 255;
 
 const RAMP = ["#c2c8c6", "#9cc3de", "#4a94c8", "#1b5e9b", "#082a55"];
 const RAMP_STOPS = [0, 0.15, 0.4, 0.7, 1];
 const DIMMED = "#e9e8e2";
-const CHOSEN = "#f0801a";
-const INK = "#1d2730";
 
 const ofKind = (kind) => ["==", ["get", "kind"], kind];
 
@@ -51,23 +49,6 @@ export function riverLayers({ style, shades }, homeZoom, siteCount) {
         "circle-stroke-width": ["match", ["get", "kind"], "mouth", 2, "dam", 0.6, 0],
       },
     },
-    {
-      id: "chosen",
-      type: "symbol",
-      source: "chosen",
-      layout: {
-        "icon-image": "chosen",
-        "icon-size": growing(homeZoom, ["*", Math.min(Math.max(roomy, 0.7), 1.3), ["case", ofKind("dam"), 0.78, 0.56]], 1.6),
-        "icon-allow-overlap": true,
-        "icon-ignore-placement": true,
-      },
-    },
-    {
-      id: "marks",
-      type: "symbol",
-      source: "marks",
-      layout: { "icon-image": ["get", "mark"], "icon-allow-overlap": true, "icon-ignore-placement": true },
-    },
   ];
 }
 
@@ -77,23 +58,3 @@ export const BASEMAP = {
   tileSize: 256,
   maxzoom: 19,
 };
-
-// Stock icons come from the internet, so ours are drawn here, as SVG paths on a 32-unit square.
-const ICONS = {
-  chosen: { path: "M16 6 26 16 16 26 6 16Z", fill: CHOSEN, stroke: "#6b2f00", width: 1.6 },
-  selected: { path: "M3 16a13 13 0 1 0 26 0a13 13 0 1 0-26 0", stroke: INK, width: 2 },
-};
-
-export function addIcons(map) {
-  for (const [name, icon] of Object.entries(ICONS)) {
-    const pen = new OffscreenCanvas(64, 64).getContext("2d");
-    const path = new Path2D(icon.path);
-    pen.scale(2, 2);
-    Object.assign(pen, { lineJoin: "round", lineCap: "round", strokeStyle: "#ffffff", lineWidth: icon.width + 2.5 });
-    pen.stroke(path);
-    Object.assign(pen, { fillStyle: icon.fill ?? "transparent", strokeStyle: icon.stroke, lineWidth: icon.width });
-    pen.fill(path);
-    pen.stroke(path);
-    map.addImage(name, pen.getImageData(0, 0, 64, 64), { pixelRatio: 2 });
-  }
-}

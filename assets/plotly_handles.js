@@ -18,6 +18,5 @@ export async function mapInside(graphId) {
     }
   };
   map.on("move", remember);
-  map._fadeDuration = 0; // Or each new marker would fade in over several frames.
   return map;
 }

@@ -33,7 +33,7 @@ REDRAW_TRACES = """async () => {
   const trace = {type: 'scattermap', mode: 'lines', lon: points.map((p) => p[0]), lat: points.map((p) => p[1])};
   console.timeStamp('step');
   await Plotly.react(graph, [trace], graph.layout);
-  await new Promise((done) => graph._fullLayout.map._subplot.map.once('idle', done));
+  await new Promise((done) => setTimeout(done, 3000));
   console.timeStamp('step');
 }"""
 

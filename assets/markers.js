@@ -1,0 +1,75 @@
+// Markers, drawn on a canvas over the map. The map's own symbols are laid out afresh whenever
+// one changes, which is too slow for a slider.
+
+import { create } from "./page.js";
+
+const diamond = [[0, -1], [1, 0], [0, 1], [-1, 0]];
+const ring = Array.from({ length: 24 }, (_, at) => [Math.cos((at * Math.PI) / 12), Math.sin((at * Math.PI) / 12)]);
+
+// In drawing order. Colours match the legend in map.css. Sizes are radii in pixels.
+const LOOKS = {
+  chosen: { shape: diamond, size: 6, fill: "#f0801a", stroke: "#6b2f00", scales: true },
+  selected: { shape: ring, size: 13, stroke: "#1d2730", width: 2 },
+};
+
+const northing = (lat) => Math.log(Math.tan(Math.PI / 4 + (lat * Math.PI) / 360));
+
+// A marker's place: [lon, lat], and how much larger than usual it is.
+export const spot = ([lon, lat], size = 1) => ({ east: (lon * Math.PI) / 180, north: northing(lat), size });
+
+export function markersOver(map) {
+  const canvas = create("canvas", { className: "markers" });
+  const pen = canvas.getContext("2d");
+  const spots = {};
+  let homeZoom = 0;
+  map.getContainer().append(canvas);
+
+  function draw() {
+    const { width, height } = map.getCanvas();
+    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+    const ratio = map.getPixelRatio();
+    const centre = spot(map.getCenter().toArray());
+    const perRadian = (ratio * 512 * 2 ** map.getZoom()) / (2 * Math.PI);
+    pen.clearRect(0, 0, width, height);
+    for (const [name, look] of Object.entries(LOOKS)) {
+      const list = spots[name] ?? [];
+      // Crowds shrink so that the river shows through, and grow back as the user zooms in.
+      const room = 1.25 ** (map.getZoom() - homeZoom) * Math.min((120 / list.length) ** 0.3, 1);
+      const radius = ratio * look.size * (look.scales ? Math.min(Math.max(room, 0.3), 1.4) : 1);
+      pen.beginPath();
+      for (const { east, north, size } of list) {
+        const x = width / 2 + (east - centre.east) * perRadian;
+        const y = height / 2 - (north - centre.north) * perRadian;
+        if (x < -20 || y < -20 || x > width + 20 || y > height + 20) continue;
+        trace(look.shape, x, y, radius * size);
+      }
+      const lineWidth = ratio * (look.width ?? Math.min(radius / ratio / 3, 2));
+      Object.assign(pen, { strokeStyle: look.stroke, fillStyle: look.fill ?? "transparent", lineWidth });
+      pen.stroke();
+      pen.fill();
+    }
+  }
+
+  // Ends where it began, since closePath slows down as a path grows.
+  function trace(shape, x, y, radius) {
+    pen.moveTo(x + radius * shape[0][0], y + radius * shape[0][1]);
+    for (let at = 1; at <= shape.length; at++) {
+      const corner = shape[at % shape.length];
+      pen.lineTo(x + radius * corner[0], y + radius * corner[1]);
+    }
+  }
+
+  map.on("move", draw);
+  map.on("resize", draw);
+  return {
+    set(name, list) {
+      if (!list.length && !spots[name]?.length) return;
+      spots[name] = list;
+      setTimeout(draw);
+    },
+    reset(zoom) {
+      homeZoom = zoom;
+      for (const name of Object.keys(spots)) this.set(name, []);
+    },
+  };
+}
