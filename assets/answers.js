@@ -3,6 +3,7 @@
 import { showBudget, useScale } from "./budget.js";
 import { drawStudy, markBarriers, paint } from "./map.js";
 import { post, setText } from "./page.js";
+import { listSpecies, showSpecies } from "./species.js";
 import { onChange, state, update, view } from "./state.js";
 
 let isAsking = false;
@@ -28,19 +29,23 @@ function show(answer) {
   if (!answer.rows) return;
   for (const [id, text] of Object.entries(answer.figures ?? {})) setText(id, text);
   showBudget(answer, state.scenario);
+  showSpecies(answer.species);
   paint(answer);
 }
 
 // `saved` is a state from before a reload; it is taken up if it was for this same study.
 export async function openStudy(study, saved = {}) {
   await drawStudy(study);
-  useScale(study);
   document.title = `${study.name} · River Explorer`;
-  const fresh = { study: study.study, scenario: study.scenario, selected: null };
-  update(saved.study === study.study ? { ...fresh, ...saved } : fresh);
+  const fresh = { study: study.study, scenario: study.scenario, selected: null, drawer: "" };
+  const opening = saved.study === study.study ? { ...fresh, ...saved } : fresh;
+  useScale(study);
+  listSpecies(study.species);
+  update(opening);
 }
 
 onChange((changes) => {
   if ("scenario" in changes) ask();
+  if ("drawer" in changes) document.body.dataset.drawer = state.drawer;
   if ("selected" in changes) markBarriers("selected", state.selected ? [state.selected.barrier] : []);
 });

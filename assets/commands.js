@@ -1,6 +1,6 @@
 // What buttons do. A button names its command in data-do; its other data attributes are arguments.
 
-import { fit, map, reveal, showBasemap, siteCalled } from "./map.js";
+import { fit, map, markPoints, reveal, showBasemap, siteCalled } from "./map.js";
 import { post } from "./page.js";
 import { publish, state, update, view } from "./state.js";
 
@@ -27,6 +27,11 @@ export const commands = {
   zoom: ({ by }) => map.easeTo({ zoom: map.getZoom() + Number(by), duration: 250 }),
   fit: async () => fit((await post("scope", view())).box),
   basemap: () => showBasemap(),
+  drawer: ({ panel }) => update({ drawer: panel === state.drawer ? "" : panel }),
+  zoomTo({ lon, lat }) {
+    markPoints("finding", [[+lon, +lat]]);
+    reveal([+lon, +lat], { closely: true });
+  },
 };
 
 function closeMenus(except) {

@@ -38,6 +38,7 @@ export async function drawStudy(opened) {
   spots = sites.map((site) => spot(site.geometry.coordinates, site.properties.kind === "dam" ? 1.3 : 1));
   map.addSource("streams", { type: "geojson", data: address("streams"), tolerance: 0.8, buffer: 16 });
   map.addSource("sites", { type: "geojson", data: address("sites"), buffer: 0 });
+  map.addSource("cut_off", { type: "geojson", data: address("cut_off") });
   fit(opened.box, { animate: false });
   markers.reset(map.getZoom());
   layers = riverLayers(opened, Math.max(map.getZoom(), 2), sites.length);
@@ -68,6 +69,10 @@ export function paint(answer) {
 
 export function markBarriers(name, ids) {
   markers.set(name, ids.map((id) => spots[rowById.get(id)]).filter(Boolean));
+}
+
+export function markPoints(name, points) {
+  markers.set(name, points.map((point) => spot(point)));
 }
 
 export function fit(box, { animate = true } = {}) {

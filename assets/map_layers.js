@@ -31,6 +31,7 @@ export function riverLayers({ style, shades }, homeZoom, siteCount) {
   const radius = ["match", ["get", "kind"], "dam", 2.5 * roomy, "mouth", 4.5, (hasLines ? 1.3 : 3.2) * roomy];
   const plainColour = ["match", ["get", "kind"], "dam", "#3c4650", "mouth", "#ffffff", "#8b949b"];
   return [
+    { id: "cut_off", type: "line", source: "cut_off", paint: { "line-color": "#d99a94", "line-width": 1.2 } },
     {
       id: "streams",
       type: "line",

@@ -4,11 +4,14 @@
 import { create } from "./page.js";
 
 const diamond = [[0, -1], [1, 0], [0, 1], [-1, 0]];
+const triangle = [[0, -1], [0.95, 0.7], [-0.95, 0.7]];
 const ring = Array.from({ length: 24 }, (_, at) => [Math.cos((at * Math.PI) / 12), Math.sin((at * Math.PI) / 12)]);
 
 // In drawing order. Colours match the legend in map.css. Sizes are radii in pixels.
 const LOOKS = {
   chosen: { shape: diamond, size: 6, fill: "#f0801a", stroke: "#6b2f00", scales: true },
+  findings: { shape: triangle, size: 6, fill: "#f5c542", stroke: "#5c4400", scales: true },
+  finding: { shape: ring, size: 16, stroke: "#a3261b", width: 2 },
   selected: { shape: ring, size: 13, stroke: "#1d2730", width: 2 },
 };
 

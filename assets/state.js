@@ -2,7 +2,7 @@
 
 const KEY = "river-explorer-view";
 
-export const state = { study: null, scenario: null, selected: null };
+export const state = { study: null, scenario: null, selected: null, drawer: "" };
 
 const listeners = [];
 const published = {};
@@ -39,7 +39,8 @@ export function publish() {
   if (!state.study) return;
   const scope = { ...view(), scenario: { ...state.scenario, question: "budget", amount: 0 } };
   const selected = state.selected && { ...state.selected, in: view() };
-  for (const [store, data] of Object.entries({ view: view(), "scope-view": scope, selected })) {
+  const drawer = { panel: state.drawer, study: state.study };
+  for (const [store, data] of Object.entries({ view: view(), "scope-view": scope, selected, drawer })) {
     const text = JSON.stringify(data);
     if (published[store] !== text) window.dash_clientside.set_props(store, { data });
     published[store] = text;

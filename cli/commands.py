@@ -109,3 +109,24 @@ def check(**flags: Any) -> None:
 def sample(**flags: Any) -> None:
     """Write a synthetic study."""
     _run("sample", flags)
+
+
+@main.command()
+@click.option("-f", "--file", required=True, type=options.FILE, help="The OptiPass barrier file.")
+@click.option("-o", "--out", required=True, type=options.FILE, help="Where to write the result.")
+@click.option("-b", "--budget", required=True, help="One budget, or several joined by commas.")
+@click.option("-t", "--targets", type=click.IntRange(1), help="The number of targets.")
+@click.option("-w", "--weights", help="A weight for each target, joined by commas or spaces.")
+@click.option(
+    "-d",
+    "--downstream",
+    type=click.IntRange(0, 2),
+    default=1,
+    help="Barriers with FOCUS 0: 0 may be fixed, 1 count but stay (default), 2 are ignored.",
+)
+@click.argument("more_weights", nargs=-1, metavar="")
+def optipass(**flags: Any) -> None:
+    """Take OptiPass's flags and write its output format."""
+    from .optipass import run
+
+    run(flags)

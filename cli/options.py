@@ -31,6 +31,8 @@ study = together(
     _flag("--outlet", "FILE|LON,LAT|flow", "Where fish enter. Repeatable.", multiple=True),
     _flag("--snap", "METRES", "How far a barrier may lie from a line.  [default: 100]", type=float),
     _flag("--column", "ROLE=NAME", "Which column plays a role. Repeatable.", multiple=True),
+    _flag("--species", "NAME[=WEIGHT]", "A target species. Repeatable.", multiple=True),
+    _flag("--weights", "W,W...", "The species' weights, in order."),
     _flag("--crs", "[FILE=]CRS", "The CRS of a file, or of all that have none.", multiple=True),
     _flag("--swap-axes", "FILE", "Read this file as latitude first.", multiple=True),
     _flag("--word", "WORD=SHARE", "The passability that a word stands for.", multiple=True),

@@ -67,6 +67,9 @@ def print_plan(plan: Plan) -> None:
         f"{counted(len(plan.actions), 'project')}, cost {wording.money(plan.cost, labels)}"
         + ("" if plan.budget is None else f", {wording.proof(plan.gap)}")
     )
+    if len(plan.river.species) > 1:
+        each = (f"{name} {wording.rounded(value)}" for name, value in plan.species_values.items())
+        click.echo(f"By species, before weights: {', '.join(each)}")
     table = plan.to_dataframe()
     rows = [
         (

@@ -1,7 +1,6 @@
 """What each command does."""
 
 import json
-import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,10 +17,11 @@ from ..engine.io.study import Study, source_at
 from ..engine.io.study_file import read_study
 from ..engine.io.writing import FORMATS, check_format, whole_file, write_table
 from ..engine.progress import Progress
+from ..engine.river.network import with_weights
 from ..engine.wording import parse_amount
 from ..sample_data import SAMPLE_STUDY
 from . import printing
-from .study_flags import Flags, study_of
+from .study_flags import Flags, budget_texts, numbers_in, study_of
 
 
 class _Run:
@@ -44,6 +44,8 @@ class _Run:
     def river(self, *, remarks: bool = True) -> River:
         with self.stage("read") as progress:
             river = import_study(self.study, progress)
+        if self.flags["weights"]:
+            river = with_weights(river, numbers_in(self.flags["weights"], "--weights"))
         if remarks:
             printing.print_remarks(river)
         return river
@@ -79,7 +81,7 @@ class _Run:
 def solve(flags: Flags) -> None:
     if sum(bool(flags[name]) for name in ("budget", "target", "price")) != 1:
         raise InputError("Ask one question: --budget, --target or --price.")
-    budgets = _budget_texts(flags["budget"])
+    budgets = budget_texts(flags["budget"])
     run = _Run(flags)
     frontier = run.frontier(run.river())
     with run.stage("solve") as progress:
@@ -157,21 +159,13 @@ def serve(flags: Flags) -> None:
 
     run = _Run(flags)
     load = cache(lambda: run.frontier(run.river()))
-    if run.study != read_study(SAMPLE_STUDY) or flags["objective"] != "upstream":
+    if (
+        run.study != read_study(SAMPLE_STUDY)
+        or flags["objective"] != "upstream"
+        or flags["weights"]
+    ):
         load()  # Faults in a user's input belong in the terminal, with exit code 2.
     run_server(load, flags["host"], flags["port"], open_browser=not flags["no_browser"])
-
-
-def _budget_texts(given: tuple[str, ...]) -> list[str]:
-    """Checked before the slow work starts."""
-    if any(re.search(r",0\d\d", text) for text in given):
-        raise InputError(
-            "In --budget a comma separates budgets. Write 1000000 or 1M, not 1,000,000."
-        )
-    texts = [text for listed in given for text in listed.split(",")]
-    for text in texts:
-        parse_amount(text, 1.0)
-    return texts
 
 
 def _check_out(flags: Flags, study: Study, formats: tuple[str, ...]) -> None:

@@ -7,7 +7,8 @@ from typing import Any
 
 from ..engine.errors import InputError, quoted
 from ..engine.io.reading import study_from
-from ..engine.io.study import Source, Study
+from ..engine.io.study import Source, Study, outlet_from_texts, species_from_texts
+from ..engine.wording import parse_amount
 from ..sample_data import SAMPLE_STUDY
 
 Flags = dict[str, Any]
@@ -32,9 +33,9 @@ def study_of(flags: Flags) -> Study:
         rivers=flags["rivers"],
         barriers=flags["barriers"],
         actions=flags["actions"],
-        outlet=_outlet(flags["outlet"]),
+        outlet=outlet_from_texts(flags["outlet"]),
         columns=columns,
-        species={},
+        species=species_from_texts(flags["species"]),
         settings=settings,
     )
     for file, crs in file_crs.items():
@@ -56,13 +57,23 @@ def pairs(flags: Flags, flag: str) -> list[tuple[str, str]]:
     return found
 
 
-def _outlet(texts: tuple[str, ...]) -> Any:
+def budget_texts(given: tuple[str, ...]) -> list[str]:
+    """Checked before the slow work starts."""
+    if any(re.search(r",0\d\d", text) for text in given):
+        raise InputError(
+            "In --budget a comma separates budgets. Write 1000000 or 1M, not 1,000,000."
+        )
+    texts = [text for listed in given for text in listed.split(",")]
+    for text in texts:
+        parse_amount(text, 1.0)
+    return texts
+
+
+def numbers_in(text: str, flag: str) -> list[float]:
     try:
-        return [tuple(map(float, text.split(","))) for text in texts] or None
+        return [float(word) for word in text.replace(",", " ").split()]
     except ValueError:
-        if len(texts) > 1:
-            raise InputError("Give --outlet one file, or repeat it with LON,LAT.") from None
-        return texts[0]
+        raise InputError(f'{flag} takes numbers, such as 3,1, not "{text.strip()}".') from None
 
 
 def _with_option(study: Study, file: str, **option: Any) -> Study:

@@ -27,6 +27,7 @@ def describe_study(study: OpenStudy) -> dict[str, Any]:
         "style": study.drawing.style,
         "name": study.river.labels.name,
         "box": study.drawing.box(slice(None)),
+        "species": [*zip(study.river.species, study.river.weights.tolist(), strict=True)],
         "power": scale.POWER,
         "shades": _SHADES,
     }
@@ -57,6 +58,7 @@ def describe_plan(look: Look) -> dict[str, Any]:
         "across": min(budget / (frontier.total_cost or 1), 1),
         "height": (plan.value - low) / (high - low),
         "figures": figures(plan),
+        "species": [wording.habitat(value, river.labels) for value in plan.species_values.values()],
         "shades": base64.b64encode(_shades(plan)).decode(),
         "chosen": base64.b64encode(chosen.tobytes()).decode(),
     }
@@ -67,10 +69,12 @@ def figures(plan: Plan) -> dict[str, str]:
     river, labels, gap = plan.river, plan.river.labels, plan.gap
     everything = float((river.habitat[rows_above(river, plan._top)] @ river.weights).sum())
     count = len(plan._chosen)
+    what = "of river" if labels.habitat_unit == "km" else "habitat"
+    what = "weighted habitat" if len(river.species) > 1 else what
     return {
         "figure-value": wording.habitat(plan.value, labels),
         "figure-gain": f"+{wording.habitat(plan.gain, labels)}",
-        "figure-value-note": f"{'of river' if labels.habitat_unit == 'km' else 'habitat'} "
+        "figure-value-note": f"{what} "
         f"reachable, {wording.percent(plan.value / (everything or 1))} of all",
         "figure-projects": counted(count, "project"),
         "figure-projects-note": f"costing {wording.money(plan.cost, labels)}"

@@ -8,7 +8,17 @@ from dash import Dash, dcc, html
 
 from .. import assets
 from ..engine import Frontier
-from . import curve_panel, details_panel, export_panel, map_panel, side_panel, table_panel
+from . import (
+    curve_panel,
+    details_panel,
+    export_panel,
+    import_panel,
+    map_panel,
+    report_panel,
+    side_panel,
+    table_panel,
+)
+from .parts import command
 from .routes import routes
 from .workspace import Workspace
 
@@ -26,7 +36,7 @@ _PAGE = """<!DOCTYPE html>
 
 # Written by assets/state.js once the user pauses. "scope-view" leaves out the amount, so what
 # depends on it is not redrawn when only the budget moves.
-_STORES = ("view", "scope-view", "selected")
+_STORES = ("view", "scope-view", "selected", "drawer")
 
 
 def create_app(load: Callable[[], Frontier]) -> Dash:
@@ -49,11 +59,27 @@ def create_app(load: Callable[[], Frontier]) -> Dash:
     app.layout = html.Div(
         [
             side_panel.layout(),
+            html.Aside(
+                [
+                    command("×", "drawer", look="close", title="Close", panel=""),
+                    report_panel.layout(),
+                ],
+                className="drawer",
+            ),
             html.Main([map_panel.layout(), results]),
+            import_panel.layout(),
             *(dcc.Store(id=name) for name in _STORES),
         ],
         className="app",
     )
-    for panel in (side_panel, export_panel, curve_panel, table_panel, details_panel):
+    for panel in (
+        side_panel,
+        export_panel,
+        curve_panel,
+        table_panel,
+        details_panel,
+        import_panel,
+        report_panel,
+    ):
         panel.register(app)
     return app

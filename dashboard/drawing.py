@@ -20,8 +20,7 @@ class Drawing:
     """"lines", "points" (joined downstream) or "schematic"."""
     streams: bytes
     sites: bytes
-    points: Floats
-    """Where each row is drawn."""
+    cut_off: bytes
     boxes: Floats
     """West, south, east and north of each row's own region."""
 
@@ -42,7 +41,8 @@ def draw(river: River) -> Drawing:
     bounds = shapely.bounds(streams.lines)
     np.minimum.at(boxes[:, :2], streams.region, bounds[:, :2])
     np.maximum.at(boxes[:, 2:], streams.region, bounds[:, 2:])
-    return Drawing(style, streams_geojson(streams), _sites_geojson(river, points), points, boxes)
+    cut_off = shapely.to_geojson(shapely.MultiLineString(list(streams.cut_off))).encode()
+    return Drawing(style, streams_geojson(streams), _sites_geojson(river, points), cut_off, boxes)
 
 
 def streams_geojson(streams: Streams) -> bytes:

@@ -32,3 +32,11 @@ class Memo(Generic[Value]):
                     self._results.pop(key, None)
                 result.set_exception(fault)
         return result.result()
+
+    def peek(self, key: Hashable) -> Value | None:
+        with self._lock:
+            if key not in self._results:
+                return None
+            self._results.move_to_end(key)
+            result = self._results[key]
+        return result.result()

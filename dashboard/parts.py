@@ -1,10 +1,10 @@
 """Small pieces of page that several panels use. Dash renders every string as text, never as HTML."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import wraps
 from typing import Any
 
-from dash import html
+from dash import dcc, html
 
 from ..engine import InputError
 
@@ -51,3 +51,29 @@ def explained(render: Callable[..., Children]) -> Callable[..., Children]:
 
 def aria(**attributes: str) -> dict[str, Any]:
     return {f"aria-{name}": value for name, value in attributes.items()}
+
+
+def form(store: str, children: Children, *, live: bool = False, **props: Any) -> html.Form:
+    """A form whose values assets/forms.js puts in a store when it is submitted, or if `live`,
+    when a field changes. The submit button's value arrives as "pressed"."""
+    data: dict[str, Any] = {"data-store": store, "data-live": str(live).lower()}
+    return html.Form(children, **data, **props)
+
+
+def submit(label: str, value: str = "go", look: str = "") -> html.Button:
+    return html.Button(label, type="submit", name="pressed", value=value, className=look)
+
+
+def text_field(label: str, name: str, value: object = "", hint: str = "") -> html.Label:
+    box = dcc.Input(
+        name=name, value=str(value), placeholder=hint, autoComplete="off", debounce=True
+    )
+    return html.Label([html.Span(label), box], className="field")
+
+
+def choice_field(label: str, name: str, options: Mapping[str, str], value: str = "") -> html.Label:
+    items = [html.Option(text, value=key, selected=key == value) for key, text in options.items()]
+    # The key makes React build the list afresh, since a browser keeps its own choice otherwise.
+    return html.Label(
+        [html.Span(label), html.Select(items, name=name, key=f"{name}={value}")], className="field"
+    )

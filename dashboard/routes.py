@@ -5,12 +5,15 @@ every step would take longer than a frame.
 """
 
 from typing import Any
+from urllib.parse import urlsplit
 
 from flask import Blueprint, Response, abort, request
 
 from ..engine import InputError
+from ..engine.io import limits
 from ..engine.wording import parse_amount
 from . import answers
+from .import_form import TEMPLATE
 from .workspace import look_at, workspace
 
 routes = Blueprint("river", __name__, url_prefix="/_river")
@@ -29,9 +32,40 @@ def study() -> dict[str, Any]:
 
 @routes.get("/drawing/<key>/<part>")
 def drawing(key: str, part: str) -> Response:
-    if part not in ("streams", "sites"):
+    if part not in ("streams", "sites", "cut_off"):
         abort(404)
     return Response(getattr(workspace().study(key).drawing, part), mimetype="application/geo+json")
+
+
+@routes.post("/upload/new")
+def new_upload() -> dict[str, Any]:
+    most = limits.MOST_UPLOAD_BYTES
+    return {
+        "token": workspace().uploads.start(),
+        "limit": most,
+        "limitText": limits.size_in_words(most),
+    }
+
+
+@routes.put("/upload/<token>")
+def upload(token: str) -> dict[str, Any]:
+    name = request.args.get("name", "")
+    workspace().uploads[token].receive(name, request.stream, request.content_length or 0)
+    return {}
+
+
+@routes.get("/template.csv")
+def template() -> Response:
+    headers = {"Content-Disposition": "attachment; filename=barriers-template.csv"}
+    return Response(TEMPLATE, mimetype="text/csv", headers=headers)
+
+
+@routes.before_app_request
+def refuse_other_sites() -> None:
+    """A page from elsewhere must not be able to upload here, or to ask anything."""
+    origin = request.headers.get("Origin")
+    if origin and urlsplit(origin).netloc != request.host:
+        abort(403)
 
 
 @routes.post("/amount")

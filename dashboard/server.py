@@ -13,6 +13,7 @@ from typing import Any
 from waitress import create_server
 
 from ..engine import Frontier, InputError
+from ..engine.io.limits import MOST_UPLOAD_BYTES
 from .app import create_app
 
 _PORTS_TRIED = 100
@@ -31,7 +32,12 @@ def make_server(load: Callable[[], Frontier], host: str, port: int) -> tuple[Any
     """A server that is listening but not yet running, and its address."""
     listener = _listen(host, port)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    server = create_server(create_app(load).server, sockets=[listener], threads=8)
+    server = create_server(
+        create_app(load).server,
+        sockets=[listener],
+        threads=8,
+        max_request_body_size=MOST_UPLOAD_BYTES + 1,
+    )
     shown = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
     return server, f"http://{shown}:{listener.getsockname()[1]}/"
 

@@ -22,7 +22,11 @@ def layout() -> html.Aside:
     return html.Aside(
         [
             html.Div(
-                [html.Img(src="/assets/logo.svg", alt=""), html.Span("River Explorer")],
+                [
+                    html.Img(src="/assets/logo.svg", alt=""),
+                    html.Span("River Explorer"),
+                    command("Open your data", "openImport"),
+                ],
                 className="brand",
             ),
             html.Div([html.H1("Opening the river…"), html.Small(_FIRST_START)], id="scope"),
@@ -52,6 +56,8 @@ def layout() -> html.Aside:
                 id="figures",
                 **aria(live="polite", label="What the plan achieves"),
             ),
+            html.Div(id="notice", className="problem", role="alert"),
+            html.Div(id="species"),
             export_panel.layout(),
             html.Div(id="assumptions"),
         ],
@@ -138,4 +144,7 @@ def assumptions(river: River) -> Children:
         summary = f"{counted(len(report.warnings()), 'warning')}, {summary}"
     if river.labels.relative_costs:
         summary += "; costs are relative"
-    return html.Details([html.Summary(summary), html.Ul(items)]) if items else None
+    return [
+        html.Details([html.Summary(summary), html.Ul(items)]) if items else None,
+        command("Import report", "drawer", look="link", panel="report"),
+    ]

@@ -3,6 +3,7 @@
 Each request carries its tab's whole view, so two tabs never disturb each other.
 """
 
+import secrets
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,23 +13,28 @@ from typing import Any
 from flask import current_app
 
 from ..engine import Frontier, InputError, Plan, River, solve
-from ..engine.river.network import fingerprint
+from ..engine.river.network import fingerprint, with_weights
 from ..engine.scenario import Scenario
 from .drawing import Drawing, draw
+from .jobs import Jobs
 from .memo import Memo
 from .scale import opening_budget
+from .uploads import Uploads
+
+_MOST_STUDIES = 12
 
 View = dict[str, Any]
 """As the browser keeps it: {"study": key, "scenario": {...}}."""
 
 
 class OpenStudy:
-    def __init__(self, key: str, frontier: Frontier) -> None:
+    def __init__(self, key: str, frontier: Frontier, study_file: str = "") -> None:
         self.key = key
+        self.study_file = study_file
         self.river: River = frontier.river
         self.opening = Scenario(amount=opening_budget(frontier), objective=frontier._objective.name)
         self._solved: Memo[Frontier] = Memo(4)
-        self._solved.get(self.opening.objective, lambda: frontier)
+        self._solved.get((self.opening.objective, None), lambda: frontier)
 
     @cached_property
     def drawing(self) -> Drawing:
@@ -39,15 +45,20 @@ class OpenStudy:
         return fingerprint(self.river)
 
     def frontier(self, scenario: Scenario) -> Frontier:
-        objective = scenario.objective
-        return scenario.narrowed(
-            self._solved.get(objective, lambda: solve(self.river, objective=objective))
-        )
+        objective, weights = scenario.objective, scenario.weights and tuple(scenario.weights)
+
+        def work() -> Frontier:
+            river = with_weights(self.river, weights) if weights else self.river
+            return solve(river, objective=objective)
+
+        return scenario.narrowed(self._solved.get((objective, weights), work))
 
 
 class Workspace:
     def __init__(self, load: Callable[[], Frontier]) -> None:
         """Loading runs beside the server, so that the browser fetches its scripts meanwhile."""
+        self.uploads, self.jobs = Uploads(), Jobs()
+        self._opened: Memo[OpenStudy] = Memo(_MOST_STUDIES)
         self._load = load
         self._first: Memo[OpenStudy] = Memo(1)
         threading.Thread(target=lambda: self.first, daemon=True).start()
@@ -63,9 +74,15 @@ class Workspace:
         return self._first.get(None, load)
 
     def study(self, key: str) -> OpenStudy:
-        if key != self.first.key:
-            raise InputError("This study is no longer open. Reload the page.")
-        return self.first
+        study = self._opened.peek(key) or self.first
+        if study.key != key:
+            raise InputError("This study is no longer open on the server. Open its files again.")
+        return study
+
+    def add(self, frontier: Frontier, study_file: str) -> OpenStudy:
+        """Only the tab that is told the key can see the study."""
+        study = OpenStudy(secrets.token_hex(16), frontier, study_file)
+        return self._opened.get(study.key, lambda: study)
 
 
 @dataclass(frozen=True, eq=False)

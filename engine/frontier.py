@@ -8,24 +8,30 @@ import numpy as np
 import pandas as pd
 
 from .errors import InputError
-from .money import DUST
+from .money import DUST, total_cost
 from .plan import Plan
+from .river.locks import Locked
 from .river.network import WHOLE_RIVER, River, cost_of_everything, row_of
 from .river.objectives import NOTHING, Objective
 from .river.search import Curve, Search
+from .wording import exact_money
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Frontier:
     """Answers questions about a solved river. It never changes, so threads can share it."""
 
-    river: River
+    _locked: Locked
     _objective: Objective
     _search: Search
     _top: int = WHOLE_RIVER
 
     def __repr__(self) -> str:
         return f"<Frontier of {self.river!r}>"
+
+    @property
+    def river(self) -> River:
+        return self._locked.river
 
     @cached_property
     def baseline(self) -> float:
@@ -44,8 +50,27 @@ class Frontier:
     def at_budget(self, budget: float) -> Plan:
         """The best plan that costs at most `budget`."""
         _check_amount("budget", budget)
-        chosen, bound = self._search.best(self._top, min(budget, self.total_cost))
-        return Plan(self.river, self._objective, chosen, self._top, float(budget), bound)
+        locked, top = self._locked, self._top
+        forced, needed = locked.forced_above(top), locked.cost_above(top)
+        if needed > budget:
+            labels = self.river.labels
+            raise InputError(
+                f"The must-do projects need a budget of {exact_money(needed, labels)}, which is "
+                f"more than {exact_money(budget, labels)}."
+            )
+        spare = total_cost(np.array([min(budget, 2 * self.total_cost), -needed]))
+        # Costs with many digits can add up to a hair more than their parts allow.
+        for margin in (0, 2 * DUST * needed):
+            free, bound = self._search.best(top, max(spare - margin, 0))
+            chosen = (
+                np.union1d(locked.free_actions[free], forced)
+                if len(forced)
+                else locked.free_actions[free]
+            )
+            plan = Plan(self.river, self._objective, chosen, top, float(budget), bound)
+            if plan.cost <= budget:
+                break
+        return plan
 
     def at_target(self, value: float) -> Plan:
         """The cheapest plan that reaches `value`."""
@@ -55,7 +80,7 @@ class Frontier:
         if entry == len(curve.value):
             raise InputError(
                 f"A value of {value:,.10g} cannot be reached. The most that any plan gives is "
-                f"{curve.value[-1]:,.10g}, at a cost of {curve.cost[-1]:,.10g}."
+                f"{curve.value[-1]:,.6g}, for {exact_money(curve.cost[-1], self.river.labels)}."
             )
         return self._at_entry(entry)
 
@@ -72,7 +97,8 @@ class Frontier:
 
     @cached_property
     def _curve(self) -> Curve:
-        return self._search.curve(self._top)
+        curve = self._search.curve(self._top)
+        return curve._replace(cost=curve.cost + self._locked.cost_above(self._top))
 
     def _complete_curve(self, question: str) -> Curve:
         if not self._search.knows_every_budget:
@@ -83,7 +109,7 @@ class Frontier:
         return self._curve
 
     def _at_entry(self, entry: int) -> Plan:
-        plan = self.at_budget(self._curve.cost[entry] * (1 + DUST))
+        plan = self.at_budget(self._curve.cost[entry] * (1 + 10 * DUST))
         return replace(plan, budget=plan.cost)
 
 

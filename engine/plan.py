@@ -44,7 +44,7 @@ class Plan:
 
     @property
     def value(self) -> float:
-        return float(self._values @ self.river.weights)
+        return float(self._values @ self._objective.weights(self.river))
 
     @cached_property
     def baseline(self) -> float:

@@ -12,6 +12,7 @@ class Scenario:
     amount: float = 0.0
     objective: str = "upstream"
     above: str | None = None
+    weights: tuple[float, ...] | None = None
 
     def narrowed(self, frontier: Frontier) -> Frontier:
         return frontier if self.above is None else frontier.above(self.above)

@@ -90,7 +90,9 @@ def test_a_table_with_coordinates_is_drawn_and_its_names_stay_text(open_tab, wri
 def test_the_server_stays_on_loopback_and_steps_to_a_free_port(small_table):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
-        server, address = make_server(lambda: solve(read_river(barriers=small_table)), "127.0.0.1", port)
+        server, address = make_server(
+            lambda: solve(read_river(barriers=small_table)), "127.0.0.1", port
+        )
         server.close()
     assert address.startswith("http://127.0.0.1:")
     assert int(address.split(":")[2].strip("/")) == pytest.approx(port + 50, abs=49)

@@ -3,7 +3,15 @@
 from collections.abc import Iterable, Sequence
 
 from ..errors import InputError, quoted
-from .roles import ALIASES, ALL_ROLES, DECISIVE_ROLES, ROUTING_PAIRS, SPECIES_ROLES, plain
+from .roles import (
+    ALIASES,
+    ALL_ROLES,
+    DECISIVE_ROLES,
+    ROUTING_PAIRS,
+    SPECIES_ROLES,
+    plain,
+    with_species,
+)
 from .study import ColumnMap, Study
 from .table import Reading, Table
 
@@ -26,9 +34,8 @@ class Columns:
             for role in columns:
                 self._check_role(role)
 
-    def find(self, table: Table, roles: Sequence[str]) -> Found:
-        wanted = [*roles]
-        wanted += [f"{r}:{name}" for r in roles if r in SPECIES_ROLES for name in self._species]
+    def find(self, table: Table, roles: Sequence[str], *, pick_among_several: bool = True) -> Found:
+        wanted = with_species(roles, self._species)
         found, settled = {}, set()
         for role in wanted:
             self._seen.setdefault(role, []).append(table)
@@ -49,6 +56,7 @@ class Columns:
                     f"{quoted(names)} could each be the {role}. Choose one with "
                     f"--column {role}=NAME.",
                 )
+                names = names if pick_among_several else []
             if names:
                 found[role] = names[0]
         for first, second in (("lon", "lat"), ("from_node", "to_node")):

@@ -13,19 +13,37 @@ from .decoding import check_exists
 from .study import Source
 from .table import Reading, Table
 
+_PREVIEW_ROWS = 200
 _GDAL_ENDINGS = (".gpkg", ".shp", ".gdb")
 _WORKBOOK_ENDINGS = (".xlsx", ".xlsm")
 _PLAIN_TEXT_ENDINGS = (*TEXT_ENDINGS, "", ".dat")
 
 
 def read_table(
-    source: Source, reading: Reading, *, wanted: str = "", most_rows: int | None = None
+    source: Source, reading: Reading, *, wanted: str = "", any_ending: bool = False
 ) -> Table:
-    """`wanted` ("Line" or "Point") picks the layer when just one has that geometry."""
+    """`wanted` ("Line" or "Point") picks the layer when just one has that geometry.
+
+    With `any_ending`, a file with an unknown ending is read as text.
+    """
+    if any_ending and source.path.suffix.lower() not in DATA_ENDINGS:
+        return grids.read_delimited(source, reading)
     with _layers(source.path) as layers:
         path, layer, _ = layers[_pick(source, {name: v[2] for name, v in layers.items()}, wanted)]
-        table = _read(replace(source, path=path), layer, reading, most_rows)
+        table = _read(replace(source, path=path), layer, reading, None)
     return replace(table, source=source)
+
+
+def previews(path: Path) -> list[Table]:
+    """The first rows of every layer or sheet in a file."""
+    tables = []
+    with _layers(path) as layers:
+        for label, (file, layer, _) in layers.items():
+            table = _read(Source(file), layer, Reading(), _PREVIEW_ROWS)
+            shapes = None if table.geometry is None else table.geometry[:_PREVIEW_ROWS].copy()
+            source = Source(path, label if len(layers) > 1 else "")
+            tables.append(Table(source, table.frame.head(_PREVIEW_ROWS).copy(), shapes, table.crs))
+    return tables
 
 
 def layer_names(path: Path) -> list[str]:

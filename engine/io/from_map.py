@@ -44,7 +44,9 @@ def river_from_map(job: Import, rivers: Source, progress: Progress) -> River:
         message = f"{barriers.id[row]} stands on a piece that reaches no outlet, and is left out."
         reading.note_at("left_out", message, barriers.lon_lat[row], barriers.id[row])
     placed = (node >= 0) & connected[node]
-    channels = channels.take(connected[channels.ends[:, 0]])
+    drawn = shapely.transform(channels.lines, lines.plane.lon_lat)
+    is_kept = connected[channels.ends[:, 0]]
+    channels = channels.take(is_kept)
     barriers = job.with_defaults(barriers.take(placed))
     if listed is not None:
         listed = listed.take(placed[listed.barrier])
@@ -56,7 +58,6 @@ def river_from_map(job: Import, rivers: Source, progress: Progress) -> River:
     habitat = np.zeros((len(forest.downstream), len(job.species)))
     np.add.at(habitat, forest.row_of_line, channels.habitat)
     spots = lines.plane.lon_lat(channels.node_points()[forest.mouth_nodes])
-    drawn = shapely.transform(channels.lines, lines.plane.lon_lat)
     return job.river(
         joined([barriers, _mouth_rows(spots, set(barriers.id), len(job.species))]),
         actions,
@@ -64,7 +65,9 @@ def river_from_map(job: Import, rivers: Source, progress: Progress) -> River:
         habitat,
         habitat_in=lines.habitat_in,
         habitat_unit="" if any(role.startswith("habitat") for role in found) else "km",
-        streams=Streams(drawn, forest.row_of_line, forest.km_above_line, channels.name),
+        streams=Streams(
+            drawn[is_kept], forest.row_of_line, forest.km_above_line, channels.name, drawn[~is_kept]
+        ),
     )
 
 

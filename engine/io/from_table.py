@@ -26,7 +26,9 @@ def river_from_table(job: Import) -> River:
         for table, found in job.tables
     ]
     barriers = joined(parts)
-    habitat = np.concatenate([_habitat(t, found, job.species, reading) for t, found in job.tables])
+    habitat = np.concatenate(
+        [habitat_of(t, found, job.species, reading) for t, found in job.tables]
+    )
     downstream = downstream_rows(job.tables, barriers.id, reading)
     reading.faults.raise_any()
     listed = job.listed_actions(barriers, set())
@@ -35,7 +37,7 @@ def river_from_table(job: Import) -> River:
     return job.river(barriers, actions, downstream, habitat, habitat_in=float(habitat.sum()))
 
 
-def _habitat(table: Table, found: Found, species: list[str], reading: Reading) -> Floats:
+def habitat_of(table: Table, found: Found, species: list[str], reading: Reading) -> Floats:
     habitat = habitats(table, found, species, reading)
     for at, kind in np.argwhere(np.isnan(habitat)):
         _, column = column_for(found, "habitat", species[kind]) or ("", "")

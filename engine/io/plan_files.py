@@ -63,6 +63,11 @@ def about_plans(plans: Sequence[Plan]) -> Sections:
             ("Projects", len(plan.actions)),
             ("Value with no action", plan.baseline),
             ("Value", plan.value),
+            *(
+                (f"Value for {name}", value)
+                for name, value in plan.species_values.items()
+                if len(river.species) > 1
+            ),
             ("Limit on the best value", plan.bound),
             ("Quality", proof(plan.gap)),
         ]

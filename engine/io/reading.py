@@ -8,25 +8,24 @@ from typing import Any
 
 from ..errors import InputError
 from ..progress import Progress, silent
-from ..river.network import River
+from ..river.network import River, with_weights
 from .assembly import Import
 from .barriers import one_row_per_crossing
 from .columns import Columns
 from .formats import read_table
 from .from_table import river_from_table
+from .optipass import is_optipass, river_from_optipass
 from .roles import BARRIER_ROLES, TABLE_ROLES
 from .settings import settings_from
 from .study import (
-    FOLLOW_FLOW,
-    Outlet,
     Study,
     column_map,
-    outlet_points,
+    outlet_from,
     source_at,
     species_weights,
 )
 from .study_file import read_study
-from .table import Reading
+from .table import Reading, Table
 
 File = str | PathLike[str]
 
@@ -41,13 +40,15 @@ def read_river(
     snap: float | None = None,
     columns: Mapping[str, str | Sequence[str]] | None = None,
     species: Mapping[str, float] | None = None,
+    weights: Sequence[float] | None = None,
     settings: Mapping[str, Any] | None = None,
     progress: Progress = silent,
 ) -> River:
     """Read a study file, a barrier table, or river lines with barrier points.
 
     A file may be written "FILE::LAYER". `outlet` is a file, (lon, lat), a list of those, or "flow".
-    `columns` maps roles to column names, `species` names to weights. Arguments override the study
+    `columns` maps roles to column names, `species` names to weights; `weights` gives them in
+    order instead, as suits an OptiPass file. Arguments override the study
     file. What was assumed or left out is in the river's `report`.
 
     Raises InputError, listing every fault found.
@@ -62,7 +63,8 @@ def read_river(
         species=species or {},
         settings={**(settings or {}), **({} if snap is None else {"snap": snap})},
     )
-    return import_study(given, progress)
+    river = import_study(given, progress)
+    return river if weights is None else with_weights(river, weights)
 
 
 def study_from(
@@ -83,20 +85,17 @@ def study_from(
         rivers=source_at(rivers) if rivers else base.rivers,
         barriers=tuple(map(source_at, listed)) or base.barriers,
         actions=source_at(actions) if actions else base.actions,
-        outlet=base.outlet if outlet is None else _outlet(outlet),
+        outlet=outlet_from(outlet) or base.outlet,
         columns={**base.columns, **column_map(columns)},
         species=species_weights({**base.species, **species}),
         settings=settings_from({**base.settings.changed(), **settings}),
     )
 
 
-def _outlet(given: Any) -> Outlet:
-    if isinstance(given, str | PathLike):
-        return FOLLOW_FLOW if given == FOLLOW_FLOW else source_at(given)
-    return outlet_points(given)
-
-
-def import_study(study: Study, progress: Progress = silent) -> River:
+def import_study(
+    study: Study, progress: Progress = silent, *, optipass: Table | None = None
+) -> River:
+    """`optipass` is the study's table, if it is to be read as OptiPass's whatever its header."""
     if not study.barriers and not study.rivers:
         raise InputError("There is nothing to read. Give a barrier table, or rivers and barriers.")
     if study.outlet and not study.rivers:
@@ -104,10 +103,14 @@ def import_study(study: Study, progress: Progress = silent) -> River:
     progress("Reading the files", 0.0)
     reading = Reading(study.settings)
     job = Import(study, reading, Columns(study, reading), [])
+    if optipass:
+        return river_from_optipass(job, optipass)
     for source in study.barriers:
         table = one_row_per_crossing(read_table(source, reading, wanted="Point"), reading)
         if not len(table.frame) and not study.rivers:
             raise InputError(f"{table.name} has a header but no rows.")
+        if not study.rivers and is_optipass(table):
+            return river_from_optipass(job, table)
         roles = BARRIER_ROLES if study.rivers else TABLE_ROLES
         if table.geometry is not None:
             roles = tuple(role for role in roles if role not in ("lon", "lat"))

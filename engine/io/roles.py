@@ -1,6 +1,7 @@
 """The roles that columns play, and the names under which each is recognised."""
 
 import re
+from collections.abc import Iterable, Sequence
 
 BARRIER_ROLES = (
     "id",
@@ -52,3 +53,11 @@ def plain(name: object) -> str:
 
 
 KNOWN_NAMES = frozenset(map(plain, ALL_ROLES)) | frozenset(" ".join(ALIASES.values()).split())
+
+
+def with_species(roles: Sequence[str], species: Iterable[str]) -> list[str]:
+    """The roles, and each species' own: "habitat:coho"."""
+    return [
+        *roles,
+        *(f"{role}:{name}" for name in species for role in roles if role in SPECIES_ROLES),
+    ]

@@ -34,6 +34,8 @@ class Settings:
     dam_types: tuple[str, ...] = ("dam", "weir", "barrage")
     waterfall_types: tuple[str, ...] = ("waterfall", "fall", "cascade")
     fix_waterfalls: bool = False
+    optipass_downstream: float = 1.0
+    """Barriers with FOCUS 0: 0 may be fixed, 1 count but stay, 2 are ignored."""
     words: Mapping[str, float] = field(default_factory=dict)
     """Passabilities for words, on top of PASSABILITY_WORDS."""
     currency: str = ""
@@ -81,6 +83,8 @@ def _checked(name: str, value: Any, default: Any) -> Any:
         if str(value).lower() not in ("true", "false"):
             raise ValueError("write true or false")
         return str(value).lower() == "true"
+    if name == "optipass_downstream" and _number(value, math.inf) not in (0, 1, 2):
+        raise ValueError("it must be 0, 1 or 2")
     if isinstance(default, float):
         is_share = name.startswith("unknown") or name == "dam_passabilities"
         return _number(value, 1 if is_share else math.inf)

@@ -99,3 +99,28 @@ def species_weights(given: Mapping[str, Any]) -> dict[str, float]:
     if weights and not any(weights.values()):
         raise InputError("At least one species must have a weight above 0.")
     return weights
+
+
+def species_from_texts(texts: Sequence[str]) -> dict[str, float]:
+    """From NAME or NAME=WEIGHT."""
+    parts = [text.partition("=") for text in texts]
+    return species_weights(
+        {name.strip(): weight if equals else 1 for name, equals, weight in parts}
+    )
+
+
+def outlet_from(given: Any) -> Outlet:
+    """From a file, "flow", (lon, lat), or a list of those pairs."""
+    if isinstance(given, str | PathLike):
+        return FOLLOW_FLOW if given == FOLLOW_FLOW else source_at(given)
+    return given if given is None or isinstance(given, Source) else outlet_points(given)
+
+
+def outlet_from_texts(texts: Sequence[str]) -> Outlet:
+    try:
+        points = [tuple(map(float, text.split(","))) for text in texts]
+    except ValueError:
+        if len(texts) > 1:
+            raise InputError("Give one outlet file, or several outlets as LON,LAT.") from None
+        return outlet_from(texts[0])
+    return outlet_from(points or None)

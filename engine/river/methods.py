@@ -1,5 +1,6 @@
 """Choosing how a river is solved, from the accuracy asked for and the river's size."""
 
+from contextlib import suppress
 from functools import partial
 
 from ..errors import InputError, quoted
@@ -11,6 +12,7 @@ from .pareto import Rounding
 from .rules_of_thumb import greedy, ranking
 from .search import Answer, EachBudget, Search
 from .tables import Tables, TooLargeError, build_tables
+from .vector_tables import Effort, build_vector_tables
 
 METHODS = ("rdp", "dp", "milp", "greedy", "ranking")
 DEFAULT_EPSILON = 1e-3
@@ -19,6 +21,7 @@ _MOST_ENTRIES = 150_000_000
 """At 32 bytes each, about 5 GB."""
 _MOST_ENTRIES_WHEN_STRICT = 3_000_000
 """Past this, HiGHS proves one budget sooner than the tables prove all of them."""
+_PROVING = Effort(most_pairs=4_000_000, most_entries=12_000)
 
 
 def search_for(
@@ -35,17 +38,48 @@ def search_for(
             )
         rule = partial(greedy, objective) if method == "greedy" else ranking
         return EachBudget(river, objective, rule)
+    is_scalar = _species_pass_alike(river)
     if method == "dp":
+        if not is_scalar:
+            raise InputError("DP+ cannot plan for species that pass barriers differently.")
         return EachBudget(river, objective, integer_dp)
     loss = DEFAULT_EPSILON if epsilon is None else epsilon
-    if method == "rdp":
+    if method == "rdp" and not is_scalar:
+        if epsilon is None:
+            limit_for = partial(
+                _rounded_tables, loss=0.005, most_entries=_MOST_ENTRIES, progress=progress
+            )
+            return build_vector_tables(
+                river, objective, usual_effort(river), progress, limit_for=limit_for
+            )
+        with suppress(TooLargeError):
+            return build_vector_tables(river, objective, _PROVING, progress, loss=loss)
+    elif method == "rdp":
         if loss >= DEFAULT_EPSILON:
             return _rounded_tables(river, loss, _MOST_ENTRIES, progress, strict=epsilon is not None)
-        try:
+        with suppress(InputError):
             return _rounded_tables(river, loss, _MOST_ENTRIES_WHEN_STRICT, progress, strict=True)
-        except InputError:
-            pass
     return EachBudget(river, objective, partial(_milp, gap=loss))
+
+
+def usual_effort(river: River) -> Effort:
+    """Small rivers are solved exactly; larger ones get wider bins, to stay within seconds."""
+    if len(river) <= 400:
+        return Effort(200_000, 3_000, bin_bits=7)
+    bits = (
+        7
+        if len(river) <= 2_500
+        else 6
+        if len(river) <= 12_000
+        else 5
+        if len(river) <= 50_000
+        else 4
+    )
+    return Effort(2_000, 300, bin_bits=bits)
+
+
+def _species_pass_alike(river: River) -> bool:
+    return all((p == p[:, :1]).all() for p in (river.passability, river.actions.passability))
 
 
 def _milp(river: River, budget: float, gap: float) -> Answer:
@@ -55,7 +89,7 @@ def _milp(river: River, budget: float, gap: float) -> Answer:
 
 
 def _rounded_tables(
-    river: River, loss: float, most_entries: int, progress: Progress, *, strict: bool
+    river: River, loss: float, most_entries: int, progress: Progress, *, strict: bool = False
 ) -> Tables:
     """Tables in which every plan provably keeps 1 − loss of the optimal gain.
 

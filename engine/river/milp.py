@@ -26,11 +26,10 @@ def milp(river: River, budget: float, *, gap: float, most_projects: int | None =
     """The best plan to within `gap` of its gain, with HiGHS's bound."""
     baseline = UPSTREAM.value(river, NOTHING, WHOLE_RIVER)
     affordable = river.actions.cost <= budget
-    single_gains = upstream.gains(river, NOTHING, WHOLE_RIVER)[affordable]
     if not affordable.any():
         return Answer(NOTHING, baseline)
     total = float((river.habitat @ river.weights).sum())
-    scale = _GAIN_SCALE / (max(single_gains.max(), 1e-3 * total) or 1.0)
+    scale = _GAIN_SCALE / (0.01 * total or 1.0)
     solver = _program(river, budget, scale, baseline)
     solver.setOptionValue("mip_rel_gap", gap)
     if most_projects is not None:
@@ -49,7 +48,7 @@ def milp(river: River, budget: float, *, gap: float, most_projects: int | None =
 
 def _useful(river: River, chosen: Ints) -> Ints:
     """HiGHS is free to spend spare money on projects that no fish reach."""
-    return chosen[upstream.losses(river, chosen, WHOLE_RIVER) > 0]
+    return chosen[UPSTREAM.losses(river, chosen, WHOLE_RIVER) > 0]
 
 
 def _limit_count(solver: highspy.Highs, actions: Ints, most: int) -> None:

@@ -1,6 +1,7 @@
 """The river problem: a forest of regions, each entered through one barrier (§3.1)."""
 
 import hashlib
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -48,6 +49,8 @@ class Streams:
     region: Ints
     km_above: Floats
     name: Texts
+    cut_off: Shapes = field(default_factory=lambda: np.empty(0, object))
+    """Lines that reach no outlet."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +86,9 @@ class River:
     streams: Streams | None = None
     labels: Labels = field(default_factory=Labels)
     report: Report = field(default_factory=Report)
+    _lock_in: Mapping[str, str | None] = field(default_factory=dict)
+    _lock_out: tuple[str, ...] = ()
+    """Locks that the input itself sets, as an OptiPass file can."""
 
     def __len__(self) -> int:
         return len(self.downstream)
@@ -189,6 +195,17 @@ def subtree(river: River, top: int) -> River:
         user_columns=river.user_columns.iloc[rows],
         streams=None,
     )
+
+
+def with_weights(river: River, weights: Sequence[float]) -> River:
+    given = np.array(weights, dtype=float)
+    if len(given) != len(river.species):
+        raise InputError(
+            f"There are {len(given)} weights for {len(river.species)} species: {quoted(river.species)}."
+        )
+    if not (np.isfinite(given).all() and (given >= 0).all() and given.any()):
+        raise InputError("Weights must be numbers from 0 up, and at least one must be above 0.")
+    return replace(river, weights=given)
 
 
 def in_order(river: River) -> River:

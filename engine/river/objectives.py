@@ -8,7 +8,10 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..errors import InputError, quoted
 from . import upstream
-from .network import River
+from .climbing import Hill, hill_of, losses
+from .network import River, actions_at, rows_above, subtree
+from .steps import Steps
+from .weightings import Weightings, for_sea_run
 
 NOTHING: Ints = np.empty(0, np.int64)
 """The plan that takes no action."""
@@ -25,16 +28,26 @@ class Objective:
     """By species, before weights."""
     access: _Measure
     """For each region and species, a share from 0 to 1 that the map shows."""
-    gains: _Measure
-    """For every action, what switching its barrier to it would add, with weights."""
-    losses: _Measure
-    """For each chosen action, what dropping it would cost, with weights."""
+    weightings: Callable[[Hill, Steps], Weightings]
+    two_way: bool = False
 
     def value(self, river: River, chosen: Ints, top: int) -> float:
-        return float(self.values(river, chosen, top) @ river.weights)
+        return float(self.values(river, chosen, top) @ self.weights(river))
+
+    def weights(self, river: River) -> Floats:
+        return river.weights
+
+    def hill(self, river: River, top: int) -> Hill:
+        return hill_of(subtree(river, top), river.weights, self.two_way)
+
+    def losses(self, river: River, chosen: Ints, top: int) -> Floats:
+        """For each chosen action, the value lost by dropping it alone."""
+        return losses(
+            self.hill(river, top), chosen - actions_at(river, rows_above(river, top)).start
+        )
 
 
-UPSTREAM = Objective("upstream", upstream.values, upstream.reach, upstream.gains, upstream.losses)
+UPSTREAM = Objective("upstream", upstream.values, upstream.reach, for_sea_run)
 OBJECTIVES = {objective.name: objective for objective in (UPSTREAM,)}
 
 

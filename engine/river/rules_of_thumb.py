@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..money import DUST, total_cost
+from .climbing import climb, standing
 from .network import NO_ACTION, WHOLE_RIVER, River
-from .objectives import Objective
+from .objectives import NOTHING, Objective
 from .search import Answer
 
 
@@ -31,24 +32,10 @@ def ranking(river: River, budget: float) -> Answer:
 
 
 def greedy(objective: Objective, river: River, budget: float) -> Answer:
-    """Take the affordable step with the best gain per cost, score afresh, and repeat.
-
-    A step may replace a barrier's action with a better one, for the difference in cost.
-    """
-    actions = river.actions
-    taken = np.full(len(river), NO_ACTION)
-    paid = np.zeros(len(river))
-    while len(actions):
-        gain = objective.gains(river, taken[taken != NO_ACTION], WHOLE_RIVER)
-        extra = actions.cost - paid[actions.barrier]
-        worthwhile = (gain > 0) & (extra <= budget * (1 + DUST) - paid.sum())
-        if not worthwhile.any():
-            break
-        with np.errstate(divide="ignore", invalid="ignore"):
-            action = np.argmax(np.where(worthwhile, gain / np.maximum(extra, 0), -1))
-        taken[actions.barrier[action]] = action
-        paid[actions.barrier[action]] = actions.cost[action]
-    return _within(river, taken[taken != NO_ACTION].tolist(), budget)
+    """Take the affordable step with the best gain per cost, score afresh, and repeat."""
+    hill = objective.hill(river, WHOLE_RIVER)
+    steps, _, _ = climb(hill, NOTHING, budget * (1 + DUST), NO_ACTION)
+    return _within(river, standing(hill, steps).tolist(), budget)
 
 
 def _within(river: River, chosen: list[int], budget: float) -> Answer:

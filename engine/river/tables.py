@@ -10,13 +10,13 @@ import numpy as np
 from ..arrays import Flags, Floats, Ints, kernel
 from ..progress import Progress
 from . import pareto
+from .flows import flows
 from .merging import merge
 from .network import River
 from .objectives import NOTHING, UPSTREAM
 from .pareto import Rounding, Table
 from .search import Answer, Curve, affordable_entry
 from .steps import NONE, Steps, plan_steps, run_steps, step_of, steps_resting_on
-from .upstream import reached_above
 
 Shelf = Any
 """A Numba list with one table per step. Only kernels touch it: Python access would compile."""
@@ -37,7 +37,7 @@ class Tables:
 
     def best(self, top: int, budget: float) -> Answer:
         step = step_of(self.steps, top)
-        table = _take(self.shelf, step)
+        table = take(self.shelf, step)
         walk_back = partial(_walk_back, self.shelf, self.steps, self.river._first_action, step)
         entry, chosen = affordable_entry(self.river, table["cost"], budget, walk_back)
         hull = table[pareto.hull_corners(table)]
@@ -45,12 +45,12 @@ class Tables:
         return Answer(chosen, UPSTREAM.value(self.river, NOTHING, top) + bound)
 
     def curve(self, top: int) -> Curve:
-        table = _take(self.shelf, step_of(self.steps, top))
+        table = take(self.shelf, step_of(self.steps, top))
         baseline = UPSTREAM.value(self.river, NOTHING, top)
         return Curve(table["cost"], baseline + table["gain"], baseline + table["bound"])
 
     def after_change(self, river: River, changed: Ints, progress: Progress) -> "Tables":
-        tables = Tables(river, self.steps, self.rounding, self.most_entries, _copy(self.shelf))
+        tables = Tables(river, self.steps, self.rounding, self.most_entries, copy_shelf(self.shelf))
         tables._fill(steps_resting_on(self.steps, changed), progress)
         return tables
 
@@ -62,7 +62,8 @@ class Tables:
         river = self.river
         passability = np.ascontiguousarray(river.passability[:, 0])
         after = np.ascontiguousarray(river.actions.passability[:, 0])
-        above = reached_above(river.downstream, river.habitat, river.passability) @ river.weights
+        flow = flows(river.downstream, river.habitat, river.passability, river.passability, False)
+        above = flow.reached_above @ river.weights
         problem = (passability, above, river._first_action, river.actions.cost, after)
         room = np.array([self.most_entries])
 
@@ -143,12 +144,12 @@ def _empty_shelf(count: int) -> Shelf:
 
 
 @kernel
-def _copy(shelf: Shelf) -> Shelf:
+def copy_shelf(shelf: Shelf) -> Shelf:
     return shelf.copy()
 
 
 @kernel
-def _take(shelf: Shelf, step: int) -> Table:
+def take(shelf: Shelf, step: int) -> Table:
     return shelf[step]
 
 

@@ -11,19 +11,10 @@ from ..table import Reading
 from .channels import Channels, cut, shortest_ways
 from .lines import RiverLines
 from .noding import TOUCHING
+from .outlet_error import UnclearOutletError
 
 _FARTHEST_OUTLET = 2_000.0
 _CANDIDATES_LISTED = 10
-
-
-class UnclearOutletError(InputError):
-    """The lines do not say where the mouth is."""
-
-    def __init__(self, message: str, candidates: Floats, lines: RiverLines) -> None:
-        super().__init__(message)
-        self.candidates = candidates
-        """(lon, lat) of the line ends that could be the mouth, likeliest first."""
-        self.lines = lines
 
 
 def at_outlets(lines: RiverLines, outlets: Floats, reading: Reading) -> tuple[Channels, Ints]:
@@ -104,7 +95,9 @@ def _unclear(lines: RiverLines, arriving: Ints) -> InputError:
         "with --outlet LON,LAT or --outlet FILE, or use --outlet flow to make a mouth of every end "
         f"that lines flow into. The likeliest candidates:{''.join(listed) or ' none.'}"
     )
-    return UnclearOutletError(message, spots, lines)
+    others = lines.plane.lon_lat(channels.node_points()[np.setdiff1d(loose, ends)])
+    drawn = shapely.transform(channels.lines, lines.plane.lon_lat)
+    return UnclearOutletError(message, np.r_[spots, others], drawn)
 
 
 def _km_pointing_at(channels: Channels) -> Floats:

@@ -1,0 +1,222 @@
+"""Open your data: files, what each is for, their columns, and the settings."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from dash import ClientsideFunction, Dash, Input, Output, dcc, html, no_update, set_props
+
+from ..engine import InputError, solve
+from ..engine.io import limits
+from ..engine.io.hydrography.outlet_error import UnclearOutletError
+from ..engine.io.optipass import is_optipass
+from ..engine.io.reading import import_study
+from ..engine.io.settings import Settings
+from ..engine.io.study_file import study_text
+from ..engine.io.table import Table
+from ..engine.io.values import read_texts
+from ..engine.progress import Progress
+from . import import_form, job_panel, outlet_picker
+from .import_form import Values, field
+from .parts import Children, aria, choice_field, command, form, problem, submit, text_field
+from .uploads import Upload
+from .workspace import OpenStudy, Workspace, workspace
+
+_ROLE_LABELS = {
+    "id": "Id",
+    "downstream_id": "Id of the barrier below",
+    "passability": "Passability (0 to 1)",
+    "impassability": "…or the share blocked",
+    "passability_percent": "…or passability as 0 to 100",
+    "passability_down": "Passability downstream",
+    "passability_after": "Passability once fixed",
+    "lon": "Longitude or x",
+    "lat": "Latitude or y",
+}
+_RARE_ROLES = re.compile("impass|passability_|.*_node|line_id|next_down")
+# The engine's remedies name flags; here they are fields.
+_FIELDS_FOR_FLAGS = (
+    (r"with --column from_node= --column next_down=", "by emptying the routing columns under More"),
+    (r"with --column \S+=NAME( --column \S+=NAME)?", "in the form above"),
+    (r"with --crs .*?=(EPSG:\w+)", r"under More, as \1"),
+    (r"with --swap-axes .*\.", "under More."),
+    (r"with --set decimal=.*", "under More settings."),
+    (r"as in --word ", "under More settings, as in "),
+    (r"add the --rivers lines", "add the river lines"),
+)
+
+
+def layout() -> html.Div:
+    limit = limits.size_in_words(limits.MOST_UPLOAD_BYTES)
+    drop = [
+        html.Strong("Drop files here, or choose them"),
+        html.Small(
+            "River lines with barrier points, or one barrier table: CSV, Excel, shapefile, "
+            f"GeoPackage, GeoJSON, GeoParquet, zipped geodatabase or OptiPass. Up to {limit}."
+        ),
+    ]
+    body = [
+        command("×", "closeImport", look="close", title="Close"),
+        html.H1("Open your data"),
+        html.Label(drop, id="drop"),
+        html.P(
+            [
+                html.A("Download a template table", href="/_river/template.csv", download=""),
+                command("Start again", "restartImport", look="link"),
+                html.Span(id="upload-status", role="status"),
+            ],
+            className="row",
+        ),
+        form(
+            "import-values",
+            [
+                html.Div(id="import-tables"),
+                html.Div(_settings(), id="import-settings", hidden=True),
+                html.Div(
+                    [job_panel.layout("import"), submit("Open and solve", "open", "primary")],
+                    id="import-go",
+                ),
+            ],
+            live=True,
+            id="import-form",
+        ),
+        dcc.Store(id="import-values"),
+        dcc.Store(id="opened"),
+    ]
+    box = html.Div(
+        body, className="dialog", role="dialog", **aria(modal="true", label="Open your data")
+    )
+    return html.Div(box, id="import", className="backdrop")
+
+
+def _settings() -> Children:
+    def setting(name: str, label: str) -> html.Label:
+        default = getattr(Settings(), name)
+        parts = default if isinstance(default, tuple) else [default]
+        return text_field(
+            label, name, hint=",".join(p if isinstance(p, str) else f"{p:g}" for p in parts)
+        )
+
+    usual = [
+        text_field("Name of the study", "name"),
+        *(setting(*e) for e in import_form.SETTINGS.items()),
+    ]
+    usual += [
+        text_field("Outlet (lon,lat)", "outlet", hint="found from the lines"),
+        text_field("Species and weights", "species", hint="coho=2, trout=1"),
+    ]
+    more = [setting(*each) for each in import_form.MORE_SETTINGS.items()]
+    more.append(text_field("Passability of words", "words", hint="Partial=0.5, Total=0"))
+    return [
+        html.H2("Settings"),
+        html.Div(usual, className="fields three"),
+        html.Details([html.Summary("More settings"), html.Div(more, className="fields three")]),
+    ]
+
+
+def register(app: Dash) -> None:
+    @app.callback(
+        Output("import-tables", "children"),
+        Output("import-settings", "hidden"),
+        Output("import-job", "data"),
+        Input("import-values", "data"),
+    )
+    def show_or_open(values: Values) -> tuple[Any, Any, Any]:
+        if not values.get("token"):
+            return None, True, None
+        try:
+            space = workspace()
+            upload = space.uploads[values["token"]]
+            if values.get("pressed") == "open":
+                return no_update, no_update, space.jobs.start(_Opening(space, upload, values))
+            return _files(upload, values), upload.study_file() is not None, no_update
+        except InputError as fault:
+            return problem(fault), False, None
+
+    job_panel.register(app, "import", _show_result)
+    outlet_picker.register(app)
+    app.clientside_callback(ClientsideFunction("river", "studyOpened"), Input("opened", "data"))
+
+
+@dataclass(frozen=True)
+class _Opening:
+    space: Workspace
+    upload: Upload
+    values: Values
+
+    def __call__(self, progress: Progress) -> OpenStudy:
+        file = self.upload.study_file()
+        study = (
+            self.upload.study(file)
+            if file
+            else import_form.study_of(self.upload.contents()[0], self.values)
+        )
+        frontier = solve(import_study(study, progress), progress=progress)
+        progress("Drawing the map", 1.0)
+        return self.space.add(frontier, study_text(study, self.upload.folder))
+
+
+def _show_result(result: OpenStudy | InputError) -> Children:
+    if isinstance(result, OpenStudy):
+        set_props("opened", {"data": result.key})
+        return None
+    if isinstance(result, UnclearOutletError):
+        return outlet_picker.layout(result)
+    message = str(result)
+    for flag, words in _FIELDS_FOR_FLAGS:
+        message = re.sub(flag, words, message)
+    return problem(message)
+
+
+def _files(upload: Upload, values: Values) -> Children:
+    if file := upload.study_file():
+        names = ", ".join(source.name for source in upload.study(file).sources())
+        return html.P(f"{file.name} sets the columns and settings for {names}.", className="note")
+    tables, faults = upload.contents()
+    uses = import_form.uses(tables, values)
+    cards = [_card(t, use, "rivers" in uses, values) for t, use in zip(tables, uses, strict=True)]
+    return [*map(problem, faults), *cards]
+
+
+def _card(table: Table, use: str, has_rivers: bool, values: Values) -> html.Section:
+    heading = [
+        html.H2(table.name),
+        choice_field("Use as", field(table, "use"), import_form.USES, use),
+    ]
+    body: list[Children] = [html.Div(heading, className="row spread")]
+    if use == "barriers" and is_optipass(table) and not has_rivers:
+        body.append(
+            html.P("An OptiPass file: its columns are read by position.", className="quiet")
+        )
+    elif use:
+        options = {"": "—"} | {name: f"{name}:  {_sample(table, name)}" for name in table.frame}
+        usual, rare = [], []
+        for role, name in import_form.columns(table, use, has_rivers, values).items():
+            base, _, species = role.partition(":")
+            label = _ROLE_LABELS.get(base, base.replace("_", " ").capitalize())
+            choice = choice_field(
+                f"{label} {species}".strip(), field(table, f"{use}/{role}"), options, name
+            )
+            (rare if _RARE_ROLES.match(role) and not name else usual).append(choice)
+        rare += _about_the_layer(table, use, values)
+        body.append(html.Div(usual, className="fields"))
+        body.append(html.Details([html.Summary("More"), html.Div(rare, className="fields")]))
+    return html.Section(body, className="layer", key=table.name)
+
+
+def _about_the_layer(table: Table, use: str, values: Values) -> list[html.Label]:
+    crs, swap, kind = (field(table, what) for what in ("crs", "swap", "type"))
+    axes = {"": "As usual", "yes": "Swapped: latitude first"}
+    fields = [
+        text_field(
+            "Coordinate system", crs, values.get(crs, ""), "as the file says; or EPSG:26918"
+        ),
+        choice_field("Axes", swap, axes, values.get(swap, "")),
+        text_field("Type, where none is given", kind, values.get(kind, ""), "dam"),
+    ]
+    return {"barriers": fields, "actions": []}.get(use, fields[:2])
+
+
+def _sample(table: Table, column: str) -> str:
+    distinct = [text for text in dict.fromkeys(read_texts(table, column)) if text]
+    return ", ".join(text[:24] for text in distinct[:4]) or "(empty)"

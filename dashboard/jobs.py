@@ -1,0 +1,58 @@
+"""Long work on a thread of its own, with progress and Cancel."""
+
+import logging
+import secrets
+import threading
+from collections.abc import Callable
+from typing import Any
+
+from ..engine import InputError
+from ..engine.progress import Progress
+from .memo import Memo
+
+_MOST_JOBS = 32
+
+
+class CancelledError(Exception):
+    pass
+
+
+class Job:
+    def __init__(self, work: Callable[[Progress], Any]) -> None:
+        self.stage, self.share = "Starting", 0.0
+        self.is_cancelled, self.is_done = False, False
+        self.result: Any = None
+        """What the work returned, or the InputError that stopped it."""
+        threading.Thread(target=self._run, args=(work,), daemon=True).start()
+
+    def _progress(self, stage: str, share: float) -> None:
+        if self.is_cancelled:
+            raise CancelledError
+        self.stage, self.share = stage, share
+
+    def _run(self, work: Callable[[Progress], Any]) -> None:
+        try:
+            self.result = work(self._progress)
+        except CancelledError:
+            pass
+        except InputError as fault:
+            self.result = fault
+        except Exception as fault:
+            logging.getLogger(__name__).exception("A job failed")
+            self.result = InputError(
+                f"River Explorer failed ({fault!r}). Its terminal has details."
+            )
+        self.is_done = True
+
+
+class Jobs:
+    def __init__(self) -> None:
+        self._jobs: Memo[Job] = Memo(_MOST_JOBS)
+
+    def start(self, work: Callable[[Progress], Any]) -> str:
+        key = secrets.token_hex(16)
+        self._jobs.get(key, lambda: Job(work))
+        return key
+
+    def find(self, key: str | None) -> Job | None:
+        return self._jobs.peek(key)

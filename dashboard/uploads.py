@@ -1,0 +1,110 @@
+"""Files that a tab has sent, in a folder of their own, and the tables in them."""
+
+import atexit
+import secrets
+import shutil
+import tempfile
+import zipfile
+from contextlib import suppress
+from pathlib import Path
+from typing import IO
+
+from ..engine import InputError
+from ..engine.io import limits
+from ..engine.io.archives import SHAPEFILE_PARTS, safe_name, unpack
+from ..engine.io.formats import previews
+from ..engine.io.study import Study
+from ..engine.io.study_file import read_study
+from ..engine.io.table import Table
+
+_MOST_UPLOADS = 8
+_NOT_TABLES = (*SHAPEFILE_PARTS, ".toml", ".sbn", ".sbx", ".qix", ".qmd", ".xml")
+
+
+class Upload:
+    def __init__(self) -> None:
+        self.folder = Path(tempfile.mkdtemp(prefix="river-explorer-"))
+        self._contents: dict[Path, list[Table] | InputError] = {}
+
+    def receive(self, name: str, stream: IO[bytes], size: int) -> None:
+        held = sum(path.stat().st_size for path in self.folder.rglob("*"))
+        limits.check_bytes("This upload", held + size, limits.MOST_UPLOAD_BYTES)
+        path = self.folder / safe_name(name)
+        if path.is_dir():
+            raise InputError(f"{path.name} is already here, as a folder.")
+        with path.open("wb") as file:
+            shutil.copyfileobj(stream, file)
+        # A shapefile may have been waiting for this part.
+        self._contents = {p: tables for p, tables in self._contents.items() if p.stem != path.stem}
+        if _holds_a_study(path):
+            try:
+                unpack(path, self.folder)
+            finally:
+                path.unlink()
+
+    def contents(self) -> tuple[list[Table], list[str]]:
+        """A preview of every table, and why the other files cannot be read."""
+        tables, faults = [], []
+        files = sorted(self.folder.iterdir())
+        for path in files:
+            if path.suffix.lower() in SHAPEFILE_PARTS and not any(
+                other.stem == path.stem and other.suffix.lower() == ".shp" for other in files
+            ):
+                faults.append(f"{path.name} is part of a shapefile. Add {path.stem}.shp too.")
+            if path.suffix.lower() in _NOT_TABLES:
+                continue
+            if path not in self._contents:
+                try:
+                    self._contents[path] = previews(path)
+                except InputError as fault:
+                    self._contents[path] = fault
+            found = self._contents[path]
+            tables += found if isinstance(found, list) else []
+            faults += [] if isinstance(found, list) else [str(found)]
+        return tables, faults
+
+    def study_file(self) -> Path | None:
+        return min(self.folder.rglob("*.toml"), default=None)
+
+    def study(self, file: Path) -> Study:
+        return read_study(file, self._uploaded)
+
+    def _uploaded(self, written: str) -> Path:
+        """Whatever path a study file gives, only a file of that name in this upload will do."""
+        name = safe_name(written.replace("\\", "/").rstrip("/").rpartition("/")[2])
+        matches = [path for path in self.folder.rglob("*") if path.name == name]
+        if len(matches) != 1:
+            cause = "was uploaded more than once" if matches else "is not among the uploaded files"
+            raise InputError(f'it names "{written}", which {cause}.')
+        return matches[0]
+
+
+def _holds_a_study(path: Path) -> bool:
+    if path.suffix.lower() == ".zip":
+        with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+            return any(name.endswith(".toml") for name in archive.namelist())
+    return False
+
+
+class Uploads:
+    """The latest few uploads. An open study no longer needs its files."""
+
+    def __init__(self) -> None:
+        self._by_token: dict[str, Upload] = {}
+        atexit.register(self._keep_latest, 0)
+
+    def start(self) -> str:
+        self._keep_latest(_MOST_UPLOADS - 1)
+        token = secrets.token_hex(16)
+        self._by_token[token] = Upload()
+        return token
+
+    def __getitem__(self, token: str) -> Upload:
+        if token not in self._by_token:
+            raise InputError('These files are no longer on the server. Press "Start again".')
+        return self._by_token[token]
+
+    def _keep_latest(self, count: int) -> None:
+        for token in list(self._by_token)[::-1][count:]:
+            if upload := self._by_token.pop(token, None):
+                shutil.rmtree(upload.folder, ignore_errors=True)

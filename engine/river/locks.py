@@ -1,0 +1,64 @@
+"""Must do and can't do. A solver never sees a lock: it gets the river with those choices made."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Ints
+from ..money import total_cost
+from .network import River, action_called, actions_at, row_of, rows_above
+
+
+@dataclass(frozen=True, eq=False)
+class Locked:
+    river: River
+    forced: Ints
+    """Actions that every plan takes."""
+    banned: Ints
+    """Barriers that no plan touches."""
+
+    @cached_property
+    def free_actions(self) -> Ints:
+        barrier = self.river.actions.barrier
+        return np.flatnonzero(~np.isin(barrier, np.r_[self.banned, barrier[self.forced]]))
+
+    @cached_property
+    def remaining(self) -> River:
+        """What is left to decide. Its action k is the river's action free_actions[k]."""
+        if len(self.free_actions) == len(self.river.actions):
+            return self.river
+        done = self.river.actions.take(self.forced)
+        up, down = self.river.passability.copy(), self.river.passability_down.copy()
+        up[done.barrier], down[done.barrier] = done.passability, done.passability_down
+        free = self.river.actions.take(self.free_actions)
+        return replace(self.river, passability=up, passability_down=down, actions=free)
+
+    def forced_above(self, top: int) -> Ints:
+        span = actions_at(self.river, rows_above(self.river, top))
+        return self.forced[(self.forced >= span.start) & (self.forced < span.stop)]
+
+    def cost_above(self, top: int) -> float:
+        return total_cost(self.river.actions.cost[self.forced_above(top)])
+
+
+def differing_rows(old: River, new: River) -> Ints:
+    """The barriers whose passabilities or actions differ between two versions of one river."""
+    differs = np.diff(old._first_action) != np.diff(new._first_action)
+    was, now = (river.actions.take(~differs[river.actions.barrier]) for river in (old, new))
+    changed = was.cost != now.cost
+    for name in ("passability", "passability_down"):
+        differs |= (getattr(old, name) != getattr(new, name)).any(axis=1)
+        changed |= (getattr(was, name) != getattr(now, name)).any(axis=1)
+    differs[was.barrier[changed]] = True
+    return np.flatnonzero(differs)
+
+
+def locked_by_id(
+    river: River, lock_in: Mapping[str, str | None], lock_out: Iterable[str]
+) -> Locked:
+    """`lock_in` maps ids to actions' names; None stands for the most passable action."""
+    forced = [action_called(river, row_of(river, key), name) for key, name in lock_in.items()]
+    banned = [row_of(river, key) for key in lock_out]
+    return Locked(river, np.unique(forced).astype(np.int64), np.array(banned, dtype=np.int64))

@@ -1,0 +1,171 @@
+"""Tables whose entries are vectors, for when one number cannot rank two plans for a subtree.
+
+With several species an entry holds each one's value. For resident fish it holds ν, μ and z of §4.2
+for each species, in three blocks. Either way the rest of the river sees an entry only through a
+linear score, whose weights depend on what is done elsewhere. So candidates are pruned by scores:
+
+- `sieve` drops only those that lose under every possible weighting, and so proves its result.
+- `best_per_bin` keeps, in each narrow band of cost, the winners under a few likely weightings.
+
+A table is an array with a row per entry: cost, two back-pointers, then the vector.
+"""
+
+import numpy as np
+
+from ..arrays import Floats, Ints, kernel, lean_kernel
+
+COST, LEFT, RIGHT, VECTOR = range(4)
+_MANTISSA_BITS = 52
+
+
+@kernel
+def paired(first: Floats, second: Floats, left: Ints, right: Ints, two_way: bool) -> Floats:
+    """The entries made of first[left] and second[right], as in (4.2) to (4.4)."""
+    table = np.empty((len(left), first.shape[1]))
+    species = (first.shape[1] - VECTOR) // 3 if two_way else 0
+    for row in range(len(left)):
+        a, b = left[row], right[row]
+        for column in range(first.shape[1]):
+            table[row, column] = first[a, column] + second[b, column]
+        table[row, LEFT], table[row, RIGHT] = a, b
+        for nu in range(VECTOR, VECTOR + species):
+            mu, z = nu + species, nu + 2 * species
+            table[row, z] += first[a, mu] * second[b, nu] + second[b, mu] * first[a, nu]
+    return table
+
+
+@kernel
+def all_pairs(first: Floats, second: Floats, two_way: bool) -> Floats:
+    pair = np.arange(len(first) * len(second))
+    return paired(first, second, pair // len(second), pair % len(second), two_way)
+
+
+@kernel
+def lifted(above: Floats, cost: Floats, scale: Floats) -> Floats:
+    """Every entry under every option, which costs cost[k] and scales the vector by scale[k]."""
+    table = np.empty((len(above) * len(cost), above.shape[1]))
+    for row in range(len(table)):
+        option, entry = divmod(row, len(above))
+        table[row, COST] = above[entry, COST] + cost[option]
+        table[row, LEFT], table[row, RIGHT] = entry, option
+        for part in range(scale.shape[1]):
+            table[row, VECTOR + part] = above[entry, VECTOR + part] * scale[option, part]
+    return table
+
+
+@kernel
+def scores(table: Floats, weights: Floats) -> Floats:
+    """Shape: (entries, weightings)."""
+    result = np.zeros((len(table), len(weights)))
+    for row in range(len(table)):
+        for way in range(len(weights)):
+            for part in range(weights.shape[1]):
+                result[row, way] += weights[way, part] * table[row, VECTOR + part]
+    return result
+
+
+@kernel
+def sieve(table: Floats, extremes: Floats, slack: float, most_entries: int) -> Floats:
+    """Drop each entry that a no dearer one matches, to within `slack`, under all `extremes`.
+
+    Every possible weighting must be a mix of the extremes. Returns no entries if too many remain.
+    """
+    score = scores(table, extremes)
+    order = np.argsort(-score.sum(axis=1), kind="mergesort")
+    order = order[np.argsort(table[order, COST], kind="mergesort")]
+    kept = np.empty(min(len(table), most_entries), np.int64)
+    cover = np.empty((len(kept), len(extremes)))
+    count = 0
+    for row in order:
+        if not _is_covered(score, row, cover, count):
+            if count == len(kept):
+                return table[:0]
+            kept[count] = row
+            for way in range(len(extremes)):
+                cover[count, way] = score[row, way] * (1 + slack)
+            count += 1
+    return table[kept[:count]]
+
+
+@lean_kernel
+def _is_covered(score: Floats, row: int, cover: Floats, count: int) -> bool:
+    for other in range(count - 1, -1, -1):
+        for way in range(score.shape[1]):
+            if cover[other, way] < score[row, way]:
+                break
+        else:
+            return True
+    return False
+
+
+@kernel
+def best_per_bin(
+    first: Floats, second: Floats, likely: Floats, two_way: bool, bin_bits: int
+) -> Floats:
+    """The pairs that win their band of cost, of which a doubling has 2^bin_bits, by rising cost.
+
+    `second` must rise in cost. Under all `likely` weightings z must weigh the same.
+    """
+    score_a, score_b = scores(first, likely), scores(second, likely)
+    shift = _MANTISSA_BITS - bin_bits
+    costs = np.concatenate((first[:, COST], second[:, COST]))
+    positive = costs[costs > 0] if (costs > 0).any() else np.ones(1)
+    # A float's leading bits are a logarithm, near enough. Band 0 holds what is free.
+    lowest, highest = np.array([positive.min(), 2 * positive.max()]).view(np.int64) >> shift
+    best = np.full((highest - lowest + 2, len(likely)), -1.0)
+    winner = np.zeros(best.shape, np.int64)
+    total, between = np.empty(len(second)), np.zeros(len(second))
+    bits = total.view(np.int64)
+    columns = np.ascontiguousarray(second.T)
+    species = likely.shape[1] // 3 if two_way else 0
+    for a in range(len(first)):
+        for b in range(len(second)):
+            total[b], between[b] = first[a, COST] + columns[COST, b], 0.0
+        for kind in range(species):
+            nu, mu, weight = VECTOR + kind, VECTOR + species + kind, likely[0, 2 * species + kind]
+            for b in range(len(second)):
+                between[b] += weight * (
+                    first[a, mu] * columns[nu, b] + first[a, nu] * columns[mu, b]
+                )
+        _offer(a, score_a, score_b, between, bits, shift, lowest, best, winner)
+    pair = _rising_winners(best, winner)
+    table = paired(first, second, pair // len(second), pair % len(second), two_way)
+    return table[np.argsort(table[:, COST], kind="mergesort")]
+
+
+@lean_kernel
+def _offer(
+    a: int,
+    score_a: Floats,
+    score_b: Floats,
+    between: Floats,
+    bits: Ints,
+    shift: int,
+    lowest: int,
+    best: Floats,
+    winner: Ints,
+) -> None:
+    for b in range(len(score_b)):
+        band = np.uint64(max((bits[b] >> shift) - lowest + 1, 0))
+        wins = False
+        for way in range(best.shape[1]):
+            wins |= score_a[a, way] + score_b[b, way] + between[b] > best[band, way]
+        if wins:
+            for way in range(best.shape[1]):
+                score = score_a[a, way] + score_b[b, way] + between[b]
+                if score > best[band, way]:
+                    best[band, way], winner[band, way] = score, a * len(score_b) + b
+
+
+@kernel
+def _rising_winners(best: Floats, winner: Ints) -> Ints:
+    """The winners that also beat every cheaper band under their weighting."""
+    pairs = np.empty(best.size, np.int64)
+    count = 0
+    for way in range(best.shape[1]):
+        record = -1.0
+        for band in range(len(best)):
+            if best[band, way] > record:
+                record, pairs[count] = best[band, way], winner[band, way]
+                count += 1
+    return np.unique(pairs[:count])
