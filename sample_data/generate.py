@@ -6,14 +6,14 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from pyproj import Transformer
 
 from ..engine.arrays import Texts
 from ..engine.errors import InputError, quoted
-from ..engine.io.settings import Settings
-from ..engine.io.study import Source, Study
-from ..engine.io.study_file import read_study, study_text
+from ..engine.io.study_file import read_study
 from ..engine.progress import Progress, silent
-from .barriers import actions_for, place_barriers
+from .actions import actions_for
+from .barriers import place_barriers
 from .names import names
 from .streams import StreamLines, stream_lines
 from .terrain import drainage
@@ -24,20 +24,35 @@ _KM_PER_BARRIER = 1.2
 # In the open Atlantic, so that nobody takes it for a real river.
 _CRS, _CENTRE = "EPSG:32623", (500_000, 4_400_000)
 FILES = ("study.toml", "streams.gpkg", "barriers.csv", "actions.csv")
+_COLUMNS = ["id", "name", "type", "passability", "lon", "lat", "owner", "town", "road", "height_m"]
+_STUDY = """\
+version = 1
+name = "{river} watershed"
+synthetic = true
+
+[files]
+rivers = "streams.gpkg"
+barriers = ["barriers.csv"]
+actions = "actions.csv"
+
+[settings]
+currency = "$"
+"""
 
 
 def write_sample(
-    folder: Path, *, barriers: int = 2_000, seed: int = 1, progress: Progress = silent
+    folder: Path, *, barriers: int = 2_000, seed: int = 1, progress: Progress | None = None
 ) -> Path:
     """Write a study with exactly this many barriers, and return its study file."""
     if barriers < 1 or seed < 0:
         raise InputError("A sample needs at least 1 barrier, and a seed from 0 up.")
     study_file, rivers_file, barriers_file, actions_file = (folder / name for name in FILES)
     _check_free(folder)
+    progress = progress or silent
     rng = np.random.default_rng(seed)
     reaches = max(round(barriers * _REACHES / _BARRIERS), 9)
     progress("Shaping the land", 0.0)
-    land = drainage(int(np.clip(4_000_000, 7 * reaches, 26 * reaches)), rng)
+    land = drainage(_cell_count(reaches), rng)
     progress("Tracing the streams", 0.5)
     streams = stream_lines(land, reaches, _KM_PER_BARRIER * max(barriers, 4), rng)
     del land
@@ -47,37 +62,27 @@ def write_sample(
     table = place_barriers(streams, stream_names, dams, barriers - dams, rng)
 
     progress("Writing the files", 0.9)
-    lines = shapely.transform(streams.lines, lambda xy: xy + _CENTRE)
-    rivers_file.unlink(missing_ok=True)
-    gpd.GeoDataFrame({"name": stream_names}, geometry=lines, crs=_CRS).to_file(
-        rivers_file, SPATIAL_INDEX="NO"
-    )
-    points = gpd.points_from_xy(*(table[["x", "y"]].to_numpy() + _CENTRE).T, crs=_CRS).to_crs(4326)
-    columns = [
-        "id",
-        "name",
-        "type",
-        "passability",
-        "lon",
-        "lat",
-        "owner",
-        "town",
-        "road",
-        "height_m",
-    ]
-    located = table.assign(lon=points.x.round(7), lat=points.y.round(7))
-    located[columns].to_csv(barriers_file, index=False)
-    actions_for(table, rng).to_csv(actions_file, index=False)
-    study = Study(
-        barriers=(Source(barriers_file),),
-        rivers=Source(rivers_file),
-        actions=Source(actions_file),
-        settings=Settings(currency="$"),
-        name=f"{stream_names[np.argmax(streams.share)]} watershed",
-        synthetic=True,
-    )
-    study_file.write_text(study_text(study, folder), encoding="utf-8")
+    _write_streams(streams, stream_names, rivers_file)
+    _write_barriers(table, barriers_file)
+    actions_for(table, rng).to_csv(actions_file, index=False, lineterminator="\n")
+    river = stream_names[np.argmax(streams.share)]
+    study_file.write_text(_STUDY.format(river=river), encoding="utf-8")
+    progress("Writing the files", 1.0)
     return study_file
+
+
+def _write_streams(streams: StreamLines, stream_names: Texts, path: Path) -> None:
+    lines = shapely.transform(streams.lines, lambda xy: xy + _CENTRE)
+    path.unlink(missing_ok=True)
+    layer = gpd.GeoDataFrame({"name": stream_names}, geometry=lines, crs=_CRS)
+    layer.to_file(path, SPATIAL_INDEX="NO")
+
+
+def _write_barriers(table: pd.DataFrame, path: Path) -> None:
+    x, y = (table[["x", "y"]].to_numpy() + _CENTRE).T
+    lon, lat = Transformer.from_crs(_CRS, 4326, always_xy=True).transform(x, y)
+    located = table.assign(lon=lon.round(7), lat=lat.round(7))
+    located[_COLUMNS].to_csv(path, index=False, lineterminator="\n")
 
 
 def _check_free(folder: Path) -> None:
@@ -89,6 +94,11 @@ def _check_free(folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as fault:
         raise InputError(f"{folder} cannot be made: {fault.strerror}.") from None
+
+
+def _cell_count(reaches: int) -> int:
+    """Fine terrain draws the best lines; large basins make do with less, for time and memory."""
+    return min(26 * reaches, max(7 * reaches, 1_500_000))
 
 
 def _stream_names(streams: StreamLines, rng: np.random.Generator) -> Texts:

@@ -8,6 +8,9 @@ import shapely
 from ..engine.arrays import Flags, Floats, Ints, Shapes, kernel
 from .terrain import Drainage, warped
 
+_FARTHEST_SHIFT = 0.33
+"""In cell widths. Well under half a row, so that a point cannot pass a neighbouring stream."""
+
 
 @dataclass(frozen=True, eq=False)
 class StreamLines:
@@ -39,7 +42,7 @@ def stream_lines(land: Drainage, count: int, km: float, rng: np.random.Generator
     tops = np.flatnonzero(is_top)
     vertex, line = _follow_down(downstream, tops, is_top)
     points, line = _rounded(xy[vertex], line)
-    points = warped(points, [len(land.area) ** 0.5 / 2.5, 14, 3.5], rng)
+    points = warped(points, [len(land.area) ** 0.5 / 2.5, 14], rng)
     metres = 1000 * km / shapely.length(shapely.linestrings(points, indices=line)).sum()
     lines = np.asarray(shapely.linestrings(np.round(points * metres, 2), indices=line))
     stream = _stream_numbers(downstream, main_inflow)[tops]
@@ -64,10 +67,12 @@ def _channel_cells(land: Drainage, count: int) -> Ints:
 
 
 def _smoothed(xy: Floats, downstream: Ints, main_inflow: Ints, rng: np.random.Generator) -> Floats:
-    xy = xy + rng.uniform(-0.27, 0.27, xy.shape)
+    moved = xy + rng.uniform(-0.27, 0.27, xy.shape)
     inner = np.flatnonzero((downstream >= 0) & (main_inflow >= 0))
-    xy[inner] = 0.6 * xy[inner] + 0.2 * (xy[downstream[inner]] + xy[main_inflow[inner]])
-    return xy
+    moved[inner] = 0.6 * moved[inner] + 0.2 * (moved[downstream[inner]] + moved[main_inflow[inner]])
+    # Bends this tight come before the limit: added later, they can flip a sharp junction.
+    shift = warped(moved, [3.5], rng) - xy
+    return xy + shift / np.maximum(np.hypot(*shift.T) / _FARTHEST_SHIFT, 1)[:, None]
 
 
 def _rounded(xy: Floats, line: Ints) -> tuple[Floats, Ints]:

@@ -69,7 +69,7 @@ def _basin(cells: int, rng: np.random.Generator) -> tuple[Floats, Ints]:
         edge += depth * waves(xy, radius / fraction, rng)
     edge[(row % (rows - 1) == 0) | (column % (columns - 1) == 0)] = np.inf
     inside = np.sort(np.argpartition(edge, cells)[:cells])
-    number = np.full(rows * columns, -1, np.int32)
+    number = np.full(rows * columns, -1, np.int64)
     number[inside] = np.arange(cells)
     shift = row[inside] % 2 - 1
     steps = (-1, 1, shift - columns, shift - columns + 1, shift + columns, shift + columns + 1)
