@@ -26,7 +26,7 @@ export function siteOpacity([start, stop]) {
 
 export function riverLayers({ style, shades }, homeZoom, siteCount) {
   const roomy = Math.min(Math.max(45 / Math.sqrt(siteCount), 0.55), 2.2);
-  const width = ["*", Math.max(roomy, 0.8), ["+", 0.55, ["*", 0.5, ["get", "width"]]]];
+  const width = ["*", style === "lines" ? Math.min(Math.max(roomy, 0.8), 1.1) : roomy, ["+", 0.55, ["*", 0.5, ["get", "width"]]]];
   const hasLines = style !== "points";
   const radius = ["match", ["get", "kind"], "dam", 2.5 * roomy, "mouth", 4.5, (hasLines ? 1.3 : 3.2) * roomy];
   const plainColour = ["match", ["get", "kind"], "dam", "#3c4650", "mouth", "#ffffff", "#8b949b"];

@@ -11,6 +11,7 @@ from .errors import InputError
 from .money import DUST, total_cost
 from .plan import Plan
 from .river.locks import Locked
+from .river.methods import Method
 from .river.network import WHOLE_RIVER, River, cost_of_everything, row_of
 from .river.objectives import NOTHING, Objective
 from .river.search import Curve, Search
@@ -22,7 +23,7 @@ class Frontier:
     """Answers questions about a solved river. It never changes, so threads can share it."""
 
     _locked: Locked
-    _objective: Objective
+    _method: Method
     _search: Search
     _top: int = WHOLE_RIVER
 
@@ -32,6 +33,10 @@ class Frontier:
     @property
     def river(self) -> River:
         return self._locked.river
+
+    @property
+    def _objective(self) -> Objective:
+        return self._method.objective
 
     @cached_property
     def baseline(self) -> float:

@@ -9,7 +9,7 @@ from .frontier import Frontier
 from .plan import Plan
 from .progress import Progress, silent
 from .river.locks import locked_by_id
-from .river.methods import search_for
+from .river.methods import Method
 from .river.network import WHOLE_RIVER, River, action_called, row_of, rows_above
 from .river.objectives import objective_called
 
@@ -33,10 +33,9 @@ def solve(
         raise InputError("Ask for exact or for an epsilon, not both.")
     if epsilon is not None and not 0 <= epsilon < 1:
         raise InputError(f"Epsilon must be at least 0 and below 1, not {epsilon:g}. 1% is 0.01.")
-    goal = objective_called(objective)
+    how = Method(objective_called(objective), method, 0.0 if exact else epsilon)
     locked = locked_by_id(river, river._lock_in, river._lock_out)
-    search = search_for(locked.remaining, goal, method, 0.0 if exact else epsilon, progress)
-    return Frontier(locked, goal, search)
+    return Frontier(locked, how, how.search(locked.remaining, progress))
 
 
 def evaluate(

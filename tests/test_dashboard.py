@@ -76,7 +76,10 @@ def test_tabs_keep_their_own_budgets_and_each_handle_moves_it(open_tab, small_ta
 
 def test_a_table_with_coordinates_is_drawn_and_its_names_stay_text(open_tab, write):
     name = "<img src=x onerror=alert(1)>"
-    table = f"id,downstream_id,habitat,passability,cost,lon,lat,name\nsea,,1,1,,,,\na,sea,5,0,10,-72,42,{name}\nb,a,3,0,10,-72.01,42.01,\n"
+    table = (
+        "id,downstream_id,habitat,passability,cost,lon,lat,name\nsea,,1,1,,,,\n"
+        f"a,sea,5,0,10,-72,42,{name}\nb,a,3,0,10,-72.01,42.01,\n"
+    )
     river = read_river(barriers=write("points.csv", table))
     tab = open_tab(solve(river))
     assert tab.map("map.querySourceFeatures('streams').length") > 0

@@ -162,6 +162,7 @@ def _frame(source: Source, rows: Iterator[_Row], reading: Reading) -> pd.DataFra
             f"{source.name}: the header is row {header_row}; the text above it was passed over.",
         )
     body = [*head[position + 1 :], *rows]
+    limits.check_features(source.name, len(body))
     width = len(header)
     for number, cells in body:
         if len(cells) > width and any(cell != "" for cell in cells[width:]):

@@ -22,13 +22,14 @@ ACTION_ROLES = ("id", "action", "cost", "passability", "passability_down")
 ALL_ROLES = tuple(dict.fromkeys((*TABLE_ROLES, *LINE_ROLES, *ACTION_ROLES)))
 SPECIES_ROLES = ("habitat", "passability", "passability_down", "passability_after")
 
-# Best first. NID, NAACC, AMBER, FIPEX, NHDPlus and HydroRIVERS are covered.
+# Best first. NID, NAACC, AMBER, FIPEX, NHDPlus and HydroRIVERS are covered, and so are our
+# own names as a shapefile cuts them short.
 ALIASES = {
     "id": "barrierid barid uniqueid siteid crossingcode nidid guid crossingid damid culvertid",
     "downstream_id": "dsid downstream downstreamsiteid downstreambarrier downstreambarrierid",
     "habitat": "ushab upstreamhabitat habitatkm habitatabove",
-    "passability": "permeability aquapassscore prepass passabilitybefore percentfishpassablecode",
-    "impassability": "impass",
+    "passability": "passabilit permeabili permeability aquapassscore prepass passabilitybefore percentfishpassablecode",
+    "impassability": "impass impassabil",
     "passability_down": "downstreampassability",
     "passability_after": "postpass",
     "cost": "costs costusd estimatedcost estcost totalcost projectcost",
@@ -37,7 +38,7 @@ ALIASES = {
     "lon": "longitude gislongitude longitudewgs84 sitelongitude long lng x pointx xcoord easting",
     "lat": "latitude gislatitude latitudewgs84 sitelatitude y pointy ycoord northing",
     "action": "actionname option treatment",
-    "stream_name": "name gnisname streamname rivername",
+    "stream_name": "name gnisname streamnam streamname rivername",
     "from_node": "fnode",
     "to_node": "tnode",
 }

@@ -39,7 +39,13 @@ class Reading:
     findings: list[Finding] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
 
+    _faulty_cells: set[tuple[str, int, str]] = field(default_factory=set)
+
     def fault(self, table: Table, row: int, column: str, message: str) -> None:
+        """A cell's first fault is enough; any later one follows from it."""
+        if (table.name, row, column) in self._faulty_cells:
+            return
+        self._faulty_cells.add((table.name, row, column))
         self.faults.add(table.name, f"{table.place(row)}, {column}: {message}", row=row)
 
     def note(self, kind: str, message: str) -> None:

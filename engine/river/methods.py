@@ -1,16 +1,21 @@
 """Choosing how a river is solved, from the accuracy asked for and the river's size."""
 
 from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import ClassVar
 
+import numpy as np
+
+from ..arrays import Ints
 from ..errors import InputError, quoted
 from ..progress import Progress
 from .integer_dp import integer_dp
-from .network import River
-from .objectives import Objective
+from .network import River, actions_at, rows_above, subtree
+from .objectives import NOTHING, Objective
 from .pareto import Rounding
 from .rules_of_thumb import greedy, ranking
-from .search import Answer, EachBudget, Search
+from .search import Answer, Curve, EachBudget, Search, sampled_curve
 from .tables import Tables, TooLargeError, build_tables
 from .vector_tables import Effort, build_vector_tables
 
@@ -19,96 +24,118 @@ DEFAULT_EPSILON = 1e-3
 
 _MOST_ENTRIES = 150_000_000
 """At 32 bytes each, about 5 GB."""
-_MOST_ENTRIES_WHEN_STRICT = 3_000_000
+_MOST_ENTRIES_WHEN_STRICT = 2_000_000
 """Past this, HiGHS proves one budget sooner than the tables prove all of them."""
-_PROVING = Effort(most_pairs=4_000_000, most_entries=12_000)
+_PROVING = Effort(most_pairs=2_000_000, most_entries=8_000)
 
 
-def search_for(
-    river: River, objective: Objective, method: str, epsilon: float | None, progress: Progress
-) -> Search:
+@dataclass(frozen=True)
+class Method:
     """`epsilon` is the share of the optimal gain that may be lost; None asks for the default."""
-    method = {"dp+": "dp"}.get(method.lower(), method.lower())
-    if method not in METHODS:
-        raise InputError(f'There is no method "{method}". Choose from {quoted(METHODS)}.')
-    if method in ("greedy", "ranking"):
-        if epsilon is not None:
-            raise InputError(
-                f"The {method} method proves nothing, so it takes no epsilon or exact."
-            )
-        rule = partial(greedy, objective) if method == "greedy" else ranking
-        return EachBudget(river, objective, rule)
-    is_scalar = _species_pass_alike(river)
-    if method == "dp":
-        if not is_scalar:
-            raise InputError("DP+ cannot plan for species that pass barriers differently.")
-        return EachBudget(river, objective, integer_dp)
-    loss = DEFAULT_EPSILON if epsilon is None else epsilon
-    if method == "rdp" and not is_scalar:
-        if epsilon is None:
-            limit_for = partial(
-                _rounded_tables, loss=0.005, most_entries=_MOST_ENTRIES, progress=progress
-            )
-            return build_vector_tables(
-                river, objective, usual_effort(river), progress, limit_for=limit_for
-            )
+
+    objective: Objective
+    name: str = "rdp"
+    epsilon: float | None = None
+
+    def search(self, river: River, progress: Progress) -> Search:
+        name = {"dp+": "dp"}.get(self.name.lower(), self.name.lower())
+        if name not in METHODS:
+            raise InputError(f'There is no method "{name}". Choose from {quoted(METHODS)}.')
+        if name != "rdp":
+            return self._baseline(name, river)
+        if self.epsilon is None:
+            return self._usual(river, progress)
         with suppress(TooLargeError):
-            return build_vector_tables(river, objective, _PROVING, progress, loss=loss)
-    elif method == "rdp":
-        if loss >= DEFAULT_EPSILON:
-            return _rounded_tables(river, loss, _MOST_ENTRIES, progress, strict=epsilon is not None)
-        with suppress(InputError):
-            return _rounded_tables(river, loss, _MOST_ENTRIES_WHEN_STRICT, progress, strict=True)
-    return EachBudget(river, objective, partial(_milp, gap=loss))
+            return self._guaranteed(river, self.epsilon, progress)
+        return _ProvedByHighs(river, self, self._usual(river, progress))
+
+    def _baseline(self, name: str, river: River) -> Search:
+        if name in ("greedy", "ranking"):
+            if self.epsilon is not None:
+                raise InputError(f"The {name} method proves nothing, so takes no epsilon or exact.")
+            rule = partial(greedy, self.objective) if name == "greedy" else ranking
+            return EachBudget(river, self.objective, rule)
+        if name == "milp":
+            return EachBudget(river, self.objective, self.by_highs)
+        if not self._is_scalar(river):
+            raise InputError("DP+ cannot plan for species that pass barriers differently.")
+        return EachBudget(river, self.objective, integer_dp)
+
+    def _is_scalar(self, river: River) -> bool:
+        """Whether one number ranks the plans for a subtree."""
+        return all((p == p[:, :1]).all() for p in (river.passability, river.actions.passability))
+
+    def _usual(self, river: River, progress: Progress) -> Search:
+        if self._is_scalar(river):
+            return fitting_tables(river, DEFAULT_EPSILON, progress)
+        limit_for = partial(fitting_tables, loss=0.005, progress=progress)
+        return build_vector_tables(
+            river, self.objective, usual_effort(river), progress, limit_for=limit_for
+        )
+
+    def _guaranteed(self, river: River, loss: float, progress: Progress) -> Search:
+        if self._is_scalar(river):
+            room = _MOST_ENTRIES if loss >= DEFAULT_EPSILON else _MOST_ENTRIES_WHEN_STRICT
+            return _proven_tables(river, loss, room, progress)
+        return build_vector_tables(river, self.objective, _PROVING, progress, loss=loss)
+
+    def by_highs(self, river: River, budget: float, start: Ints | None = None) -> Answer:
+        from .milp import milp  # HiGHS and SciPy are slow to import, and most runs need neither.
+
+        gap = DEFAULT_EPSILON if self.epsilon is None else self.epsilon
+        return milp(river, budget, gap=gap, start=start)
+
+
+@dataclass(frozen=True, eq=False)
+class _ProvedByHighs:
+    """The usual tables, with HiGHS for each budget at which their bound is not tight enough."""
+
+    river: River
+    method: Method
+    usual: Search
+    knows_every_budget: ClassVar[bool] = False
+
+    def best(self, top: int, budget: float) -> Answer:
+        chosen, bound = self.usual.best(top, budget)
+        value = partial(self.method.objective.value, self.river, top=top)
+        allowed = (self.method.epsilon or 0) * ((bound or 0) - value(NOTHING))
+        if bound is not None and bound - value(chosen) <= allowed + 1e-12 * bound:
+            return Answer(chosen, bound)
+        offset = actions_at(self.river, rows_above(self.river, top)).start
+        better, bound = self.method.by_highs(subtree(self.river, top), budget, chosen - offset)
+        return Answer(max(chosen, better + offset, key=value), bound)
+
+    def curve(self, top: int) -> Curve:
+        return sampled_curve(self, self.river, self.method.objective, top)
+
+    def after_change(self, river: River, changed: Ints, progress: Progress) -> "_ProvedByHighs":
+        return replace(self, river=river, usual=self.usual.after_change(river, changed, progress))
 
 
 def usual_effort(river: River) -> Effort:
     """Small rivers are solved exactly; larger ones get wider bins, to stay within seconds."""
     if len(river) <= 400:
         return Effort(200_000, 3_000, bin_bits=7)
-    bits = (
-        7
-        if len(river) <= 2_500
-        else 6
-        if len(river) <= 12_000
-        else 5
-        if len(river) <= 50_000
-        else 4
+    return Effort(
+        2_000, 300, bin_bits=7 - int(np.searchsorted((2_500, 12_000, 50_000), len(river)))
     )
-    return Effort(2_000, 300, bin_bits=bits)
 
 
-def _species_pass_alike(river: River) -> bool:
-    return all((p == p[:, :1]).all() for p in (river.passability, river.actions.passability))
+def fitting_tables(river: River, loss: float, progress: Progress) -> Tables:
+    """Tables at this loss or, if they would not fit, coarser ones whose bounds say what was lost."""
+    while loss < 0.5:
+        with suppress(TooLargeError):
+            return _proven_tables(river, loss, _MOST_ENTRIES, progress)
+        loss *= 4
+    raise InputError("The tables for this river do not fit in memory. Solve a part of it.")
 
 
-def _milp(river: River, budget: float, gap: float) -> Answer:
-    from .milp import milp  # HiGHS and SciPy take long to import, and most runs need neither.
-
-    return milp(river, budget, gap=gap)
-
-
-def _rounded_tables(
-    river: River, loss: float, most_entries: int, progress: Progress, *, strict: bool = False
-) -> Tables:
-    """Tables in which every plan provably keeps 1 − loss of the optimal gain.
-
-    When they would not fit and `strict` is off, coarser ones, whose bounds say what was lost.
-    """
+def _proven_tables(river: River, loss: float, most_entries: int, progress: Progress) -> Tables:
+    """Tables in which every plan provably keeps 1 − loss of the optimal gain."""
     tolerance = loss / (1 - loss)
     rounding = Rounding(0.9 * tolerance, tolerance / 200)
     while True:
-        try:
-            tables = build_tables(river, rounding, most_entries, progress)
-        except TooLargeError:
-            if strict or tolerance > 1:
-                raise InputError(
-                    f"The tables for this river do not fit in memory at epsilon {loss:g}. "
-                    "Allow a larger epsilon, or solve a part of the river."
-                ) from None
-            tolerance *= 4
-            rounding = Rounding(0.9 * tolerance, tolerance / 200)
-            continue
+        tables = build_tables(river, rounding, most_entries, progress)
         if tables.worst_ratio() <= 1 + tolerance + 1e-12:
             return tables
         rounding = rounding._replace(least_step=rounding.least_step / 10)

@@ -19,11 +19,20 @@ from .objectives import NOTHING, UPSTREAM
 from .search import Answer
 
 # HiGHS stops at absolute tolerances, so the gain is put on a scale where they do not matter.
-_GAIN_SCALE = 1e6
+_GAIN_SCALE = 1e4
+# With coefficients below this, HiGHS's presolve has been seen to hang or to cut off the optimum.
+_SMALLEST_FOR_PRESOLVE = 1e-4
 
 
-def milp(river: River, budget: float, *, gap: float, most_projects: int | None = None) -> Answer:
-    """The best plan to within `gap` of its gain, with HiGHS's bound."""
+def milp(
+    river: River,
+    budget: float,
+    *,
+    gap: float,
+    most_projects: int | None = None,
+    start: Ints | None = None,
+) -> Answer:
+    """The best plan to within `gap` of its gain, with HiGHS's bound. `start` is a good plan."""
     baseline = UPSTREAM.value(river, NOTHING, WHOLE_RIVER)
     affordable = river.actions.cost <= budget
     if not affordable.any():
@@ -34,6 +43,9 @@ def milp(river: River, budget: float, *, gap: float, most_projects: int | None =
     solver.setOptionValue("mip_rel_gap", gap)
     if most_projects is not None:
         _limit_count(solver, np.arange(len(river.actions)), most_projects)
+    if start is not None:
+        every = np.arange(len(river.actions), dtype=np.int32)
+        solver.setSolution(len(every), every, np.isin(every, start).astype(float))
     while True:
         solver.run()
         if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
@@ -104,6 +116,8 @@ def _program(river: River, budget: float, scale: float, baseline: float) -> high
     )
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
+    if np.abs(matrix[1:].data[matrix[1:].data != 0]).min() < _SMALLEST_FOR_PRESOLVE:
+        solver.setOptionValue("presolve", "off")
     solver.passModel(program)
     return solver
 

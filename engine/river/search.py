@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..money import DUST, total_cost
 from ..progress import Progress
-from .network import WHOLE_RIVER, River, actions_at, cost_of_everything, rows_above, subtree
+from .network import River, actions_at, cost_of_everything, rows_above, subtree
 from .objectives import Objective
 
 _SAMPLED_SHARES = np.array([0, 0.1, 0.2, 0.5, 1, 2, 3, 5, 7.5, 10, 15, 20, 30, 50, 75, 100]) / 100
@@ -54,15 +54,18 @@ class EachBudget:
         chosen, bound = self.method(subtree(self.river, top), budget)
         return Answer(chosen + actions_at(self.river, rows_above(self.river, top)).start, bound)
 
-    def curve(self, top: int = WHOLE_RIVER) -> Curve:
-        budgets = np.unique(_SAMPLED_SHARES * cost_of_everything(self.river, top))
-        answers = [self.best(top, budget) for budget in budgets]
-        values = [self.objective.value(self.river, answer.chosen, top) for answer in answers]
-        bounds = np.array([answer.bound for answer in answers], dtype=float)
-        return Curve(budgets, np.array(values), bounds)
+    def curve(self, top: int) -> Curve:
+        return sampled_curve(self, self.river, self.objective, top)
 
     def after_change(self, river: River, changed: Ints, progress: Progress) -> "EachBudget":
         return EachBudget(river, self.objective, self.method)
+
+
+def sampled_curve(search: Search, river: River, objective: Objective, top: int) -> Curve:
+    budgets = np.unique(_SAMPLED_SHARES * cost_of_everything(river, top))
+    answers = [search.best(top, budget) for budget in budgets]
+    values = [objective.value(river, answer.chosen, top) for answer in answers]
+    return Curve(budgets, np.array(values), np.array([a.bound for a in answers], dtype=float))
 
 
 def affordable_entry(
