@@ -4,7 +4,7 @@ import { showBudget, useScale } from "./budget.js";
 import { drawStudy, markBarriers, paint } from "./map.js";
 import { post, setText } from "./page.js";
 import { listSpecies, showSpecies } from "./species.js";
-import { onChange, state, update, view } from "./state.js";
+import { FRESH, onChange, state, update, view } from "./state.js";
 
 let isAsking = false;
 
@@ -18,7 +18,7 @@ async function ask() {
     asked = view();
     const answer = await post("answer", asked);
     if (asked.study === state.study) show(answer);
-  } while (asked.scenario !== state.scenario);
+  } while (asked.scenario !== state.scenario || asked.compare !== state.compare);
   document.body.classList.remove("busy");
   isAsking = false;
 }
@@ -31,13 +31,17 @@ function show(answer) {
   showBudget(answer, state.scenario);
   showSpecies(answer.species);
   paint(answer);
+  markBarriers("mustDo", answer.mustDo);
+  markBarriers("cantDo", answer.cantDo);
+  document.body.classList.toggle("with-locks", answer.mustDo.length + answer.cantDo.length > 0);
+  setText("legend-title", answer.shading);
 }
 
 // `saved` is a state from before a reload; it is taken up if it was for this same study.
 export async function openStudy(study, saved = {}) {
   await drawStudy(study);
   document.title = `${study.name} · River Explorer`;
-  const fresh = { study: study.study, scenario: study.scenario, selected: null, drawer: "" };
+  const fresh = { ...FRESH, study: study.study, fingerprint: study.fingerprint, scenario: study.scenario };
   const opening = saved.study === study.study ? { ...fresh, ...saved } : fresh;
   useScale(study);
   listSpecies(study.species);
@@ -45,7 +49,7 @@ export async function openStudy(study, saved = {}) {
 }
 
 onChange((changes) => {
-  if ("scenario" in changes) ask();
+  if ("scenario" in changes || "compare" in changes) ask();
   if ("drawer" in changes) document.body.dataset.drawer = state.drawer;
   if ("selected" in changes) markBarriers("selected", state.selected ? [state.selected.barrier] : []);
 });

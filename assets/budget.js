@@ -15,6 +15,7 @@ byId("amount-slot").append(box);
 let total = 0;
 let power = 1;
 let setByHand = null;
+let setAt = null;
 let isHeld = false;
 
 export function useScale(study) {
@@ -35,15 +36,17 @@ export function showBudget(answer, scenario) {
   byId("curve-marker").hidden = Boolean(answer.error);
   if (answer.position === undefined) return;
   // The hand may be ahead of this answer; never pull the slider back from under it.
-  if (setByHand !== scenario.amount && !isHeld) slider.value = Math.round(answer.position * STEPS);
+  if ((setByHand !== scenario.amount || scenario.question !== "budget" || setAt !== total) && !isHeld) slider.value = Math.round(answer.position * STEPS);
   slider.ariaValueText = box.value = answer.budgetText;
   box.removeAttribute("aria-invalid");
   fillTrack();
-  Object.assign(byId("curve-marker").style, { left: `${100 * answer.across}%`, bottom: `${100 * answer.height}%` });
+  const [across, up] = answer.marker ?? [0, 0];
+  Object.assign(byId("curve-marker").style, { left: `${100 * across}%`, bottom: `${100 * up}%` });
 }
 
 slider.addEventListener("input", () => {
   fillTrack();
+  setAt = total;
   setByHand = budgetAt(slider.value / STEPS);
   changeScenario({ question: "budget", amount: setByHand }, { wait: isHeld ? HELD_PAUSE_MS : PAUSE_MS });
 });

@@ -11,7 +11,7 @@ export function send(form, button) {
 
 document.addEventListener("submit", (event) => {
   event.preventDefault();
-  send(event.target, event.submitter);
+  if (event.target.dataset.store) send(event.target, event.submitter);
 });
 
 document.addEventListener("change", ({ target }) => {

@@ -64,6 +64,8 @@ export function paint(answer) {
     }
   }
   markers.set("chosen", spots.filter((_, row) => chosen[row]));
+  const other = bytes(answer.other ?? "");
+  markers.set("other", spots.filter((_, row) => other[row]));
   Object.assign(painted, { shades, chosen });
 }
 
@@ -76,13 +78,14 @@ export function markPoints(name, points) {
 }
 
 export function fit(box, { animate = true } = {}) {
+  if (!box) return;
   map.fitBounds(box, { padding: 28, maxZoom: 14.5, animate, duration: 600 });
 }
 
 export function reveal(point, { closely = false } = {}) {
   const { x, y } = map.project(point);
   const { clientWidth, clientHeight } = map.getContainer();
-  const isInSight = x > 30 && y > 30 && y < clientHeight - 30 && x < clientWidth - 340;
+  const isInSight = x > 30 && y > 30 && y < clientHeight - 30 && x < clientWidth - 360;
   if (closely) map.easeTo({ center: point, zoom: Math.max(map.getZoom(), 14), duration: 600 });
   else if (!isInSight) map.easeTo({ center: point, offset: [-Math.min(150, clientWidth / 4), 0], duration: 500 });
 }

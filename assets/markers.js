@@ -5,11 +5,16 @@ import { create } from "./page.js";
 
 const diamond = [[0, -1], [1, 0], [0, 1], [-1, 0]];
 const triangle = [[0, -1], [0.95, 0.7], [-0.95, 0.7]];
+const square = [[-1, -1], [1, -1], [1, 1], [-1, 1]];
+const cross = [[0, 0], [-1, -1], [1, 1], [0, 0], [1, -1], [-1, 1]];
 const ring = Array.from({ length: 24 }, (_, at) => [Math.cos((at * Math.PI) / 12), Math.sin((at * Math.PI) / 12)]);
 
 // In drawing order. Colours match the legend in map.css. Sizes are radii in pixels.
 const LOOKS = {
+  other: { shape: square, size: 7, stroke: "#8c2d8f", width: 1.6, scales: true },
   chosen: { shape: diamond, size: 6, fill: "#f0801a", stroke: "#6b2f00", scales: true },
+  mustDo: { shape: ring, size: 9, stroke: "#0b7a5c", width: 2, scales: true },
+  cantDo: { shape: cross, size: 4.5, stroke: "#a3261b", width: 2, scales: true },
   findings: { shape: triangle, size: 6, fill: "#f5c542", stroke: "#5c4400", scales: true },
   finding: { shape: ring, size: 16, stroke: "#a3261b", width: 2 },
   selected: { shape: ring, size: 13, stroke: "#1d2730", width: 2 },
@@ -46,6 +51,7 @@ export function markersOver(map) {
         if (x < -20 || y < -20 || x > width + 20 || y > height + 20) continue;
         trace(look.shape, x, y, radius * size);
       }
+      pen.lineJoin = "bevel";
       const lineWidth = ratio * (look.width ?? Math.min(radius / ratio / 3, 2));
       Object.assign(pen, { strokeStyle: look.stroke, fillStyle: look.fill ?? "transparent", lineWidth });
       pen.stroke();

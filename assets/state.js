@@ -2,13 +2,15 @@
 
 const KEY = "river-explorer-view";
 
-export const state = { study: null, scenario: null, selected: null, drawer: "" };
+export const FRESH = { selected: null, drawer: "", compare: null, before: null, history: [] };
+export const state = { study: null, fingerprint: null, scenario: null, ...FRESH };
 
 const listeners = [];
 const published = {};
+let settled = null;
 let pause = null;
 
-export const view = () => ({ study: state.study, scenario: state.scenario });
+export const view = () => ({ study: state.study, scenario: state.scenario, compare: state.compare });
 
 export function onChange(listener) {
   listeners.push(listener);
@@ -22,7 +24,8 @@ export function remembered() {
   }
 }
 
-// `wait` is for the slider: the map follows at once, and Dash's slower panels after that many ms.
+// The map and figures follow at once. Dash's slower panels follow after `wait` ms, or when
+// publish() is called.
 export function update(changes, { wait = 0 } = {}) {
   Object.assign(state, changes);
   for (const listener of listeners) listener(changes);
@@ -35,19 +38,32 @@ export function changeScenario(changes, options) {
   update({ scenario: { ...state.scenario, ...changes } }, options);
 }
 
+// Tells a Dash store, unless it knows already.
+export function tell(store, data) {
+  const text = JSON.stringify(data);
+  if (published[store] !== text) window.dash_clientside.set_props(store, { data });
+  published[store] = text;
+}
+
 export function publish() {
   if (!state.study) return;
-  const scope = { ...view(), scenario: { ...state.scenario, question: "budget", amount: 0 } };
-  const selected = state.selected && { ...state.selected, in: view() };
-  const drawer = { panel: state.drawer, study: state.study };
-  for (const [store, data] of Object.entries({ view: view(), "scope-view": scope, selected, drawer })) {
-    const text = JSON.stringify(data);
-    if (published[store] !== text) window.dash_clientside.set_props(store, { data });
-    published[store] = text;
+  if (settled?.study === state.study && settled.scenario !== state.scenario) state.before = settled.scenario;
+  settled = view();
+  tell("view", view());
+  tell("scope-view", { ...view(), scenario: { ...state.scenario, question: "budget", amount: 0 } });
+  tell("selected", state.selected && { ...state.selected, in: view() });
+  tell("drawer", { panel: state.drawer, study: state.study });
+  for (const section of document.querySelectorAll(state.drawer === "whatif" ? ".section[open]" : ":not(*)")) {
+    tell(section.id.replace(/section-(.*)/, "$1-view"), { ...view(), before: state.before });
   }
+  remember();
+}
+
+function remember() {
   try {
     sessionStorage.setItem(KEY, JSON.stringify(state));
   } catch {
     // Storage is full or switched off; the page works without it.
   }
 }
+addEventListener("pagehide", () => state.study && remember());

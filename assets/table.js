@@ -1,4 +1,4 @@
-// Linking the table with the map, both ways.
+// Linking the table with the map, both ways, and taking its locks and edits.
 
 import { commands } from "./commands.js";
 import { onChange, state } from "./state.js";
@@ -12,9 +12,20 @@ function highlight() {
   grid.ensureNodeVisible(row);
 }
 
+function activate({ data, colDef }) {
+  const which = { barrier: data.id, action: data.action };
+  if (colDef.field === "must") commands[data.must ? "unlock" : "lockIn"](which);
+  else if (colDef.field === "cant") commands.lockOut(which);
+  else commands.visit(which);
+}
+
 onChange((changes) => "selected" in changes && highlight());
 grid.addEventListener("rowDataUpdated", highlight);
-grid.addEventListener("rowClicked", ({ data }) => commands.visit({ barrier: data.id }));
-grid.addEventListener("cellKeyDown", ({ event, data }) => {
-  if (event.key === "Enter" || event.key === " ") commands.visit({ barrier: data.id });
+grid.addEventListener("cellClicked", activate);
+grid.addEventListener("cellKeyDown", (press) => {
+  if (["Enter", " "].includes(press.event.key) && !press.colDef.editable) activate(press);
+});
+grid.addEventListener("cellEditRequest", ({ data, newValue }) => {
+  if (String(newValue) === String(data.cost)) return;
+  commands.edit({ barrier: data.id, action: data.action, field: "cost", text: String(newValue ?? "") });
 });

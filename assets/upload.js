@@ -1,9 +1,10 @@
-// Sending files to the server as they are. Dash's own upload would hold them in memory as text.
+// The dialog "Open your data".
 
 import { openStudy } from "./answers.js";
 import { commands } from "./commands.js";
 import { send } from "./forms.js";
 import { byId, create, offerToDash, post, setText } from "./page.js";
+import { put } from "./sending.js";
 import { update } from "./state.js";
 
 const dialog = byId("import");
@@ -19,23 +20,13 @@ function show(isOpen) {
   if (isOpen) picker.focus();
 }
 
-async function put(file) {
-  if (file.size > upload.limit) return `${file.name} is over the limit of ${upload.limitText}. Clip it to the study area first.`;
-  try {
-    const reply = await fetch(`/_river/upload/${upload.token}?name=${encodeURIComponent(file.name)}`, { method: "PUT", body: file });
-    return (await reply.json()).error;
-  } catch {
-    return `${file.name} could not be sent. If it is a folder, zip it first.`;
-  }
-}
-
 async function add(files) {
   show(true);
   upload = upload?.token ? upload : await post("upload/new", {});
   const faults = [upload.error];
   for (const file of upload.error ? [] : files) {
     setText("upload-status", `Sending ${file.name}…`);
-    faults.push(await put(file));
+    faults.push(await put(upload, file));
   }
   setText("upload-status", faults.filter(Boolean).join(" "));
   form.extra = { token: upload.token };

@@ -22,8 +22,8 @@ class _Commands(click.Group):
             context.exit(2)
 
 
-def _run(name: str, flags: dict[str, Any]) -> None:
-    getattr(import_module(".running", __package__), name)(flags)
+def _run(name: str, flags: dict[str, Any], module: str = ".running") -> None:
+    getattr(import_module(module, __package__), name)(flags)
 
 
 @click.group(
@@ -45,7 +45,7 @@ def main(context: click.Context) -> None:
 
 @main.command()
 @options.study
-@options.objective
+@options.scenario
 @click.option("--port", type=click.IntRange(0, 65535), default=8050, help="The first port to try.")
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
 @click.option("--no-browser", is_flag=True, help="Do not open a browser.")
@@ -59,10 +59,10 @@ def serve(**flags: Any) -> None:
 @click.option("--budget", metavar="B[,B...]", multiple=True, help="Such as 250000, 2.5M or 10%.")
 @click.option("--target", metavar="VALUE", help="Find the cheapest plan that reaches this value.")
 @click.option("--price", metavar="P", help="Do what pays if a unit of value is worth this much.")
-@options.objective
-@options.above
+@options.scenario
 @options.accuracy
-@options.out("the plan as .csv, .xlsx, .geojson or .gpkg")
+@options.out("the plan as .csv, .xlsx, .geojson or .gpkg, or a briefing as .html")
+@options.save_scenario
 @options.as_json
 def solve(**flags: Any) -> None:
     """Find the best plan for a budget, a target or a price."""
@@ -71,9 +71,9 @@ def solve(**flags: Any) -> None:
 
 @main.command()
 @options.study
-@options.objective
-@options.above
+@options.scenario
 @options.accuracy
+@click.option("--shares", is_flag=True, help="Show each barrier's share of budgets instead.")
 @options.out("the curve as .csv or .xlsx")
 @options.as_json
 def curve(**flags: Any) -> None:
@@ -84,9 +84,9 @@ def curve(**flags: Any) -> None:
 @main.command()
 @options.study
 @click.option("--plan", required=True, metavar="FILE", help="A column id, and optionally action.")
-@options.objective
-@options.above
-@options.out("the scored list as .csv, .xlsx, .geojson or .gpkg")
+@options.scenario
+@options.out("the scored list as .csv, .xlsx, .geojson, .gpkg or .html")
+@options.save_scenario
 @options.as_json
 def evaluate(**flags: Any) -> None:
     """Score anyone's list of barriers."""
@@ -127,6 +127,52 @@ def sample(**flags: Any) -> None:
 @click.argument("more_weights", nargs=-1, metavar="")
 def optipass(**flags: Any) -> None:
     """Take OptiPass's flags and write its output format."""
-    from .optipass import run
+    _run("run", flags, ".optipass")
 
-    run(flags)
+
+@main.command()
+@options.study
+@click.option("--barrier", required=True, metavar="ID", help="The barrier to explain.")
+@click.option("--budget", metavar="B", help="Such as 250000, 2.5M or 10%.")
+@options.scenario
+@options.as_json
+def why(**flags: Any) -> None:
+    """Explain why a barrier is in the plan, or is not."""
+    _run("why", flags, ".what_ifs")
+
+
+@main.command()
+@options.study
+@click.option("--budget", required=True, multiple=True, metavar="B,B...", help="One for each year.")
+@options.scenario
+@options.out("the programme as .csv, .xlsx, .geojson or .gpkg")
+@options.as_json
+def phases(**flags: Any) -> None:
+    """Plan several years, in which earlier projects stay."""
+    _run("phases", flags, ".what_ifs")
+
+
+@main.command()
+@options.study
+@click.option("--budget", metavar="B", help="Such as 250000, 2.5M or 10%.")
+@click.option("--passability-range", default="0.15", show_default=True, help="Plus or minus this.")
+@click.option("--cost-range", default="30%", show_default=True, help="Plus or minus this share.")
+@click.option("--samples", type=int, default=100, show_default=True, help="How many redraws.")
+@click.option("--seed", type=int, default=0, show_default=True)
+@options.scenario
+@options.out("how often each barrier is chosen, as .csv or .xlsx")
+@options.as_json
+def redraw(**flags: Any) -> None:
+    """See how sure a plan is, by redrawing passabilities and costs."""
+    _run("redraw", flags, ".what_ifs")
+
+
+@main.command()
+@options.study
+@click.option("--plan", multiple=True, metavar="FILE", help="Twice: a scenario (.json) or a list.")
+@options.scenario
+@options.out("the comparison as .csv or .xlsx")
+@options.as_json
+def compare(**flags: Any) -> None:
+    """Set two scenarios or lists side by side."""
+    _run("compare", flags, ".what_ifs")

@@ -38,10 +38,20 @@ study = together(
     _flag("--word", "WORD=SHARE", "The passability that a word stands for.", multiple=True),
     _flag("--set", "KEY=VALUE", "Change an assumption, such as unknown_other=0.3.", multiple=True),
 )
-objective = _flag(
-    "--objective", "NAME", "What to maximise.  [default: upstream]", default="upstream"
+objective = _flag("--objective", "NAME", "What to maximise.  [default: upstream]")
+scenario = together(
+    objective,
+    _flag("--above", "ID", "Only this barrier and all above it, for fish at its foot."),
+    _flag("--lock-in", "ID[:ACTION]", "Must do. Repeatable.", multiple=True),
+    _flag("--lock-out", "ID", "Can't do. Repeatable.", multiple=True),
+    _flag("--lock-in-where", "CONDITION", "Must do all with, say, owner=State.", multiple=True),
+    _flag("--lock-out-where", "CONDITION", "Can't do any with, say, cost>1M.", multiple=True),
+    _flag("--cost", "ID[:ACTION]=COST", "Edit a cost. Repeatable.", multiple=True),
+    _flag("--passability", "ID[:ACTION]=SHARE", "Edit a passability. Repeatable.", multiple=True),
+    _flag("--max-projects", "N", "At most this many projects.", type=click.IntRange(0)),
+    _flag("--scenario", "FILE", "Start from a saved scenario.", type=FILE),
 )
-above = _flag("--above", "ID", "Only this barrier and all above it, for fish at its foot.")
+save_scenario = _flag("--save-scenario", "FILE", "Save this question and its what-ifs.", type=FILE)
 accuracy = together(
     _flag("--epsilon", "E", "Guarantee 1 - E of the optimum.  [default: 0.001]", type=float),
     click.option("--exact", is_flag=True, help="Find the optimum."),

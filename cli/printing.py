@@ -18,6 +18,7 @@ from ..engine.plan import Plan
 from ..engine.progress import Progress
 from ..engine.report import TOPICS
 from ..engine.river.network import River
+from ..engine.whatif import sentences
 
 _ROWS_SHOWN = 20
 _FINDINGS_SHOWN = 8
@@ -56,17 +57,20 @@ def print_remarks(river: River) -> None:
         click.echo("The check command lists every case.", err=True)
 
 
-def print_plan(plan: Plan) -> None:
+def print_plan(plan: Plan, beside: dict[str, float], moved: dict[str, list[str]]) -> None:
+    """`beside` holds the yardsticks' values, `moved` what changed since the plan before."""
     labels = plan.river.labels
     heading = labels.name + (f", above {plan.above}" if plan.above else "")
     if plan.budget is not None:
         heading += f": budget {wording.money(plan.budget, labels)}"
     click.secho(heading, bold=True)
     click.echo(
-        f"{wording.habitat(plan.value, labels)} reachable (+{wording.habitat(plan.gain, labels)}), "
-        f"{counted(len(plan.actions), 'project')}, cost {wording.money(plan.cost, labels)}"
-        + ("" if plan.budget is None else f", {wording.proof(plan.gap)}")
+        sentences.on_plan(plan) + ("" if plan.budget is None else f", {wording.proof(plan.gap)}")
     )
+    for name, value in beside.items():
+        click.echo(sentences.on_yardstick(name, value, plan))
+    for change, ids in moved.items():
+        click.echo(f"{change.capitalize()} since the last budget: {sentences.some(ids)}")
     if len(plan.river.species) > 1:
         each = (f"{name} {wording.rounded(value)}" for name, value in plan.species_values.items())
         click.echo(f"By species, before weights: {', '.join(each)}")
@@ -87,6 +91,19 @@ def print_plan(plan: Plan) -> None:
     if len(table) > _ROWS_SHOWN:
         click.echo(f"  {len(table) - _ROWS_SHOWN:,} more projects; --out FILE writes them all.")
     click.echo()
+
+
+def records(table: pd.DataFrame) -> list[Any]:
+    """Rows for JSON, which has no NaN."""
+    return list(table.astype(object).where(table.notna(), None).to_dict("records"))
+
+
+def print_shares(table: pd.DataFrame, heading: str) -> None:
+    shown = table.head(_ROWS_SHOWN)
+    rows = zip(shown["id"], shown["name"], map(wording.percent, shown["share"]), strict=True)
+    print_columns([("id", "name", heading), *rows], right=1)
+    if len(table) > len(shown):
+        click.echo(f"  {len(table) - len(shown):,} more; --out FILE writes them all.")
 
 
 def print_curve(curve: pd.DataFrame, river: River) -> None:

@@ -1,128 +1,111 @@
-"""What each command does."""
+"""What the main commands do."""
 
 import json
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import click
 
-from .. import engine
-from ..engine import Frontier, InputError, Plan, River
+from ..engine import Frontier, InputError, Plan, Scenario, budget_shares, compare, write_briefing
 from ..engine.io.plan_files import read_list, write_plans
-from ..engine.io.reading import import_study
-from ..engine.io.study import Study, source_at
-from ..engine.io.study_file import read_study
-from ..engine.io.writing import FORMATS, check_format, whole_file, write_table
-from ..engine.progress import Progress
-from ..engine.river.network import with_weights
+from ..engine.io.study import source_at
+from ..engine.io.writing import FORMATS, whole_file, write_table
+from ..engine.whatif.comparing import yardsticks
 from ..engine.wording import parse_amount
-from ..sample_data import SAMPLE_STUDY
 from . import printing
-from .study_flags import Flags, budget_texts, numbers_in, study_of
-
-
-class _Run:
-    """One command's study, and the time that its stages take."""
-
-    def __init__(self, flags: Flags, formats: tuple[str, ...] = FORMATS) -> None:
-        self.flags = flags
-        self.seconds = {"read": 0.0, "solve": 0.0}
-        self.study = study_of(flags)
-        if flags.get("out"):
-            _check_out(flags, self.study, formats)
-
-    @contextmanager
-    def stage(self, name: str) -> Iterator[Progress]:
-        started = time.perf_counter()
-        with printing.progress_shown() as progress:
-            yield progress
-        self.seconds[name] += time.perf_counter() - started
-
-    def river(self, *, remarks: bool = True) -> River:
-        with self.stage("read") as progress:
-            river = import_study(self.study, progress)
-        if self.flags["weights"]:
-            river = with_weights(river, numbers_in(self.flags["weights"], "--weights"))
-        if remarks:
-            printing.print_remarks(river)
-        return river
-
-    def frontier(self, river: River) -> Frontier:
-        names = ("objective", "method", "epsilon", "exact")
-        with self.stage("solve") as progress:
-            options = {name: self.flags[name] for name in names if name in self.flags}
-            frontier = engine.solve(river, **options, progress=progress)
-        return frontier if self.flags.get("above") is None else frontier.above(self.flags["above"])
-
-    def print_json(self, river: River, baseline: float, **results: Any) -> None:
-        printing.print_json(
-            {
-                "baseline": baseline,
-                "seconds": self.seconds,
-                **results,
-                "assumptions": river.report.assumptions,
-                "warnings": river.report.warnings(),
-            }
-        )
-
-    def deliver(self, plans: list[Plan]) -> None:
-        if self.flags["out"]:
-            write_plans(plans, self.flags["out"])
-        if self.flags["as_json"]:
-            self.print_json(plans[0].river, plans[0].baseline, plans=[p.to_dict() for p in plans])
-        else:
-            for plan in plans:
-                printing.print_plan(plan)
+from .run import Run
+from .study_flags import Flags, budget_texts
 
 
 def solve(flags: Flags) -> None:
-    if sum(bool(flags[name]) for name in ("budget", "target", "price")) != 1:
-        raise InputError("Ask one question: --budget, --target or --price.")
+    asked = [(name, flags[name]) for name in ("target", "price") if flags[name]]
     budgets = budget_texts(flags["budget"])
-    run = _Run(flags)
-    frontier = run.frontier(run.river())
+    implied = flags["scenario"] or flags["max_projects"] is not None
+    if len(asked) + bool(budgets) > 1 or not (asked or budgets or implied):
+        raise InputError("Ask one question: --budget, --target or --price.")
+    if len(budgets) > 1 and (flags["save_scenario"] or _wants_briefing(flags)):
+        raise InputError("A scenario or a briefing is for one budget.")
+    run = Run(flags, (*FORMATS, ".html"))
+    frontier = run.frontier()
+    questions = [(name, parse_amount(text)) for name, text in asked]
+    questions += [("budget", parse_amount(text, frontier.total_cost)) for text in budgets]
+    if not questions and not flags["scenario"]:
+        questions = [("budget", frontier.total_cost)]
+    scenarios = [replace(run.scenario, question=name, amount=amount) for name, amount in questions]
+    _answer(run, frontier, scenarios or [run.scenario])
+
+
+def evaluate(flags: Flags) -> None:
+    run = Run(flags, (*FORMATS, ".html"))
+    projects = read_list(source_at(flags["plan"]), run.study.columns)
+    _answer(run, run.frontier(), [replace(run.scenario, question="list", projects=projects)])
+
+
+def _wants_briefing(flags: Flags) -> bool:
+    return bool(flags["out"]) and flags["out"].suffix.lower() == ".html"
+
+
+def _answer(run: Run, frontier: Frontier, scenarios: list[Scenario]) -> None:
+    flags = run.flags
+    plans: list[Plan] = []
     with run.stage("solve") as progress:
-        plans = []
-        for done, text in enumerate(budgets):
-            progress("Finding the plans", done / len(budgets))
-            plans.append(frontier.at_budget(parse_amount(text, frontier.total_cost)))
-        if flags["target"]:
-            plans = [frontier.at_target(parse_amount(flags["target"]))]
-        if flags["price"]:
-            plans = [frontier.at_price(parse_amount(flags["price"]))]
-    run.deliver(plans)
+        for scenario in scenarios:
+            progress("Finding the plans", len(plans) / len(scenarios))
+            plans.append(scenario._asked_of(frontier))
+    beside = [
+        {name: other.value for name, other in yardsticks(frontier, plan).items()} for plan in plans
+    ]
+    if _wants_briefing(flags):
+        write_briefing(frontier, plans[0], flags["out"])
+    elif flags["out"]:
+        write_plans(plans, flags["out"])
+    if flags["save_scenario"]:
+        name = scenarios[0].name or flags["save_scenario"].stem
+        replace(scenarios[0], name=name).save(flags["save_scenario"], run.river)
+    moves = [None, *(compare(*pair) for pair in pairwise(plans))]
+    entries: list[dict[str, Any]] = []
+    for plan, values, moved in zip(plans, beside, moves, strict=True):
+        changes = (
+            {}
+            if moved is None
+            else {
+                change: moved["id"][moved["change"] == change].tolist()
+                for change in ("entered", "left")
+            }
+        )
+        entries.append(
+            plan.to_dict() | {f"{name}_value": v for name, v in values.items()} | changes
+        )
+        if not flags["as_json"]:
+            printing.print_plan(plan, values, changes)
+    if flags["as_json"]:
+        run.print_json(frontier.baseline, plans=entries)
 
 
 def curve(flags: Flags) -> None:
-    run = _Run(flags, (".csv", ".xlsx"))
-    frontier = run.frontier(run.river())
+    run = Run(flags, (".csv", ".xlsx"))
+    frontier = run.frontier()
     with run.stage("solve"):
-        table = frontier.curve()
+        table = budget_shares(frontier) if flags["shares"] else frontier.curve()
     if flags["out"]:
-        write_table(table, flags["out"], "Curve", {})
-    if flags["as_json"]:
-        points = table.assign(cost=table["budget"]).astype(object)
-        plans = points.where(points.notna(), None).to_dict("records")
-        run.print_json(frontier.river, frontier.baseline, plans=plans)
+        write_table(table, flags["out"], "Shares" if flags["shares"] else "Curve", {})
+    if flags["as_json"] and flags["shares"]:
+        run.print_json(frontier.baseline, shares=printing.records(table))
+    elif flags["as_json"]:
+        run.print_json(
+            frontier.baseline, plans=printing.records(table.assign(cost=table["budget"]))
+        )
+    elif flags["shares"]:
+        printing.print_shares(table, "share of budgets")
     else:
         printing.print_curve(table, frontier.river)
 
 
-def evaluate(flags: Flags) -> None:
-    run = _Run(flags)
-    projects = read_list(source_at(flags["plan"]), run.study.columns)
-    river = run.river()
-    with run.stage("solve"):
-        plan = engine.evaluate(river, projects, objective=flags["objective"], above=flags["above"])
-    run.deliver([plan])
-
-
 def check(flags: Flags) -> None:
-    run = _Run(flags, (*FORMATS, ".json"))
-    river = run.river(remarks=False)
+    run = Run(flags, (*FORMATS, ".json"))
+    river = run.read()
     report, out = river.report, flags["out"]
     document = {
         "barriers": int(river._is_barrier.sum()),
@@ -156,20 +139,20 @@ def sample(flags: Flags) -> None:
 
 def serve(flags: Flags) -> None:
     from ..dashboard.server import run_server
+    from ..dashboard.workspace import OpenStudy
 
-    run = _Run(flags)
-    load = cache(lambda: run.frontier(run.river()))
-    if (
-        run.study != read_study(SAMPLE_STUDY)
-        or flags["objective"] != "upstream"
-        or flags["weights"]
-    ):
+    run = Run(flags)
+
+    @cache
+    def load() -> OpenStudy:
+        solved = run.solved(replace(run.scenario, weights=None))
+        study = OpenStudy.at_start(solved, run.scenario, keep_question=bool(flags["scenario"]))
+        study.frontier(study.opening)
+        return study
+
+    is_plain = not any(
+        value for name, value in flags.items() if name not in ("host", "port", "no_browser")
+    )
+    if not is_plain:
         load()  # Faults in a user's input belong in the terminal, with exit code 2.
     run_server(load, flags["host"], flags["port"], open_browser=not flags["no_browser"])
-
-
-def _check_out(flags: Flags, study: Study, formats: tuple[str, ...]) -> None:
-    out = flags["out"]
-    check_format(out, formats)
-    if any(source.path.resolve() == out.resolve() for source in study.sources()):
-        raise InputError(f"{out} is one of the input files. Choose another name for --out.")

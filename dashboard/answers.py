@@ -1,17 +1,17 @@
 """What a slider step sends back: figures and colours, never geometry."""
 
 import base64
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from ..engine import Plan, wording
-from ..engine.errors import counted
+from ..engine.frontier import SLIDER_POWER
 from ..engine.river.listing import across_species
 from ..engine.river.network import rows_above
-from . import scale
-from .curve_panel import value_range
+from ..engine.whatif import sentences
+from ..engine.whatif.scenario import as_dict
+from .curve_panel import axis_ends
 from .workspace import Look, OpenStudy
 
 _SHADES = 32
@@ -20,15 +20,16 @@ _OUT_OF_PLAY = 255
 
 def describe_study(study: OpenStudy) -> dict[str, Any]:
     """What a tab needs once."""
+    river = study.river
     return {
         "study": study.key,
         "fingerprint": study.fingerprint,
-        "scenario": asdict(study.opening),
+        "scenario": as_dict(study.opening),
         "style": study.drawing.style,
-        "name": study.river.labels.name,
+        "name": river.labels.name,
         "box": study.drawing.box(slice(None)),
-        "species": [*zip(study.river.species, study.river.weights.tolist(), strict=True)],
-        "power": scale.POWER,
+        "species": [*zip(river.species, river.weights.tolist(), strict=True)],
+        "power": SLIDER_POWER,
         "shades": _SHADES,
     }
 
@@ -37,60 +38,74 @@ def describe_scope(look: Look) -> dict[str, Any]:
     """What holds whether or not the question has an answer."""
     frontier, labels = look.frontier, look.study.river.labels
     rows = rows_above(frontier.river, frontier._top)
-    return {
+    scope = {
         "total": frontier.total_cost,
         "totalText": wording.money(frontier.total_cost, labels, short=True),
-        "opening": scale.opening_budget(frontier),
         "rows": [rows.start, rows.stop],
         "box": look.study.drawing.box(rows),
+        "mustDo": list(frontier._changes.lock_in),
+        "cantDo": frontier._changes.lock_out,
+        "shading": frontier._objective.shading,
     }
+    return scope | (
+        _budget(look, look.scenario.amount) if look.scenario.question == "budget" else {}
+    )
 
 
 def describe_plan(look: Look) -> dict[str, Any]:
-    plan, frontier, river = look.plan, look.frontier, look.frontier.river
-    budget = plan.budget or 0.0
-    low, high = value_range(frontier)
-    chosen = np.zeros(len(river), bool)
-    chosen[river.actions.barrier[plan._chosen]] = True
-    return {
-        "budgetText": wording.exact_money(budget, river.labels),
-        "position": scale.position(budget, frontier.total_cost),
-        "across": min(budget / (frontier.total_cost or 1), 1),
-        "height": (plan.value - low) / (high - low),
-        "figures": figures(plan),
-        "species": [wording.habitat(value, river.labels) for value in plan.species_values.values()],
+    plan, other = look.plan, look.other
+    most_money, most_value = axis_ends(look)
+    figures = {
+        f"figure-{name.replace('_', '-')}": text
+        for name, text in plan._headline()._asdict().items()
+    }
+    figures["question"] = _question(look)
+    figures["comparison"] = (
+        f"{other.scenario.name}: {sentences.on_plan(other.plan)}" if other else ""
+    )
+    return _budget(look, plan._money) | {
+        "marker": [min(plan._money / most_money, 1), plan.value / most_value],
+        "figures": figures,
+        "species": [plan._in_words(value) for value in plan.species_values.values()],
         "shades": base64.b64encode(_shades(plan)).decode(),
-        "chosen": base64.b64encode(chosen.tobytes()).decode(),
+        "chosen": _chosen(plan),
+        "other": other and _chosen(other.plan),
     }
 
 
-def figures(plan: Plan) -> dict[str, str]:
-    """By the id of the element that shows each."""
-    river, labels, gap = plan.river, plan.river.labels, plan.gap
-    everything = float((river.habitat[rows_above(river, plan._top)] @ river.weights).sum())
-    count = len(plan._chosen)
-    what = "of river" if labels.habitat_unit == "km" else "habitat"
-    what = "weighted habitat" if len(river.species) > 1 else what
+def _budget(look: Look, budget: float) -> dict[str, Any]:
     return {
-        "figure-value": wording.habitat(plan.value, labels),
-        "figure-gain": f"+{wording.habitat(plan.gain, labels)}",
-        "figure-value-note": f"{what} "
-        f"reachable, {wording.percent(plan.value / (everything or 1))} of all",
-        "figure-projects": counted(count, "project"),
-        "figure-projects-note": f"costing {wording.money(plan.cost, labels)}"
-        if count
-        else "Nothing that helps fits this budget",
-        "figure-proof": "No bound"
-        if gap is None
-        else f"Within {wording.gap_percent(gap)}"
-        if gap
-        else "Best possible",
-        "figure-proof-note": "How close this is to the best is not proven"
-        if gap is None
-        else "of the best possible gain, proven"
-        if gap
-        else "No plan does more for this money, proven",
+        "budgetText": wording.exact_money(budget, look.study.river.labels),
+        "position": min(budget / (look.frontier.total_cost or 1), 1) ** (1 / SLIDER_POWER),
     }
+
+
+def _question(look: Look) -> str:
+    """Whatever makes this other than the best plan for a budget."""
+    scenario, frontier = look.scenario, look.frontier
+    price = wording.money(scenario.amount, frontier.river.labels)
+    changes, most = frontier._changes, scenario.max_projects
+    counts = {
+        "must do": len(changes.lock_in),
+        "can't do": len(changes.lock_out),
+        "edited": len(changes.edits),
+    }
+    parts = [
+        {
+            "target": f"The cheapest way to {frontier._in_words(scenario.amount)}",
+            "price": f"What pays at {price} for each {frontier._in_words(1)}",
+            "list": f"The list {scenario.name}",
+        }.get(scenario.question),
+        None if most is None else f"at most {most:,} projects",
+        *(f"{count:,} {what}" for what, count in counts.items() if count),
+    ]
+    return " · ".join(filter(None, parts))
+
+
+def _chosen(plan: Plan) -> str:
+    flags = np.zeros(len(plan.river), bool)
+    flags[plan.river.actions.barrier[plan._chosen]] = True
+    return base64.b64encode(flags.tobytes()).decode()
 
 
 def _shades(plan: Plan) -> bytes:

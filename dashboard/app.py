@@ -4,11 +4,11 @@ import mimetypes
 from collections.abc import Callable
 from pathlib import Path
 
-from dash import Dash, dcc, html
+from dash import ClientsideFunction, Dash, Input, dcc, html
 
 from .. import assets
-from ..engine import Frontier
 from . import (
+    barrier_tools,
     curve_panel,
     details_panel,
     export_panel,
@@ -17,10 +17,11 @@ from . import (
     report_panel,
     side_panel,
     table_panel,
+    whatif,
 )
 from .parts import command
 from .routes import routes
-from .workspace import Workspace
+from .workspace import OpenStudy, Workspace
 
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
@@ -34,12 +35,12 @@ _PAGE = """<!DOCTYPE html>
 </body>
 </html>"""
 
-# Written by assets/state.js once the user pauses. "scope-view" leaves out the amount, so what
+# The page's scripts write these, and read "message". "scope-view" leaves out the amount, so what
 # depends on it is not redrawn when only the budget moves.
-_STORES = ("view", "scope-view", "selected", "drawer")
+_STORES = ("view", "scope-view", "selected", "drawer", "why-asked", "ranking-asked", "message")
 
 
-def create_app(load: Callable[[], Frontier]) -> Dash:
+def create_app(load: Callable[[], OpenStudy]) -> Dash:
     mimetypes.add_type("text/javascript", ".js")  # Windows can map it to text/plain.
     app = Dash(
         __name__,
@@ -63,6 +64,7 @@ def create_app(load: Callable[[], Frontier]) -> Dash:
                 [
                     command("×", "drawer", look="close", title="Close", panel=""),
                     report_panel.layout(),
+                    whatif.layout(),
                 ],
                 className="drawer",
             ),
@@ -80,6 +82,9 @@ def create_app(load: Callable[[], Frontier]) -> Dash:
         details_panel,
         import_panel,
         report_panel,
+        barrier_tools,
+        whatif,
     ):
         panel.register(app)
+    app.clientside_callback(ClientsideFunction("river", "run"), Input("message", "data"))
     return app

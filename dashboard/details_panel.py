@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 from dash import Dash, Input, Output, State, html
 
-from ..engine import Plan, River, wording
+from ..engine import InputError, Plan, River, wording
 from ..engine.errors import counted
 from ..engine.river.listing import across_species
 from ..engine.river.network import actions_at, row_of, rows_above, rows_below
 from ..engine.river.objectives import NOTHING
+from . import barrier_tools
 from .parts import Children, command, explained, facts
 from .workspace import Look, View, look_at
 
@@ -50,20 +51,26 @@ def details(look: Look, barrier_id: str, stream: str | None) -> Children:
             barrier=site["id"],
             disabled=is_planned,
         ),
+        barrier_tools.layout(look, row, in_play=_plan_if_in_play(look, row) is not None)
+        if river._is_barrier[row] and stream is None
+        else None,
         _own_columns(river, row),
     ]
 
 
 def _plan_if_in_play(look: Look, row: int) -> Plan | None:
     rows = rows_above(look.frontier.river, look.frontier._top)
-    return look.plan if rows.start <= row < rows.stop else None
+    try:
+        return look.plan if rows.start <= row < rows.stop else None
+    except InputError:
+        return None  # The side panel says why, and the card must stay usable for unlocking.
 
 
 def _verdict(look: Look, row: int) -> Children:
     river, plan = look.frontier.river, _plan_if_in_play(look, row)
     offered = range(len(river.actions))[actions_at(river, row)]
     if plan is None:
-        return html.P("Outside the tributary being planned.", className="verdict")
+        return html.P("Not part of what is being planned.", className="verdict")
     if not river._is_barrier[row]:
         return None
     for action in np.intersect1d(offered, plan._chosen).astype(int):
@@ -85,8 +92,6 @@ def _measures(look: Look, row: int) -> list[tuple[str, Children]]:
         return wording.percent(float(across_species(river, by_species)))
 
     measures: list[tuple[str, Children]] = []
-    if river._is_barrier[row]:
-        measures.append(("Fish passing today", share(river.passability[row])))
     if plan:
         today, planned = (
             share(plan._objective.access(river, chosen, plan._top)[row])
@@ -101,11 +106,7 @@ def _measures(look: Look, row: int) -> list[tuple[str, Children]]:
         ("All upstream", wording.habitat((river.habitat[above] @ river.weights).sum(), labels)),
         ("Barriers", f"{below:,} below, {river._is_barrier[above][1:].sum():,} above"),
     ]
-    offered = river.actions.take(actions_at(river, row))
-    return measures + [
-        (name.capitalize(), f"{wording.money(cost, labels)} → {share(after)}")
-        for name, cost, after in zip(offered.name, offered.cost, offered.passability, strict=True)
-    ]
+    return measures
 
 
 def _own_columns(river: River, row: int) -> Children:

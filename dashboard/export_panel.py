@@ -1,18 +1,17 @@
 """Exporting the plan on screen."""
 
-import re
-import tempfile
-from collections.abc import Callable
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
 
-from ..engine import InputError
-from .parts import Children, problem
-from .workspace import Look, View, look_at
+from ..engine import InputError, write_briefing
+from .downloads import as_download, file_name
+from .parts import Children, command, problem
+from .workspace import View, look_at
 
 _FORMATS = {
+    "html": ("Briefing", "one page to print or send"),
     "xlsx": ("Excel", "with assumptions and column meanings"),
     "csv": ("CSV", "a plain table"),
     "gpkg": ("GeoPackage", "points for QGIS or ArcGIS"),
@@ -31,7 +30,13 @@ def layout() -> html.Div:
     ]
     return html.Div(
         [
-            html.Details(menu, className="menu", id="export"),
+            html.Div(
+                [
+                    command("What if…", "drawer", panel="whatif"),
+                    html.Details(menu, className="menu", id="export"),
+                ],
+                className="actions",
+            ),
             html.Div(id="export-problem"),
             dcc.Download(id="download"),
         ]
@@ -48,20 +53,12 @@ def register(app: Dash) -> None:
     def export(_clicks: list[int], view: View) -> tuple[Any, Children]:
         try:
             look = look_at(view)
-            return as_download(
-                file_name(look, "plan", ctx.triggered_id["export"]), look.plan.to_file
-            ), None
+            ending = ctx.triggered_id["export"]
+            write = (
+                partial(write_briefing, look.frontier, look.plan)
+                if ending == "html"
+                else look.plan.to_file
+            )
+            return as_download(file_name(look, "plan", ending), write), None
         except InputError as fault:
             return no_update, problem(fault)
-
-
-def file_name(look: Look, what: str, ending: str) -> str:
-    above = look.scenario.above
-    words = f"{look.study.river.labels.name[:60]} {f'above {above[:40]}' if above else ''} {what}"
-    return f"{re.sub(r'[^0-9a-zA-ZÀ-ɏ]+', '-', words).strip('-').lower()}.{ending}"
-
-
-def as_download(name: str, write: Callable[[Path], None]) -> Any:
-    with tempfile.TemporaryDirectory() as folder:
-        write(Path(folder) / name)
-        return dcc.send_bytes((Path(folder) / name).read_bytes(), name)  # type: ignore[attr-defined]

@@ -75,7 +75,7 @@ def _legend() -> html.Div:
 
     return html.Div(
         [
-            html.Div("Chance that a fish gets here", id="legend-title"),
+            html.Div(id="legend-title"),
             html.Div(
                 [html.Small("0%"), html.I(className="ramp"), html.Small("100%")],
                 className="ramp-row",
@@ -83,6 +83,9 @@ def _legend() -> html.Div:
             html.Div(
                 [
                     key("chosen", "Fix"),
+                    key("other-plan", "Other plan"),
+                    key("must", "Must do"),
+                    key("cant", "Can't do"),
                     key("dam", "Dam"),
                     key("other", "Other barrier"),
                     key("mouth", "Mouth"),

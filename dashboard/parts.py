@@ -1,10 +1,12 @@
 """Small pieces of page that several panels use. Dash renders every string as text, never as HTML."""
 
-from collections.abc import Callable, Iterable, Mapping
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import wraps
 from typing import Any
 
-from dash import dcc, html
+import pandas as pd
+from dash import dcc, html, set_props
 
 from ..engine import InputError
 
@@ -12,15 +14,53 @@ Children = Any
 GRAPH_CONFIG: Any = {"displayModeBar": False, "showSendToCloud": False, "responsive": True}
 
 
-def command(label: Children, name: str, *, look: str = "", **data: Any) -> html.Button:
+def command(
+    label: Children, name: str, *, look: str = "", pressed: bool | None = None, **data: Any
+) -> html.Button:
     """A button that runs one of the commands in assets/commands.js, with `data` as its arguments."""
     props: dict[str, Any] = {
         key: data.pop(key) for key in ("id", "disabled", "title") if key in data
     }
     if "title" in props and len(str(label)) < 3:
         props["aria-label"] = props["title"]
+    if pressed is not None:
+        props["aria-pressed"] = str(pressed).lower()
     props |= {f"data-{key}": str(value) for key, value in {"do": name, **data}.items()}
     return html.Button(label, className=look, type="button", **props)
+
+
+def tell_page(name: str, **arguments: Any) -> None:
+    """From a callback, run one of the page's commands."""
+    set_props("message", {"data": {"command": name, "at": time.time(), **arguments}})
+
+
+def file_button(label: str, store: str) -> html.Div:
+    """Sends one file, and puts its upload's token and its name in the store."""
+    return html.Div([command(label, "pickFile", store=store), dcc.Store(id=store)])
+
+
+def editable(label: str, value: str, barrier_id: str, action: str, field: str) -> html.Label:
+    """A number that assets/what_ifs.js turns into an edit when it changes."""
+    data: dict[str, Any] = {"data-barrier": barrier_id, "data-action": action, "data-field": field}
+    box = dcc.Input(value=value, autoComplete="off", debounce=True)
+    return html.Label([html.Span(label, className="unseen"), box], **data)
+
+
+def barrier_links(ids: Sequence[str], most: int = 8) -> list[Children]:
+    parts = [part for key in ids[:most] for part in (barrier_link(key), ", ")][:-1]
+    return parts + [f" and {len(ids) - most:,} more"] * (len(ids) > most)
+
+
+def share_bars(table: pd.DataFrame, most: int = 15) -> html.Div:
+    rows = [
+        (
+            barrier_link(key, name),
+            html.Progress(value=str(share), max="1"),
+            html.Span(f"{share:.0%}"),
+        )
+        for key, name, share in table[["id", "name", "share"]].head(most).to_numpy()
+    ]
+    return html.Div([cell for row in rows for cell in row], className="bars")
 
 
 def barrier_link(barrier_id: str, name: str = "") -> html.Button:

@@ -7,7 +7,7 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, 
 from ..engine import InputError, wording
 from ..engine.io.writing import write_table
 from ..engine.report import TOPICS, WARNINGS, Finding, Report
-from .export_panel import as_download
+from .downloads import as_download
 from .parts import Children, command, facts, problem
 from .workspace import OpenStudy, workspace
 

@@ -11,10 +11,11 @@ from flask import Blueprint, Response, abort, request
 
 from ..engine import InputError
 from ..engine.io import limits
+from ..engine.river.changes import Changes, Edit
 from ..engine.wording import parse_amount
 from . import answers
 from .import_form import TEMPLATE
-from .workspace import look_at, workspace
+from .workspace import look_at, opening_budget, workspace
 
 routes = Blueprint("river", __name__, url_prefix="/_river")
 
@@ -74,9 +75,19 @@ def amount() -> dict[str, float]:
     return {"amount": parse_amount(asked["text"], look_at(asked).frontier.total_cost)}
 
 
+@routes.post("/edit")
+def edit() -> dict[str, Any]:
+    asked = request.get_json()
+    value = parse_amount(asked["text"], 1.0 if asked["field"] == "passability" else None)
+    change = Edit(asked["id"], asked["action"], asked["field"], value)
+    Changes(edits=(change,)).applied_to(look_at(asked).frontier.river)  # Refuses a bad value.
+    return {"edit": change._asdict()}
+
+
 @routes.post("/scope")
 def scope() -> dict[str, Any]:
-    return answers.describe_scope(look_at(request.get_json()))
+    look = look_at(request.get_json())
+    return answers.describe_scope(look) | {"opening": opening_budget(look.frontier)}
 
 
 @routes.post("/answer")

@@ -12,14 +12,15 @@ from typing import Any
 
 from waitress import create_server
 
-from ..engine import Frontier, InputError
+from ..engine import InputError
 from ..engine.io.limits import MOST_UPLOAD_BYTES
 from .app import create_app
+from .workspace import OpenStudy
 
 _PORTS_TRIED = 100
 
 
-def run_server(load: Callable[[], Frontier], host: str, port: int, *, open_browser: bool) -> None:
+def run_server(load: Callable[[], OpenStudy], host: str, port: int, *, open_browser: bool) -> None:
     server, address = make_server(load, host, port)
     print(f"River Explorer is running at {address}  (Ctrl+C stops it)", flush=True)
     if open_browser:
@@ -28,7 +29,7 @@ def run_server(load: Callable[[], Frontier], host: str, port: int, *, open_brows
         server.run()
 
 
-def make_server(load: Callable[[], Frontier], host: str, port: int) -> tuple[Any, str]:
+def make_server(load: Callable[[], OpenStudy], host: str, port: int) -> tuple[Any, str]:
     """A server that is listening but not yet running, and its address."""
     listener = _listen(host, port)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)

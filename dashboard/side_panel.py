@@ -41,6 +41,7 @@ def layout() -> html.Aside:
                     ),
                     html.Div(id="slider-slot"),
                     html.Div([html.Span("0"), html.Span(id="slider-end")], className="slider-ends"),
+                    html.Div(id="question"),
                     html.Div(id="problem", className="problem", role="alert"),
                 ]
             ),
@@ -55,6 +56,15 @@ def layout() -> html.Aside:
                 ],
                 id="figures",
                 **aria(live="polite", label="What the plan achieves"),
+            ),
+            html.Div(
+                [
+                    html.Span("Compared with "),
+                    html.Span(id="comparison"),
+                    " ",
+                    command("Stop comparing", "stopComparing", look="link"),
+                ],
+                className="note comparison",
             ),
             html.Div(id="notice", className="problem", role="alert"),
             html.Div(id="species"),

@@ -1,4 +1,4 @@
-"""The plan as a sortable table, linked with the map by assets/table.js."""
+"""The plan as a sortable table. assets/table.js links it with the map, and takes locks and edits."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from dash import Dash, Input, Output, html
 from ..engine import InputError, Plan, wording
 from ..engine.io.plan_files import NOT_ADDITIVE
 from ..engine.river.listing import COLUMN_MEANINGS
-from .workspace import View, look_at
+from .workspace import Look, View, look_at
 
 Rows = list[dict[str, Any]]
 
@@ -20,93 +20,112 @@ def layout() -> html.Section:
         rowData=[],
         columnDefs=[],
         getRowId="params.data.id",
-        defaultColDef={"sortable": True, "resizable": True, "suppressMovable": True},
+        defaultColDef={
+            "sortable": True,
+            "resizable": True,
+            "suppressMovable": True,
+            "cellDataType": False,
+        },
         dashGridOptions={
             "rowHeight": 28,
             "headerHeight": 30,
             "animateRows": False,
             "rowBuffer": 2,
             "tooltipShowDelay": 400,
-            "rowSelection": {
-                "mode": "singleRow",
-                "checkboxes": False,
-                "enableClickSelection": True,
-            },
+            "readOnlyEdit": True,
+            "stopEditingWhenCellsLoseFocus": True,
+            "rowSelection": {"mode": "singleRow", "checkboxes": False},
             "localeText": {
                 "noRowsToShow": "No projects at this budget. Drag the slider to the right."
             },
         },
         style={"height": "100%"},
     )
-    heading = html.H2(
-        [
-            "Projects",
-            html.Small(
-                "the biggest loss if dropped comes first; these losses do not add up",
-                title=NOT_ADDITIVE,
-            ),
-        ]
+    note = html.Small(
+        "the biggest loss if dropped comes first; these losses do not add up", title=NOT_ADDITIVE
     )
-    return html.Section([heading, html.Div(grid, className="grid")], className="table")
+    return html.Section(
+        [html.H2(["Projects", note]), html.Div(grid, className="grid")], className="table"
+    )
 
 
 def register(app: Dash) -> None:
     @app.callback(Output("table", "rowData"), Output("table", "columnDefs"), Input("view", "data"))
     def show_table(view: View) -> tuple[Rows, Rows]:
         try:
-            plan = look_at(view).plan
+            look = look_at(view)
+            return rows(look), columns(look)
         except InputError:
             return [], []
-        return rows(plan), columns(plan)
 
 
-def rows(plan: Plan) -> Rows:
+def rows(look: Look) -> Rows:
+    ours = _rows(look.plan)
+    for row in ours:
+        row["must"] = row["id"] in look.frontier._changes.lock_in
+    if not look.other:
+        return ours
+    theirs = {row["id"]: row for row in _rows(look.other.plan)}
+    for row in ours:
+        twin = theirs.pop(row["id"], None)
+        same = twin is not None and twin["action"] == row["action"]
+        row["side"] = "Both" if same else f"Other: {twin['action']}" if twin else "This only"
+    return ours + [row | {"side": "Other only"} for row in theirs.values()]
+
+
+def _rows(plan: Plan) -> Rows:
     table, labels = plan.to_dataframe(), plan.river.labels
 
-    def change(name: str) -> "pd.Series[str]":
-        before, after = (
-            table[f"{name}_{when}"].map(_whole_percent) for when in ("before", "after")
-        )
-        return before.astype(str) + " → " + after.astype(str)
+    def change(name: str) -> list[str]:
+        pairs = zip(table[f"{name}_before"], table[f"{name}_after"], strict=True)
+        return [f"{before:.0%} → {after:.0%}" for before, after in pairs]
 
-    shown = table[
+    shown: pd.DataFrame = table[
         ["id", "name", "action", "cost", "passability_before", "reach_after", "loss_if_dropped"]
     ]
     return shown.assign(
         cost_text=[wording.money(cost, labels) for cost in table["cost"]],
         passability_before_text=change("passability"),
         reach_after_text=change("reach"),
-        loss_if_dropped_text=[wording.habitat(loss, labels) for loss in table["loss_if_dropped"]],
+        loss_if_dropped_text=[plan._in_words(loss) for loss in table["loss_if_dropped"]],
     ).to_dict("records")
 
 
-def _whole_percent(share: float) -> str:
-    return f"{100 * share:.0f}%"
-
-
-def columns(plan: Plan) -> Rows:
-    has_names = bool((plan.river.sites["name"] != "").any())
-    longest_id = max(map(len, plan.river.ids[:200]))
+def columns(look: Look) -> Rows:
+    river = look.study.river
+    has_names = bool((river.sites["name"] != "").any())
+    id_width = min(24 + 8 * max(map(len, river.ids[:200])), 170)
     return [
+        {"field": "id", "headerName": "Id", "minWidth": id_width, "flex": 0.1 if has_names else 2},
         {
-            "field": "id",
-            "headerName": "Id",
-            "minWidth": min(30 + 7 * longest_id, 170),
-            "flex": 0.1 if has_names else 2,
+            "field": "side",
+            "headerName": "In plan",
+            "width": 92,
+            "hide": look.other is None,
+            "tooltipField": "side",
         },
         {
             "field": "name",
             "headerName": "Name",
-            "minWidth": 110,
+            "minWidth": 104,
             "flex": 3,
             "hide": not has_names,
             "tooltipField": "name",
         },
-        {"field": "action", "headerName": "Action", "minWidth": 118, "flex": 1},
-        _number_column("cost", "Cost", 92),
-        _number_column("loss_if_dropped", "Lost if dropped", 116),
-        _number_column("passability_before", "Fish passing", 104),
-        _number_column("reach_after", "Fish reaching", 106),
+        {
+            "field": "action",
+            "headerName": "Action",
+            "minWidth": 84,
+            "flex": 1,
+            "tooltipField": "action",
+        },
+        _number_column("cost", "Cost", 92)
+        | {"editable": True, "headerTooltip": "Double-click a cost to edit it."},
+        _number_column("loss_if_dropped", "Lost if dropped", 110),
+        _number_column("passability_before", "Fish passing", 100),
+        _number_column("reach_after", "Fish reaching", 102),
+        _lock_column("must", "Must", "✓", "Must do: keep this project in every plan"),
+        _lock_column("cant", "Can't", "✕", "Can't do: keep this barrier out of every plan"),
     ]
 
 
@@ -119,4 +138,19 @@ def _number_column(field: str, heading: str, width: int) -> dict[str, Any]:
         "valueFormatter": {"function": f"params.data.{field}_text"},
         "minWidth": width,
         "flex": 1,
+    }
+
+
+def _lock_column(field: str, heading: str, sign: str, tip: str) -> dict[str, Any]:
+    return {
+        "field": field,
+        "headerName": heading,
+        "headerTooltip": tip,
+        "valueFormatter": {"function": f"'{sign}'"},
+        "cellClass": "lock",
+        "cellClassRules": {"locked": "params.value"},
+        "pinned": "right",
+        "width": 48,
+        "sortable": False,
+        "resizable": False,
     }

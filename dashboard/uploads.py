@@ -17,7 +17,7 @@ from ..engine.io.study import Study
 from ..engine.io.study_file import read_study
 from ..engine.io.table import Table
 
-_MOST_UPLOADS = 8
+_MOST_UPLOADS = 16
 _NOT_TABLES = (*SHAPEFILE_PARTS, ".toml", ".sbn", ".sbx", ".qix", ".qmd", ".xml")
 
 
@@ -62,6 +62,9 @@ class Upload:
             tables += found if isinstance(found, list) else []
             faults += [] if isinstance(found, list) else [str(found)]
         return tables, faults
+
+    def only_file(self) -> Path:
+        return next(self.folder.iterdir())
 
     def study_file(self) -> Path | None:
         return min(self.folder.rglob("*.toml"), default=None)

@@ -6,35 +6,46 @@ Each request carries its tab's whole view, so two tabs never disturb each other.
 import secrets
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from flask import current_app
 
-from ..engine import Frontier, InputError, Plan, River, solve
-from ..engine.river.network import fingerprint, with_weights
-from ..engine.scenario import Scenario
+from ..engine import Frontier, InputError, Plan, Scenario, solve
+from ..engine.river.network import fingerprint
+from ..engine.whatif.scenario import from_dict
 from .drawing import Drawing, draw
 from .jobs import Jobs
 from .memo import Memo
-from .scale import opening_budget
 from .uploads import Uploads
 
 _MOST_STUDIES = 12
 
 View = dict[str, Any]
-"""As the browser keeps it: {"study": key, "scenario": {...}}."""
+"""As the browser keeps it: the study's key, the scenario, and any scenario to compare it with."""
 
 
 class OpenStudy:
-    def __init__(self, key: str, frontier: Frontier, study_file: str = "") -> None:
-        self.key = key
-        self.study_file = study_file
-        self.river: River = frontier.river
-        self.opening = Scenario(amount=opening_budget(frontier), objective=frontier._objective.name)
+    def __init__(self, key: str, solved: Frontier, study_file: str = "") -> None:
+        self.key, self.river, self.study_file = key, solved.river, study_file
+        self.opening = Scenario(amount=opening_budget(solved), objective=solved._objective.name)
         self._solved: Memo[Frontier] = Memo(4)
-        self._solved.get((self.opening.objective, None), lambda: frontier)
+        self._changed: Memo[Frontier] = Memo(16)
+        self._narrowed: Memo[Frontier] = Memo(32)
+        self._solved.get((self.opening.objective, None), lambda: solved)
+
+    @classmethod
+    def at_start(
+        cls, solved: Frontier, scenario: Scenario | None = None, *, keep_question: bool = False
+    ) -> "OpenStudy":
+        """Its key comes from the data, so that a tab finds it again after a restart."""
+        study = cls(fingerprint(solved.river)[:16], solved)
+        if scenario and not keep_question:
+            scenario = replace(scenario, amount=opening_budget(study.frontier(scenario)))
+        study.opening = scenario or study.opening
+        return study
 
     @cached_property
     def drawing(self) -> Drawing:
@@ -45,33 +56,43 @@ class OpenStudy:
         return fingerprint(self.river)
 
     def frontier(self, scenario: Scenario) -> Frontier:
-        objective, weights = scenario.objective, scenario.weights and tuple(scenario.weights)
+        goal, changes = (scenario.objective, scenario.weights), scenario._changes
 
-        def work() -> Frontier:
-            river = with_weights(self.river, weights) if weights else self.river
-            return solve(river, objective=objective)
+        def changed() -> Frontier:
+            solved = self._solved.get(
+                goal, lambda: solve(scenario._weighted(self.river), objective=goal[0])
+            )
+            return solved._changed_by(changes)
 
-        return scenario.narrowed(self._solved.get((objective, weights), work))
+        key = (goal, repr(changes))
+        return self._narrowed.get(
+            (key, scenario.above, scenario.max_projects),
+            lambda: scenario._narrowed(self._changed.get(key, changed)),
+        )
+
+
+def opening_budget(frontier: Frontier) -> float:
+    """A round budget that buys about a fifth of all there is to gain."""
+    curve = frontier._curve
+    wanted = curve.value[0] + 0.2 * (curve.value[-1] - curve.value[0])
+    cost = float(curve.cost[min(np.searchsorted(curve.value, wanted), len(curve.cost) - 1)])
+    unit = 10 ** np.floor(np.log10(cost or 1))
+    return min(float(f"{np.ceil(cost / unit) * unit:.1g}"), frontier.total_cost)
 
 
 class Workspace:
-    def __init__(self, load: Callable[[], Frontier]) -> None:
+    def __init__(self, load: Callable[[], OpenStudy]) -> None:
         """Loading runs beside the server, so that the browser fetches its scripts meanwhile."""
         self.uploads, self.jobs = Uploads(), Jobs()
         self._opened: Memo[OpenStudy] = Memo(_MOST_STUDIES)
-        self._load = load
         self._first: Memo[OpenStudy] = Memo(1)
-        threading.Thread(target=lambda: self.first, daemon=True).start()
+        self._load = load
+        threading.Thread(target=lambda: self.first.drawing, daemon=True).start()
 
     @property
     def first(self) -> OpenStudy:
         """The study that the server was started with."""
-
-        def load() -> OpenStudy:
-            frontier = self._load()
-            return OpenStudy(fingerprint(frontier.river)[:16], frontier)
-
-        return self._first.get(None, load)
+        return self._first.get(None, self._load)
 
     def study(self, key: str) -> OpenStudy:
         study = self._opened.peek(key) or self.first
@@ -91,6 +112,8 @@ class Look:
 
     study: OpenStudy
     scenario: Scenario
+    other: "Look | None" = None
+    """What it is being compared with."""
 
     @cached_property
     def frontier(self) -> Frontier:
@@ -98,7 +121,10 @@ class Look:
 
     @cached_property
     def plan(self) -> Plan:
-        return self.scenario.asked_of(self.frontier)
+        return self.scenario._asked_of(self.frontier)
+
+    def with_scenario(self, **changes: Any) -> "Look":
+        return Look(self.study, replace(self.scenario, **changes))
 
 
 def workspace() -> Workspace:
@@ -107,4 +133,6 @@ def workspace() -> Workspace:
 
 
 def look_at(view: View) -> Look:
-    return Look(workspace().study(view["study"]), Scenario(**view["scenario"]))
+    study = workspace().study(view["study"])
+    other = Look(study, from_dict(view["compare"])) if view.get("compare") else None
+    return Look(study, from_dict(view["scenario"]), other)

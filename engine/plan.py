@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
+from . import wording
 from .arrays import Floats, Ints
+from .errors import counted
 from .money import total_cost
 from .river.listing import list_projects
-from .river.network import WHOLE_RIVER, River
+from .river.network import WHOLE_RIVER, River, rows_above
 from .river.objectives import NOTHING, Objective
 
 if TYPE_CHECKING:
@@ -34,6 +36,8 @@ class Plan:
     _top: int = WHOLE_RIVER
     budget: float | None = None
     _bound: float | None = None
+    _notes: tuple[str, ...] = ()
+    """The what-ifs that it was made under."""
 
     def __repr__(self) -> str:
         return f"<Plan: {len(self._chosen)} projects, cost {self.cost:g}, value {self.value:g}>"
@@ -89,6 +93,29 @@ class Plan:
     @cached_property
     def _values(self) -> Floats:
         return self._objective.values(self.river, self._chosen, self._top)
+
+    @property
+    def _money(self) -> float:
+        """The budget or, for a list that had none, its cost."""
+        return self.cost if self.budget is None else self.budget
+
+    def _in_words(self, value: float) -> str:
+        return self._objective.in_words(value, self.river)
+
+    def _headline(self) -> wording.Headline:
+        river, gap = self.river, self.gap
+        everything = float((river.habitat[rows_above(river, self._top)] @ river.weights).sum())
+        what = "of river" if river.labels.habitat_unit == "km" else "habitat"
+        what = "weighted habitat" if len(river.species) > 1 else what
+        spent = f"costing {wording.money(self.cost, river.labels)}"
+        return wording.Headline(
+            self._in_words(self.value),
+            f"{'+' if self.gain >= 0 else '−'}{self._in_words(abs(self.gain))}",
+            f"{what} reachable, {wording.percent(self.value / (everything or 1))} of all",
+            counted(len(self._chosen), "project"),
+            spent if len(self._chosen) else "Nothing that helps fits this budget",
+            *wording.proof_headline(gap),
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as `--json` prints it."""

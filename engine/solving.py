@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from .errors import Faults, InputError, quoted
-from .frontier import Frontier
+from .frontier import Frontier, listed
 from .plan import Plan
 from .progress import Progress, silent
-from .river.locks import locked_by_id
+from .river.changes import Changes
 from .river.methods import Method
 from .river.network import WHOLE_RIVER, River, action_called, row_of, rows_above
 from .river.objectives import objective_called
@@ -34,8 +34,9 @@ def solve(
     if epsilon is not None and not 0 <= epsilon < 1:
         raise InputError(f"Epsilon must be at least 0 and below 1, not {epsilon:g}. 1% is 0.01.")
     how = Method(objective_called(objective), method, 0.0 if exact else epsilon)
-    locked = locked_by_id(river, river._lock_in, river._lock_out)
-    return Frontier(locked, how, how.search(locked.remaining, progress))
+    changes = Changes(river._lock_in, river._lock_out)
+    locked = changes.applied_to(river)
+    return Frontier(river, changes, locked, how, how.search(locked.remaining, progress))
 
 
 def evaluate(
@@ -49,7 +50,7 @@ def evaluate(
 
     Where no action is named, the one that makes the barrier most passable is taken.
     """
-    named = projects if isinstance(projects, Mapping) else dict.fromkeys(projects)
+    named = projects if isinstance(projects, Mapping) else dict.fromkeys(listed(projects))
     top = WHOLE_RIVER if above is None else row_of(river, above)
     in_play = range(len(river))[rows_above(river, top)]
     faults = Faults()

@@ -3,11 +3,31 @@
 import math
 import re
 from decimal import Decimal
+from typing import NamedTuple
 
 from .errors import InputError
 from .river.network import Labels
 
 _SUFFIXES = {"": 1, "k": 10**3, "m": 10**6, "b": 10**9, "bn": 10**9}
+
+
+class Headline(NamedTuple):
+    """A plan's large figures, each with the small print under it."""
+
+    value: str
+    gain: str
+    value_note: str
+    projects: str
+    projects_note: str
+    proof: str
+    proof_note: str
+
+
+def round_steps(most: float) -> list[float]:
+    """Three to five round numbers from 0, for an axis."""
+    unit = 10.0 ** math.floor(math.log10((most or 1) / 4))
+    step = next(digit * unit for digit in (1, 2, 2.5, 5, 10) if most / (digit * unit) < 4.5)
+    return [step * count for count in range(int(most / step + 1e-9) + 1)]
 
 
 def rounded(number: float) -> str:
@@ -55,6 +75,14 @@ def proof(gap: float | None) -> str:
     if gap is None:
         return "no proven bound"
     return "proven the best possible" if gap == 0 else f"within {gap_percent(gap)} of the best gain"
+
+
+def proof_headline(gap: float | None) -> tuple[str, str]:
+    if gap is None:
+        return "No proven bound", "How close this is to the best is not known"
+    if gap == 0:
+        return "Best possible", "No plan does more for this money, proven"
+    return f"Within {gap_percent(gap)}", "of the best possible gain, proven"
 
 
 def parse_amount(text: str, whole: float | None = None) -> float:

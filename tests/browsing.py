@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from playwright.sync_api import expect
 
 from river_explorer.dashboard.server import make_server
+from river_explorer.dashboard.workspace import OpenStudy
 
 CHROMIUM_FLAGS = [
     "--use-angle=swiftshader",
@@ -32,7 +33,7 @@ def launch(playwright):
 
 @contextmanager
 def serving(frontier):
-    server, address = make_server(lambda: frontier, "127.0.0.1", 0)
+    server, address = make_server(lambda: OpenStudy.at_start(frontier), "127.0.0.1", 0)
     threading.Thread(target=server.run, daemon=True).start()
     try:
         yield address

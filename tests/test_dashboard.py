@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from river_explorer.dashboard.server import make_server
+from river_explorer.dashboard.workspace import OpenStudy
 from river_explorer.engine import read_river, solve, wording
 
 SHADES = "Array.from({length: 2001}, (_, id) => map.getFeatureState({source: 'streams', id}).shade)"
@@ -94,7 +95,7 @@ def test_the_server_stays_on_loopback_and_steps_to_a_free_port(small_table):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
         server, address = make_server(
-            lambda: solve(read_river(barriers=small_table)), "127.0.0.1", port
+            lambda: OpenStudy.at_start(solve(read_river(barriers=small_table))), "127.0.0.1", port
         )
         server.close()
     assert address.startswith("http://127.0.0.1:")

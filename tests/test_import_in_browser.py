@@ -16,7 +16,7 @@ def tab(open_tab, small_table):
 def test_deerfield_uploaded_gives_the_command_lines_answer(tab, data, cli, tmp_path):
     page, files = tab.page, [data / "deerfield/streams.gpkg", data / "deerfield/crossings.geojson"]
     page.set_input_files("#drop input", files)
-    expect(page.get_by_label("Type").first).to_have_value("Bar_Type")
+    expect(page.locator("select[name$='barriers/type']")).to_have_value("Bar_Type")
     page.get_by_label("Passability (0 to 1)").select_option("new_aq_sc")
     tab.press("Open and solve")
     expect(page.locator("#scope")).to_contain_text("1,582 barriers")

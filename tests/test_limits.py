@@ -11,6 +11,7 @@ from shapely import LineString
 
 from river_explorer.dashboard.app import create_app
 from river_explorer.dashboard.uploads import Uploads
+from river_explorer.dashboard.workspace import OpenStudy
 from river_explorer.engine import InputError, read_river
 from river_explorer.engine.io import limits
 
@@ -98,7 +99,7 @@ def test_an_upload_stays_in_its_folder_and_its_study_file_reads_nothing_else(sma
 
 
 def test_another_site_cannot_upload(sample):
-    client = create_app(lambda: sample).server.test_client()
+    client = create_app(lambda: OpenStudy.at_start(sample)).server.test_client()
     assert (
         client.post("/_river/upload/new", headers={"Origin": "http://localhost:1"}).status_code
         == 403

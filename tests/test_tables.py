@@ -128,7 +128,7 @@ def test_all_faults_are_listed_with_row_column_and_remedy(table):
         '  row 4, id: "a" is also the id in row 2. Give each row its own.',
         '  row 5, downstream_id: "c", "d" lead round in a cycle and never reach a mouth.',
         '  row 6, passability: "maybe" is not a passability. Give the word a value, as in --word WORD=0.5.',
-        "  row 6, habitat: it is empty. Write 0 for no habitat.",
+        "  row 6, habitat: it has no value. Write 0 for no habitat.",
         "  row 7, id: the id is empty. Every row needs one, so that others can link to it.",
     ]
 
@@ -166,6 +166,7 @@ def test_an_actions_file(table, write):
     )
     river = table("17,,10,0.2,", actions=actions)
     assert [solve(river).at_budget(budget).value for budget in (9, 10, 30)] == [2, 6, 10]
+    assert len(table("17,,10,0.2,", actions=write("none.csv", "id,cost,passability")).actions) == 0
     assert "would lower" in river.report.by_kind()["action"][0].message
     with pytest.raises(InputError, match='row 2, id: no barrier is called "17"'):
         table("017,,10,0.2,", actions=actions)

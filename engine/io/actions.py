@@ -42,7 +42,7 @@ def read_actions(
             else f'no barrier is called "{ids[at]}".'
         )
         reading.fault(table, rows[at], found["id"], cause)
-    for at in np.flatnonzero(twice & (barrier >= 0)):
+    for at in np.flatnonzero(twice.to_numpy(bool) & (barrier >= 0)):
         message = f'"{ids[at]}" has the action "{names[at]}" twice. Give each its own name.'
         reading.fault(table, rows[at], found.get("action", found["id"]), message)
     reading.faults.raise_any()

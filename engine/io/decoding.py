@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from . import limits
+from .table import Reading
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,26 +23,32 @@ def check_exists(path: Path) -> None:
         raise InputError(f"There is no file {path}.")
 
 
-def read_text(path: Path, encoding: str = "") -> tuple[str, str]:
-    """The text, and the code page if one had to be guessed. `encoding` is for unmarked files."""
+def read_text(path: Path, reading: Reading | None = None) -> str:
+    """With a `reading` to report it in, a code page is guessed; without, the text is Unicode."""
     check_exists(path)
     limits.check_bytes(path.name, path.stat().st_size, limits.MOST_TEXT_BYTES)
     try:
         data = path.read_bytes()
     except OSError as fault:
         raise InputError(f"{path.name} cannot be read: {fault.strerror}.") from None
-    known = _unicode_form(data) or encoding
+    known = _unicode_form(data) or (reading.settings.encoding if reading else "utf-8")
     guessed = "" if known else _code_page(data)
     try:
         text = data.decode(known or guessed)
     except UnicodeError:
-        raise InputError(
-            f"{path.name} is not valid {known or guessed} text. Save it as UTF-8, or give the "
-            "setting encoding."
-        ) from None
+        remedy = (
+            "Save it as UTF-8, or give the setting encoding." if reading else "Save it as UTF-8."
+        )
+        raise InputError(f"{path.name} is not valid {known or guessed} text. {remedy}") from None
     if "\0" in text.rstrip("\0"):
         raise InputError(f"{path.name} is not a text file. Check that its ending fits its format.")
-    return unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\0\x1a")), guessed
+    if reading and guessed:
+        reading.note(
+            "doubt",
+            f"{path.name} is not UTF-8 and was read as {guessed}. If names look wrong, save it "
+            "as UTF-8 or give the setting encoding.",
+        )
+    return unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\0\x1a"))
 
 
 def _unicode_form(data: bytes) -> str:

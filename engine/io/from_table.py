@@ -41,7 +41,9 @@ def habitat_of(table: Table, found: Found, species: list[str], reading: Reading)
     habitat = habitats(table, found, species, reading)
     for at, kind in np.argwhere(np.isnan(habitat)):
         _, column = column_for(found, "habitat", species[kind]) or ("", "")
-        reading.fault(table, table.frame.index[at], column, "it is empty. Write 0 for no habitat.")
+        reading.fault(
+            table, table.frame.index[at], column, "it has no value. Write 0 for no habitat."
+        )
     return habitat
 
 

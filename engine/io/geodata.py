@@ -82,7 +82,7 @@ def read_parquet(source: Source) -> Table:
 
 
 def read_geojson(source: Source, reading: Reading) -> Table:
-    text, _ = read_text(source.path, reading.settings.encoding)
+    text = read_text(source.path, reading)
     limits.check_features(source.name, text.count('"Feature"'))
     with _reading(source.path):
         document = json.loads(text)

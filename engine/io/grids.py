@@ -27,13 +27,7 @@ csv.field_size_limit(2**28)
 
 
 def read_delimited(source: Source, reading: Reading) -> Table:
-    text, guessed = read_text(source.path, reading.settings.encoding)
-    if guessed:
-        reading.note(
-            "doubt",
-            f"{source.name} is not UTF-8 and was read as {guessed}. If names look wrong, save it "
-            "as UTF-8 or give the setting encoding.",
-        )
+    text = read_text(source.path, reading)
     limits.check_features(source.name, text.count("\n") - _ROWS_SEARCHED_FOR_HEADER)
     declared = re.match(r'"?sep=(.)"?[,;]*(?=[\r\n])', text, re.IGNORECASE)
     if declared:

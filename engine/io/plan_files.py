@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -17,6 +17,9 @@ from .study import ColumnMap, Source, Study
 from .table import Reading
 from .values import read_ids, read_texts
 from .writing import MAP_FORMATS, Sections, unguarded, write_table
+
+if TYPE_CHECKING:
+    from ..whatif.phasing import Phase
 
 _TITLE = "Plan"
 NOT_ADDITIVE = (
@@ -34,6 +37,17 @@ def write_plans(plans: Sequence[Plan], path: Path) -> None:
         for plan, table in zip(plans, tables, strict=True):
             table.insert(0, "budget", plan.budget)
     write_table(pd.concat(tables, ignore_index=True), path, _TITLE, about_plans(plans))
+
+
+def write_phases(phases: Sequence["Phase"], path: Path) -> None:
+    """The last year's plan, with the year in which each project starts."""
+    plans = [phase.plan for phase in phases]
+    if path.suffix.lower() in MAP_FORMATS:
+        check_located(plans[0].river)
+    years = {p.id: year for year, phase in enumerate(phases, start=1) for p in phase.projects}
+    table = plans[-1].to_dataframe().rename(columns={"year": "input_year"})
+    table.insert(0, "year", table["id"].map(years))
+    write_table(table.sort_values("year", kind="stable"), path, _TITLE, about_plans(plans))
 
 
 def about_plans(plans: Sequence[Plan]) -> Sections:
@@ -71,10 +85,16 @@ def about_plans(plans: Sequence[Plan]) -> Sections:
             ("Limit on the best value", plan.bound),
             ("Quality", proof(plan.gap)),
         ]
-    remarks = [*river.report.assumptions, *river.report.warnings(), NOT_ADDITIVE]
-    sections["Assumptions"] = [(f"Note {n}", text) for n, text in enumerate(remarks, start=1)]
+    sections["Assumptions"] = [
+        (f"Note {n}", text) for n, text in enumerate(remarks(plans[0]), start=1)
+    ]
     sections["Columns"] = [*COLUMN_MEANINGS.items(), ("other columns", "From the input.")]
     return sections
+
+
+def remarks(plan: Plan) -> list[str]:
+    report = plan.river.report
+    return [*report.assumptions, *report.warnings(), *plan._notes, NOT_ADDITIVE]
 
 
 def read_list(source: Source, columns: ColumnMap | None = None) -> dict[str, str | None]:

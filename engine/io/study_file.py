@@ -1,5 +1,6 @@
 """The study file: TOML, versioned, with paths relative to itself."""
 
+import re
 import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -43,7 +44,7 @@ Locate = Callable[[str], Path]
 
 def read_study(path: Path, locate: Locate | None = None) -> Study:
     """`locate` turns a path written in the file into a real one; by default, beside the file."""
-    text, _ = read_text(path)
+    text = "\n".join(re.split("\r\n?|\n", read_text(path)))
     try:
         return _study(
             tomllib.loads(text),
@@ -83,7 +84,7 @@ def _study(document: dict[str, Any], locate: Locate) -> Study:
     version = document.get("version")
     if version is None:
         raise InputError(f"it has no version. Make its first line: version = {VERSION}")
-    if version != VERSION:
+    if isinstance(version, int) and version != VERSION:
         raise InputError(
             f"it has version {version!r}, and this River Explorer reads version {VERSION}. "
             "If the file is newer, upgrade River Explorer."

@@ -20,10 +20,10 @@ _ROUNDED_BY_A_SPREADSHEET = re.compile(r"\d[.,]?\d*E\+\d\d")
 def read_texts(table: Table, column: str | None) -> Texts:
     if column is None:
         return np.full(len(table.frame), "", dtype=object)
-    return np.array([_text(cell) for cell in table.frame[column].tolist()], dtype=object)
+    return np.array([as_text(cell) for cell in table.frame[column].tolist()], dtype=object)
 
 
-def _text(cell: Any) -> str:
+def as_text(cell: Any) -> str:
     if isinstance(cell, str):
         return unicodedata.normalize("NFC", cell.strip())
     if isinstance(cell, float) and cell.is_integer():

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, kernel, lean_kernel
+from ..arrays import Flags, Floats, Ints, kernel, lean_kernel
 from ..money import DUST
 from .flows import Flows, flows, refill
 from .network import NO_ACTION, River
+from .vectors import NO_LIMIT
 
 _SWAPS_TRIED = 6
 
@@ -25,6 +26,7 @@ class Hill(NamedTuple):
     down_after: Floats
     worth: Floats
     two_way: bool
+    most_projects: int = NO_LIMIT
 
 
 def hill_of(river: River, worth: Floats, two_way: bool) -> Hill:
@@ -96,16 +98,22 @@ def climb(hill: Hill, chosen: Ints, budget: float, banned: int) -> tuple[Ints, F
     paid = np.zeros(len(hill.downstream))
     paid[hill.barrier[chosen]] = hill.cost[chosen]
     left = budget - paid.sum()
+    is_open = np.ones(len(paid), np.bool_)
+    is_taken = ~is_open
+    is_taken[hill.barrier[chosen]] = True
+    projects = len(chosen)
     flow = flows(hill.downstream, hill.habitat, up, down, hill.two_way)
     most = 2 * len(hill.cost)
     steps, extras, gains = np.empty(most, np.int64), np.empty(most), np.empty(most)
     for count in range(most):
-        action, gain = _best_step(hill, flow, up, down, paid, left, banned)
+        allowed = is_open if projects < hill.most_projects else is_taken
+        action, gain = _best_step(hill, flow, up, down, paid, allowed, left, banned)
         if action == NO_ACTION:
             return steps[:count], extras[:count], gains[:count]
         row = hill.barrier[action]
         steps[count], extras[count], gains[count] = action, hill.cost[action] - paid[row], gain
         left, paid[row] = left - extras[count], hill.cost[action]
+        projects, is_taken[row] = projects + (not is_taken[row]), True
         up[row], down[row] = hill.up_after[action], hill.down_after[action]
         refill(flow, hill.downstream, hill.habitat, up, down, hill.two_way)
     return steps, extras, gains
@@ -123,12 +131,20 @@ def _passabilities(hill: Hill, chosen: Ints) -> tuple[Floats, Floats]:
 
 @lean_kernel
 def _best_step(
-    hill: Hill, flow: Flows, up: Floats, down: Floats, paid: Floats, left: float, banned: int
+    hill: Hill,
+    flow: Flows,
+    up: Floats,
+    down: Floats,
+    paid: Floats,
+    allowed: Flags,
+    left: float,
+    banned: int,
 ) -> tuple[int, float]:
     best, best_gain, best_extra = NO_ACTION, 0.0, 1.0
     for action in range(len(hill.cost)):
-        extra = hill.cost[action] - paid[np.uint64(hill.barrier[action])]
-        if 0 <= extra <= max(left, 0) and action != banned:
+        row = np.uint64(hill.barrier[action])
+        extra = hill.cost[action] - paid[row]
+        if 0 <= extra <= max(left, 0) and allowed[row] and action != banned:
             gain = _gain(hill, flow, action, up, down)
             if gain * best_extra > best_gain * extra:
                 best, best_gain, best_extra = action, gain, extra

@@ -1,6 +1,5 @@
 """Must do and can't do. A solver never sees a lock: it gets the river with those choices made."""
 
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from ..arrays import Ints
 from ..money import total_cost
-from .network import River, action_called, actions_at, row_of, rows_above
+from .network import River, actions_at, rows_above
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,12 +16,14 @@ class Locked:
     forced: Ints
     """Actions that every plan takes."""
     banned: Ints
-    """Barriers that no plan touches."""
+    """Actions that no plan takes."""
 
     @cached_property
     def free_actions(self) -> Ints:
         barrier = self.river.actions.barrier
-        return np.flatnonzero(~np.isin(barrier, np.r_[self.banned, barrier[self.forced]]))
+        is_free = ~np.isin(barrier, barrier[self.forced])
+        is_free[self.banned] = False
+        return np.flatnonzero(is_free)
 
     @cached_property
     def remaining(self) -> River:
@@ -53,12 +54,3 @@ def differing_rows(old: River, new: River) -> Ints:
         changed |= (getattr(was, name) != getattr(now, name)).any(axis=1)
     differs[was.barrier[changed]] = True
     return np.flatnonzero(differs)
-
-
-def locked_by_id(
-    river: River, lock_in: Mapping[str, str | None], lock_out: Iterable[str]
-) -> Locked:
-    """`lock_in` maps ids to actions' names; None stands for the most passable action."""
-    forced = [action_called(river, row_of(river, key), name) for key, name in lock_in.items()]
-    banned = [row_of(river, key) for key in lock_out]
-    return Locked(river, np.unique(forced).astype(np.int64), np.array(banned, dtype=np.int64))

@@ -21,6 +21,7 @@ from .vector_tables import Effort, build_vector_tables
 
 METHODS = ("rdp", "dp", "milp", "greedy", "ranking")
 DEFAULT_EPSILON = 1e-3
+_ROUGH_EPSILON = 5e-3
 
 _MOST_ENTRIES = 150_000_000
 """At 32 bytes each, about 5 GB."""
@@ -36,6 +37,8 @@ class Method:
     objective: Objective
     name: str = "rdp"
     epsilon: float | None = None
+    is_rough: bool = False
+    """Trade a little accuracy for speed, for work that solves many rivers."""
 
     def search(self, river: River, progress: Progress) -> Search:
         name = {"dp+": "dp"}.get(self.name.lower(), self.name.lower())
@@ -67,7 +70,13 @@ class Method:
 
     def _usual(self, river: River, progress: Progress) -> Search:
         if self._is_scalar(river):
-            return fitting_tables(river, DEFAULT_EPSILON, progress)
+            return fitting_tables(
+                river, _ROUGH_EPSILON if self.is_rough else DEFAULT_EPSILON, progress
+            )
+        if self.is_rough:
+            return build_vector_tables(
+                river, self.objective, Effort(200, 100, bin_bits=4), progress
+            )
         limit_for = partial(fitting_tables, loss=0.005, progress=progress)
         return build_vector_tables(
             river, self.objective, usual_effort(river), progress, limit_for=limit_for
@@ -79,11 +88,27 @@ class Method:
             return _proven_tables(river, loss, room, progress)
         return build_vector_tables(river, self.objective, _PROVING, progress, loss=loss)
 
-    def by_highs(self, river: River, budget: float, start: Ints | None = None) -> Answer:
+    def by_highs(
+        self,
+        river: River,
+        budget: float,
+        start: Ints | None = None,
+        most_projects: int | None = None,
+    ) -> Answer:
         from .milp import milp  # HiGHS and SciPy are slow to import, and most runs need neither.
 
         gap = DEFAULT_EPSILON if self.epsilon is None else self.epsilon
-        return milp(river, budget, gap=gap, start=start)
+        return milp(river, budget, gap=gap, start=start, most_projects=most_projects)
+
+    def is_met(self, river: River, top: int, answer: Answer) -> bool:
+        """Whether an answer's bound proves the accuracy that was asked for."""
+        if answer.bound is None:
+            return False
+        value, baseline = (
+            self.objective.value(river, plan, top) for plan in (answer.chosen, NOTHING)
+        )
+        loss = DEFAULT_EPSILON if self.epsilon is None else self.epsilon
+        return answer.bound - value <= loss * (answer.bound - baseline) + 1e-12 * answer.bound
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,8 +123,7 @@ class _ProvedByHighs:
     def best(self, top: int, budget: float) -> Answer:
         chosen, bound = self.usual.best(top, budget)
         value = partial(self.method.objective.value, self.river, top=top)
-        allowed = (self.method.epsilon or 0) * ((bound or 0) - value(NOTHING))
-        if bound is not None and bound - value(chosen) <= allowed + 1e-12 * bound:
+        if self.method.is_met(self.river, top, Answer(chosen, bound)):
             return Answer(chosen, bound)
         offset = actions_at(self.river, rows_above(self.river, top)).start
         better, bound = self.method.by_highs(subtree(self.river, top), budget, chosen - offset)

@@ -231,24 +231,21 @@ def in_order(river: River) -> River:
 
 
 def fingerprint(river: River) -> str:
-    """A digest of everything that a plan depends on."""
+    """A digest of the data that a plan depends on. Weights are a choice, not data."""
     digest = hashlib.sha256()
     actions = river.actions
     for texts in (river.ids, actions.name, river.species):
         digest.update("\0".join(texts).encode() + b"\1")
-    for array in (
-        river.downstream,
-        river.habitat,
+    exact = (
         river.passability,
         river.passability_down,
-        river.weights,
-        actions.barrier,
-        actions.cost,
         actions.passability,
         actions.passability_down,
-    ):
-        # Single precision, so that another build of the geometry libraries gives the same digest.
-        digest.update(array.astype("<f4").tobytes())
+    )
+    for array in (river.downstream, actions.barrier, actions.cost, *exact):
+        digest.update(array.astype("<f8").tobytes())
+    # Lengths can differ in their last digits between builds of the geometry libraries.
+    digest.update(river.habitat.astype("<f4").tobytes())
     return digest.hexdigest()
 
 

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import wording
 from ..arrays import Floats, Ints
 from ..errors import InputError, quoted
 from . import upstream
 from .climbing import Hill, hill_of, losses
-from .network import River, actions_at, rows_above, subtree
+from .network import Labels, River, actions_at, rows_above, subtree
 from .steps import Steps
 from .weightings import Weightings, for_sea_run
 
@@ -24,6 +25,8 @@ class Objective:
     """Each measure takes a river, the chosen actions and the top of the subtree in play."""
 
     name: str
+    shading: str
+    """What the map's colours mean."""
     values: _Measure
     """By species, before weights."""
     access: _Measure
@@ -33,6 +36,12 @@ class Objective:
 
     def value(self, river: River, chosen: Ints, top: int) -> float:
         return float(self.values(river, chosen, top) @ self.weights(river))
+
+    def in_words(self, value: float, river: River) -> str:
+        return wording.habitat(value, river.labels)
+
+    def axis_title(self, labels: Labels) -> str:
+        return f"{labels.habitat_unit or 'Habitat'} reachable"
 
     def weights(self, river: River) -> Floats:
         return river.weights
@@ -47,7 +56,9 @@ class Objective:
         )
 
 
-UPSTREAM = Objective("upstream", upstream.values, upstream.reach, for_sea_run)
+UPSTREAM = Objective(
+    "upstream", "Chance that a fish gets here", upstream.values, upstream.reach, for_sea_run
+)
 OBJECTIVES = {objective.name: objective for objective in (UPSTREAM,)}
 
 

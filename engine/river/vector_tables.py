@@ -29,6 +29,7 @@ class Effort(NamedTuple):
     slack: float = 0.0
     bin_bits: int = 0
     """0 forbids binning."""
+    most_projects: int = vectors.NO_LIMIT
 
 
 class _Subtree(NamedTuple):
@@ -111,6 +112,7 @@ class VectorTables:
     def _subtree(self, top: int) -> _Subtree:
         if top not in self._subtrees:
             hill = self.objective.hill(self.river, top)
+            hill = hill._replace(most_projects=self.effort.most_projects)
             table = take(self.shelf, step_of(self.steps, top))
             values = table[:, -len(hill.worth) :] @ hill.worth
             entries = _rising(table[:, COST], values)
@@ -206,7 +208,11 @@ def _build(
         if inputs_proven and len(first) * len(second) <= effort.most_pairs:
             pairs = vectors.all_pairs(first, second, hill.two_way)
             table = vectors.sieve(
-                pairs, weightings.extremes[step], effort.slack, effort.most_entries
+                pairs,
+                weightings.extremes[step],
+                effort.slack,
+                effort.most_entries,
+                effort.most_projects,
             )
         is_proven[step] = len(table) > 0
         if not is_proven[step]:
@@ -214,7 +220,9 @@ def _build(
                 return False
             # Nothing is built on the last table, so it can be fine at no cost.
             bits = effort.bin_bits + 3 * (steps.parent[step] == NONE)
-            table = vectors.best_per_bin(first, second, weightings.likely[step], hill.two_way, bits)
+            table = vectors.best_per_bin(
+                first, second, weightings.likely[step], hill.two_way, bits, effort.most_projects
+            )
         shelf[step] = table if barrier == NONE else first[table[:, LEFT].astype(np.int64)]
     return True
 

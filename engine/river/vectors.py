@@ -7,14 +7,15 @@ linear score, whose weights depend on what is done elsewhere. So candidates are 
 - `sieve` drops only those that lose under every possible weighting, and so proves its result.
 - `best_per_bin` keeps, in each narrow band of cost, the winners under a few likely weightings.
 
-A table is an array with a row per entry: cost, two back-pointers, then the vector.
+A table is an array with a row per entry: cost, two back-pointers, the number of projects, then the vector.
 """
 
 import numpy as np
 
 from ..arrays import Floats, Ints, kernel, lean_kernel
 
-COST, LEFT, RIGHT, VECTOR = range(4)
+COST, LEFT, RIGHT, PROJECTS, VECTOR = range(5)
+NO_LIMIT = 2**62
 _MANTISSA_BITS = 52
 
 
@@ -48,6 +49,7 @@ def lifted(above: Floats, cost: Floats, scale: Floats) -> Floats:
         option, entry = divmod(row, len(above))
         table[row, COST] = above[entry, COST] + cost[option]
         table[row, LEFT], table[row, RIGHT] = entry, option
+        table[row, PROJECTS] = above[entry, PROJECTS] + (option > 0)
         for part in range(scale.shape[1]):
             table[row, VECTOR + part] = above[entry, VECTOR + part] * scale[option, part]
     return table
@@ -65,24 +67,29 @@ def scores(table: Floats, weights: Floats) -> Floats:
 
 
 @kernel
-def sieve(table: Floats, extremes: Floats, slack: float, most_entries: int) -> Floats:
+def sieve(
+    table: Floats, extremes: Floats, slack: float, most_entries: int, most_projects: int
+) -> Floats:
     """Drop each entry that a no dearer one matches, to within `slack`, under all `extremes`.
 
     Every possible weighting must be a mix of the extremes. Returns no entries if too many remain.
     """
+    table = table[table[:, PROJECTS] <= most_projects]
     score = scores(table, extremes)
+    if most_projects != NO_LIMIT:
+        score = np.column_stack((score, -table[:, PROJECTS]))
     order = np.argsort(-score.sum(axis=1), kind="mergesort")
     order = order[np.argsort(table[order, COST], kind="mergesort")]
     kept = np.empty(min(len(table), most_entries), np.int64)
-    cover = np.empty((len(kept), len(extremes)))
+    cover = np.empty((len(kept), score.shape[1]))
     count = 0
     for row in order:
         if not _is_covered(score, row, cover, count):
             if count == len(kept):
                 return table[:0]
             kept[count] = row
-            for way in range(len(extremes)):
-                cover[count, way] = score[row, way] * (1 + slack)
+            for way in range(score.shape[1]):
+                cover[count, way] = score[row, way] * (1 + slack * (way < len(extremes)))
             count += 1
     return table[kept[:count]]
 
@@ -100,11 +107,12 @@ def _is_covered(score: Floats, row: int, cover: Floats, count: int) -> bool:
 
 @kernel
 def best_per_bin(
-    first: Floats, second: Floats, likely: Floats, two_way: bool, bin_bits: int
+    first: Floats, second: Floats, likely: Floats, two_way: bool, bin_bits: int, most_projects: int
 ) -> Floats:
     """The pairs that win their band of cost, of which a doubling has 2^bin_bits, by rising cost.
 
-    `second` must rise in cost. Under all `likely` weightings z must weigh the same.
+    With a limit on projects, each band is split further by their number. Under all `likely`
+    weightings z must weigh the same.
     """
     score_a, score_b = scores(first, likely), scores(second, likely)
     shift = _MANTISSA_BITS - bin_bits
@@ -112,7 +120,10 @@ def best_per_bin(
     positive = costs[costs > 0] if (costs > 0).any() else np.ones(1)
     # A float's leading bits are a logarithm, near enough. Band 0 holds what is free.
     lowest, highest = np.array([positive.min(), 2 * positive.max()]).view(np.int64) >> shift
-    best = np.full((highest - lowest + 2, len(likely)), -1.0)
+    layer = _layers(int(first[:, PROJECTS].max() + second[:, PROJECTS].max()), most_projects)
+    layers = layer.max() + 1
+    best = np.full(((highest - lowest + 2) * layers, len(likely)), -1.0)
+    band = np.empty(len(second), np.int64)
     winner = np.zeros(best.shape, np.int64)
     total, between = np.empty(len(second)), np.zeros(len(second))
     bits = total.view(np.int64)
@@ -127,10 +138,27 @@ def best_per_bin(
                 between[b] += weight * (
                     first[a, mu] * columns[nu, b] + first[a, nu] * columns[mu, b]
                 )
-        _offer(a, score_a, score_b, between, bits, shift, lowest, best, winner)
-    pair = _rising_winners(best, winner)
+        for b in range(len(second)):
+            band[b] = max((bits[b] >> shift) - lowest + 1, 0)
+        if most_projects != NO_LIMIT:
+            for b in range(len(second)):
+                within = layer[int(first[a, PROJECTS] + columns[PROJECTS, b])]
+                band[b] = band[b] * layers + within if within >= 0 else -1
+        _offer(a, score_a, score_b, between, band, best, winner)
+    pair = _rising_winners(best, winner, layers)
     table = paired(first, second, pair // len(second), pair % len(second), two_way)
     return table[np.argsort(table[:, COST], kind="mergesort")]
+
+
+@kernel
+def _layers(most_possible: int, most_projects: int) -> Ints:
+    """For each number of projects its layer, or −1 if it is over the limit. Large numbers share."""
+    layer = np.zeros(most_possible + 1, np.int64)
+    if most_projects != NO_LIMIT:
+        for count in range(len(layer)):
+            layer[count] = count if count <= 16 else 16 + int(np.ceil(12 * np.log2(count / 16)))
+        layer[most_projects + 1 :] = -1
+    return layer
 
 
 @lean_kernel
@@ -139,14 +167,14 @@ def _offer(
     score_a: Floats,
     score_b: Floats,
     between: Floats,
-    bits: Ints,
-    shift: int,
-    lowest: int,
+    bands: Ints,
     best: Floats,
     winner: Ints,
 ) -> None:
     for b in range(len(score_b)):
-        band = np.uint64(max((bits[b] >> shift) - lowest + 1, 0))
+        if bands[b] < 0:
+            continue
+        band = np.uint64(bands[b])
         wins = False
         for way in range(best.shape[1]):
             wins |= score_a[a, way] + score_b[b, way] + between[b] > best[band, way]
@@ -158,14 +186,17 @@ def _offer(
 
 
 @kernel
-def _rising_winners(best: Floats, winner: Ints) -> Ints:
+def _rising_winners(best: Floats, winner: Ints, layers: int) -> Ints:
     """The winners that also beat every cheaper band under their weighting."""
     pairs = np.empty(best.size, np.int64)
     count = 0
     for way in range(best.shape[1]):
-        record = -1.0
+        record = np.full(layers, -1.0)
         for band in range(len(best)):
-            if best[band, way] > record:
-                record, pairs[count] = best[band, way], winner[band, way]
+            layer = band % layers
+            if layer:
+                record[layer] = max(record[layer], record[layer - 1])
+            if best[band, way] > record[layer]:
+                record[layer], pairs[count] = best[band, way], winner[band, way]
                 count += 1
     return np.unique(pairs[:count])

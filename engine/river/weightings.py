@@ -29,7 +29,7 @@ def for_sea_run(hill: Hill, steps: Steps) -> Weightings:
     likely = np.stack(between + favouring, axis=1) * hill.worth
     extremes = np.tile(np.eye(species), (len(row), 1, 1))
     extremes[is_at_sea] = likely[is_at_sea] = hill.worth
-    return Weightings(extremes, likely)
+    return Weightings(extremes, likely[:, :1].copy() if species == 1 else likely)
 
 
 def _some_barrier(barrier: Ints, left: Ints) -> Ints:

@@ -1,0 +1,51 @@
+"""From flags to a scenario."""
+
+from dataclasses import replace
+
+from ..engine import InputError, River, Scenario, barriers_where
+from ..engine.river.changes import Changes, Edit
+from ..engine.wording import parse_amount
+from .study_flags import Flags, numbers_in
+
+
+def scenario_of(flags: Flags, saved: Scenario, river: River) -> Scenario:
+    """Flags add to a saved scenario's what-ifs, and take the place of its other choices."""
+    given = {name: flags.get(name) for name in ("objective", "above", "max_projects")}
+    if flags["weights"]:
+        given["weights"] = tuple(numbers_in(flags["weights"], "--weights"))
+    edits = tuple(
+        _edit(text, field, river)
+        for field in ("cost", "passability")
+        for text in flags.get(field, ())
+    )
+    by_filter = Changes(
+        dict.fromkeys(_matching(flags, "lock_in_where", river)),
+        _matching(flags, "lock_out_where", river),
+    )
+    by_id = Changes(
+        dict(_site(text, river) for text in flags.get("lock_in", ())),
+        flags.get("lock_out", ()),
+        edits,
+    )
+    changes = saved._changes.then(by_filter.spelt_as_in(river)).then(by_id.spelt_as_in(river))
+    chosen = {name: value for name, value in given.items() if value is not None}
+    return replace(saved, **chosen, **vars(changes))
+
+
+def _matching(flags: Flags, flag: str, river: River) -> tuple[str, ...]:
+    return tuple(key for text in flags.get(flag, ()) for key in barriers_where(river, text))
+
+
+def _site(text: str, river: River) -> tuple[str, str | None]:
+    """From ID, ID:ACTION or ID=ACTION; an id may itself hold either sign."""
+    at = max(text.rfind(":"), text.rfind("="))
+    return (text, None) if at < 0 or text in river._rows else (text[:at], text[at + 1 :])
+
+
+def _edit(text: str, field: str, river: River) -> Edit:
+    where, equals, value = text.rpartition("=")
+    if not equals:
+        raise InputError(f'--{field} takes ID=VALUE or ID:ACTION=VALUE, not "{text}".')
+    return Edit(
+        *_site(where, river), field, parse_amount(value, 1.0 if field == "passability" else None)
+    )

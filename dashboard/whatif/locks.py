@@ -1,0 +1,112 @@
+"""The locks and edits in force, locking by a filter, and what the locks cost."""
+
+from dash import Dash, Input, Output, State, dcc, html
+
+from ...engine import InputError, barriers_where
+from ...engine.errors import counted
+from ...engine.river.changes import edit_in_words
+from ...engine.whatif import sentences
+from ...engine.whatif.filters import filter_columns
+from ..parts import (
+    Children,
+    barrier_link,
+    choice_field,
+    command,
+    explained,
+    form,
+    submit,
+    tell_page,
+    text_field,
+)
+from ..workspace import Look, View, look_at
+
+_LISTED = 12
+_TESTS = {"=": "is", "!=": "is not", "~": "contains", ">": "is above", "<": "is below"}
+
+
+def layout() -> Children:
+    by_filter = [
+        html.Div(
+            [html.Div(id="filter-column"), choice_field("Test", "test", _TESTS, "=")],
+            className="fields",
+        ),
+        text_field("Value", "value", hint="such as State, or 500k"),
+        html.Div(
+            [submit("Must do all", "lockIn"), submit("Can't do any", "lockOut")], className="row"
+        ),
+    ]
+    return [
+        html.Div(id="locks", className="stack"),
+        html.Div([command("Undo", "undo", id="undo"), command("Reset", "reset")], className="row"),
+        html.H4("Many at once"),
+        form("filter-values", by_filter, className="stack"),
+        html.Div(id="filter-result"),
+        dcc.Store(id="filter-values"),
+    ]
+
+
+def register(app: Dash) -> None:
+    @app.callback(Output("locks", "children"), Input("locks-view", "data"))
+    @explained
+    def show_locks(view: View) -> Children:
+        return locks(look_at(view))
+
+    @app.callback(
+        Output("filter-column", "children"), Input("drawer", "data"), State("view", "data")
+    )
+    @explained
+    def show_columns(_drawer: object, view: View) -> Children:
+        names = filter_columns(look_at(view).study.river).columns
+        return choice_field("Column", "column", {name: name for name in names}, "type")
+
+    @app.callback(
+        Output("filter-result", "children"), Input("filter-values", "data"), State("view", "data")
+    )
+    @explained
+    def lock_many(values: dict[str, str], view: View) -> Children:
+        ids = barriers_where(
+            look_at(view).frontier.river, values["column"] + values["test"] + values["value"]
+        )
+        tell_page(values["pressed"], barriers=ids)
+        return html.Small(f"{counted(len(ids), 'barrier')} matched.")
+
+
+def locks(look: Look) -> Children:
+    changes = look.scenario._changes
+    lists = {
+        "Must do": [_lock(key, name) for key, name in list(changes.lock_in.items())[:_LISTED]],
+        "Can't do": [_lock(key, None) for key in changes.lock_out[:_LISTED]],
+        "Edited": [html.Li(edit_in_words(edit)) for edit in changes.edits[:_LISTED]],
+    }
+    sizes = (len(changes.lock_in), len(changes.lock_out), len(changes.edits))
+    if not any(sizes):
+        return html.Small(
+            "Click a barrier on the map to lock it or edit it, or use ✓ and ✕ in the table."
+        )
+    return [
+        _price(look) if any(sizes[:2]) else None,
+        *(
+            html.Div(
+                [
+                    html.H4(f"{heading} ({size:,})"),
+                    html.Ul([*items, html.Li("…") if size > _LISTED else None]),
+                ]
+            )
+            for (heading, items), size in zip(lists.items(), sizes, strict=True)
+            if size
+        ),
+    ]
+
+
+def _lock(key: str, action: str | None) -> html.Li:
+    undo = command("×", "unlock", look="link", title=f"Unlock {key}", barrier=key)
+    return html.Li([barrier_link(key), f" {action or ''} ", undo])
+
+
+def _price(look: Look) -> Children:
+    try:
+        plan = look.plan
+    except InputError:
+        return None  # The side panel says why.
+    free = look.with_scenario(lock_in={}, lock_out=()).frontier.at_budget(plan._money)
+    return html.P(sentences.on_yardstick("free", free.value, plan), className="note")

@@ -1,0 +1,48 @@
+"""The other two questions of §3.9, and a limit on the number of projects."""
+
+from dash import Dash, Input, Output, State, dcc, html
+
+from ...engine import InputError
+from ...engine.wording import parse_amount
+from ..parts import Children, explained, form, submit, tell_page, text_field
+from ..workspace import View, look_at
+
+_FIELDS = {
+    "target": ("The cheapest way to reach this much", "such as 900", "Find"),
+    "price": ("What pays, if one unit is worth", "such as 50k", "Find"),
+    "max_projects": ("At most this many projects", "no limit", "Set"),
+}
+
+
+def layout() -> Children:
+    forms = [
+        form(
+            "question-values",
+            [text_field(label, "amount", hint=hint), submit(button, name)],
+            className="inline",
+        )
+        for name, (label, hint, button) in _FIELDS.items()
+    ]
+    hint = html.Small("In the units of the large figure. Move the slider to go back to a budget.")
+    return [*forms, html.Div(id="question-result"), hint, dcc.Store(id="question-values")]
+
+
+def register(app: Dash) -> None:
+    @app.callback(
+        Output("question-result", "children"),
+        Input("question-values", "data"),
+        State("view", "data"),
+    )
+    @explained
+    def ask(values: dict[str, str], view: View) -> Children:
+        changes = asked(values["pressed"], values["amount"].strip())
+        look_at(view).with_scenario(**changes).plan.value  # noqa: B018 (an impossible question changes nothing)
+        tell_page("ask", changes=changes)
+
+
+def asked(question: str, text: str) -> dict[str, object]:
+    if question != "max_projects":
+        return {"question": question, "amount": parse_amount(text.removesuffix("km"))}
+    if text and not text.isdecimal():
+        raise InputError(f'"{text}" is not a whole number. Leave it empty for no limit.')
+    return {"max_projects": int(text) if text else None}

@@ -1,0 +1,71 @@
+"""Redrawing passabilities and costs, to see which projects are safe bets."""
+
+from functools import partial
+
+from dash import Dash, Input, Output, State, dcc, html
+
+from ...engine import InputError, redraw, wording
+from ...engine.progress import Progress
+from ...engine.whatif import sentences
+from ...engine.whatif.redrawing import Redraws
+from .. import job_panel
+from ..downloads import table_link
+from ..parts import Children, form, problem, share_bars, submit, text_field
+from ..workspace import Look, View, look_at, workspace
+
+
+def layout() -> Children:
+    fields = [
+        text_field("Passability ± points", "passability", 15),
+        text_field("Cost ± percent", "cost", 30),
+        text_field("Redraws", "samples", 100),
+    ]
+    return [
+        html.Small("Passabilities and costs are guesses. Redraw them, and solve again each time."),
+        form(
+            "redraw-values",
+            [html.Div(fields, className="fields three"), submit("Redraw")],
+            className="stack",
+        ),
+        job_panel.layout("redraw"),
+        dcc.Store(id="redraw-values"),
+    ]
+
+
+def register(app: Dash) -> None:
+    @app.callback(
+        Output("redraw-job", "data"), Input("redraw-values", "data"), State("view", "data")
+    )
+    def start(values: dict[str, str], view: View) -> str:
+        return workspace().jobs.start(partial(_redraw, look_at(view), values))
+
+    job_panel.register(app, "redraw", outcome)
+
+
+def _redraw(look: Look, values: dict[str, str], progress: Progress) -> Redraws:
+    passability, cost, samples = (
+        wording.parse_amount(values[name].strip("% "))
+        for name in ("passability", "cost", "samples")
+    )
+    return redraw(
+        look.frontier,
+        look.plan._money,
+        passability_range=passability / 100,
+        cost_range=cost / 100,
+        samples=int(samples),
+        progress=progress,
+    )
+
+
+def outcome(result: Redraws | InputError) -> Children:
+    if isinstance(result, InputError):
+        return problem(result)
+    budget = wording.money(result.plan._money, result.plan.river.labels)
+    parts = [
+        html.H4(f"The plan for {budget}"),
+        *map(html.P, sentences.on_redraws(result)),
+        html.H4("How often each is chosen"),
+        share_bars(result.barriers),
+        table_link(result.barriers, "redraws.csv"),
+    ]
+    return html.Div(parts, className="stack")

@@ -1,0 +1,1 @@
+"""Questions that a committee asks of a solved river."""

@@ -1,0 +1,47 @@
+"""A plan beside others: another plan, the free optimum, and plain ranking."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from ..frontier import Frontier
+from ..plan import Plan
+from ..river.changes import Changes
+from ..river.methods import Method
+from ..river.rules_of_thumb import ranking
+from ..river.search import EachBudget
+
+
+def compare(first: Plan, second: Plan) -> pd.DataFrame:
+    """A row for each barrier in either plan. `change` says how to get from the first to the second:
+    "entered", "left", "changed" (another action) or "kept"."""
+    tables = [
+        plan.to_dataframe().set_index("id")[["name", "action", "cost"]] for plan in (first, second)
+    ]
+    both = tables[0].join(tables[1], how="outer", lsuffix="_first", rsuffix="_second")
+    change = pd.Series("kept", both.index, dtype=str)
+    change[both["action_first"] != both["action_second"]] = "changed"
+    change[both["action_first"].isna()] = "entered"
+    change[both["action_second"].isna()] = "left"
+    name = both.pop("name_first").fillna(both.pop("name_second"))
+    return pd.concat([name.rename("name"), change.rename("change"), both], axis=1).reset_index()
+
+
+def by_ranking(frontier: Frontier, budget: float) -> Plan:
+    """What ranking by habitat per cost buys for this money, under the same locks."""
+    search = EachBudget(frontier._locked.remaining, frontier._objective, ranking)
+    method = Method(frontier._objective, "ranking")
+    return replace(frontier, _search=search, _method=method, _most_projects=None).at_budget(budget)
+
+
+def without_locks(frontier: Frontier) -> Frontier:
+    return frontier._changed_to(Changes(edits=frontier._changes.edits))
+
+
+def yardsticks(frontier: Frontier, plan: Plan) -> dict[str, Plan]:
+    """What the same money does otherwise: "best" beside a list, "free" beside locks, "ranking"."""
+    free = without_locks(frontier)
+    if plan.budget is None:
+        return {"best": free.at_budget(plan.cost), "ranking": by_ranking(free, plan.cost)}
+    others = {} if free is frontier else {"free": free.at_budget(plan.budget)}
+    return others | {"ranking": by_ranking(frontier, plan.budget)}

@@ -1,0 +1,103 @@
+"""Why a barrier is in a plan, or is not."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..frontier import Frontier
+from ..plan import Plan
+from ..river.network import action_called, actions_at, row_of, rows_above, rows_below
+
+
+@dataclass(frozen=True)
+class Explanation:
+    id: str
+    action: str | None
+    """What the plan does here, if anything."""
+    habitat_above: float
+    """Up to the next barriers."""
+    habitat_above_total: float
+    adds: float
+    """What the project adds to the rest of the plan; if it is not chosen, what it would add."""
+    depends_on: list[str]
+    """The plan's projects between this barrier and the mouth."""
+    blocked_by: list[str]
+    """The barriers on that way that the plan leaves as they are, and that stop some fish."""
+    enables: list[str]
+    """The plan's projects above."""
+    chosen_at: list[tuple[float, float]]
+    """Ranges of the sampled budgets at which it is chosen."""
+    share_of_budgets: float
+    loss_if_forced_in: float | None
+    """What the best plan loses. None if it cannot be forced in at this budget."""
+    loss_if_forced_out: float
+
+
+def explain(frontier: Frontier, barrier_id: str, budget: float) -> Explanation:
+    river, plan = frontier.river, frontier.at_budget(budget)
+    row, in_play = row_of(river, barrier_id), rows_above(river, frontier._top)
+    if not in_play.start <= row < in_play.stop:
+        raise InputError(f'"{barrier_id}" does not lie above "{plan.above}".')
+    chosen = dict(zip(river.actions.barrier[plan._chosen].tolist(), plan._chosen, strict=True))
+    below = [other for other in rows_below(river, row) if other >= in_play.start]
+    above, habitat = rows_above(river, row), river.habitat @ river.weights
+    budgets, picked = frontier._sweep
+    edges = np.flatnonzero(np.diff(np.r_[0, picked[:, row], 0]))
+    key = str(river.ids[row])
+    return Explanation(
+        id=key,
+        action=str(river.actions.name[chosen[row]]) if row in chosen else None,
+        habitat_above=float(habitat[row]),
+        habitat_above_total=float(habitat[above].sum()),
+        adds=_adds(plan, row, chosen.get(row)),
+        depends_on=[river.ids[other] for other in below if other in chosen],
+        blocked_by=[
+            river.ids[other]
+            for other in below
+            if other not in chosen and (river.passability[other] < 1).any()
+        ],
+        enables=[river.ids[other] for other in chosen if row < other < above.stop],
+        chosen_at=list(
+            zip(budgets[edges[::2]].tolist(), budgets[edges[1::2] - 1].tolist(), strict=True)
+        ),
+        share_of_budgets=float(picked[:, row].mean()),
+        loss_if_forced_in=0.0 if row in chosen else _loss_if_forced_in(frontier, plan, row),
+        loss_if_forced_out=_loss(plan, frontier.what_if(lock_out=[key])) if row in chosen else 0.0,
+    )
+
+
+def budget_shares(frontier: Frontier) -> pd.DataFrame:
+    """For each barrier that is ever chosen: the share of the sampled budgets at which it is, and
+    the first such budget. The budgets are spread as on the slider."""
+    budgets, picked = frontier._sweep
+    table = frontier.river.sites[["id", "name"]].assign(
+        share=picked.mean(axis=0), first_budget=budgets[picked.argmax(axis=0)]
+    )
+    return table[table["share"] > 0].sort_values(
+        "share", ascending=False, kind="stable", ignore_index=True
+    )
+
+
+def _adds(plan: Plan, row: int, action: int | None) -> float:
+    span = actions_at(plan.river, row)
+    if span.start == span.stop:
+        return 0.0
+    action = action_called(plan.river, row, None) if action is None else action
+    chosen = np.union1d(plan._chosen, [action])
+    return float(plan._objective.losses(plan.river, chosen, plan._top)[chosen == action][0])
+
+
+def _loss(plan: Plan, forced: Frontier) -> float:
+    return max(plan.value - forced.at_budget(plan._money).value, 0.0)
+
+
+def _loss_if_forced_in(frontier: Frontier, plan: Plan, row: int) -> float | None:
+    """With whichever of its actions costs the plan least."""
+    losses = []
+    for name in frontier.river.actions.name[actions_at(frontier.river, row)]:
+        with suppress(InputError):  # Beyond the budget, or the limit on projects.
+            losses.append(_loss(plan, frontier.what_if(lock_in={frontier.river.ids[row]: name})))
+    return min(losses, default=None)
