@@ -1,7 +1,7 @@
 // Asking the server about the current view, and showing what it says.
 
 import { showBudget, useScale } from "./budget.js";
-import { drawStudy, markBarriers, paint } from "./map.js";
+import { drawStudy, fit, markBarriers, paint } from "./map.js";
 import { post, setText } from "./page.js";
 import { listSpecies, showSpecies } from "./species.js";
 import { FRESH, onChange, state, update, view } from "./state.js";
@@ -46,10 +46,15 @@ export async function openStudy(study, saved = {}) {
   useScale(study);
   listSpecies(study.species);
   update(opening);
+  if (opening.scenario.above) fit((await post("scope", view())).box, { animate: false });
 }
 
 onChange((changes) => {
   if ("scenario" in changes || "compare" in changes) ask();
+  for (const button of document.querySelectorAll(".switch button")) {
+    const isOn = String(button.dataset.objective === state.scenario.objective);
+    if (button.ariaPressed !== isOn) button.ariaPressed = isOn;
+  }
   if ("drawer" in changes) document.body.dataset.drawer = state.drawer;
   if ("selected" in changes) markBarriers("selected", state.selected ? [state.selected.barrier] : []);
 });

@@ -16,7 +16,10 @@ let total = 0;
 let power = 1;
 let setByHand = null;
 let setAt = null;
+let shown = 0;
 let isHeld = false;
+
+export const budgetShown = () => shown;
 
 export function useScale(study) {
   power = study.power;
@@ -37,6 +40,7 @@ export function showBudget(answer, scenario) {
   if (answer.position === undefined) return;
   // The hand may be ahead of this answer; never pull the slider back from under it.
   if ((setByHand !== scenario.amount || scenario.question !== "budget" || setAt !== total) && !isHeld) slider.value = Math.round(answer.position * STEPS);
+  shown = answer.budget;
   slider.ariaValueText = box.value = answer.budgetText;
   box.removeAttribute("aria-invalid");
   fillTrack();

@@ -1,8 +1,9 @@
 // What buttons do. A button names its command in data-do; its other data attributes are arguments.
 
+import { budgetShown } from "./budget.js";
 import { fit, map, markPoints, reveal, showBasemap, siteCalled } from "./map.js";
 import { post } from "./page.js";
-import { publish, state, update, view } from "./state.js";
+import { changeScenario, publish, state, update, view } from "./state.js";
 
 const budgetBefore = new Map();
 
@@ -19,6 +20,11 @@ async function plan(above) {
 export const commands = {
   tributary: ({ barrier }) => plan(barrier),
   wholeRiver: () => plan(null),
+  objective({ objective }) {
+    // A target or a price is in the old objective's units, so go on from the money on screen.
+    const asksInUnits = ["target", "price"].includes(state.scenario.question);
+    changeScenario({ objective, ...(asksInUnits && { question: "budget", amount: budgetShown() }) });
+  },
   deselect: () => update({ selected: null }),
   visit({ barrier }) {
     update({ selected: { barrier } });

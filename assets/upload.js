@@ -16,7 +16,7 @@ let upload = null;
 
 function show(isOpen) {
   dialog.classList.toggle("open", isOpen);
-  for (const behind of document.querySelectorAll(".side, .drawer, main")) behind.inert = isOpen;
+  for (const behind of document.querySelectorAll(".side, main")) behind.inert = isOpen;
   if (isOpen) picker.focus();
 }
 

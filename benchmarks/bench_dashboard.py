@@ -61,9 +61,10 @@ def longest_task_per_step(browser, tab, script, argument=None):
 
 
 def slider_steps(browser):
-    heading("A slider step: 18,550 synthetic lines, 8,162 barriers, software rendering")
+    heading("Locks and slider steps: 18,550 synthetic lines, 8,162 barriers, software rendering")
     with serving(solve(synthetic_river())) as address, browser.new_context() as context:
         tab = Tab(context, address)
+        locks(tab)
         sizes = []
         tab.page.on(
             "response", lambda reply: sizes.append(int(reply.headers.get("content-length", 0)))
@@ -85,6 +86,27 @@ def slider_steps(browser):
             "redrawing the lines as a Plotly trace",
             f"{redraw:.0f} ms, {redraw / np.median(steps):.0f}×",
         )
+
+
+LOCK = """async (barrier) => {
+  const { commands } = await import('/assets/commands.js');
+  const text = () => document.getElementById('question').textContent;
+  const [before, started] = [text(), performance.now()];
+  commands.lockOut({ barrier });
+  while (text() === before) await new Promise((done) => setTimeout(done, 2));
+  return performance.now() - started;
+}"""
+
+
+def locks(tab):
+    for budget in ("0.5%", "10%"):
+        tab.type_budget(budget)
+        times = []
+        for row in tab.table_rows()[3:8]:
+            times.append(tab.page.evaluate(LOCK, row["id"]))
+            tab.settle()
+        figures = f"{np.median(times):.0f}, {max(times):.0f} ms"
+        report(f"a lock to new figures, {budget} budget: median, slowest", figures)
 
 
 def warm_start(browser):

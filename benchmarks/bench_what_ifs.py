@@ -1,9 +1,9 @@
 """Locks and edits against a full solve, and redraws."""
 
 import numpy as np
-from measuring import DATA, heading, report, synthetic_river, timed
+from measuring import DATA, deerfield, heading, report, synthetic_river, timed
 
-from river_explorer.engine import read_river, redraw, solve
+from river_explorer.engine import redraw, solve
 
 heading("A lock or edit: 8,162 synthetic barriers, dollar costs")
 river = synthetic_river()
@@ -30,13 +30,5 @@ for share in (0.005, 0.02, 0.1):
 
 if DATA.is_dir():
     heading("100 redraws of Deerfield at a budget of 1,000")
-    folder = DATA / "deerfield"
-    deerfield = solve(
-        read_river(
-            rivers=folder / "streams.gpkg",
-            barriers=folder / "crossings.geojson",
-            columns={"passability": "new_aq_sc"},
-        )
-    )
-    seconds, _ = timed(redraw, deerfield, 1_000)
+    seconds, _ = timed(redraw, solve(deerfield()), 1_000)
     report("all, and in full solves of 8,162 barriers", f"{seconds:.1f} s, {seconds / full:.1f}×")

@@ -29,6 +29,14 @@ def synthetic_river(barriers=DISSERTATION_SIZE, seed=1):
     return read_river(synthetic_study(barriers, seed))
 
 
+def deerfield():
+    return read_river(
+        rivers=DATA / "deerfield/streams.gpkg",
+        barriers=DATA / "deerfield/crossings.geojson",
+        columns={"passability": "new_aq_sc"},
+    )
+
+
 def timed(work, *arguments, repeats=1, **options):
     """The median seconds, and the last result."""
     seconds = []

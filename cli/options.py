@@ -38,7 +38,9 @@ study = together(
     _flag("--word", "WORD=SHARE", "The passability that a word stands for.", multiple=True),
     _flag("--set", "KEY=VALUE", "Change an assumption, such as unknown_other=0.3.", multiple=True),
 )
-objective = _flag("--objective", "NAME", "What to maximise.  [default: upstream]")
+objective = _flag(
+    "--objective", "NAME", "upstream (sea-run fish; the default) or connectivity (resident)."
+)
 scenario = together(
     objective,
     _flag("--above", "ID", "Only this barrier and all above it, for fish at its foot."),
@@ -49,6 +51,7 @@ scenario = together(
     _flag("--cost", "ID[:ACTION]=COST", "Edit a cost. Repeatable.", multiple=True),
     _flag("--passability", "ID[:ACTION]=SHARE", "Edit a passability. Repeatable.", multiple=True),
     _flag("--max-projects", "N", "At most this many projects.", type=click.IntRange(0)),
+    click.option("--no-cache", is_flag=True, help="Solve afresh, and keep nothing on disk."),
     _flag("--scenario", "FILE", "Start from a saved scenario.", type=FILE),
 )
 save_scenario = _flag("--save-scenario", "FILE", "Save this question and its what-ifs.", type=FILE)

@@ -67,6 +67,7 @@ def print_plan(plan: Plan, beside: dict[str, float], moved: dict[str, list[str]]
     click.echo(
         sentences.on_plan(plan) + ("" if plan.budget is None else f", {wording.proof(plan.gap)}")
     )
+    click.echo(plan._headline().other)
     for name, value in beside.items():
         click.echo(sentences.on_yardstick(name, value, plan))
     for change, ids in moved.items():

@@ -68,7 +68,13 @@ class Run:
             name: self.flags[name] for name in ("method", "epsilon", "exact") if name in self.flags
         }
         with self.stage("solve") as progress:
-            return solve(river, objective=scenario.objective, **options, progress=progress)
+            return solve(
+                river,
+                objective=scenario.objective,
+                **options,
+                cache=not self.flags["no_cache"],
+                progress=progress,
+            )
 
     def frontier(self, scenario: Scenario | None = None) -> Frontier:
         scenario = scenario or self.scenario

@@ -146,7 +146,9 @@ def serve(flags: Flags) -> None:
     @cache
     def load() -> OpenStudy:
         solved = run.solved(replace(run.scenario, weights=None))
-        study = OpenStudy.at_start(solved, run.scenario, keep_question=bool(flags["scenario"]))
+        study = OpenStudy.at_start(
+            solved, run.scenario, keep_question=bool(flags["scenario"]), cache=not flags["no_cache"]
+        )
         study.frontier(study.opening)
         return study
 

@@ -75,6 +75,7 @@ def describe_plan(look: Look) -> dict[str, Any]:
 
 def _budget(look: Look, budget: float) -> dict[str, Any]:
     return {
+        "budget": budget,
         "budgetText": wording.exact_money(budget, look.study.river.labels),
         "position": min(budget / (look.frontier.total_cost or 1), 1) ** (1 / SLIDER_POWER),
     }
@@ -93,7 +94,7 @@ def _question(look: Look) -> str:
     parts = [
         {
             "target": f"The cheapest way to {frontier._in_words(scenario.amount)}",
-            "price": f"What pays at {price} for each {frontier._in_words(1)}",
+            "price": f"What pays at {price} for each {frontier._objective.unit_in_words(frontier.river.labels)}",
             "list": f"The list {scenario.name}",
         }.get(scenario.question),
         None if most is None else f"at most {most:,} projects",

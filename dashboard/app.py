@@ -57,18 +57,18 @@ def create_app(load: Callable[[], OpenStudy]) -> Dash:
     app.server.extensions["river_explorer"] = Workspace(load)
     app.server.register_blueprint(routes)
     results = html.Div([curve_panel.layout(), table_panel.layout()], className="results")
+    drawer = html.Aside(
+        [
+            command("×", "drawer", look="close", title="Close", panel=""),
+            report_panel.layout(),
+            whatif.layout(),
+        ],
+        className="drawer",
+    )
     app.layout = html.Div(
         [
             side_panel.layout(),
-            html.Aside(
-                [
-                    command("×", "drawer", look="close", title="Close", panel=""),
-                    report_panel.layout(),
-                    whatif.layout(),
-                ],
-                className="drawer",
-            ),
-            html.Main([map_panel.layout(), results]),
+            html.Main([drawer, map_panel.layout(), results]),
             import_panel.layout(),
             *(dcc.Store(id=name) for name in _STORES),
         ],

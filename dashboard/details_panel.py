@@ -98,7 +98,10 @@ def _measures(look: Look, row: int) -> list[tuple[str, Children]]:
             for chosen in (NOTHING, plan._chosen)
         )
         measures.append(
-            ("Fish getting above it", today if today == planned else f"{today} → {planned}")
+            (
+                "Connected to" if plan._objective.two_way else "Fish getting above it",
+                today if today == planned else f"{today} → {planned}",
+            )
         )
     below = int(river._is_barrier[rows_below(river, row)].sum())
     measures += [

@@ -47,7 +47,7 @@ def editable(label: str, value: str, barrier_id: str, action: str, field: str) -
 
 
 def barrier_links(ids: Sequence[str], most: int = 8) -> list[Children]:
-    parts = [part for key in ids[:most] for part in (barrier_link(key), ", ")][:-1]
+    parts = [part for key in ids[:most] for part in (barrier_link(key), " · ")][:-1]
     return parts + [f" and {len(ids) - most:,} more"] * (len(ids) > most)
 
 

@@ -10,11 +10,13 @@ from ..engine import River, wording
 from ..engine.errors import counted
 from ..engine.river.listing import across_species
 from ..engine.river.network import WHOLE_RIVER, rows_above, rows_below
+from ..engine.river.objectives import OBJECTIVES
 from . import export_panel
 from .parts import Children, aria, barrier_link, command, explained
 from .workspace import Look, View, look_at
 
 _BLOCKERS_LISTED = 3
+_ON_ITS_OWN = "The score is for this tributary's own fish, as if it were a river of its own."
 _FIRST_START = "The very first start compiles the solver, which takes up to a minute."
 
 
@@ -30,6 +32,15 @@ def layout() -> html.Aside:
                 className="brand",
             ),
             html.Div([html.H1("Opening the river…"), html.Small(_FIRST_START)], id="scope"),
+            html.Div(
+                [
+                    command(each.fish, "objective", objective=name)
+                    for name, each in OBJECTIVES.items()
+                ],
+                className="switch",
+                role="group",
+                **aria(label="Plan for"),
+            ),
             html.Section(
                 [
                     html.Div(
@@ -53,6 +64,7 @@ def layout() -> html.Aside:
                     ),
                     _figure("projects"),
                     _figure("proof"),
+                    html.Small(id="figure-other"),
                 ],
                 id="figures",
                 **aria(live="polite", label="What the plan achieves"),
@@ -115,7 +127,11 @@ def scope(look: Look) -> Children:
         command("← Back to the whole river", "wholeRiver", look="link"),
         html.H1(f"Above {river.sites['name'].iloc[top] or river.ids[top]}"),
         size,
-        html.Div(_foot(river, top), className="note", id="foot"),
+        html.Div(
+            _ON_ITS_OWN if look.frontier._objective.two_way else _foot(river, top),
+            className="note",
+            id="foot",
+        ),
     ]
 
 

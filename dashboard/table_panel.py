@@ -123,7 +123,8 @@ def columns(look: Look) -> Rows:
         | {"editable": True, "headerTooltip": "Double-click a cost to edit it."},
         _number_column("loss_if_dropped", "Lost if dropped", 110),
         _number_column("passability_before", "Fish passing", 100),
-        _number_column("reach_after", "Fish reaching", 102),
+        _number_column("reach_after", "Fish reaching", 102)
+        | {"hide": look.frontier._objective.two_way},
         _lock_column("must", "Must", "✓", "Must do: keep this project in every plan"),
         _lock_column("cant", "Can't", "✕", "Can't do: keep this barrier out of every plan"),
     ]

@@ -28,7 +28,10 @@ View = dict[str, Any]
 
 
 class OpenStudy:
-    def __init__(self, key: str, solved: Frontier, study_file: str = "") -> None:
+    def __init__(
+        self, key: str, solved: Frontier, study_file: str = "", *, cache: bool = False
+    ) -> None:
+        self._cache = cache
         self.key, self.river, self.study_file = key, solved.river, study_file
         self.opening = Scenario(amount=opening_budget(solved), objective=solved._objective.name)
         self._solved: Memo[Frontier] = Memo(4)
@@ -38,10 +41,15 @@ class OpenStudy:
 
     @classmethod
     def at_start(
-        cls, solved: Frontier, scenario: Scenario | None = None, *, keep_question: bool = False
+        cls,
+        solved: Frontier,
+        scenario: Scenario | None = None,
+        *,
+        keep_question: bool = False,
+        cache: bool = False,
     ) -> "OpenStudy":
         """Its key comes from the data, so that a tab finds it again after a restart."""
-        study = cls(fingerprint(solved.river)[:16], solved)
+        study = cls(fingerprint(solved.river)[:16], solved, cache=cache)
         if scenario and not keep_question:
             scenario = replace(scenario, amount=opening_budget(study.frontier(scenario)))
         study.opening = scenario or study.opening
@@ -60,7 +68,8 @@ class OpenStudy:
 
         def changed() -> Frontier:
             solved = self._solved.get(
-                goal, lambda: solve(scenario._weighted(self.river), objective=goal[0])
+                goal,
+                lambda: solve(scenario._weighted(self.river), objective=goal[0], cache=self._cache),
             )
             return solved._changed_by(changes)
 

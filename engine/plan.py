@@ -13,8 +13,8 @@ from .arrays import Floats, Ints
 from .errors import counted
 from .money import total_cost
 from .river.listing import list_projects
-from .river.network import WHOLE_RIVER, River, rows_above
-from .river.objectives import NOTHING, Objective
+from .river.network import WHOLE_RIVER, River
+from .river.objectives import NOTHING, OBJECTIVES, Objective
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -85,6 +85,14 @@ class Plan:
         """Each species' value, before weights."""
         return dict(zip(self.river.species, self._values.tolist(), strict=True))
 
+    @cached_property
+    def scores(self) -> dict[str, float]:
+        """The plan's value under each objective."""
+        return {
+            name: objective.value(self.river, self._chosen, self._top)
+            for name, objective in OBJECTIVES.items()
+        }
+
     @property
     def actions(self) -> list[Project]:
         taken = self.river.actions.take(self._chosen)
@@ -104,17 +112,19 @@ class Plan:
 
     def _headline(self) -> wording.Headline:
         river, gap = self.river, self.gap
-        everything = float((river.habitat[rows_above(river, self._top)] @ river.weights).sum())
-        what = "of river" if river.labels.habitat_unit == "km" else "habitat"
-        what = "weighted habitat" if len(river.species) > 1 else what
         spent = f"costing {wording.money(self.cost, river.labels)}"
         return wording.Headline(
             self._in_words(self.value),
             f"{'+' if self.gain >= 0 else '−'}{self._in_words(abs(self.gain))}",
-            f"{what} reachable, {wording.percent(self.value / (everything or 1))} of all",
+            self._objective.meaning(self.value, river, self._top),
             counted(len(self._chosen), "project"),
             spent if len(self._chosen) else "Nothing that helps fits this budget",
             *wording.proof_headline(gap),
+            " ".join(
+                f"{other.fish}: {other.in_words(value, river)} {other.meaning(value, river, self._top)}."
+                for other, value in zip(OBJECTIVES.values(), self.scores.values(), strict=True)
+                if other is not self._objective
+            ),
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -125,6 +135,7 @@ class Plan:
             "value": self.value,
             "bound": self.bound,
             "gain": self.gain,
+            "scores": self.scores,
         }
         if len(self.river.species) > 1:
             summary["species"] = self.species_values

@@ -8,6 +8,7 @@ from .errors import Faults, InputError, quoted
 from .frontier import Frontier, listed
 from .plan import Plan
 from .progress import Progress, silent
+from .river.cache import cached_search
 from .river.changes import Changes
 from .river.methods import Method
 from .river.network import WHOLE_RIVER, River, action_called, row_of, rows_above
@@ -21,13 +22,18 @@ def solve(
     method: str = "rdp",
     epsilon: float | None = None,
     exact: bool = False,
+    cache: bool = False,
     progress: Progress = silent,
 ) -> Frontier:
     """Solve a river for every budget and every subtree.
 
     By default each plan keeps at least 99.9% of the optimal gain over doing nothing. `epsilon`
     guarantees 1 − epsilon instead, and `exact` the optimum. `method` picks a baseline: "dp",
-    "milp", "greedy" or "ranking". `progress(stage, share)` is called as the work goes on.
+    "milp", "greedy" or "ranking". With `cache`, solved tables are kept on disk and reused.
+    `progress(stage, share)` is called as the work goes on.
+
+    The objective "connectivity" plans for resident fish. On all but small rivers its default plans
+    are never worse than greedy's, but carry no proven bound.
     """
     if exact and epsilon is not None:
         raise InputError("Ask for exact or for an epsilon, not both.")
@@ -36,7 +42,8 @@ def solve(
     how = Method(objective_called(objective), method, 0.0 if exact else epsilon)
     changes = Changes(river._lock_in, river._lock_out)
     locked = changes.applied_to(river)
-    return Frontier(river, changes, locked, how, how.search(locked.remaining, progress))
+    search = (cached_search if cache else Method.search)(how, locked.remaining, progress)
+    return Frontier(river, changes, locked, how, search)
 
 
 def evaluate(

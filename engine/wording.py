@@ -21,6 +21,8 @@ class Headline(NamedTuple):
     projects_note: str
     proof: str
     proof_note: str
+    other: str
+    """What the plan does for the other objective."""
 
 
 def round_steps(most: float) -> list[float]:

@@ -24,18 +24,20 @@ def shows(tab, value):
 def test_lock_edit_explain_undo_and_reload(tab):
     page = tab.page
     cell(tab, "C", "cant").click()
-    shows(tab, "2.29")
-    expect(page.locator("#locks")).to_contain_text("With no locks, the same money gives 3.32: 1.02 more")
+    shows(tab, "2.2")
+    expect(page.locator("#locks")).to_contain_text(
+        "With no locks, the same money gives 3.32: 1.11 more"
+    )
 
     cell(tab, "B", "id").click()
     tab.press("Why this one?")
-    expect(page.locator("#why")).to_contain_text("Forced out, the best plan loses 0.774")
+    expect(page.locator("#why")).to_contain_text("Forced out, the best plan loses 0.684")
     tab.press("Must do", exact=True)
     page.get_by_label("Cost of fix").fill("210")
     page.get_by_label("Cost of fix").press("Enter")
     expect(page.locator("#problem")).to_contain_text("need a budget of 210")
     tab.press("Undo")
-    shows(tab, "2.29")
+    shows(tab, "2.2")
 
     page.reload()
     tab.ready()
@@ -80,12 +82,18 @@ def test_compare_with_a_kept_scenario_and_with_a_list(tab, write):
     tab.type_budget(300)
     tab.press("Compare <b>Town</b>")
     expect(page.locator("#comparison")).to_contain_text("<b>Town</b>: 3.32")
-    assert {row["id"]: row["side"] for row in tab.table_rows()} == {"B": "Both", "C": "Both", "E": "This only"}
+    assert {row["id"]: row["side"] for row in tab.table_rows()} == {
+        "B": "Both",
+        "C": "Both",
+        "E": "This only",
+    }
 
     with page.expect_file_chooser() as chooser:
         tab.press("Compare with a list")
     chooser.value.set_files(write("theirs.csv", "id\nC\nE\nF\n"))
-    expect(page.locator("#yardsticks")).to_contain_text("The best plan for the same money gives 3.32")
+    expect(page.locator("#yardsticks")).to_contain_text(
+        "The best plan for the same money gives 3.32"
+    )
     expect(page.locator("#curve .point")).to_have_count(1)
     tab.press("Show it")
     expect(page.locator("#comparison")).to_contain_text("Plain ranking")
@@ -94,11 +102,11 @@ def test_compare_with_a_kept_scenario_and_with_a_list(tab, write):
 def test_save_reopen_and_the_briefing(tab, cli, small_table, tmp_path, open_tab):
     page, saved = tab.page, tmp_path / "saved.json"
     cell(tab, "C", "cant").click()
-    shows(tab, "2.29")
+    shows(tab, "2.2")
     page.click("summary:has-text('Save and reopen')")
     tab.download(page.locator("#save-scenario").click).save_as(saved)
     [plan] = cli("solve", "--barriers", small_table, "--scenario", saved, "--json").json["plans"]
-    assert plan["value"] == pytest.approx(2.294)
+    assert plan["value"] == pytest.approx(2.204)
 
     tab.export("Briefing").save_as(tmp_path / "briefing.html")
     briefing, requests = page.context.new_page(), []
@@ -117,4 +125,4 @@ def test_save_reopen_and_the_briefing(tab, cli, small_table, tmp_path, open_tab)
         other.press("Open a file")
     chooser.value.set_files(saved)
     expect(other.page.locator("#scenario-result")).to_contain_text("The data has changed")
-    shows(other, "2.69")
+    shows(other, "2.6")

@@ -16,12 +16,14 @@ from ..workspace import Look, View, look_at, workspace
 
 def layout() -> Children:
     fields = [
-        text_field("Passability ± points", "passability", 15),
-        text_field("Cost ± percent", "cost", 30),
+        text_field("Passing ± %", "passability", 15),
+        text_field("Cost ± %", "cost", 30),
         text_field("Redraws", "samples", 100),
     ]
     return [
-        html.Small("Passabilities and costs are guesses. Redraw them, and solve again each time."),
+        html.Small(
+            "Passabilities and costs are guesses. Redraw them, and solve again each time. Fish passing moves by percentage points."
+        ),
         form(
             "redraw-values",
             [html.Div(fields, className="fields three"), submit("Redraw")],

@@ -77,6 +77,7 @@ def about_plans(plans: Sequence[Plan]) -> Sections:
             ("Projects", len(plan.actions)),
             ("Value with no action", plan.baseline),
             ("Value", plan.value),
+            *((f"Score for {name}", score) for name, score in plan.scores.items()),
             *(
                 (f"Value for {name}", value)
                 for name, value in plan.species_values.items()
@@ -94,7 +95,13 @@ def about_plans(plans: Sequence[Plan]) -> Sections:
 
 def remarks(plan: Plan) -> list[str]:
     report = plan.river.report
-    return [*report.assumptions, *report.warnings(), *plan._notes, NOT_ADDITIVE]
+    return [
+        *report.assumptions,
+        *report.warnings(),
+        *plan._notes,
+        plan._headline().other,
+        NOT_ADDITIVE,
+    ]
 
 
 def read_list(source: Source, columns: ColumnMap | None = None) -> dict[str, str | None]:

@@ -54,8 +54,11 @@ def standing(hill: Hill, steps: Ints) -> Ints:
 
 
 def padded(hill: Hill, chosen: Ints, budget: float, banned: int = NO_ACTION) -> tuple[Ints, float]:
-    """Spend what is left greedily. Returns the plan, and what that added."""
-    steps, _, gains = climb(hill, chosen, budget * (1 - DUST), banned)
+    """Spend what is left greedily. Returns the plan, and what that added.
+
+    The plan may be over budget by the error of a sum of floats, so callers check its cost.
+    """
+    steps, _, gains = climb(hill, chosen, budget * (1 + DUST), banned)
     return standing(hill, np.r_[chosen, steps]), float(gains.sum())
 
 

@@ -16,6 +16,8 @@ COLUMN_MEANINGS = {
     "cost": "What that action costs.",
     "passability_before": "The share of arriving fish that pass today.",
     "passability_after": "The share that pass once the action is done.",
+    "passability_down_before": "For resident fish: the share that pass going downstream today.",
+    "passability_down_after": "The same share once the action is done.",
     "reach_before": "The share of fish that get above this barrier today, counted from the mouth "
     "(or from the foot of the tributary, if one is being planned).",
     "reach_after": "The same share once the whole plan is done.",
@@ -45,6 +47,9 @@ def list_projects(river: River, objective: Objective, chosen: Ints, top: int) ->
     add("passability_after", taken.passability)
     add("reach_before", upstream.reach(river, NOTHING, top)[rows])
     add("reach_after", upstream.reach(river, chosen, top)[rows])
+    if objective.two_way:
+        add("passability_down_before", river.passability_down[rows])
+        add("passability_down_after", taken.passability_down)
     habitat = river.habitat @ river.weights
     is_barrier = river._is_barrier.astype(float)
     table["habitat_above"] = habitat[rows]

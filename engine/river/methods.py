@@ -16,7 +16,8 @@ from .objectives import NOTHING, Objective
 from .pareto import Rounding
 from .rules_of_thumb import greedy, ranking
 from .search import Answer, Curve, EachBudget, Search, sampled_curve
-from .tables import Tables, TooLargeError, build_tables
+from .shelves import TooLargeError
+from .tables import Tables, build_tables
 from .vector_tables import Effort, build_vector_tables
 
 METHODS = ("rdp", "dp", "milp", "greedy", "ranking")
@@ -50,6 +51,8 @@ class Method:
             return self._usual(river, progress)
         with suppress(TooLargeError):
             return self._guaranteed(river, self.epsilon, progress)
+        if self.objective.two_way:
+            raise _too_large_to_prove(self.epsilon)
         return _ProvedByHighs(river, self, self._usual(river, progress))
 
     def _baseline(self, name: str, river: River) -> Search:
@@ -58,6 +61,8 @@ class Method:
                 raise InputError(f"The {name} method proves nothing, so takes no epsilon or exact.")
             rule = partial(greedy, self.objective) if name == "greedy" else ranking
             return EachBudget(river, self.objective, rule)
+        if self.objective.two_way:
+            raise InputError(f"The {name} method is only for the upstream objective.")
         if name == "milp":
             return EachBudget(river, self.objective, self.by_highs)
         if not self._is_scalar(river):
@@ -66,7 +71,8 @@ class Method:
 
     def _is_scalar(self, river: River) -> bool:
         """Whether one number ranks the plans for a subtree."""
-        return all((p == p[:, :1]).all() for p in (river.passability, river.actions.passability))
+        alike = all((p == p[:, :1]).all() for p in (river.passability, river.actions.passability))
+        return alike and not self.objective.two_way
 
     def _usual(self, river: River, progress: Progress) -> Search:
         if self._is_scalar(river):
@@ -77,7 +83,11 @@ class Method:
             return build_vector_tables(
                 river, self.objective, Effort(200, 100, bin_bits=4), progress
             )
-        limit_for = partial(fitting_tables, loss=0.005, progress=progress)
+        limit_for = (
+            None
+            if self.objective.two_way
+            else partial(fitting_tables, loss=0.005, progress=progress)
+        )
         return build_vector_tables(
             river, self.objective, usual_effort(river), progress, limit_for=limit_for
         )
@@ -95,6 +105,8 @@ class Method:
         start: Ints | None = None,
         most_projects: int | None = None,
     ) -> Answer:
+        if self.objective.two_way:
+            raise _too_large_to_prove(self.epsilon or 0)
         from .milp import milp  # HiGHS and SciPy are slow to import, and most runs need neither.
 
         gap = DEFAULT_EPSILON if self.epsilon is None else self.epsilon
@@ -136,13 +148,20 @@ class _ProvedByHighs:
         return replace(self, river=river, usual=self.usual.after_change(river, changed, progress))
 
 
+def _too_large_to_prove(epsilon: float) -> InputError:
+    wanted = f"connectivity to within {epsilon:g}" if epsilon else "the exact connectivity optimum"
+    return InputError(
+        f"This river is too large to guarantee {wanted}. Allow a larger epsilon, or leave it out: "
+        "the default plans are never worse than greedy's, but carry no proof."
+    )
+
+
 def usual_effort(river: River) -> Effort:
     """Small rivers are solved exactly; larger ones get wider bins, to stay within seconds."""
     if len(river) <= 400:
         return Effort(200_000, 3_000, bin_bits=7)
-    return Effort(
-        2_000, 300, bin_bits=7 - int(np.searchsorted((2_500, 12_000, 50_000), len(river)))
-    )
+    bits = 7 - int(np.searchsorted((12_000, 50_000, 200_000), len(river)))
+    return Effort(2_000, 300, bin_bits=bits)
 
 
 def fitting_tables(river: River, loss: float, progress: Progress) -> Tables:

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, ClassVar
+from typing import ClassVar
 
-import numba
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints, kernel
@@ -14,16 +13,10 @@ from .flows import flows
 from .merging import merge
 from .network import River
 from .objectives import NOTHING, UPSTREAM
-from .pareto import Rounding, Table
+from .pareto import Rounding
 from .search import Answer, Curve, affordable_entry
+from .shelves import Shelf, TooLargeError, copied, filled_with, take
 from .steps import NONE, Steps, plan_steps, run_steps, step_of, steps_resting_on
-
-Shelf = Any
-"""A Numba list with one table per step. Only kernels touch it: Python access would compile."""
-
-
-class TooLargeError(Exception):
-    """The tables would not fit in memory at this rounding."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +43,7 @@ class Tables:
         return Curve(table["cost"], baseline + table["gain"], baseline + table["bound"])
 
     def after_change(self, river: River, changed: Ints, progress: Progress) -> "Tables":
-        tables = Tables(river, self.steps, self.rounding, self.most_entries, copy_shelf(self.shelf))
+        tables = Tables(river, self.steps, self.rounding, self.most_entries, copied(self.shelf))
         tables._fill(steps_resting_on(self.steps, changed), progress)
         return tables
 
@@ -77,7 +70,9 @@ class Tables:
 def build_tables(river: River, rounding: Rounding, most_entries: int, progress: Progress) -> Tables:
     """Solve a river whose species, if several, pass every barrier alike."""
     steps = plan_steps(river)
-    tables = Tables(river, steps, rounding, most_entries, _empty_shelf(len(steps.left)))
+    tables = Tables(
+        river, steps, rounding, most_entries, filled_with(pareto.nothing_to_do(), len(steps.left))
+    )
     tables._fill(np.ones(len(steps.left), np.bool_), progress)
     return tables
 
@@ -132,25 +127,6 @@ def _walk_back(shelf: Shelf, steps: Steps, first_action: Ints, top_step: int, en
         if steps.left[step] != NONE:
             stack.append((steps.left[step], np.int64(row["left"])))
     return chosen[:count]
-
-
-@kernel
-def _empty_shelf(count: int) -> Shelf:
-    shelf = numba.typed.List()
-    table = pareto.nothing_to_do()
-    for _ in range(count):
-        shelf.append(table)
-    return shelf
-
-
-@kernel
-def copy_shelf(shelf: Shelf) -> Shelf:
-    return shelf.copy()
-
-
-@kernel
-def take(shelf: Shelf, step: int) -> Table:
-    return shelf[step]
 
 
 @kernel

@@ -2,10 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import ClassVar, NamedTuple
 
-import numba
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints, kernel
@@ -16,8 +15,8 @@ from .climbing import Hill
 from .network import NO_ACTION, WHOLE_RIVER, River, actions_at, rows_above
 from .objectives import NOTHING, Objective
 from .search import Answer, Curve, Search, affordable_entry
+from .shelves import Shelf, TooLargeError, copied, filled_with, take
 from .steps import NONE, Steps, plan_steps, run_steps, step_of, steps_resting_on
-from .tables import Shelf, TooLargeError, copy_shelf, take
 from .vectors import COST, LEFT, RIGHT, VECTOR
 from .weightings import Weightings
 
@@ -32,15 +31,30 @@ class Effort(NamedTuple):
     most_projects: int = vectors.NO_LIMIT
 
 
-class _Subtree(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class _Subtree:
     """All that answering for one subtree takes. Action numbers in `hill` start at `offset`."""
 
     hill: Hill
     offset: int
     entries: Ints
-    table_curve: Curve
-    greedy_steps: Ints
-    greedy_curve: Curve
+    """Those of the table that beat all cheaper ones, with their costs and values."""
+    cost: Floats
+    value: Floats
+
+    @cached_property
+    def greedy_run(self) -> tuple[Ints, Floats, Floats]:
+        """Greedy's steps when money is no limit, and the cost and gain before each and after all."""
+        steps, extras, gains = climbing.climb(self.hill, NOTHING, np.inf, NO_ACTION)
+        return steps, np.cumsum(np.r_[0, extras]), np.cumsum(np.r_[0, gains])
+
+    def greedy(self, budget: float) -> Ints:
+        """The whole run is slow, but once the curve has needed it, it gives a head start."""
+        start = NOTHING
+        if "greedy_run" in self.__dict__:
+            steps, cost, _ = self.greedy_run
+            start = steps[: np.searchsorted(cost, budget * (1 + DUST), side="right") - 1]
+        return climbing.padded(self.hill, climbing.standing(self.hill, start), budget)[0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,16 +77,14 @@ class VectorTables:
         part, step = self._subtree(top), step_of(self.steps, top)
         walk_back = partial(_walk_back, self.shelf, self.steps, self.river._first_action, step)
         entry, chosen = affordable_entry(
-            self.river, part.table_curve.cost, budget, lambda at: walk_back(part.entries[at])
+            self.river, part.cost, budget, lambda at: walk_back(part.entries[at])
         )
         if self.is_proven[step] and self.ratio == 1:
-            return Answer(chosen, part.table_curve.value[entry])
-        greedy_count = np.searchsorted(part.greedy_curve.cost, budget * (1 + DUST), "right") - 1
-        greedy_start = climbing.standing(part.hill, part.greedy_steps[:greedy_count])
+            return Answer(chosen, part.value[entry])
         plans = [
             chosen,
             part.offset + climbing.polished(part.hill, chosen - part.offset, budget),
-            part.offset + climbing.padded(part.hill, greedy_start, budget)[0],
+            part.offset + part.greedy(budget),
         ]
         plans = [plan for plan in plans if total_cost(self.river.actions.cost[plan]) <= budget]
         best = max(plans, key=lambda plan: self.objective.value(self.river, plan, top))
@@ -81,8 +93,9 @@ class VectorTables:
 
     def curve(self, top: int) -> Curve:
         part = self._subtree(top)
-        cost = np.r_[part.table_curve.cost, part.greedy_curve.cost]
-        value = np.r_[part.table_curve.value, part.greedy_curve.value]
+        _, greedy_cost, greedy_gain = part.greedy_run
+        baseline = self.objective.value(self.river, NOTHING, top)
+        cost, value = np.r_[part.cost, greedy_cost], np.r_[part.value, baseline + greedy_gain]
         rising = _rising(cost, value)
         return Curve(cost[rising], value[rising], self._bounds(top, cost[rising]))
 
@@ -91,7 +104,7 @@ class VectorTables:
             search.after_change(one_species(river, kind), changed, progress)
             for kind, search in enumerate(self.limits)
         )
-        shelf, is_proven = copy_shelf(self.shelf), self.is_proven.copy()
+        shelf, is_proven = copied(self.shelf), self.is_proven.copy()
         tables = replace(
             self, river=river, shelf=shelf, is_proven=is_proven, limits=limits, _subtrees={}
         )
@@ -99,14 +112,13 @@ class VectorTables:
         return tables
 
     def _bounds(self, top: int, budgets: Floats) -> Floats:
-        def at_budgets(curve: Curve, values: Floats) -> Floats:
-            return values[np.searchsorted(curve.cost, budgets * (1 + DUST), side="right") - 1]
+        def at_budgets(cost: Floats, values: Floats) -> Floats:
+            return values[np.searchsorted(cost, budgets * (1 + DUST), side="right") - 1]
 
         if self.is_proven[step_of(self.steps, top)]:
-            curve = self._subtree(top).table_curve
-            return self.ratio * at_budgets(curve, curve.value)
+            return self.ratio * at_budgets(self._subtree(top).cost, self._subtree(top).value)
         curves = [search.curve(top) for search in self.limits]
-        each = [at_budgets(curve, curve.bound) for curve in curves]
+        each = [at_budgets(curve.cost, curve.bound) for curve in curves]
         return np.sum(each, axis=0) if each else np.full(len(budgets), np.nan)
 
     def _subtree(self, top: int) -> _Subtree:
@@ -116,17 +128,9 @@ class VectorTables:
             table = take(self.shelf, step_of(self.steps, top))
             values = table[:, -len(hill.worth) :] @ hill.worth
             entries = _rising(table[:, COST], values)
-            steps, extras, gains = climbing.climb(hill, NOTHING, np.inf, NO_ACTION)
-            baseline = self.objective.value(self.river, NOTHING, top)
+            offset = actions_at(self.river, rows_above(self.river, top)).start
             self._subtrees[top] = _Subtree(
-                hill,
-                actions_at(self.river, rows_above(self.river, top)).start,
-                entries,
-                Curve(table[entries, COST], values[entries], np.empty(0)),
-                steps,
-                Curve(
-                    np.cumsum(np.r_[0, extras]), baseline + np.cumsum(np.r_[0, gains]), np.empty(0)
-                ),
+                hill, offset, entries, table[entries, COST], values[entries]
             )
         return self._subtrees[top]
 
@@ -156,7 +160,10 @@ def build_vector_tables(
     steps = plan_steps(river)
     # Each sieve on a path to the root compounds the slack, and z multiplies two such paths.
     slack = (1 - loss) ** (-0.5 / _height(steps.parent)) - 1
-    shelf, is_proven = _empty_shelf(len(steps.left)), np.zeros(len(steps.left), np.bool_)
+    shelf, is_proven = (
+        filled_with(np.zeros((0, 0)), len(steps.left)),
+        np.zeros(len(steps.left), np.bool_),
+    )
     effort = effort._replace(slack=slack)
     tables = VectorTables(river, objective, steps, effort, shelf, is_proven, 1 / (1 - loss), ())
     tables._fill(np.ones(len(steps.left), np.bool_), progress)
@@ -273,12 +280,3 @@ def _height(parent: Ints) -> int:
     for step in range(len(parent) - 2, -1, -1):
         depth[step] += depth[parent[step]]
     return int(depth.max())
-
-
-@kernel
-def _empty_shelf(count: int) -> Shelf:
-    shelf = numba.typed.List()
-    table = np.zeros((0, 0))
-    for _ in range(count):
-        shelf.append(table)
-    return shelf

@@ -18,7 +18,7 @@ def compare(first: Plan, second: Plan) -> pd.DataFrame:
     tables = [
         plan.to_dataframe().set_index("id")[["name", "action", "cost"]] for plan in (first, second)
     ]
-    both = tables[0].join(tables[1], how="outer", lsuffix="_first", rsuffix="_second")
+    both = tables[0].add_suffix("_first").join(tables[1].add_suffix("_second"), how="outer")
     change = pd.Series("kept", both.index, dtype=str)
     change[both["action_first"] != both["action_second"]] = "changed"
     change[both["action_first"].isna()] = "entered"
