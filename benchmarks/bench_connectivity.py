@@ -48,7 +48,8 @@ def beside_greedy(river, budgets, repeats=1):
     for budget in budgets:
         lookup, plan = timed(frontier.at_budget, budget)
         theirs = greedy.at_budget(budget)
-        figures = f"{plan.value:.2f}; {theirs.value:.2f}; {plan.gain / theirs.gain:.2f}×; {1e3 * lookup:.0f} ms"
+        figures = f"{plan.value:.2f}; {theirs.value:.2f}; {plan.gain / theirs.gain:.2f}×"
+        figures += f"; {1e3 * lookup:.0f} ms"
         report(f"at {budget:,.0f}: ours; greedy; ratio of gains; lookup", figures)
 
 

@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 import time
+from itertools import pairwise
 
 import numpy as np
 from measuring import heading, report, synthetic_river
@@ -14,6 +15,7 @@ from river_explorer.engine import solve
 # isort: split
 from browsing import THE_MAP, Tab, launch, serving
 
+SHOWN = f"document.getElementById('figure-value')?.textContent && {THE_MAP}.loaded()"
 DRAG = """async (positions) => {
   const slider = document.getElementById('slider'), box = document.getElementById('amount');
   for (const position of positions) {
@@ -26,11 +28,13 @@ DRAG = """async (positions) => {
   }
 }"""
 REDRAW_TRACES = """async () => {
-  const streams = await (await fetch(performance.getEntriesByType('resource')
-    .map((entry) => entry.name).find((name) => name.endsWith('/sites')).replace(/sites$/, 'streams'))).json();
-  const points = streams.features.flatMap((f) => f.geometry.coordinates.flatMap((l) => [...l, [null, null]]));
+  const { state } = await import('/assets/state.js');
+  const streams = await (await fetch(`/_river/drawing/${state.study}/streams`)).json();
+  const lines = streams.features.flatMap((feature) => feature.geometry.coordinates);
+  const points = lines.flatMap((line) => [...line, [null, null]]);
+  const [lon, lat] = [0, 1].map((axis) => points.map((point) => point[axis]));
   const graph = document.querySelector('#map .js-plotly-plot');
-  const trace = {type: 'scattermap', mode: 'lines', lon: points.map((p) => p[0]), lat: points.map((p) => p[1])};
+  const trace = {type: 'scattermap', mode: 'lines', lon, lat};
   console.timeStamp('step');
   await Plotly.react(graph, [trace], graph.layout);
   await new Promise((done) => setTimeout(done, 3000));
@@ -56,7 +60,7 @@ def longest_task_per_step(browser, tab, script, argument=None):
             task["tdur"] for task in tasks if task["ts"] + task["dur"] > start and task["ts"] < stop
         )
         / 1e3
-        for start, stop in zip(times, times[1:], strict=False)
+        for start, stop in pairwise(times)
     ]
 
 
@@ -131,9 +135,7 @@ def warm_start(browser):
                 try:
                     page.goto(next(w for w in server.stdout.readline().split() if "://" in w))
                     listening = time.perf_counter() - started
-                    page.wait_for_function(
-                        f"document.getElementById('figure-value')?.textContent && {THE_MAP}.loaded()"
-                    )
+                    page.wait_for_function(SHOWN)
                     seconds.append((listening, time.perf_counter() - started))
                 finally:
                     server.terminate()

@@ -85,6 +85,7 @@ def _question(look: Look) -> str:
     """Whatever makes this other than the best plan for a budget."""
     scenario, frontier = look.scenario, look.frontier
     price = wording.money(scenario.amount, frontier.river.labels)
+    unit = frontier._objective.unit_in_words(frontier.river.labels)
     changes, most = frontier._changes, scenario.max_projects
     counts = {
         "must do": len(changes.lock_in),
@@ -94,7 +95,7 @@ def _question(look: Look) -> str:
     parts = [
         {
             "target": f"The cheapest way to {frontier._in_words(scenario.amount)}",
-            "price": f"What pays at {price} for each {frontier._objective.unit_in_words(frontier.river.labels)}",
+            "price": f"What pays at {price} for each {unit}",
             "list": f"The list {scenario.name}",
         }.get(scenario.question),
         None if most is None else f"at most {most:,} projects",

@@ -17,7 +17,7 @@ def layout(look: Look, row: int, *, in_play: bool) -> html.Section:
     today = editable(
         "Passability today", _percent(river, river.passability[row]), key, "", "passability"
     )
-    lines = [
+    lines: list[list[Children]] = [
         [html.Small(text) for text in ("", "Cost", "Fish passing", "")],
         ["Today", "", today, ""],
     ]

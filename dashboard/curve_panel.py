@@ -1,4 +1,4 @@
-"""The budget–benefit curve. Its marker is moved by assets/budget.js, without redrawing the graph."""
+"""The budget–benefit curve. assets/budget.js moves its marker without redrawing the graph."""
 
 from html import escape
 from typing import Any

@@ -190,7 +190,8 @@ def _card(table: Table, use: str, has_rivers: bool, values: Values) -> html.Sect
         )
     elif use:
         options = {"": "—"} | {name: f"{name}:  {_sample(table, name)}" for name in table.frame}
-        usual, rare = [], []
+        usual: list[html.Label] = []
+        rare: list[html.Label] = []
         for role, name in import_form.columns(table, use, has_rivers, values).items():
             base, _, species = role.partition(":")
             label = _ROLE_LABELS.get(base, base.replace("_", " ").capitalize())

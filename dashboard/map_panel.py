@@ -2,7 +2,7 @@
 
 from dash import dcc, html
 
-from .parts import GRAPH_CONFIG, aria, command
+from .parts import MAP_CONFIG, aria, command
 
 _PAPER = "#f6f5f0"
 # A style given in full asks nothing of the internet, as the named ones do.
@@ -29,7 +29,7 @@ def layout() -> html.Div:
             dcc.Graph(
                 id="map",
                 figure=_FIGURE,
-                config={**GRAPH_CONFIG, "scrollZoom": True},
+                config=MAP_CONFIG,
                 responsive=True,
             ),
             html.Div(

@@ -7,7 +7,7 @@ import shapely
 from dash import ClientsideFunction, Dash, Input, dcc, html
 
 from ..engine.io.hydrography.outlet_error import UnclearOutletError
-from .parts import GRAPH_CONFIG, Children, command
+from .parts import MAP_CONFIG, Children, command
 
 _MOST_LINES = 20_000
 _MOST_ENDS = 3_000
@@ -28,7 +28,7 @@ def layout(fault: UnclearOutletError) -> Children:
         dcc.Graph(
             id="outlet-map",
             figure=_figure(fault),
-            config={**GRAPH_CONFIG, "scrollZoom": True},
+            config=MAP_CONFIG,
             style={"height": "300px"},
         ),
         html.P(
@@ -54,7 +54,7 @@ def _figure(fault: UnclearOutletError) -> dict[str, Any]:
     west, south, east, north = shapely.total_bounds(lines)
     sketch = shapely.simplify(lines, max(east - west, north - south) / 2_000)
     xy, line = shapely.get_coordinates(sketch, return_index=True)
-    path = np.insert(xy.round(5).astype(object), np.flatnonzero(np.diff(line)) + 1, None, axis=0)
+    path = np.insert(xy.round(5), np.flatnonzero(np.diff(line)) + 1, np.nan, axis=0)
 
     def dots(ends: Any, colour: str, size: Any) -> dict[str, Any]:
         marker = {"color": colour, "size": size, "opacity": 1}

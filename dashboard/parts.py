@@ -1,4 +1,4 @@
-"""Small pieces of page that several panels use. Dash renders every string as text, never as HTML."""
+"""Pieces of page that several panels use. Dash renders every string as text, never as HTML."""
 
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -12,12 +12,13 @@ from ..engine import InputError
 
 Children = Any
 GRAPH_CONFIG: Any = {"displayModeBar": False, "showSendToCloud": False, "responsive": True}
+MAP_CONFIG: Any = GRAPH_CONFIG | {"scrollZoom": True}
 
 
 def command(
     label: Children, name: str, *, look: str = "", pressed: bool | None = None, **data: Any
 ) -> html.Button:
-    """A button that runs one of the commands in assets/commands.js, with `data` as its arguments."""
+    """A button that runs a command of assets/commands.js, with `data` as its arguments."""
     props: dict[str, Any] = {
         key: data.pop(key) for key in ("id", "disabled", "title") if key in data
     }

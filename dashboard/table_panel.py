@@ -1,4 +1,4 @@
-"""The plan as a sortable table. assets/table.js links it with the map, and takes locks and edits."""
+"""The plan as a sortable table. assets/table.js links it to the map and to the what-ifs."""
 
 from typing import Any
 

@@ -22,6 +22,6 @@ def kernel(function: _Function) -> _Function:
 
 
 def lean_kernel(function: _Function) -> _Function:
-    """A kernel that allocates nothing, and so can skip the reference counting that slows hot loops."""
+    """A kernel that allocates nothing, so can skip reference counting in hot loops."""
     options = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
     return cast(_Function, numba.njit(**options)(function))  # type: ignore[call-overload]

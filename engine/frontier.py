@@ -84,7 +84,7 @@ class Frontier:
         `costs` and `passabilities` are an id, or (id, action).
         """
         edits = [
-            Edit(*(key if isinstance(key, tuple) else (key, None)), field, value)
+            Edit(*key, field, value) if isinstance(key, tuple) else Edit(key, None, field, value)
             for field, given in (("cost", costs), ("passability", passabilities))
             for key, value in (given or {}).items()
         ]
@@ -111,7 +111,7 @@ class Frontier:
         forced = len(self._locked.forced_above(self._top))
         if forced > self._most_projects:
             raise InputError(
-                f"There are {forced:,} must-do projects, more than the limit of {self._most_projects:,}."
+                f"There are {forced:,} must-do projects, and the limit is {self._most_projects:,}."
             )
         room = self._most_projects - forced
         return Capped(self._locked.remaining, self._method, self._search, self._top, room)

@@ -121,7 +121,8 @@ class Plan:
             spent if len(self._chosen) else "Nothing that helps fits this budget",
             *wording.proof_headline(gap),
             " ".join(
-                f"{other.fish}: {other.in_words(value, river)} {other.meaning(value, river, self._top)}."
+                f"{other.fish}: {other.in_words(value, river)} "
+                f"{other.meaning(value, river, self._top)}."
                 for other, value in zip(OBJECTIVES.values(), self.scores.values(), strict=True)
                 if other is not self._objective
             ),

@@ -127,7 +127,8 @@ def test_all_faults_are_listed_with_row_column_and_remedy(table):
         '  row 4, habitat: "x" is not a number.',
         '  row 4, id: "a" is also the id in row 2. Give each row its own.',
         '  row 5, downstream_id: "c", "d" lead round in a cycle and never reach a mouth.',
-        '  row 6, passability: "maybe" is not a passability. Give the word a value, as in --word WORD=0.5.',
+        '  row 6, passability: "maybe" is not a passability. Give the word a value, '
+        "as in --word WORD=0.5.",
         "  row 6, habitat: it has no value. Write 0 for no habitat.",
         "  row 7, id: the id is empty. Every row needs one, so that others can link to it.",
     ]

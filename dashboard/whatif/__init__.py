@@ -15,7 +15,7 @@ _SECTIONS = {
 
 
 def layout() -> html.Div:
-    """assets/what_ifs.js tells a section of the view, in the store "NAME-view", while it is open."""
+    """While a section is open, assets/state.js keeps the view in its store "NAME-view"."""
     sections = [
         html.Details(
             [html.Summary(title), html.Div(module.layout())],

@@ -75,6 +75,7 @@ def beside(look: Look) -> Children:
     if look.other and look.other.scenario.question == "list":
         listed = look.other.plan
         best = yardsticks(look.other.frontier, listed)["best"]
-        text = f"Beside {look.other.scenario.name}: {sentences.on_yardstick('best', best.value, listed)}"
+        verdict = sentences.on_yardstick("best", best.value, listed)
+        text = f"Beside {look.other.scenario.name}: {verdict}"
         lines.append(html.P(text, className="note"))
     return lines

@@ -74,7 +74,10 @@ def moved(before: Look, now: Look) -> Children:
         for name, ids in groups.items()
         if len(ids)
     ]
-    return [html.H4(f"From {budgets[0]} to {budgets[1]}"), *(lines or ["The plan is the same."])]
+    return [
+        html.H4(f"From {budgets[0]} to {budgets[1]}"),
+        *(lines or [html.P("The plan is the same.")]),
+    ]
 
 
 def programme(look: Look, text: str) -> Children:

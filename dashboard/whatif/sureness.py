@@ -22,7 +22,8 @@ def layout() -> Children:
     ]
     return [
         html.Small(
-            "Passabilities and costs are guesses. Redraw them, and solve again each time. Fish passing moves by percentage points."
+            "Passabilities and costs are guesses. Redraw them, and solve again each time. "
+            "Fish passing moves by percentage points."
         ),
         form(
             "redraw-values",

@@ -123,7 +123,7 @@ def _from_cost_column(barriers: Barriers, listed: Actions | None, reading: Readi
         reading.assume(f"A cost of 0 means free ({counted((actions.cost == 0).sum(), 'action')}).")
     if np.isnan(actions.passability).any():
         reading.assume("An action with no passability of its own makes its barrier fully passable.")
-    blocking = (barriers.passability < 1).any(axis=1)
+    blocking = barriers.passability.min(axis=1) < 1
     blocking[actions.barrier] = False
     if blocking.any():
         reading.assume(f"A barrier with no cost cannot be fixed ({blocking.sum():,} of them).")
@@ -143,7 +143,7 @@ def _never_lowering(actions: Actions, barriers: Barriers, reading: Reading) -> A
     now, now_down = (p[actions.barrier] for p in (barriers.passability, barriers.passability_down))
     lowers = (actions.passability < now) | (actions.passability_down < now_down)
     what = "would lower a passability, which stays as it is"
-    _note(actions, lowers.any(axis=1), barriers, what, reading)
+    _note(actions, lowers.sum(axis=1) > 0, barriers, what, reading)
     after = np.maximum(actions.passability, now)
     down = np.where(np.isnan(actions.passability_down), after, actions.passability_down)
     return replace(actions, passability=after, passability_down=np.maximum(down, now_down))

@@ -53,7 +53,9 @@ class Import:
 
     def listed_actions(self, barriers: Barriers, repeated: set[str]) -> Actions | None:
         file = self.actions_file
-        return file and read_actions(file, barriers, repeated, self.species, self.reading)
+        if file is None:
+            return None
+        return read_actions(file, barriers, repeated, self.species, self.reading)
 
     def with_defaults(self, barriers: Barriers) -> Barriers:
         up = known_passability(barriers, self.reading)

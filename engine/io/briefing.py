@@ -48,7 +48,8 @@ def write_briefing(frontier: Frontier, plan: Plan, path: str | PathLike[str]) ->
 <h1>{title}</h1><p>{escape(" · ".join(about))}</p>
 <div class="figures">{figures}</div>
 <figure>{pictures.map_svg(plan)}<figcaption>{escape(plan._objective.shading)}: pale is low, dark is
-high. Orange diamonds are the projects; the first ones carry their number in the list.</figcaption></figure>
+high. Orange diamonds are the projects; the first ones carry their number in the list.
+</figcaption></figure>
 <h2>What each budget buys</h2><figure>{pictures.curve_svg(frontier, plan)}</figure>
 <h2>Projects</h2>{_table(plan)}
 <h2>Assumptions</h2><ul>{notes}</ul>

@@ -36,7 +36,8 @@ class Columns:
 
     def find(self, table: Table, roles: Sequence[str], *, pick_among_several: bool = True) -> Found:
         wanted = with_species(roles, self._species)
-        found, settled = {}, set()
+        found: Found = {}
+        settled = set()
         for role in wanted:
             self._seen.setdefault(role, []).append(table)
             name = self._mapped(table, role)

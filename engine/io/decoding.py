@@ -67,7 +67,7 @@ def _unicode_form(data: bytes) -> str:
 
 
 def _code_page(data: bytes) -> str:
-    """Western text has an accent here and there, which detectors misjudge; other scripts have runs."""
+    """Western text has lone accents, which detectors misjudge; other scripts have runs of them."""
     runs = re.findall(rb"[\x80-\xff]+", data[:1_000_000])
     if sum(map(len, runs)) <= 2 * len(runs) and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", data):
         return "cp1252"

@@ -1,7 +1,7 @@
 """Reading geodata without letting a file name another file or a URL.
 
-GDAL picks its driver by content, so each file must start as its ending says, which rules out virtual
-formats. GeoJSON can link its CRS to a URL, so it is parsed here instead.
+GDAL picks its driver by content, so each file must start as its ending says, which rules out
+virtual formats. GeoJSON can link its CRS to a URL, so it is parsed here instead.
 """
 
 import json

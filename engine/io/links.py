@@ -25,7 +25,7 @@ def downstream_rows(tables: list[tuple[Table, Found]], ids: Texts, reading: Read
     keys = pd.Series(id_keys(ids))
     is_first = ~keys.duplicated() & (keys != "")
     row_of_key = pd.Series(keys.index[is_first], keys[is_first])
-    for at in np.flatnonzero(~is_first):
+    for at in np.flatnonzero(~is_first).tolist():
         if not ids[at]:
             fault(at, "id", "the id is empty. Every row needs one, so that others can link to it.")
         else:
@@ -33,7 +33,7 @@ def downstream_rows(tables: list[tuple[Table, Found]], ids: Texts, reading: Read
             where = table.place(row) + ("" if table is cells[at][0] else f" of {table.name}")
             fault(at, "id", f'"{ids[at]}" is also the id in {where}. Give each row its own.')
     downstream = row_of_key.reindex(id_keys(links), fill_value=-1).to_numpy(np.int64, copy=True)
-    for at in np.flatnonzero(downstream < 0):
+    for at in np.flatnonzero(downstream < 0).tolist():
         if links[at].casefold() not in MISSING_WORDS:
             message = f'no barrier is called "{links[at]}". Leave it empty for a river mouth.'
             fault(at, "downstream_id", message)

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints
+from ..arrays import Flags, Floats, Ints, Texts
 from ..errors import InputError, counted
 from ..river.network import Actions, River
 from .assembly import Import
@@ -168,11 +168,13 @@ def _projects(table: Table, layout: Layout, counts: Ints, reading: Reading) -> A
         ]
     )[project, :, barrier]
     for at in np.flatnonzero(np.isnan(cost[barrier, project]) | np.isnan(after).any(axis=1)):
-        message = f"a project lacks its cost or passability. Set {layout.project_count} to 0 if there is none."
+        message = (
+            f"a project has no cost or passability. If there is none, {layout.project_count} is 0."
+        )
         reading.fault(
             table, table.frame.index[barrier[at]], layout.projects[project[at]][0], message
         )
-    names = np.array([project_name(number + 1) for number in project], dtype=object)
+    names: Texts = np.array([project_name(n + 1) for n in project.tolist()], dtype=np.object_)
     return Actions(barrier, names, cost[barrier, project], after, np.full_like(after, np.nan))
 
 

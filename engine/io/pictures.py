@@ -41,9 +41,8 @@ def map_svg(plan: Plan) -> str:
     for colour, width in np.unique(looks, axis=0):
         alike = lines[(looks == (colour, width)).all(axis=1)]
         path = "".join(_path(shapely.get_coordinates(line)) for line in alike)
-        parts.append(
-            f'<path d="{path}" fill="none" stroke="{_RAMP[colour]}" stroke-width="{0.5 + width / 2}"/>'
-        )
+        stroke = f'stroke="{_RAMP[colour]}" stroke-width="{0.5 + width / 2}"'
+        parts.append(f'<path d="{path}" fill="none" {stroke}/>')
     if style == "points":
         for (x, y), colour in zip(on_page(points[rows]), shade[rows], strict=True):
             parts.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="2" fill="{_RAMP[colour]}"/>')
@@ -100,4 +99,5 @@ def _text(x: float, y: float, text: str, anchor: str = "start") -> str:
 
 def _svg(parts: list[str], height: int, label: str) -> str:
     look = 'font-size="12" fill="#1d2730" stroke-linecap="round" stroke-linejoin="round"'
-    return f'<svg viewBox="0 0 {_WIDTH} {height}" role="img" aria-label="{label}" {look}>{"".join(parts)}</svg>'
+    frame = f'viewBox="0 0 {_WIDTH} {height}" role="img" aria-label="{label}"'
+    return f"<svg {frame} {look}>{''.join(parts)}</svg>"

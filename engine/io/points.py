@@ -94,5 +94,5 @@ def as_points(table: pd.DataFrame) -> "gpd.GeoDataFrame":
     import geopandas as gpd
 
     lon_lat = table[["lon", "lat"]].to_numpy(float)
-    points = np.where(np.isnan(lon_lat[:, 0]), None, shapely.points(lon_lat))  # type: ignore[call-overload]
+    points = np.where(np.isnan(lon_lat[:, 0]), None, shapely.points(lon_lat))
     return gpd.GeoDataFrame(table, geometry=points, crs=LON_LAT)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
-BARRIER_ROLES = (
+BARRIER_ROLES: tuple[str, ...] = (
     "id",
     "passability",
     "impassability",
@@ -16,8 +16,15 @@ BARRIER_ROLES = (
     "lon",
     "lat",
 )
-TABLE_ROLES = ("id", "downstream_id", "habitat", *BARRIER_ROLES[1:])
-LINE_ROLES = ("habitat", "stream_name", "from_node", "to_node", "line_id", "next_down")
+TABLE_ROLES: tuple[str, ...] = ("id", "downstream_id", "habitat", *BARRIER_ROLES[1:])
+LINE_ROLES: tuple[str, ...] = (
+    "habitat",
+    "stream_name",
+    "from_node",
+    "to_node",
+    "line_id",
+    "next_down",
+)
 ACTION_ROLES = ("id", "action", "cost", "passability", "passability_down")
 ALL_ROLES = tuple(dict.fromkeys((*TABLE_ROLES, *LINE_ROLES, *ACTION_ROLES)))
 SPECIES_ROLES = ("habitat", "passability", "passability_down", "passability_after")
@@ -28,7 +35,8 @@ ALIASES = {
     "id": "barrierid barid uniqueid siteid crossingcode nidid guid crossingid damid culvertid",
     "downstream_id": "dsid downstream downstreamsiteid downstreambarrier downstreambarrierid",
     "habitat": "ushab upstreamhabitat habitatkm habitatabove",
-    "passability": "passabilit permeabili permeability aquapassscore prepass passabilitybefore percentfishpassablecode",
+    "passability": "passabilit permeabili permeability aquapassscore "
+    "prepass passabilitybefore percentfishpassablecode",
     "impassability": "impass impassabil",
     "passability_down": "downstreampassability",
     "passability_after": "postpass",

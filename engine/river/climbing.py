@@ -1,6 +1,6 @@
 """Greedy steps: the greedy baseline, and the padding and polish of a table's plan."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,12 +26,12 @@ class Hill(NamedTuple):
     down_after: Floats
     worth: Floats
     two_way: bool
-    most_projects: int = NO_LIMIT
+    most_projects: int
 
 
 def hill_of(river: River, worth: Floats, two_way: bool) -> Hill:
     actions = river.actions
-    arrays = (
+    arrays: tuple[Any, ...] = (
         river.downstream,
         river.habitat,
         river.passability,
@@ -43,7 +43,7 @@ def hill_of(river: River, worth: Floats, two_way: bool) -> Hill:
         worth,
     )
     # One layout, so that the kernels compile once.
-    return Hill(*(np.array(array, order="C") for array in arrays), two_way)  # type: ignore[call-arg]
+    return Hill._make([*(np.array(array, order="C") for array in arrays), two_way, NO_LIMIT])
 
 
 def standing(hill: Hill, steps: Ints) -> Ints:

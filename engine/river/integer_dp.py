@@ -59,7 +59,7 @@ def _solve(
     stack = [(len(best) - 1, budget)]
     while stack:
         step, money = stack.pop()
-        money = np.argmax(best[step][: money + 1])
+        money = int(np.argmax(best[step][: money + 1]))
         picked = pick[step][money]
         if steps.barrier[step] == NONE:
             stack.append((steps.right[step], money - picked))

@@ -160,12 +160,12 @@ def usual_effort(river: River) -> Effort:
     """Small rivers are solved exactly; larger ones get wider bins, to stay within seconds."""
     if len(river) <= 400:
         return Effort(200_000, 3_000, bin_bits=7)
-    bits = 7 - int(np.searchsorted((12_000, 50_000, 200_000), len(river)))
+    bits = 8 - int(np.searchsorted((2_500, 12_000, 50_000, 200_000), len(river)))
     return Effort(2_000, 300, bin_bits=bits)
 
 
 def fitting_tables(river: River, loss: float, progress: Progress) -> Tables:
-    """Tables at this loss or, if they would not fit, coarser ones whose bounds say what was lost."""
+    """Tables at this loss or, if those do not fit, coarser ones whose bounds say what was lost."""
     while loss < 0.5:
         with suppress(TooLargeError):
             return _proven_tables(river, loss, _MOST_ENTRIES, progress)

@@ -201,7 +201,7 @@ def with_weights(river: River, weights: Sequence[float]) -> River:
     given = np.array(weights, dtype=float)
     if len(given) != len(river.species):
         raise InputError(
-            f"There are {len(given)} weights for {len(river.species)} species: {quoted(river.species)}."
+            f"Give one weight for each of {quoted(river.species)}, not {len(given)} weights."
         )
     if not (np.isfinite(given).all() and (given >= 0).all() and given.any()):
         raise InputError("Weights must be numbers from 0 up, and at least one must be above 0.")

@@ -96,7 +96,9 @@ def _assign_batches(steps: Steps, batch_size: int) -> tuple[Ints, Ints]:
                 current, filled = current + 1, 0
             batch[step] = current
             filled += steps.size[step]
-    for step in np.flatnonzero(batch == NONE):
+    for step in range(count):
+        if batch[step] != NONE:
+            continue
         left = batch[steps.left[step]]
         right = batch[steps.right[step]] if steps.right[step] != NONE else 0
         if (wave[left] > 0) != (wave[right] > 0):

@@ -113,7 +113,7 @@ def _build(
 def _walk_back(shelf: Shelf, steps: Steps, first_action: Ints, top_step: int, entry: int) -> Ints:
     chosen = np.empty(steps.size[top_step], np.int64)
     count = 0
-    stack = [(top_step, entry)]
+    stack = [(np.int64(top_step), np.int64(entry))]
     while stack:
         step, index = stack.pop()
         row = shelf[step][index]

@@ -44,7 +44,7 @@ class _Subtree:
 
     @cached_property
     def greedy_run(self) -> tuple[Ints, Floats, Floats]:
-        """Greedy's steps when money is no limit, and the cost and gain before each and after all."""
+        """Greedy's steps with no limit on money, and the running cost and gain from 0."""
         steps, extras, gains = climbing.climb(self.hill, NOTHING, np.inf, NO_ACTION)
         return steps, np.cumsum(np.r_[0, extras]), np.cumsum(np.r_[0, gains])
 

@@ -7,7 +7,7 @@ linear score, whose weights depend on what is done elsewhere. So candidates are 
 - `sieve` drops only those that lose under every possible weighting, and so proves its result.
 - `best_per_bin` keeps, in each narrow band of cost, the winners under a few likely weightings.
 
-A table is an array with a row per entry: cost, two back-pointers, the number of projects, then the vector.
+A table is an array with a row per entry: cost, two back-pointers, projects, then the vector.
 """
 
 import numpy as np

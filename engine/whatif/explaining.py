@@ -53,13 +53,13 @@ def explain(frontier: Frontier, barrier_id: str, budget: float) -> Explanation:
         habitat_above=float(habitat[row]),
         habitat_above_total=float(habitat[above].sum()),
         adds=_adds(plan, row, chosen.get(row)),
-        depends_on=[river.ids[other] for other in below if other in chosen],
+        depends_on=[str(river.ids[other]) for other in below if other in chosen],
         blocked_by=[
-            river.ids[other]
+            str(river.ids[other])
             for other in below
             if other not in chosen and (river.passability[other] < 1).any()
         ],
-        enables=[river.ids[other] for other in chosen if row < other < above.stop],
+        enables=[str(river.ids[other]) for other in chosen if row < other < above.stop],
         chosen_at=list(
             zip(budgets[edges[::2]].tolist(), budgets[edges[1::2] - 1].tolist(), strict=True)
         ),

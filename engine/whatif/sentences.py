@@ -24,7 +24,9 @@ def some(ids: Sequence[str], most: int = 6) -> str:
 
 def on_plan(plan: Plan) -> str:
     words = plan._headline()
-    return f"{words.value} ({words.gain}), {words.projects}, {wording.money(plan.cost, plan.river.labels)}"
+    cost = wording.money(plan.cost, plan.river.labels)
+    what = " connectivity" if plan._objective.two_way else ""
+    return f"{words.value}{what} ({words.gain}), {words.projects}, {cost}"
 
 
 def on_yardstick(name: str, value: float, plan: Plan) -> str:
@@ -37,8 +39,8 @@ def on_yardstick(name: str, value: float, plan: Plan) -> str:
 def on_barrier(why: Explanation, frontier: Frontier) -> list[str]:
     labels, in_words = frontier.river.labels, frontier._in_words
     lines = [
-        f"{why.id} holds back {wording.habitat(why.habitat_above, labels)} up to the next barriers, "
-        f"and {wording.habitat(why.habitat_above_total, labels)} in all.",
+        f"{why.id} holds back {wording.habitat(why.habitat_above, labels)} up to the next "
+        f"barriers, and {wording.habitat(why.habitat_above_total, labels)} in all.",
         f'The plan does "{why.action}" here, which adds {in_words(why.adds)} to its other projects.'
         if why.action
         else f"It is not in the plan. On top of the plan it would add {in_words(why.adds)}.",
@@ -54,7 +56,8 @@ def on_barrier(why: Explanation, frontier: Frontier) -> list[str]:
         for span in why.chosen_at
     ]
     lines.append(
-        f"It is chosen at {wording.percent(why.share_of_budgets)} of the budgets tried: {some(spans, 4)}."
+        f"It is chosen at {wording.percent(why.share_of_budgets)} of the budgets tried: "
+        f"{some(spans, 4)}."
         if spans
         else "It is chosen at none of the budgets tried."
     )

@@ -42,7 +42,9 @@ def read_lines(table: Table, found: Found, species: list[str], reading: Reading)
         raise InputError(f"{table.name} has coordinates that are not numbers, or not on Earth.")
     lines = np.asarray(shapely.linestrings(xy, indices=owner))
     km = _kilometres(lines, xy, owner, plane)
-    habitat = _habitat(table, found, species, np.bincount(feature, km, len(table.frame)), reading)
+    habitat = _habitat(
+        table, found, species, np.bincount(feature, km, len(table.frame)).astype(float), reading
+    )
 
     spots = np.full((len(table.frame), 2), np.nan)
     tips = end_points(lines)

@@ -108,7 +108,7 @@ def _km_above(channels: Channels, distance: Floats, arrives_by: Ints) -> Floats:
 
 def _report_stacks(barriers: Barriers, node: Ints, reading: Reading) -> None:
     stacks: dict[int, list[int]] = {}
-    for row in np.flatnonzero(np.bincount(node)[node] > 1):
+    for row in np.flatnonzero(np.bincount(node)[node] > 1).tolist():
         stacks.setdefault(node[row], []).append(row)
     for rows in stacks.values():
         message = f"{quoted(barriers.id[rows], 8)} stand at one spot, and act in series."

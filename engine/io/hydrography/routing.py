@@ -18,6 +18,7 @@ from ..table import Reading, Table
 from ..values import id_keys, read_texts
 from .channels import Channels, end_points
 
+_ROUTING_ROLES: list[tuple[str, str]] = [("from_node", "to_node"), ("line_id", "next_down")]
 _NO_NODE = {*MISSING_WORDS, "-1", "-9998", "-9999"}
 
 
@@ -43,10 +44,8 @@ def with_attribute_table(table: Table, reading: Reading) -> Table:
 
 def feature_nodes(table: Table, found: Found, kept_features: Ints, reading: Reading) -> Ints | None:
     """Each feature's upper and lower node, −1 where it has none; None without routing columns."""
-    for roles in (("from_node", "to_node"), ("line_id", "next_down")):
-        if all(role in found for role in roles):
-            break
-    else:
+    roles = next((pair for pair in _ROUTING_ROLES if set(pair) <= set(found)), None)
+    if roles is None:
         return None
     upper, lower = (id_keys(read_texts(table, found[role])) for role in roles)
     names: Texts = np.r_[upper, lower]
@@ -118,7 +117,7 @@ def _report_gaps(channels: Channels, tips: Floats, plane: Plane, reading: Readin
     if len(wide) > max(10, 0.5 * (channels.degree() > 1).sum()):
         raise InputError(
             f"The routing columns join lines that do not meet, at {len(wide):,} junctions, so they "
-            "seem out of date. Join by geometry instead with --column from_node= --column next_down="
+            "seem stale. Join by geometry instead with --column from_node= --column next_down="
         )
     for spot, metres in zip(plane.lon_lat(points[wide]), width[wide], strict=True):
         reading.note_at("gap", f"The routing joins lines that are {metres:,.0f} m apart.", spot)
