@@ -26,7 +26,7 @@ async function ask() {
 function show(answer) {
   setText("problem", answer.error ?? "");
   document.body.classList.toggle("unanswered", Boolean(answer.error));
-  if (!answer.rows) return;
+  if (!answer.box) return;
   for (const [id, text] of Object.entries(answer.figures ?? {})) setText(id, text);
   showBudget(answer, state.scenario);
   showSpecies(answer.species);

@@ -1,7 +1,7 @@
 // What buttons do. A button names its command in data-do; its other data attributes are arguments.
 
 import { budgetShown } from "./budget.js";
-import { fit, map, markPoints, reveal, showBasemap, siteCalled } from "./map.js";
+import { fit, map, markPoints, pointOf, reveal, showBasemap } from "./map.js";
 import { post } from "./page.js";
 import { changeScenario, publish, state, update, view } from "./state.js";
 
@@ -28,7 +28,7 @@ export const commands = {
   deselect: () => update({ selected: null }),
   visit({ barrier }) {
     update({ selected: { barrier } });
-    reveal(siteCalled(barrier).geometry.coordinates);
+    reveal(pointOf(barrier));
   },
   zoom: ({ by }) => map.easeTo({ zoom: map.getZoom() + Number(by), duration: 250 }),
   fit: async () => fit((await post("scope", view())).box),

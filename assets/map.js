@@ -1,76 +1,64 @@
-// The map. Geometry arrives once per study; after that only changed colours are set.
+// The map. Geometry arrives once per study; after that only colours and markers change.
 
-import { BASEMAP, riverLayers, siteOpacity } from "./map_layers.js";
 import { markersOver, spot } from "./markers.js";
 import { byId, bytes, setText } from "./page.js";
 import { mapInside } from "./plotly_handles.js";
+import { riverLayer } from "./river_layer.js";
 
 const NOTES = {
   points: "Straight lines join each barrier to the next one downstream",
   schematic: "Schematic: the data has no coordinates",
 };
+const BASEMAP = { type: "raster", tiles: ["https://tile.openstreetmap.org/{z}/{x}/{y}.png"], tileSize: 256, maxzoom: 19 };
 
 export const map = await mapInside("map");
 map.dragRotate.disable();
 map.touchZoomRotate.disableRotation();
+map.touchPitch.disable();
+map.keyboard.disableRotation();
+map.setRenderWorldCopies(false);
 
-let study = null;
-let sites = [];
-let rowById = new Map();
-let layers = [];
-let painted = {};
-let spots = [];
+// What is on the map now: see dashboard/drawing.py for `sites` and `lines`.
+export const drawn = { sites: null, lines: null, spots: [], shades: [], chosen: [] };
+
 const markers = markersOver(map);
+let rowById = new Map();
+let layer = null;
 
-export const siteAt = (row) => sites[row];
-export const siteCalled = (id) => sites[rowById.get(id)];
-export const isChosen = (row) => painted.chosen?.[row] === 1;
+export const pointOf = (id) => drawn.sites.points[rowById.get(id)];
 
-export async function drawStudy(opened) {
-  const address = (part) => `${location.origin}/_river/drawing/${opened.study}/${part}`;
-  const points = await (await fetch(address("sites"))).json();
-  for (const layer of layers) map.removeLayer(layer.id);
-  for (const source of new Set(layers.map((layer) => layer.source))) map.removeSource(source);
-  study = opened;
-  sites = points.features;
-  rowById = new Map(sites.map((site) => [site.properties.id, site.id]));
-  painted = {};
-  spots = sites.map((site) => spot(site.geometry.coordinates, site.properties.kind === "dam" ? 1.3 : 1));
-  map.addSource("streams", { type: "geojson", data: address("streams"), tolerance: 0.8, buffer: 16 });
-  map.addSource("sites", { type: "geojson", data: address("sites"), buffer: 0 });
-  map.addSource("cut_off", { type: "geojson", data: address("cut_off") });
-  fit(opened.box, { animate: false });
+export async function drawStudy(study) {
+  const part = (name) => fetch(`/_river/drawing/${study.study}/${name}`);
+  const [sites, buffer] = await Promise.all([
+    part("sites").then((reply) => reply.json()),
+    part("vertices").then((reply) => reply.arrayBuffer()),
+  ]);
+  const spots = sites.points.map((point, row) => spot(point, sites.kinds[row] === "dam" ? 1.3 : 1));
+  Object.assign(drawn, { sites, spots, lines: new Float32Array(buffer), shades: [], chosen: [] });
+  rowById = new Map(sites.ids.map((id, row) => [id, row]));
+  if (layer) map.removeLayer(layer.id);
+  fit(study.box, { animate: false });
   markers.reset(map.getZoom());
-  layers = riverLayers(opened, Math.max(map.getZoom(), 2), sites.length);
-  for (const layer of layers) map.addLayer(layer);
-  document.body.dataset.drawing = opened.style;
-  setText("map-note", NOTES[opened.style] ?? "");
-  if (opened.style === "schematic") showBasemap(false);
+  layer = riverLayer(map, study, sites, drawn.lines);
+  map.addLayer(layer);
+  document.body.dataset.drawing = study.style;
+  setText("map-note", NOTES[study.style] ?? "");
+  if (study.style === "schematic") showBasemap(false);
 }
 
 export function paint(answer) {
-  if (String(answer.rows) !== String(painted.rows)) {
-    for (const property of ["circle-opacity", "circle-stroke-opacity"]) {
-      map.setPaintProperty("sites", property, siteOpacity(answer.rows));
-    }
-    painted.rows = answer.rows;
+  if (answer.shades) {
+    drawn.shades = bytes(answer.shades);
+    layer.shade(drawn.shades);
   }
-  const shades = answer.shades ? bytes(answer.shades) : painted.shades;
-  const chosen = answer.chosen ? bytes(answer.chosen) : new Uint8Array(sites.length);
-  const source = study.style === "points" ? ["streams", "sites"] : ["streams"];
-  for (let id = 0; id < sites.length; id++) {
-    if (shades && shades[id] !== (painted.shades?.[id] ?? 0)) {
-      for (const name of source) map.setFeatureState({ source: name, id }, { shade: shades[id] });
-    }
+  drawn.chosen = bytes(answer.chosen ?? "");
+  for (const [name, flags] of [["chosen", drawn.chosen], ["other", bytes(answer.other ?? "")]]) {
+    markers.set(name, drawn.spots.filter((_, row) => flags[row]));
   }
-  markers.set("chosen", spots.filter((_, row) => chosen[row]));
-  const other = bytes(answer.other ?? "");
-  markers.set("other", spots.filter((_, row) => other[row]));
-  Object.assign(painted, { shades, chosen });
 }
 
 export function markBarriers(name, ids) {
-  markers.set(name, ids.map((id) => spots[rowById.get(id)]).filter(Boolean));
+  markers.set(name, ids.map((id) => drawn.spots[rowById.get(id)]).filter(Boolean));
 }
 
 export function markPoints(name, points) {
@@ -83,6 +71,7 @@ export function fit(box, { animate = true } = {}) {
 }
 
 export function reveal(point, { closely = false } = {}) {
+  if (!point) return;
   const { x, y } = map.project(point);
   const { clientWidth, clientHeight } = map.getContainer();
   const isInSight = x > 30 && y > 30 && y < clientHeight - 30 && x < clientWidth - 360;
@@ -94,7 +83,7 @@ export function showBasemap(on = !map.getLayer("basemap")) {
   if (map.getLayer("basemap")) map.removeLayer("basemap").removeSource("basemap");
   if (on) {
     const paint = { "raster-saturation": -0.8, "raster-opacity": 0.55 };
-    map.addLayer({ id: "basemap", type: "raster", source: BASEMAP, paint }, "streams");
+    map.addLayer({ id: "basemap", type: "raster", source: BASEMAP, paint }, "river");
   }
   byId("basemap").setAttribute("aria-pressed", on);
   document.body.classList.toggle("with-basemap", on);

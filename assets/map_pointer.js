@@ -1,26 +1,54 @@
 // Hovering and clicking on the map.
 
-import { isChosen, map, siteAt } from "./map.js";
+import { drawn, map } from "./map.js";
+import { spot, viewOf } from "./markers.js";
 import { byId } from "./page.js";
 import { update } from "./state.js";
 
-const REACH_PX = 7;
+const SITE_REACH_PX = 6;
+const CHOSEN_REACH_PX = 10;
+const STREAM_REACH_PX = 8;
+
+function nearestSite({ east, north }, pixel) {
+  let best = { away: 1 };
+  drawn.spots.forEach((site, row) => {
+    const reach = pixel * (drawn.chosen[row] ? CHOSEN_REACH_PX : SITE_REACH_PX);
+    if (Math.abs(site.east - east) > reach) return;
+    const away = Math.hypot(site.east - east, site.north - north) / reach;
+    if (away < best.away) best = { away, row };
+  });
+  return best.row;
+}
+
+// The index in drawn.lines of the nearest stretch of stream.
+function nearestStream({ east, north }, pixel) {
+  const { lines, sites } = drawn;
+  let [best, least] = [undefined, (pixel * STREAM_REACH_PX) ** 2];
+  for (let at = 4 * sites.coarse; at < lines.length; at += 4) {
+    if (lines[at + 2] < 0 || lines[at + 3] < 0) continue;
+    const x = east - sites.origin[0] - lines[at];
+    const y = north - sites.origin[1] - lines[at + 1];
+    const runX = lines[at + 4] - lines[at];
+    const runY = lines[at + 5] - lines[at + 1];
+    const share = Math.min(Math.max((x * runX + y * runY) / (runX * runX + runY * runY) || 0, 0), 1);
+    const away = (x - share * runX) ** 2 + (y - share * runY) ** 2;
+    if (away < least) [best, least] = [at, away];
+  }
+  return best;
+}
 
 // The nearest barrier, chosen ones first; failing that, a stream.
-function under({ x, y }) {
-  if (!map.getLayer("sites")) return null;
-  const box = [[x - REACH_PX, y - REACH_PX], [x + REACH_PX, y + REACH_PX]];
-  const distance = (site) => map.project(site.geometry.coordinates).dist({ x, y }) - (isChosen(site.id) ? 4 : 0);
-  const sites = map.queryRenderedFeatures(box, { layers: ["sites"] }).map((found) => siteAt(found.id));
-  const [site] = sites.sort((a, b) => distance(a) - distance(b));
-  const [stream] = map.queryRenderedFeatures(box, { layers: ["streams"] });
-  if (site && (!stream || distance(site) <= REACH_PX - 2)) {
-    const { id, name } = site.properties;
-    return { selected: { barrier: id }, label: name ? `${name} (${id})` : id };
-  }
-  if (!stream) return null;
-  const { name } = stream.properties;
-  return { selected: { barrier: siteAt(stream.id).properties.id, stream: name }, label: name };
+function under({ lngLat }) {
+  if (!drawn.sites) return null;
+  const { ids, names, streamNames } = drawn.sites;
+  const { ratio, pixelsPerRadian } = viewOf(map);
+  const place = [spot(lngLat.toArray()), ratio / pixelsPerRadian];
+  const row = nearestSite(...place);
+  if (row !== undefined) return { selected: { barrier: ids[row] }, label: names[row] ? `${names[row]} (${ids[row]})` : ids[row] };
+  const at = nearestStream(...place);
+  if (at === undefined) return null;
+  const name = streamNames[drawn.lines[at + 3] >> 3];
+  return { selected: { barrier: ids[drawn.lines[at + 2]], stream: name }, label: name };
 }
 
 function hover(found, point) {
@@ -30,6 +58,6 @@ function hover(found, point) {
   map.getCanvas().style.cursor = found ? "pointer" : "";
 }
 
-map.on("mousemove", (event) => hover(map.isMoving() ? null : under(event.point), event.point));
+map.on("mousemove", (event) => hover(map.isMoving() ? null : under(event), event.point));
 map.on("mouseout", () => hover(null));
-map.on("click", (event) => update({ selected: under(event.point)?.selected ?? null }));
+map.on("click", (event) => update({ selected: under(event)?.selected ?? null }));

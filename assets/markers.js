@@ -25,19 +25,25 @@ const northing = (lat) => Math.log(Math.tan(Math.PI / 4 + (lat * Math.PI) / 360)
 // A marker's place: [lon, lat], and how much larger than usual it is.
 export const spot = ([lon, lat], size = 1) => ({ east: (lon * Math.PI) / 180, north: northing(lat), size });
 
+// How the map is looking at the world, in device pixels. It never tilts or turns.
+export function viewOf(map) {
+  const { width, height } = map.getCanvas();
+  const ratio = width / map.getCanvas().style.width.replace("px", "");
+  const pixelsPerRadian = (ratio * 512 * 2 ** map.getZoom()) / (2 * Math.PI);
+  return { width, height, ratio, pixelsPerRadian, centre: spot(map.getCenter().toArray()) };
+}
+
 export function markersOver(map) {
   const canvas = create("canvas", { className: "markers" });
   const pen = canvas.getContext("2d");
   const spots = {};
   let homeZoom = 0;
+  let due = null;
   map.getContainer().append(canvas);
 
   function draw() {
-    const { width, height } = map.getCanvas();
+    const { width, height, ratio, pixelsPerRadian, centre } = viewOf(map);
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-    const ratio = map.getPixelRatio();
-    const centre = spot(map.getCenter().toArray());
-    const perRadian = (ratio * 512 * 2 ** map.getZoom()) / (2 * Math.PI);
     pen.clearRect(0, 0, width, height);
     for (const [name, look] of Object.entries(LOOKS)) {
       const list = spots[name] ?? [];
@@ -46,8 +52,8 @@ export function markersOver(map) {
       const radius = ratio * look.size * (look.scales ? Math.min(Math.max(room, 0.3), 1.4) : 1);
       pen.beginPath();
       for (const { east, north, size } of list) {
-        const x = width / 2 + (east - centre.east) * perRadian;
-        const y = height / 2 - (north - centre.north) * perRadian;
+        const x = width / 2 + (east - centre.east) * pixelsPerRadian;
+        const y = height / 2 - (north - centre.north) * pixelsPerRadian;
         if (x < -20 || y < -20 || x > width + 20 || y > height + 20) continue;
         trace(look.shape, x, y, radius * size);
       }
@@ -74,7 +80,8 @@ export function markersOver(map) {
     set(name, list) {
       if (!list.length && !spots[name]?.length) return;
       spots[name] = list;
-      setTimeout(draw);
+      clearTimeout(due);
+      due = setTimeout(draw);
     },
     reset(zoom) {
       homeZoom = zoom;

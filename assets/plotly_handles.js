@@ -1,5 +1,5 @@
 // The only file that touches Plotly's private parts. Redrawing traces takes about 750 ms for
-// 20,000 lines, so we colour the MapLibre map inside the figure directly. pyproject.toml bounds
+// 20,000 lines, so we draw on the MapLibre map inside the figure directly. pyproject.toml bounds
 // Plotly's version for this, and the browser tests fail if the handle moves.
 
 import { eventually } from "./page.js";

@@ -28,21 +28,22 @@ DRAG = """async (positions) => {
   }
 }"""
 REDRAW_TRACES = """async () => {
-  const { state } = await import('/assets/state.js');
-  const streams = await (await fetch(`/_river/drawing/${state.study}/streams`)).json();
-  const lines = streams.features.flatMap((feature) => feature.geometry.coordinates);
-  const points = lines.flatMap((line) => [...line, [null, null]]);
-  const [lon, lat] = [0, 1].map((axis) => points.map((point) => point[axis]));
+  const { lines, sites } = (await import('/assets/map.js')).drawn;
+  const [lon, lat] = [[], []];
+  for (let at = 4 * sites.coarse; at < lines.length; at += 4) {
+    lon.push((lines[at] + sites.origin[0]) * 180 / Math.PI);
+    lat.push(Math.atan(Math.sinh(lines[at + 1] + sites.origin[1])) * 180 / Math.PI);
+    if (lines[at + 3] < 0) lon.push(null), lat.push(null);
+  }
   const graph = document.querySelector('#map .js-plotly-plot');
   const trace = {type: 'scattermap', mode: 'lines', lon, lat};
-  console.timeStamp('step');
+  const started = performance.now();
   await Plotly.react(graph, [trace], graph.layout);
-  await new Promise((done) => setTimeout(done, 3000));
-  console.timeStamp('step');
+  return performance.now() - started;
 }"""
 
 
-def longest_task_per_step(browser, tab, script, argument=None):
+def longest_task_per_step(browser, tab, script, argument):
     """In ms of the main thread's own processor time, from Chromium's trace."""
     browser.start_tracing(page=tab.page, categories=["toplevel", "devtools.timeline"])
     tab.page.evaluate(script, argument)
@@ -85,7 +86,7 @@ def slider_steps(browser):
         report("requests per step", f"{(len(tab.requests) - seen) / (len(steps) + 1):.2f}")
         report("largest reply", f"{max(sizes) / 1e3:.0f} kB")
         report("geometry requests", sum("drawing" in url for url in tab.requests[seen:]))
-        [redraw] = longest_task_per_step(browser, tab, REDRAW_TRACES)
+        redraw = tab.page.evaluate(REDRAW_TRACES)
         report(
             "redrawing the lines as a Plotly trace",
             f"{redraw:.0f} ms, {redraw / np.median(steps):.0f}×",

@@ -41,7 +41,6 @@ def describe_scope(look: Look) -> dict[str, Any]:
     scope = {
         "total": frontier.total_cost,
         "totalText": wording.money(frontier.total_cost, labels, short=True),
-        "rows": [rows.start, rows.stop],
         "box": look.study.drawing.box(rows),
         "mustDo": list(frontier._changes.lock_in),
         "cantDo": frontier._changes.lock_out,

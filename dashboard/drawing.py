@@ -1,4 +1,9 @@
-"""A river as GeoJSON for the map. A feature's id is its row, by which the browser recolours it."""
+"""A river's geometry for the map, sent once. The browser colours it by row.
+
+`vertices` holds four float32 numbers a vertex: east and north of `origin` in Mercator radians, the
+row, and a code. On a stream the code is the width class + 8 × the number of its name; on the last
+vertex of a line it is END. Coarse lines for the overview come first, then the full ones.
+"""
 
 import json
 from dataclasses import dataclass
@@ -7,20 +12,21 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..engine.arrays import Floats
-from ..engine.river.network import River, Streams
+from ..engine.arrays import Floats, Ints, Shapes
+from ..engine.river.network import River
 from ..engine.river.sketch import sketch_of, width_classes
 
-_DECIMALS = 5
+_END, _CUT_OFF = -1, -1
+_OVERVIEW_STEPS = 2_500
+"""Coarse lines stray from the full ones by at most the river's extent over this."""
 
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
     style: str
-    """"lines", "points" (joined downstream) or "schematic"."""
-    streams: bytes
+    vertices: bytes
     sites: bytes
-    cut_off: bytes
+    """JSON: the barriers, the streams' names, and how to read `vertices`."""
     boxes: Floats
     """West, south, east and north of each row's own region."""
 
@@ -35,46 +41,39 @@ def draw(river: River) -> Drawing:
     bounds = shapely.bounds(streams.lines)
     np.minimum.at(boxes[:, :2], streams.region, bounds[:, :2])
     np.maximum.at(boxes[:, 2:], streams.region, bounds[:, 2:])
-    cut_off = shapely.to_geojson(shapely.MultiLineString(list(streams.cut_off))).encode()
-    return Drawing(style, streams_geojson(streams), _sites_geojson(river, points), cut_off, boxes)
+    corners = _mercator(np.array([boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)]))
+    origin, tolerance = corners.mean(axis=0), np.ptp(corners, axis=0).max() / _OVERVIEW_STEPS
 
-
-def streams_geojson(streams: Streams) -> bytes:
-    """One feature for each region, width and name."""
-    width = width_classes(streams)
-    keys = pd.DataFrame({"row": streams.region, "width": width, "name": streams.name})
-    group = keys.groupby(["width", "row", "name"]).ngroup().to_numpy()
-    order = np.argsort(group, kind="stable")
-    lines = shapely.transform(streams.lines[order], lambda xy: xy.round(_DECIMALS))
-    shapes = (
-        shapely.to_geojson(shapely.multilinestrings(lines, indices=group[order]))
-        if len(order)
-        else []
+    name_number, names = pd.factorize(streams.name)
+    widths = width_classes(streams)
+    order = np.argsort(widths, kind="stable")  # Large rivers are drawn last, on top.
+    lines = shapely.transform(
+        np.r_[streams.cut_off, streams.lines[order]], lambda xy: _mercator(xy) - origin
     )
-    firsts = keys.iloc[np.unique(group, return_index=True)[1]]
-    return _collection(
-        [
-            f'{{"type":"Feature","id":{row},"geometry":{shape},'
-            f'"properties":{{"width":{width},"name":{json.dumps(name)}}}}}'
-            for shape, (row, width, name) in zip(
-                shapes, firsts.itertuples(index=False), strict=True
-            )
-        ]
-    )
-
-
-def _sites_geojson(river: River, points: Floats) -> bytes:
+    rows = np.r_[np.full(len(streams.cut_off), _CUT_OFF), streams.region[order]]
+    codes = np.r_[np.zeros(len(streams.cut_off), int), (widths + 8 * name_number)[order]]
+    coarse = _vertices(shapely.simplify(lines, tolerance, preserve_topology=False), rows, codes)
     is_dam = river.sites["type"].str.contains("dam|weir", case=False)
-    kinds = np.where(river._is_barrier, np.where(is_dam, "dam", "other"), "mouth")
-    columns = (points.round(6).tolist(), river.ids, river.sites["name"], kinds.tolist())
-    return _collection(
-        [
-            f'{{"type":"Feature","id":{row},"geometry":{{"type":"Point","coordinates":{point}}},'
-            f'"properties":{json.dumps({"id": barrier_id, "name": name, "kind": kind})}}}'
-            for row, (point, barrier_id, name, kind) in enumerate(zip(*columns, strict=True))
-        ]
-    )
+    sites = {
+        "origin": origin.tolist(),
+        "coarse": len(coarse),
+        "tolerance": tolerance,
+        "streamNames": list(names),
+        "ids": river.ids.tolist(),
+        "names": river.sites["name"].tolist(),
+        "kinds": np.where(river._is_barrier, np.where(is_dam, "dam", "other"), "mouth").tolist(),
+        "points": points.round(6).tolist(),
+    }
+    vertices = np.r_[coarse, _vertices(lines, rows, codes)].astype("<f4")
+    return Drawing(style, vertices.tobytes(), json.dumps(sites).encode(), boxes)
 
 
-def _collection(features: list[str]) -> bytes:
-    return f'{{"type":"FeatureCollection","features":[{",".join(features)}]}}'.encode()
+def _mercator(lon_lat: Floats) -> Floats:
+    lon, lat = np.radians(lon_lat[:, 0]), np.radians(np.clip(lon_lat[:, 1], -85, 85))
+    return np.c_[lon, np.arcsinh(np.tan(lat))]
+
+
+def _vertices(lines: Shapes, rows: Ints, codes: Ints) -> Floats:
+    xy, line = shapely.get_coordinates(lines, return_index=True)
+    is_last = np.diff(line, append=-1) != 0
+    return np.c_[xy, rows[line], np.where(is_last, _END, codes[line])]

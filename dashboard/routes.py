@@ -33,9 +33,11 @@ def study() -> dict[str, Any]:
 
 @routes.get("/drawing/<key>/<part>")
 def drawing(key: str, part: str) -> Response:
-    if part not in ("streams", "sites", "cut_off"):
+    if part not in ("vertices", "sites"):
         abort(404)
-    return Response(getattr(workspace().study(key).drawing, part), mimetype="application/geo+json")
+    return Response(
+        getattr(workspace().study(key).drawing, part), mimetype="application/octet-stream"
+    )
 
 
 @routes.post("/upload/new")

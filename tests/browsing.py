@@ -70,6 +70,14 @@ class Tab:
     def map(self, expression):
         return self.page.evaluate(f"() => {{ const map = {THE_MAP}; return {expression}; }}")
 
+    def shades(self):
+        """Each region's shade on the map; 255 is out of play."""
+        return self.page.evaluate("async () => [...(await import('/assets/map.js')).drawn.shades]")
+
+    def picture(self):
+        """The streams as the graphics card drew them."""
+        return self.map("map.getCanvas().toDataURL()")
+
     def text(self, selector):
         return self.page.locator(selector).inner_text()
 

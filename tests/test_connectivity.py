@@ -149,14 +149,13 @@ def test_the_switch_in_the_dashboard(open_tab, small_table):
     river = read_river(barriers=small_table)
     tab, plan = open_tab(solve(river)), resident(river).at_budget(200)
     tab.type_budget(200)
-    shades = "[0, 1, 2, 3].map((id) => map.getFeatureState({source: 'streams', id}).shade)"
-    before = tab.map(shades)
+    before = tab.picture()
     tab.press("Resident fish")
     expect(tab.page.locator("#figure-value")).to_have_text(f"{plan.value:.3g}")
     expect(tab.page.locator("#figure-other")).to_contain_text(
         f"Sea-run fish: {plan.scores['upstream']:.3g}"
     )
     expect(tab.page.locator("#legend-title")).to_contain_text("connects")
-    assert tab.map(shades) != before
+    assert tab.picture() != before
     exported = pd.read_csv(tab.export("CSV").path())
     assert set(exported.id) == {project.id for project in plan.actions}

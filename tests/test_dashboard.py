@@ -8,16 +8,14 @@ from river_explorer.dashboard.server import make_server
 from river_explorer.dashboard.workspace import OpenStudy
 from river_explorer.engine import read_river, solve, wording
 
-SHADES = "Array.from({length: 2001}, (_, id) => map.getFeatureState({source: 'streams', id}).shade)"
-
 
 def test_drag_then_plan_a_tributary_then_export(open_tab, sample):
     tab, river = open_tab(sample), sample.river
     expect(tab.page.locator("#scope")).to_contain_text("Synthetic data")
     tab.press("Zoom in")
-    view, shades, seen = (
+    view, picture, seen = (
         tab.map("[map.getZoom(), map.getCenter()]"),
-        tab.map(SHADES),
+        tab.picture(),
         len(tab.requests),
     )
 
@@ -27,7 +25,7 @@ def test_drag_then_plan_a_tributary_then_export(open_tab, sample):
     tab.page.mouse.down()
     tab.page.mouse.move(track["x"] + 0.7 * track["width"], middle, steps=6)
     tab.settle()
-    assert tab.map(SHADES) != shades, "the map recolours before the slider is let go"
+    assert tab.picture() != picture, "the map recolours before the slider is let go"
     tab.page.mouse.up()
     assert tab.map("[map.getZoom(), map.getCenter()]") == view
     assert not [url for url in tab.requests[seen:] if "drawing" in url]
@@ -43,7 +41,7 @@ def test_drag_then_plan_a_tributary_then_export(open_tab, sample):
     expect(tab.page.locator("#foot")).to_contain_text("The rest are stopped by")
     if arriving:
         expect(tab.page.locator("#foot")).to_contain_text(f"Today {wording.percent(arriving)}")
-    assert tab.map(SHADES).count(255) == len(river) - top.barriers_above - 1
+    assert tab.shades().count(255) == len(river) - top.barriers_above - 1
 
     tab.type_budget("3M")
     exported = pd.read_csv(tab.export("CSV").path())
@@ -54,7 +52,7 @@ def test_drag_then_plan_a_tributary_then_export(open_tab, sample):
 
     tab.press("Back to the whole river")
     assert tab.text("#figure-value") == wording.habitat(plan.value, river.labels)
-    assert 255 not in tab.map(SHADES)
+    assert 255 not in tab.shades()
 
 
 def test_tabs_keep_their_own_budgets_and_each_handle_moves_it(open_tab, small_table):
@@ -83,7 +81,9 @@ def test_a_table_with_coordinates_is_drawn_and_its_names_stay_text(open_tab, wri
     )
     river = read_river(barriers=write("points.csv", table))
     tab = open_tab(solve(river))
-    assert tab.map("map.querySourceFeatures('streams').length") > 0
+    tab.page.mouse.click(*tab.point_at(-72.005, 42.005))
+    expect(tab.page.locator("#details")).to_contain_text(f"The stretch above {name}")
+    tab.press("Close")
     tab.page.mouse.move(*tab.point_at(-72.01, 42.01))
     expect(tab.page.locator("#tooltip")).to_have_text("b")
     tab.page.locator(".ag-row", has_text=name).click()

@@ -45,7 +45,9 @@ class Capped:
     @cached_property
     def _counting(self) -> VectorTables:
         effort = usual_effort(self._part)
-        effort = effort._replace(bin_bits=min(max(effort.bin_bits - 3, 2), 4), most_projects=self.most)
+        effort = effort._replace(
+            bin_bits=min(max(effort.bin_bits - 3, 2), 4), most_projects=self.most
+        )
         return build_vector_tables(self._part, self.method.objective, effort, silent)
 
     def best(self, top: int, budget: float) -> Answer:
