@@ -76,17 +76,13 @@ def rows(look: Look) -> Rows:
 def _rows(plan: Plan) -> Rows:
     table, labels = plan.to_dataframe(), plan.river.labels
 
-    def change(name: str) -> list[str]:
-        pairs = zip(table[f"{name}_before"], table[f"{name}_after"], strict=True)
-        return [f"{before:.0%} → {after:.0%}" for before, after in pairs]
-
+    passing = zip(table["passability_before"], table["passability_after"], strict=True)
     shown: pd.DataFrame = table[
-        ["id", "name", "action", "cost", "passability_before", "reach_after", "loss_if_dropped"]
+        ["id", "name", "action", "cost", "passability_before", "loss_if_dropped"]
     ]
     return shown.assign(
         cost_text=[wording.money(cost, labels) for cost in table["cost"]],
-        passability_before_text=change("passability"),
-        reach_after_text=change("reach"),
+        passability_before_text=[f"{before:.0%} → {after:.0%}" for before, after in passing],
         loss_if_dropped_text=[plan._in_words(loss) for loss in table["loss_if_dropped"]],
     ).to_dict("records")
 
@@ -123,8 +119,6 @@ def columns(look: Look) -> Rows:
         | {"editable": True, "headerTooltip": "Double-click a cost to edit it."},
         _number_column("loss_if_dropped", "Lost if dropped", 110),
         _number_column("passability_before", "Fish passing", 100),
-        _number_column("reach_after", "Fish reaching", 102)
-        | {"hide": look.frontier._objective.two_way},
         _lock_column("must", "Must", "✓", "Must do: keep this project in every plan"),
         _lock_column("cant", "Can't", "✕", "Can't do: keep this barrier out of every plan"),
     ]
@@ -134,7 +128,7 @@ def _number_column(field: str, heading: str, width: int) -> dict[str, Any]:
     return {
         "field": field,
         "headerName": heading,
-        "headerTooltip": COLUMN_MEANINGS[field.replace("reach_after", "reach_before")],
+        "headerTooltip": COLUMN_MEANINGS[field],
         "type": "rightAligned",
         "valueFormatter": {"function": f"params.data.{field}_text"},
         "minWidth": width,

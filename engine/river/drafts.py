@@ -2,10 +2,11 @@
 
 Rebuilding the tables between a barrier and the mouth repeats the largest merges. Rebuilding them
 coarsely is many times quicker, and still gives the exact hull. A coarse plan, padded, is often
-provably close enough; only when it is not are the fine tables rebuilt.
+provably close enough; when it is not, the fine tables are rebuilt, and only up to about the budget.
 """
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import ClassVar
 
@@ -29,15 +30,20 @@ class Draft:
     coarse: Tables
     earlier: Tables
     """Fine tables for some earlier version of the river."""
+    _partly_fine: dict[float, Tables] = field(default_factory=dict)
     knows_every_budget: ClassVar[bool] = True
 
     @cached_property
     def fine(self) -> Tables:
-        river = self.coarse.river
-        return self.earlier.after_change(river, differing_rows(self.earlier.river, river), silent)
+        return self._rebuilt(math.inf)
+
+    def _rebuilt(self, most_cost: float) -> Tables:
+        river, rounding = self.coarse.river, self.earlier.rounding._replace(most_cost=most_cost)
+        changed = differing_rows(self.earlier.river, river)
+        return replace(self.earlier, rounding=rounding).after_change(river, changed, silent)
 
     def best(self, top: int, budget: float) -> Answer:
-        # Even once the fine tables exist, so that one question always gets one answer.
+        # This never uses `fine`, even once it exists, so that one question always gets one answer.
         river = self.coarse.river
         chosen, bound = self.coarse.best(top, budget)
         offset = actions_at(river, rows_above(river, top)).start
@@ -48,7 +54,10 @@ class Draft:
         fits = total_cost(river.actions.cost[chosen]) <= budget
         if fits and bound is not None and bound - baseline <= allowed:
             return Answer(chosen, bound)
-        return self.fine.best(top, budget)
+        most_cost = 1.5 ** math.ceil(math.log(budget * 1.001 or 1, 1.5))
+        if most_cost not in self._partly_fine:
+            self._partly_fine[most_cost] = self._rebuilt(most_cost)
+        return self._partly_fine[most_cost].best(top, budget)
 
     def curve(self, top: int) -> Curve:
         return self.fine.curve(top)

@@ -34,6 +34,8 @@ class Rounding(NamedTuple):
     """Room granted even when the tolerance is used up, lest very deep rivers fill the memory."""
     merge_share: float = 0.55
     lift_share: float = 0.05
+    most_cost: float = np.inf
+    """Merges stop at the first corner past this cost, and answer only up to it (§3.6.2)."""
 
 
 @kernel

@@ -1,6 +1,6 @@
 """Rounded dynamic programming for upstream passage: one table per subtree (§3.4, §3.8)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import ClassVar
 
@@ -26,21 +26,26 @@ class Tables:
     rounding: Rounding
     most_entries: int
     shelf: Shelf
+    _curves: dict[int, tuple[Curve, Ints]] = field(default_factory=dict, init=False)
     knows_every_budget: ClassVar[bool] = True
 
     def best(self, top: int, budget: float) -> Answer:
-        step = step_of(self.steps, top)
-        table = take(self.shelf, step)
+        step, (curve, corners) = step_of(self.steps, top), self._curve_and_corners(top)
         walk_back = partial(_walk_back, self.shelf, self.steps, self.river._first_action, step)
-        entry, chosen = affordable_entry(self.river, table["cost"], budget, walk_back)
-        hull = table[pareto.hull_corners(table)]
-        bound = min(table["bound"][entry], np.interp(budget, hull["cost"], hull["gain"]))
-        return Answer(chosen, UPSTREAM.value(self.river, NOTHING, top) + bound)
+        entry, chosen = affordable_entry(self.river, curve.cost, budget, walk_back)
+        on_hull = np.interp(budget, curve.cost[corners], curve.value[corners])
+        return Answer(chosen, min(curve.bound[entry], on_hull))
 
     def curve(self, top: int) -> Curve:
-        table = take(self.shelf, step_of(self.steps, top))
-        baseline = UPSTREAM.value(self.river, NOTHING, top)
-        return Curve(table["cost"], baseline + table["gain"], baseline + table["bound"])
+        return self._curve_and_corners(top)[0]
+
+    def _curve_and_corners(self, top: int) -> tuple[Curve, Ints]:
+        if top not in self._curves:
+            table = take(self.shelf, step_of(self.steps, top))
+            baseline = UPSTREAM.value(self.river, NOTHING, top)
+            curve = Curve(table["cost"].copy(), baseline + table["gain"], baseline + table["bound"])
+            self._curves[top] = curve, pareto.hull_corners(table)
+        return self._curves[top]
 
     def after_change(self, river: River, changed: Ints, progress: Progress) -> "Tables":
         tables = Tables(river, self.steps, self.rounding, self.most_entries, copied(self.shelf))
