@@ -2,7 +2,7 @@
 
 import { showBudget, useScale } from "./budget.js";
 import { drawStudy, fit, markBarriers, paint } from "./map.js";
-import { post, setText } from "./page.js";
+import { byId, post, setText } from "./page.js";
 import { listSpecies, showSpecies } from "./species.js";
 import { FRESH, onChange, state, update, view } from "./state.js";
 
@@ -12,14 +12,14 @@ let isAsking = false;
 async function ask() {
   if (isAsking) return;
   isAsking = true;
-  document.body.classList.add("busy");
+  byId("busy").classList.add("busy");
   let asked;
   do {
     asked = view();
     const answer = await post("answer", asked);
     if (asked.study === state.study) show(answer);
   } while (asked.scenario !== state.scenario || asked.compare !== state.compare);
-  document.body.classList.remove("busy");
+  byId("busy").classList.remove("busy");
   isAsking = false;
 }
 

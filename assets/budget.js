@@ -45,7 +45,7 @@ export function showBudget(answer, scenario) {
   box.removeAttribute("aria-invalid");
   fillTrack();
   const [across, up] = answer.marker ?? [0, 0];
-  Object.assign(byId("curve-marker").style, { left: `${100 * across}%`, bottom: `${100 * up}%` });
+  byId("curve-marker").style.translate = `${100 * across}cqw ${-100 * up}cqh`;
 }
 
 slider.addEventListener("input", () => {
