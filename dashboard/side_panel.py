@@ -112,12 +112,12 @@ def register(app: Dash) -> None:
 def scope(look: Look) -> Children:
     river, top = look.frontier.river, look.frontier._top
     labels, rows = river.labels, rows_above(river, top)
+    habitat = wording.habitat((river.habitat[rows] @ river.weights).sum(), labels)
     size = html.P(
         [
             html.Span("Synthetic data", className="badge") if labels.synthetic else None,
             f"{counted(river._is_barrier[rows].sum(), 'barrier')} · "
-            f"{wording.habitat((river.habitat[rows] @ river.weights).sum(), labels)}"
-            + ("" if labels.habitat_unit else " of habitat"),
+            f"{habitat}" + ("" if labels.habitat_unit else " of habitat"),
         ],
         className="quiet",
     )

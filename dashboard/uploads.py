@@ -24,7 +24,7 @@ _NOT_TABLES = (*SHAPEFILE_PARTS, ".toml", ".sbn", ".sbx", ".qix", ".qmd", ".xml"
 class Upload:
     def __init__(self) -> None:
         self.folder = Path(tempfile.mkdtemp(prefix="river-explorer-"))
-        self._contents: dict[Path, list[Table] | InputError] = {}
+        self._contents: dict[Path, list[Table | InputError]] = {}
 
     def receive(self, name: str, stream: IO[bytes], size: int) -> None:
         held = sum(path.stat().st_size for path in self.folder.rglob("*"))
@@ -44,7 +44,8 @@ class Upload:
 
     def contents(self) -> tuple[list[Table], list[str]]:
         """A preview of every table, and why the other files cannot be read."""
-        tables, faults = [], []
+        tables: list[Table] = []
+        faults = []
         files = sorted(self.folder.iterdir())
         for path in files:
             if path.suffix.lower() in SHAPEFILE_PARTS and not any(
@@ -57,10 +58,10 @@ class Upload:
                 try:
                     self._contents[path] = previews(path)
                 except InputError as fault:
-                    self._contents[path] = fault
+                    self._contents[path] = [fault]
             found = self._contents[path]
-            tables += found if isinstance(found, list) else []
-            faults += [] if isinstance(found, list) else [str(found)]
+            tables += [each for each in found if isinstance(each, Table)]
+            faults += [str(each) for each in found if isinstance(each, InputError)]
         return tables, faults
 
     def only_file(self) -> Path:

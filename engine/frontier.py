@@ -21,6 +21,7 @@ from .river.methods import Method
 from .river.network import WHOLE_RIVER, River, cost_of_everything, row_of
 from .river.objectives import NOTHING, Objective
 from .river.search import Curve, Search
+from .river.shelves import TooLargeError
 from .wording import exact_money
 
 SLIDER_POWER = 3
@@ -101,7 +102,10 @@ class Frontier:
 
     def _relocked(self, locked: Locked) -> "Frontier":
         changed = differing_rows(self._locked.remaining, locked.remaining)
-        search = drafts.after_change(self._search, locked.remaining, changed, silent)
+        try:
+            search = drafts.after_change(self._search, locked.remaining, changed, silent)
+        except TooLargeError:  # The change outgrew tables that only just fitted.
+            search = self._method.search(locked.remaining, silent)
         return replace(self, _locked=locked, _search=search)
 
     @cached_property

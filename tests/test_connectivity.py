@@ -93,8 +93,13 @@ def test_never_worse_than_greedy(shape, monkeypatch):
 
 def test_what_cannot_be_proven_is_refused():
     river = random_river(1, 300, two_way=True)
+    frontier = resident(river, exact=True)
     with pytest.raises(InputError, match="too large to guarantee"):
-        resident(river, exact=True)
+        frontier.at_budget(100)
+    top = list(river._subtree_size).index(6)
+    plan = frontier.above(river.ids[top]).at_budget(60)
+    assert plan.value == pytest.approx(best_value(every_plan(river, top, connectivity), 60))
+    assert plan.gap == 0
     with pytest.raises(InputError, match="only for the upstream objective"):
         resident(river, method="milp")
 

@@ -254,3 +254,15 @@ def test_z_and_m_in_geojson(write):
     line = {"type": "LineString", "coordinates": [[-72, 42.01, 5, 100], [-72, 42, 4, 0]]}
     path = write("lines.geojson", json.dumps({"type": "Feature", "geometry": line}))
     assert read_river(rivers=path).habitat.sum() == pytest.approx(1.111, abs=1e-3)
+
+
+def test_own_columns_keep_their_digits(read):
+    river = read(FORK, points(("a", 0, 500, 0)).assign(permit=2**60 + 1, lanes=2, code="007"))
+    row = solve(river).at_budget(20).to_dataframe().astype(str).iloc[0]
+    assert (row.permit, row.lanes, row.code) == (str(2**60 + 1), "2", "007")
+
+
+def test_a_barrier_file_with_no_rows(read, write, tmp_path):
+    read(FORK)
+    river = read_river(rivers=tmp_path / "rivers.gpkg", barriers=write("none.csv", "id,lon,lat"))
+    assert open_km(river) == 6

@@ -34,12 +34,16 @@ def read_table(
     return replace(table, source=source)
 
 
-def previews(path: Path) -> list[Table]:
-    """The first rows of every layer or sheet in a file."""
-    tables = []
+def previews(path: Path) -> list[Table | InputError]:
+    """The first rows of every layer or sheet in a file, or why it cannot be read."""
+    tables: list[Table | InputError] = []
     with _layers(path) as layers:
         for label, (file, layer, _) in layers.items():
-            table = _read(Source(file), layer, Reading(), _PREVIEW_ROWS)
+            try:
+                table = _read(Source(file), layer, Reading(), _PREVIEW_ROWS)
+            except InputError as fault:
+                tables.append(fault)
+                continue
             shapes = None if table.geometry is None else table.geometry[:_PREVIEW_ROWS].copy()
             source = Source(path, label if len(layers) > 1 else "")
             tables.append(Table(source, table.frame.head(_PREVIEW_ROWS).copy(), shapes, table.crs))

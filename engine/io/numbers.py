@@ -54,7 +54,8 @@ def read_numbers(table: Table, column: str, reading: Reading, *, small: bool = F
         dtype=float,
     )
     written = [str(cell).strip() for cell in distinct]
-    is_word = ~np.isfinite(values) & [text.casefold() not in MISSING_WORDS for text in written]
+    is_missing = np.array([text.casefold() in MISSING_WORDS for text in written], dtype=bool)
+    is_word = ~np.isfinite(values) & ~is_missing
     values[is_word] = np.nan
     is_percent = np.array(["%" in text for text in written], dtype=bool)
     words = pd.Series(np.array(written, dtype=object)[codes], table.frame.index, dtype=str)

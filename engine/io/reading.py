@@ -78,6 +78,8 @@ def study_from(
     species: Mapping[str, Any],
     settings: Mapping[str, Any],
 ) -> Study:
+    if file and Path(file).is_dir():
+        file = Path(file) / "study.toml"
     base = read_study(Path(file)) if file else Study()
     listed = [barriers] if isinstance(barriers, str | PathLike) else barriers
     return replace(

@@ -122,7 +122,8 @@ def own_columns(table: Table, read: set[str]) -> pd.DataFrame:
 
 def _as_written(cells: "pd.Series[Any]") -> "pd.Series[Any]":
     if cells.dtype.kind in "iufb":
-        return cells
+        # Types that can hold a gap, so that joining layers never turns whole numbers into floats.
+        return cells if cells.dtype.kind == "f" else cells.convert_dtypes()
     texts = cells.astype(object).where(cells.notna(), "").map(str).astype(str)
     given = texts[texts != ""]
     if len(given) and given.str.fullmatch(r"0|-?[1-9][0-9]{0,14}").all():

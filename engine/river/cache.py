@@ -21,7 +21,7 @@ from ..progress import Progress
 from . import shelves
 from .methods import Method
 from .network import River, fingerprint
-from .pareto import Rounding
+from .pareto import ENTRY, Rounding
 from .search import Search
 from .steps import plan_steps
 from .tables import Tables
@@ -85,7 +85,11 @@ def _arrays(search: Any, prefix: str = "") -> dict[str, Any]:
 
 def _restored(arrays: Arrays, river: River, method: Method, prefix: str = "") -> Search:
     steps = plan_steps(river)
-    shelf = shelves.unpacked(arrays[f"{prefix}entries"], arrays[f"{prefix}sizes"])
+    entries = arrays[f"{prefix}entries"]
+    # A file forgets that the records were aligned, and to Numba that makes them another type.
+    shelf = shelves.unpacked(
+        entries.view(ENTRY) if entries.dtype.names else entries, arrays[f"{prefix}sizes"]
+    )
     if f"{prefix}rounding" in arrays:
         rounding = Rounding(*arrays[f"{prefix}rounding"].tolist())
         return Tables(river, steps, rounding, int(arrays[f"{prefix}room"]), shelf)

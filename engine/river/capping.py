@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..money import total_cost
 from ..progress import Progress, silent
 from .methods import Method, usual_effort
-from .network import WHOLE_RIVER, River, actions_at, rows_above, subtree
+from .network import WHOLE_RIVER, River, first_action_above, subtree
 from .search import Answer, Curve, Search
 from .vector_tables import VectorTables, build_vector_tables
 
@@ -51,7 +51,7 @@ class Capped:
         return build_vector_tables(self._part, self.method.objective, effort, silent)
 
     def best(self, top: int, budget: float) -> Answer:
-        offset = actions_at(self.river, rows_above(self.river, top)).start
+        offset = first_action_above(self.river, top)
         any_count = self.uncapped.best(top, budget)
         answers = [Answer(any_count.chosen - offset, any_count.bound), self._any_cost]
         answers.append(self._counting.best(WHOLE_RIVER, budget))

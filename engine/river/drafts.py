@@ -15,7 +15,7 @@ from ..money import total_cost
 from ..progress import Progress, silent
 from .climbing import polished
 from .locks import differing_rows
-from .network import River, actions_at, rows_above
+from .network import River, first_action_above
 from .objectives import NOTHING, UPSTREAM
 from .pareto import Rounding
 from .search import Answer, Curve, Search
@@ -46,7 +46,7 @@ class Draft:
         # This never uses `fine`, even once it exists, so that one question always gets one answer.
         river = self.coarse.river
         chosen, bound = self.coarse.best(top, budget)
-        offset = actions_at(river, rows_above(river, top)).start
+        offset = first_action_above(river, top)
         chosen = offset + polished(UPSTREAM.hill(river, top), chosen - offset, budget)
         baseline = UPSTREAM.value(river, NOTHING, top)
         gain = UPSTREAM.value(river, chosen, top) - baseline

@@ -1,7 +1,7 @@
 """Choosing how a river is solved, from the accuracy asked for and the river's size."""
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import ClassVar
 
@@ -9,9 +9,9 @@ import numpy as np
 
 from ..arrays import Ints
 from ..errors import InputError, quoted
-from ..progress import Progress
+from ..progress import Progress, silent
 from .integer_dp import integer_dp
-from .network import River, actions_at, rows_above, subtree
+from .network import WHOLE_RIVER, River, first_action_above, subtree
 from .objectives import NOTHING, Objective
 from .pareto import Rounding
 from .rules_of_thumb import greedy, ranking
@@ -52,7 +52,7 @@ class Method:
         with suppress(TooLargeError):
             return self._guaranteed(river, self.epsilon, progress)
         if self.objective.two_way:
-            raise _too_large_to_prove(self.epsilon)
+            return _ProvedInParts(river, self)
         return _ProvedByHighs(river, self, self._usual(river, progress))
 
     def _baseline(self, name: str, river: River) -> Search:
@@ -137,7 +137,7 @@ class _ProvedByHighs:
         value = partial(self.method.objective.value, self.river, top=top)
         if self.method.is_met(self.river, top, Answer(chosen, bound)):
             return Answer(chosen, bound)
-        offset = actions_at(self.river, rows_above(self.river, top)).start
+        offset = first_action_above(self.river, top)
         better, bound = self.method.by_highs(subtree(self.river, top), budget, chosen - offset)
         return Answer(max(chosen, better + offset, key=value), bound)
 
@@ -148,10 +148,39 @@ class _ProvedByHighs:
         return replace(self, river=river, usual=self.usual.after_change(river, changed, progress))
 
 
+@dataclass(frozen=True, eq=False)
+class _ProvedInParts:
+    """For a river that is too large to prove whole: a subtree of it may be small enough."""
+
+    river: River
+    method: Method
+    _parts: dict[int, Search] = field(default_factory=dict)
+    knows_every_budget: ClassVar[bool] = True
+
+    def _part(self, top: int) -> Search:
+        loss = self.method.epsilon or 0
+        if top not in self._parts and top != WHOLE_RIVER:
+            with suppress(TooLargeError):
+                self._parts[top] = self.method._guaranteed(subtree(self.river, top), loss, silent)
+        if top not in self._parts:
+            raise _too_large_to_prove(loss)
+        return self._parts[top]
+
+    def best(self, top: int, budget: float) -> Answer:
+        chosen, bound = self._part(top).best(WHOLE_RIVER, budget)
+        return Answer(chosen + first_action_above(self.river, top), bound)
+
+    def curve(self, top: int) -> Curve:
+        return self._part(top).curve(WHOLE_RIVER)
+
+    def after_change(self, river: River, changed: Ints, progress: Progress) -> Search:
+        return self.method.search(river, progress)
+
+
 def _too_large_to_prove(epsilon: float) -> InputError:
     wanted = f"connectivity to within {epsilon:g}" if epsilon else "the exact connectivity optimum"
     return InputError(
-        f"This river is too large to guarantee {wanted}. Allow a larger epsilon, or leave it out: "
+        f"This river is too large to guarantee {wanted}. Plan a tributary, or ask for no guarantee: "
         "the default plans are never worse than greedy's, but carry no proof."
     )
 

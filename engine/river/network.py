@@ -146,6 +146,11 @@ def actions_at(river: River, rows: slice | int) -> slice:
     return slice(int(river._first_action[start]), int(river._first_action[stop]))
 
 
+def first_action_above(river: River, top: int) -> int:
+    """What to add to an action's number in `subtree(river, top)` to get its number here."""
+    return actions_at(river, rows_above(river, top)).start
+
+
 def action_called(river: River, row: int, name: str | None) -> int:
     """The number of a barrier's action; without a name, the cheapest of the most passable."""
     span = actions_at(river, row)

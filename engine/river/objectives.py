@@ -10,7 +10,7 @@ from ..arrays import Floats, Ints
 from ..errors import InputError, quoted
 from . import connectivity, upstream
 from .climbing import Hill, hill_of, losses
-from .network import Labels, River, actions_at, rows_above, subtree
+from .network import Labels, River, first_action_above, rows_above, subtree
 from .steps import Steps
 from .weightings import Weightings, for_resident, for_sea_run
 
@@ -49,7 +49,7 @@ class Objective:
 
     def losses(self, river: River, chosen: Ints, top: int) -> Floats:
         """For each chosen action, the value lost by dropping it alone."""
-        offset = actions_at(river, rows_above(river, top)).start
+        offset = first_action_above(river, top)
         return losses(self.hill(river, top), chosen - offset)
 
     def in_words(self, value: float, river: River) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..money import DUST, total_cost
 from ..progress import Progress
-from .network import River, actions_at, cost_of_everything, rows_above, subtree
+from .network import River, cost_of_everything, first_action_above, subtree
 from .objectives import Objective
 
 _SAMPLED_SHARES = np.array([0, 0.1, 0.2, 0.5, 1, 2, 3, 5, 7.5, 10, 15, 20, 30, 50, 75, 100]) / 100
@@ -52,7 +52,7 @@ class EachBudget:
 
     def best(self, top: int, budget: float) -> Answer:
         chosen, bound = self.method(subtree(self.river, top), budget)
-        return Answer(chosen + actions_at(self.river, rows_above(self.river, top)).start, bound)
+        return Answer(chosen + first_action_above(self.river, top), bound)
 
     def curve(self, top: int) -> Curve:
         return sampled_curve(self, self.river, self.objective, top)

@@ -12,7 +12,7 @@ from ..money import DUST, total_cost
 from ..progress import Progress
 from . import climbing, vectors
 from .climbing import Hill
-from .network import NO_ACTION, WHOLE_RIVER, River, actions_at, rows_above
+from .network import NO_ACTION, WHOLE_RIVER, River, first_action_above
 from .objectives import NOTHING, Objective
 from .search import Answer, Curve, Search, affordable_entry
 from .shelves import Shelf, TooLargeError, copied, filled_with, take
@@ -128,7 +128,7 @@ class VectorTables:
             table = take(self.shelf, step_of(self.steps, top))
             values = table[:, -len(hill.worth) :] @ hill.worth
             entries = _rising(table[:, COST], values)
-            offset = actions_at(self.river, rows_above(self.river, top)).start
+            offset = first_action_above(self.river, top)
             self._subtrees[top] = _Subtree(
                 hill, offset, entries, table[entries, COST], values[entries]
             )

@@ -50,7 +50,7 @@ def feature_nodes(table: Table, found: Found, kept_features: Ints, reading: Read
     upper, lower = (id_keys(read_texts(table, found[role])) for role in roles)
     names: Texts = np.r_[upper, lower]
     nodes = pd.factorize(names, sort=True)[0]
-    nodes[[name.casefold() in _NO_NODE for name in names]] = -1
+    nodes[np.array([name.casefold() in _NO_NODE for name in names], dtype=bool)] = -1
     nodes = nodes.reshape(2, -1).T
     if roles[0] == "line_id":
         nodes[~np.isin(nodes[:, 1], nodes[kept_features, 0]), 1] = -1
