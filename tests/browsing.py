@@ -76,7 +76,10 @@ class Tab:
 
     def picture(self):
         """The streams as the graphics card drew them."""
-        return self.map("map.getCanvas().toDataURL()")
+        return self.map(
+            "new Promise((done) => map.once('render', () => done(map.getCanvas().toDataURL()))"
+            ".triggerRepaint())"
+        )
 
     def text(self, selector):
         return self.page.locator(selector).inner_text()

@@ -123,15 +123,13 @@ def test_fipex_and_dci(data, tmp_path):
     )
     net = data / "yamaska/yamaska_net.gpkg"
     nodes, edges = gpd.read_file(net, layer="nodes"), gpd.read_file(net, layer="edges")
-    nodes[nodes["type"].str.startswith("bar")].to_file(tmp_path / "barriers.gpkg")
-    nodes[nodes["type"].str.startswith("out")].to_file(tmp_path / "outlet.gpkg")
-    river = read_river(
-        rivers=f"{net}::edges",
-        barriers=tmp_path / "barriers.gpkg",
-        outlet=tmp_path / "outlet.gpkg",
-        columns={"habitat": "riv_length", "passability": "pass_1"},
+    # dci counts each edge with the node at its upper end, even when that node is a barrier.
+    table = nodes.merge(edges, how="left", left_on="node", right_on="from")
+    table = table[["node", "to", "riv_length", "pass_1"]].fillna({"riv_length": 0, "pass_1": 1})
+    table.to_csv(
+        tmp_path / "t.csv", header=["id", "downstream_id", "habitat", "passability"], index=False
     )
-    assert river.habitat.sum() == pytest.approx(edges.riv_length.sum())
+    river = read_river(barriers=tmp_path / "t.csv")
     assert score(river) == pytest.approx(55.9457980804545, abs=1e-9)
 
 
@@ -164,3 +162,14 @@ def test_the_switch_in_the_dashboard(open_tab, small_table):
     assert tab.picture() != before
     exported = pd.read_csv(tab.export("CSV").path())
     assert set(exported.id) == {project.id for project in plan.actions}
+
+    tab.page.locator(".ag-row[row-id='B'] [col-id='id']").click()
+    tab.press("Plan this tributary")
+    tab.press("What if…")
+    tab.page.click("summary:has-text('Ask another question')")
+    tab.page.get_by_label("The cheapest way to reach").fill("99")
+    tab.page.keyboard.press("Enter")
+    expect(tab.page.locator("#amount")).to_have_value("70")
+    tab.press("Sea-run fish")
+    expect(tab.page.locator("#figure-projects")).to_have_text("0 projects")
+    expect(tab.page.locator("#amount")).to_have_value("70")

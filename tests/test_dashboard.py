@@ -35,7 +35,7 @@ def test_drag_then_plan_a_tributary_then_export(open_tab, sample):
     top = plan.to_dataframe().query("barriers_below > 0").iloc[0]
     tab.click_barrier(river, top.id)
     expect(tab.page.locator("#details")).to_contain_text(f"In the plan: {top.action}")
-    expect(tab.page.locator(".ag-row-selected")).to_contain_text(top.id)
+    expect(tab.page.locator(".ag-row-selected").first).to_contain_text(top.id)
     tab.press("Plan this tributary")
     arriving = top.reach_before / top.passability_before if top.passability_before else None
     expect(tab.page.locator("#foot")).to_contain_text("The rest are stopped by")

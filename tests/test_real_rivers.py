@@ -2,7 +2,7 @@
 
 import pytest
 
-from river_explorer.engine import InputError, read_river, solve
+from river_explorer.engine import InputError, evaluate, read_river, solve
 
 DEERFIELD_BUDGETS = (0, 100, 500, 1_000, 2_000, 5_000, 10_000)
 
@@ -40,7 +40,7 @@ def test_washington(data):
         assert plan.gap <= 0.001
 
 
-def test_mersey_upstream_share(data):
+def test_mersey(data):
     def share(river):
         return 100 * solve(river).baseline / river.habitat.sum()
 
@@ -54,6 +54,7 @@ def test_mersey_upstream_share(data):
     )
     assert len(river) == 196 + 1
     assert share(river) == pytest.approx(1.395, abs=5e-4)
+    assert evaluate(river, []).scores["connectivity"] == pytest.approx(26.23, abs=5e-3)
 
 
 def test_without_its_outlet_mersey_offers_the_real_one_first(data):

@@ -48,6 +48,10 @@ def test_lock_edit_explain_undo_and_reload(tab):
     page.get_by_label("Value", exact=True).fill("town")
     tab.press("Can't do any")
     shows(tab, "1.52")
+    cell(tab, "E", "cost").dblclick()
+    page.locator(".ag-cell input").fill("160")
+    page.keyboard.press("Enter")
+    shows(tab, "1.43")
 
 
 def test_questions_phases_and_redraws(tab):
@@ -56,7 +60,7 @@ def test_questions_phases_and_redraws(tab):
         page.click(f"summary:has-text('{section}')")
     tab.type_budget(100)
     expect(page.locator("#moved")).to_contain_text("1 entered: E")
-    expect(page.locator("#moved")).to_contain_text("2 left: B, C")
+    expect(page.locator("#moved")).to_contain_text("2 left: B · C")
     target = page.get_by_label("The cheapest way to reach")
     target.fill("50")
     target.press("Enter")
@@ -72,6 +76,10 @@ def test_questions_phases_and_redraws(tab):
     expect(page.locator("#shares progress")).to_have_count(5)
     tab.press("Redraw", exact=True)
     expect(page.locator("#redraw-result")).to_contain_text("Estimated from 100 redraws")
+    page.get_by_label("Redraws").fill("100000")
+    page.keyboard.press("Enter")
+    page.locator("#redraw-cancel").click()
+    expect(page.locator("#redraw-result")).to_have_text("Cancelled.")
 
 
 def test_compare_with_a_kept_scenario_and_with_a_list(tab, write):
