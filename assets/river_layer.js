@@ -62,7 +62,8 @@ export function riverLayer(map, { style, shades: shadeCount }, sites, lines) {
     gl.uniform2f(place("centre"), centre.east - sites.origin[0], centre.north - sites.origin[1]);
     gl.uniform2f(place("screen"), width, height);
     const lineSize = growth * (style === "lines" ? clamp(roomy, 0.8, 1.1) : roomy);
-    const numbers = { pixelsPerRadian, shadeCount, lineSize, siteSize: growth * roomy, sitesShaded: style === "points" };
+    const siteSize = growth * roomy * (style === "schematic" ? 1.7 : 1);
+    const numbers = { pixelsPerRadian, shadeCount, lineSize, siteSize, sitesShaded: style === "points" };
     numbers.ringSize = ratio * (style === "lines" ? 6 : 2.5 * roomy);
     for (const [name, value] of Object.entries(numbers)) gl.uniform1f(place(name), value);
     Object.entries(textures).forEach(([name, texture], unit) => {

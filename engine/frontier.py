@@ -10,7 +10,7 @@ import pandas as pd
 
 from .arrays import Flags, Floats
 from .errors import InputError
-from .money import DUST, total_cost
+from .money import DUST, enough_for, total_cost
 from .plan import Plan
 from .progress import silent
 from .river import drafts
@@ -174,7 +174,10 @@ class Frontier:
     @cached_property
     def _curve(self) -> Curve:
         curve = self._capped_search.curve(self._top)
-        return curve._replace(cost=curve.cost + self._locked.cost_above(self._top))
+        cost = curve.cost + self._locked.cost_above(self._top)
+        if self._capped_search.knows_every_budget:
+            cost = enough_for(cost, self.river.actions.cost)
+        return curve._replace(cost=cost)
 
     @cached_property
     def _ceiling(self) -> float:
@@ -227,9 +230,7 @@ class Frontier:
         return self._curve
 
     def _at_entry(self, entry: int) -> Plan:
-        plan = self._plan(
-            drafts.behind_the_curve(self._capped_search), self._curve.cost[entry] * (1 + 10 * DUST)
-        )
+        plan = self._plan(drafts.behind_the_curve(self._capped_search), self._curve.cost[entry])
         return replace(plan, budget=plan.cost)
 
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -110,3 +112,14 @@ def test_loss_if_dropped_is_the_loss_without_that_project(seed, shape):
 def test_a_budget_must_be_a_number_from_zero_up(budget):
     with pytest.raises(InputError, match="from 0 up"):
         solve(random_river(0, 3)).at_budget(budget)
+
+
+@pytest.mark.parametrize(
+    "costs", [lambda c: c, lambda c: np.round(c / 30, 1), lambda c: np.ceil(c / 20) * 0.07]
+)
+def test_each_budget_on_the_curve_buys_its_value(costs):
+    river = random_river(537, 40)
+    river = replace(river, actions=replace(river.actions, cost=costs(river.actions.cost)))
+    frontier = solve(river).what_if(lock_in=[river.ids[river.actions.barrier[3]]])
+    for point in frontier.curve().itertuples():
+        assert frontier.at_budget(point.budget).value >= point.value - 1e-9

@@ -64,7 +64,7 @@ class Objective:
     def meaning(self, value: float, river: River, top: int) -> str:
         """The words that follow a value."""
         if self.two_way:
-            return "connectivity, out of 100"
+            return "of 100 for connectivity"
         everything = float((river.habitat[rows_above(river, top)] @ river.weights).sum())
         what = "of river" if river.labels.habitat_unit == "km" else "habitat"
         what = "weighted habitat" if len(river.species) > 1 else what
