@@ -84,7 +84,7 @@ def slider_steps(browser):
             ", ".join(f"{ms:.1f}" for ms in np.percentile(steps, [50, 95, 100])) + " ms",
         )
         report("requests per step", f"{(len(tab.requests) - seen) / (len(steps) + 1):.2f}")
-        report("largest reply", f"{max(sizes) / 1e3:.0f} kB")
+        report("largest reply (the table, when the hand pauses)", f"{max(sizes) / 1e3:.0f} kB")
         report("geometry requests", sum("drawing" in url for url in tab.requests[seen:]))
         redraw = tab.page.evaluate(REDRAW_TRACES)
         report(
@@ -136,7 +136,7 @@ def warm_start(browser):
                 try:
                     page.goto(next(w for w in server.stdout.readline().split() if "://" in w))
                     listening = time.perf_counter() - started
-                    page.wait_for_function(SHOWN)
+                    page.wait_for_function(SHOWN, polling=50)
                     seconds.append((listening, time.perf_counter() - started))
                 finally:
                     server.terminate()
