@@ -180,8 +180,8 @@ class _ProvedInParts:
 def _too_large_to_prove(epsilon: float) -> InputError:
     wanted = f"connectivity to within {epsilon:g}" if epsilon else "the exact connectivity optimum"
     return InputError(
-        f"This river is too large to guarantee {wanted}. Plan a tributary, or ask for no guarantee: "
-        "the default plans are never worse than greedy's, but carry no proof."
+        f"This river is too large to guarantee {wanted}. Plan a tributary, or ask for no "
+        "guarantee: the default plans are never worse than greedy's, but carry no proof."
     )
 
 
