@@ -53,7 +53,8 @@ export function publish() {
   tell("scope-view", { ...view(), scenario: { ...state.scenario, question: "budget", amount: 0 } });
   tell("selected", state.selected && { ...state.selected, in: view() });
   tell("drawer", { panel: state.drawer, study: state.study });
-  for (const section of document.querySelectorAll(state.drawer === "whatif" ? ".section[open]" : ":not(*)")) {
+  const openSections = state.drawer === "whatif" ? document.querySelectorAll(".section[open]") : [];
+  for (const section of openSections) {
     tell(section.id.replace(/section-(.*)/, "$1-view"), { ...view(), before: state.before });
   }
   remember();

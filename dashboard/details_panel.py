@@ -37,13 +37,14 @@ def details(look: Look, barrier_id: str, stream: str | None) -> Children:
     if stream is not None:
         subtitle = f"The stretch above {title}" if river._is_barrier[row] else "Open to the mouth"
         title = stream or "Stream"
+    plan = _plan_if_in_play(look, row)
     is_planned = row == look.frontier._top
     return [
         command("×", "deselect", look="close", title="Close"),
         html.H3(title),
         html.P(subtitle, className="quiet"),
-        _verdict(look, row),
-        facts(_measures(look, row)),
+        _verdict(river, row, plan),
+        facts(_measures(river, row, plan)),
         command(
             "Plan this tributary",
             "tributary",
@@ -51,7 +52,7 @@ def details(look: Look, barrier_id: str, stream: str | None) -> Children:
             barrier=site["id"],
             disabled=is_planned,
         ),
-        barrier_tools.layout(look, row, in_play=_plan_if_in_play(look, row) is not None)
+        barrier_tools.layout(look, row, in_play=plan is not None)
         if river._is_barrier[row] and stream is None
         else None,
         _own_columns(river, row),
@@ -66,8 +67,7 @@ def _plan_if_in_play(look: Look, row: int) -> Plan | None:
         return None  # The side panel says why, and the card must stay usable for unlocking.
 
 
-def _verdict(look: Look, row: int) -> Children:
-    river, plan = look.frontier.river, _plan_if_in_play(look, row)
+def _verdict(river: River, row: int, plan: Plan | None) -> Children:
     offered = range(len(river.actions))[actions_at(river, row)]
     if plan is None:
         return html.P("Not part of what is being planned.", className="verdict")
@@ -84,8 +84,7 @@ def _verdict(look: Look, row: int) -> Children:
     )
 
 
-def _measures(look: Look, row: int) -> list[tuple[str, Children]]:
-    river, plan = look.frontier.river, _plan_if_in_play(look, row)
+def _measures(river: River, row: int, plan: Plan | None) -> list[tuple[str, Children]]:
     labels, above = river.labels, rows_above(river, row)
 
     def share(by_species: Any) -> str:

@@ -30,24 +30,26 @@ NOT_ADDITIVE = (
 
 def write_plans(plans: Sequence[Plan], path: Path) -> None:
     """Several plans go in one table, told apart by a first column, budget."""
-    if path.suffix.lower() in MAP_FORMATS:
-        check_located(plans[0].river)
     tables = [plan.to_dataframe() for plan in plans]
     if len(plans) > 1:
         for plan, table in zip(plans, tables, strict=True):
             table.insert(0, "budget", plan.budget)
-    write_table(pd.concat(tables, ignore_index=True), path, _TITLE, about_plans(plans))
+    _write(pd.concat(tables, ignore_index=True), plans, path)
 
 
 def write_phases(phases: Sequence["Phase"], path: Path) -> None:
     """The last year's plan, with the year in which each project starts."""
     plans = [phase.plan for phase in phases]
-    if path.suffix.lower() in MAP_FORMATS:
-        check_located(plans[0].river)
     years = {p.id: year for year, phase in enumerate(phases, start=1) for p in phase.projects}
     table = plans[-1].to_dataframe().rename(columns={"year": "input_year"})
     table.insert(0, "year", table["id"].map(years))
-    write_table(table.sort_values("year", kind="stable"), path, _TITLE, about_plans(plans))
+    _write(table.sort_values("year", kind="stable"), plans, path)
+
+
+def _write(table: pd.DataFrame, plans: Sequence[Plan], path: Path) -> None:
+    if path.suffix.lower() in MAP_FORMATS:
+        check_located(plans[0].river)
+    write_table(table, path, _TITLE, about_plans(plans))
 
 
 def about_plans(plans: Sequence[Plan]) -> Sections:
