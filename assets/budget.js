@@ -35,7 +35,7 @@ function fillTrack() {
 
 export function showBudget(answer, scenario) {
   total = answer.total;
-  setText("slider-end", `${answer.totalText} fixes everything`);
+  setText("slider-end", `${answer.totalText} buys everything`);
   byId("curve-marker").hidden = Boolean(answer.error);
   if (answer.position === undefined) return;
   // The hand may be ahead of this answer; never pull the slider back from under it.

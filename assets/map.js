@@ -1,14 +1,12 @@
 // The map. Geometry arrives once per study; after that only colours and markers change.
 
+import { listKeys } from "./legend.js";
+import { POINT_LOOKS } from "./looks.js";
 import { markersOver, spot } from "./markers.js";
 import { byId, bytes, setText } from "./page.js";
 import { mapInside } from "./plotly_handles.js";
-import { riverLayer } from "./river_layer.js";
+import { shadedLayer } from "./shaded_layer.js";
 
-const NOTES = {
-  points: "Straight lines join each barrier to the next one downstream",
-  schematic: "Schematic: the data has no coordinates",
-};
 const BASEMAP = { type: "raster", tiles: ["https://tile.openstreetmap.org/{z}/{x}/{y}.png"], tileSize: 256, maxzoom: 19 };
 
 export const map = await mapInside("map");
@@ -19,7 +17,7 @@ map.keyboard.disableRotation();
 map.setRenderWorldCopies(false);
 
 // What is on the map now: see dashboard/drawing.py for `sites` and `lines`.
-export const drawn = { sites: null, lines: null, spots: [], shades: [], chosen: [] };
+export const drawn = { sites: null, lines: null, spots: [], areas: [], shades: [], chosen: [] };
 
 const markers = markersOver(map);
 let rowById = new Map();
@@ -34,15 +32,18 @@ export async function drawStudy(study) {
     part("vertices").then((reply) => reply.arrayBuffer()),
   ]);
   const spots = sites.points.map((point, row) => spot(point, sites.kinds[row] === "dam" ? 1.3 : 1));
-  Object.assign(drawn, { sites, spots, lines: new Float32Array(buffer), shades: [], chosen: [] });
+  const areas = sites.areas.map(([row, ring]) => ({ row, ring: ring.map((point) => spot(point)) }));
+  Object.assign(drawn, { sites, spots, areas, lines: new Float32Array(buffer), shades: [], chosen: [] });
   rowById = new Map(sites.ids.map((id, row) => [id, row]));
   if (layer) map.removeLayer(layer.id);
   fit(study.box, { animate: false });
-  markers.reset(map.getZoom());
-  layer = riverLayer(map, study, sites, drawn.lines);
+  const badges = sites.kinds.flatMap((kind, row) => (POINT_LOOKS[kind].letter ? [{ ...spots[row], ...POINT_LOOKS[kind] }] : []));
+  markers.reset(map.getZoom(), badges, { isHollow: ["patch", "reached"].includes(sites.kinds[0]) && study.kind !== "river" });
+  listKeys(study, new Set(sites.kinds));
+  layer = shadedLayer(map, study, sites, drawn.lines);
   map.addLayer(layer);
-  document.body.dataset.drawing = study.style;
-  setText("map-note", NOTES[study.style] ?? "");
+  Object.assign(document.body.dataset, { drawing: study.style, kind: study.kind });
+  setText("map-note", study.note);
   if (study.style === "schematic") showBasemap(false);
 }
 
@@ -52,6 +53,7 @@ export function paint(answer) {
     layer.shade(drawn.shades);
   }
   drawn.chosen = bytes(answer.chosen ?? "");
+  markers.set("areas", drawn.areas.filter(({ row }) => drawn.chosen[row]));
   for (const [name, flags] of [["chosen", drawn.chosen], ["other", bytes(answer.other ?? "")]]) {
     markers.set(name, drawn.spots.filter((_, row) => flags[row]));
   }
@@ -63,6 +65,10 @@ export function markBarriers(name, ids) {
 
 export function markPoints(name, points) {
   markers.set(name, points.map((point) => spot(point)));
+}
+
+export function markRoute(lines) {
+  markers.set("route", lines.map((line) => line.map((point) => spot(point))));
 }
 
 export function fit(box, { animate = true } = {}) {
@@ -83,7 +89,7 @@ export function showBasemap(on = !map.getLayer("basemap")) {
   if (map.getLayer("basemap")) map.removeLayer("basemap").removeSource("basemap");
   if (on) {
     const paint = { "raster-saturation": -0.8, "raster-opacity": 0.55 };
-    map.addLayer({ id: "basemap", type: "raster", source: BASEMAP, paint }, "river");
+    map.addLayer({ id: "basemap", type: "raster", source: BASEMAP, paint }, "shaded");
   }
   byId("basemap").setAttribute("aria-pressed", on);
   document.body.classList.toggle("with-basemap", on);

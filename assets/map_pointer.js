@@ -12,12 +12,26 @@ const STREAM_REACH_PX = 8;
 function nearestSite({ east, north }, pixel) {
   let best = { away: 1 };
   drawn.spots.forEach((site, row) => {
-    const reach = pixel * (drawn.chosen[row] ? CHOSEN_REACH_PX : SITE_REACH_PX);
+    const reach = pixel * (drawn.chosen[row] || row >= drawn.chosen.length ? CHOSEN_REACH_PX : SITE_REACH_PX);
     if (Math.abs(site.east - east) > reach) return;
     const away = Math.hypot(site.east - east, site.north - north) / reach;
     if (away < best.away) best = { away, row };
   });
   return best.row;
+}
+
+// A ray from inside an area crosses its rings an odd number of times.
+function areaAround({ east, north }) {
+  const inside = new Set();
+  for (const { row, ring } of drawn.areas) {
+    for (let at = 1; at < ring.length; at++) {
+      const [from, to] = [ring[at - 1], ring[at]];
+      if (from.north > north === to.north > north) continue;
+      const crossesAt = from.east + ((north - from.north) / (to.north - from.north)) * (to.east - from.east);
+      if (east < crossesAt && !inside.delete(row)) inside.add(row);
+    }
+  }
+  return [...inside].at(-1);
 }
 
 // The index in drawn.lines of the nearest stretch of stream.
@@ -40,22 +54,23 @@ function nearestStream({ east, north }, pixel) {
 // The nearest barrier, chosen ones first; failing that, a stream.
 function under({ lngLat }) {
   if (!drawn.sites) return null;
-  const { ids, names, streamNames } = drawn.sites;
+  const { ids, names, lineNames } = drawn.sites;
   const { ratio, pixelsPerRadian } = viewOf(map);
   const place = [spot(lngLat.toArray()), ratio / pixelsPerRadian];
-  const row = nearestSite(...place);
+  const row = nearestSite(...place) ?? areaAround(place[0]);
   if (row !== undefined) return { selected: { barrier: ids[row] }, label: names[row] ? `${names[row]} (${ids[row]})` : ids[row] };
   const at = nearestStream(...place);
   if (at === undefined) return null;
-  const name = streamNames[drawn.lines[at + 3] >> 3];
-  return { selected: { barrier: ids[drawn.lines[at + 2]], stream: name }, label: name };
+  const name = lineNames[drawn.lines[at + 3] >> 3];
+  const isStream = document.body.dataset.kind === "river";
+  return { selected: isStream ? { barrier: ids[drawn.lines[at + 2]], stream: name } : null, label: name };
 }
 
 function hover(found, point) {
   const tooltip = byId("tooltip");
   tooltip.textContent = found?.label ?? "";
   if (found) tooltip.style.transform = `translate(${point.x + 12}px, ${point.y + 12}px)`;
-  map.getCanvas().style.cursor = found ? "pointer" : "";
+  map.getCanvas().style.cursor = found?.selected ? "pointer" : "";
 }
 
 map.on("mousemove", (event) => hover(map.isMoving() ? null : under(event), event.point));

@@ -38,6 +38,8 @@ export function markersOver(map) {
   const pen = canvas.getContext("2d");
   const spots = {};
   let homeZoom = 0;
+  let badges = [];
+  let looks = LOOKS;
   let due = null;
   map.getContainer().append(canvas);
 
@@ -45,7 +47,10 @@ export function markersOver(map) {
     const { width, height, ratio, pixelsPerRadian, centre } = viewOf(map);
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     pen.clearRect(0, 0, width, height);
-    for (const [name, look] of Object.entries(LOOKS)) {
+    const place = ({ east, north }) => [width / 2 + (east - centre.east) * pixelsPerRadian, height / 2 - (north - centre.north) * pixelsPerRadian];
+    drawAreas(place, ratio);
+    drawRoute(place, ratio);
+    for (const [name, look] of Object.entries(looks)) {
       const list = spots[name] ?? [];
       // Crowds shrink so that the river shows through, and grow back as the user zooms in.
       const room = 1.25 ** (map.getZoom() - homeZoom) * Math.min((120 / list.length) ** 0.3, 1);
@@ -62,6 +67,46 @@ export function markersOver(map) {
       Object.assign(pen, { strokeStyle: look.stroke, fillStyle: look.fill ?? "transparent", lineWidth });
       pen.stroke();
       pen.fill();
+    }
+    drawBadges(place, ratio);
+  }
+
+  function drawAreas(place, ratio) {
+    pen.beginPath();
+    for (const { ring } of spots.areas ?? []) ring.forEach((point, at) => pen[at ? "lineTo" : "moveTo"](...place(point)));
+    Object.assign(pen, { fillStyle: "#f0801a22", strokeStyle: "#f0801a", lineWidth: 1.2 * ratio });
+    pen.fill("evenodd");
+    pen.stroke();
+  }
+
+  // An outline, so that the road's own colour still shows.
+  function drawRoute(place, ratio) {
+    if (!spots.route?.length) return;
+    pen.beginPath();
+    for (const line of spots.route) line.forEach((point, at) => pen[at ? "lineTo" : "moveTo"](...place(point)));
+    for (const [lineWidth, globalCompositeOperation] of [[9 * ratio, "source-over"], [5 * ratio, "destination-out"]]) {
+      Object.assign(pen, { lineWidth, globalCompositeOperation, strokeStyle: "#1d2730", lineCap: "round", lineJoin: "round" });
+      pen.stroke();
+    }
+    Object.assign(pen, { globalCompositeOperation: "source-over", lineCap: "butt" });
+  }
+
+  // Badges at one spot stand side by side.
+  function drawBadges(place, ratio) {
+    const half = ratio * (badges.length > 60 ? 5 : 8);
+    const taken = new Map();
+    Object.assign(pen, { font: `700 ${1.4 * half}px system-ui, sans-serif`, textAlign: "center", textBaseline: "middle", strokeStyle: "white", lineWidth: 2 * ratio });
+    for (const badge of badges) {
+      const key = `${badge.east},${badge.north}`;
+      const [x, y] = place(badge).map((value, axis) => value + (axis ? 0 : 2.1 * half * (taken.get(key) ?? 0)));
+      taken.set(key, (taken.get(key) ?? 0) + 1);
+      pen.beginPath();
+      pen.roundRect(x - half, y - half, 2 * half, 2 * half, half / 2.5);
+      pen.stroke();
+      pen.fillStyle = badge.colour;
+      pen.fill();
+      pen.fillStyle = "white";
+      pen.fillText(badge.letter, x, y + ratio / 2);
     }
   }
 
@@ -83,8 +128,12 @@ export function markersOver(map) {
       clearTimeout(due);
       due = setTimeout(draw);
     },
-    reset(zoom) {
+    // Where the chosen sites are themselves shaded, their markers are hollow.
+    reset(zoom, lettered, { isHollow }) {
       homeZoom = zoom;
+      badges = lettered;
+      looks = isHollow ? { ...LOOKS, chosen: { shape: diamond, size: 8, stroke: "#e06c00", width: 1.6, scales: true } } : LOOKS;
+      due = setTimeout(draw);
       for (const name of Object.keys(spots)) this.set(name, []);
     },
   };

@@ -2,8 +2,8 @@
 
 const KEY = "river-explorer-view";
 
-export const FRESH = { selected: null, drawer: "", compare: null, before: null, history: [] };
-export const state = { study: null, fingerprint: null, scenario: null, ...FRESH };
+export const FRESH = { selected: null, drawer: "", compare: null, before: null, history: [], year: null };
+export const state = { study: null, fingerprint: null, scenario: null, parked: {}, ...FRESH };
 
 const listeners = [];
 const published = {};

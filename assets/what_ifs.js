@@ -1,7 +1,8 @@
 // Locks, edits and undo, and the commands that the server's panels send to the page.
 
 import { commands } from "./commands.js";
-import { fit } from "./map.js";
+import { budgetShown } from "./budget.js";
+import { fit, markRoute } from "./map.js";
 import { byId, offerToDash, post, setText } from "./page.js";
 import { onChange, publish, state, tell, update, view } from "./state.js";
 
@@ -9,7 +10,9 @@ const MOST_UNDOS = 30;
 // The figures come first; Dash's panels would compete with them for the server.
 const AFTER_FIGURES = { wait: 250 };
 
-function undoably(changes) {
+// Refined budgets were solved for the old locks, and solving them all again would be slow.
+function undoably(given) {
+  const changes = { refined: [], ...given };
   const history = [...state.history, Object.fromEntries(Object.keys(changes).map((key) => [key, state.scenario[key]]))];
   update({ history: history.slice(-MOST_UNDOS), scenario: { ...state.scenario, ...changes } }, AFTER_FIGURES);
 }
@@ -53,6 +56,8 @@ Object.assign(commands, {
     undoably(scenario);
     if (moves) fit((await post("scope", view())).box);
   },
+  refine: () => undoably({ question: "budget", amount: budgetShown(), refined: [...(state.scenario.refined ?? []), budgetShown()] }),
+  showRoute: ({ lines }) => state.selected && markRoute(lines),
   compareWith: ({ scenario }) => update({ compare: scenario }),
   stopComparing: () => update({ compare: null }),
   why({ barrier }) {

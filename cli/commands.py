@@ -34,7 +34,7 @@ def _run(name: str, flags: dict[str, Any], module: str = ".running") -> None:
 @click.version_option(package_name="river-explorer")
 @click.pass_context
 def main(context: click.Context) -> None:
-    """Find the dams and culverts whose repair opens the most river for the money.
+    """Find the barriers, road crossings or land that do the most for the money.
 
     With no command, opens the dashboard on a synthetic sample. A STUDY is a study file (TOML);
     leave it out to give files by flags, or to use the sample.
@@ -46,6 +46,8 @@ def main(context: click.Context) -> None:
 @main.command()
 @options.study
 @options.scenario
+@options.sampling
+@options.scheduler
 @click.option("--port", type=click.IntRange(0, 65535), default=8050, help="The first port to try.")
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
 @click.option("--no-browser", is_flag=True, help="Do not open a browser.")
@@ -61,6 +63,14 @@ def serve(**flags: Any) -> None:
 @click.option("--price", metavar="P", help="Do what pays if a unit of value is worth this much.")
 @options.scenario
 @options.accuracy
+@options.sampling
+@options.scheduler
+@click.option(
+    "--replications",
+    type=int,
+    metavar="N",
+    help="Small roads, land, graphs: bound the optimum statistically, from N samples.",
+)
 @options.out("the plan as .csv, .xlsx, .geojson or .gpkg, or a briefing as .html")
 @options.save_scenario
 @options.as_json
@@ -73,6 +83,8 @@ def solve(**flags: Any) -> None:
 @options.study
 @options.scenario
 @options.accuracy
+@options.sampling
+@options.scheduler
 @click.option("--shares", is_flag=True, help="Show each barrier's share of budgets instead.")
 @options.out("the curve as .csv or .xlsx")
 @options.as_json
@@ -85,16 +97,18 @@ def curve(**flags: Any) -> None:
 @options.study
 @click.option("--plan", required=True, metavar="FILE", help="A column id, and optionally action.")
 @options.scenario
+@options.sampling
 @options.out("the scored list as .csv, .xlsx, .geojson, .gpkg or .html")
 @options.save_scenario
 @options.as_json
 def evaluate(**flags: Any) -> None:
-    """Score anyone's list of barriers."""
+    """Score anyone's list of projects."""
     _run("evaluate", flags)
 
 
 @main.command()
 @options.study
+@options.objective
 @options.out("every finding as .csv, .xlsx, .geojson, .gpkg or .json")
 @options.as_json
 def check(**flags: Any) -> None:
@@ -145,6 +159,7 @@ def why(**flags: Any) -> None:
 @options.study
 @click.option("--budget", required=True, multiple=True, metavar="B,B...", help="One for each year.")
 @options.scenario
+@options.sampling
 @options.out("the programme as .csv, .xlsx, .geojson or .gpkg")
 @options.as_json
 def phases(**flags: Any) -> None:
@@ -160,6 +175,7 @@ def phases(**flags: Any) -> None:
 @click.option("--samples", type=int, default=100, show_default=True, help="How many redraws.")
 @click.option("--seed", type=int, default=0, show_default=True)
 @options.scenario
+@options.scheduler
 @options.out("how often each barrier is chosen, as .csv or .xlsx")
 @options.as_json
 def redraw(**flags: Any) -> None:

@@ -8,6 +8,22 @@ import click
 
 Decorator = Callable[[Any], Any]
 FILE = click.Path(path_type=Path, dir_okay=False)
+NETWORK_FILES = {
+    "roads": "Roads: a link table, lines or GraphML.",
+    "trips": "Roads: origins and destinations.",
+    "calls": "Roads: calls or population, in place of trips.",
+    "stations": "Roads: where help starts.",
+    "hospitals": "Roads: where calls are taken.",
+    "facilities": "Roads: stations and hospitals in one file.",
+    "crossings": "Roads: what can fail. Without it, where roads meet --rivers.",
+    "floods": "Roads: your own scenarios, with their probabilities.",
+    "nodes": "Roads, graphs: where the nodes are.",
+    "patches": "Land: habitat patches.",
+    "parcels": "Land: what can be bought.",
+    "dispersal": "Land: colonisation between pairs of patches.",
+    "edges": "Graphs: a table of edges, or GraphML.",
+    "rewards": "Graphs: source, target, reward. Without it, choose sources.",
+}
 
 
 def together(*decorators: Decorator) -> Decorator:
@@ -30,6 +46,8 @@ study = together(
     _flag("--actions", "FILE", "What can be done at each barrier, and its cost."),
     _flag("--outlet", "FILE|LON,LAT|flow", "Where fish enter. Repeatable.", multiple=True),
     _flag("--snap", "METRES", "How far a barrier may lie from a line.  [default: 100]", type=float),
+    *(_flag(f"--{use}", "FILE", text) for use, text in NETWORK_FILES.items()),
+    _flag("--years", "N", "Land: when the patches are counted.  [default: 10]"),
     _flag("--column", "ROLE=NAME", "Which column plays a role. Repeatable.", multiple=True),
     _flag("--species", "NAME[=WEIGHT]", "A target species. Repeatable.", multiple=True),
     _flag("--weights", "W,W...", "The species' weights, in order."),
@@ -39,7 +57,10 @@ study = together(
     _flag("--set", "KEY=VALUE", "Change an assumption, such as unknown_other=0.3.", multiple=True),
 )
 objective = _flag(
-    "--objective", "NAME", "upstream (sea-run fish; the default) or connectivity (resident)."
+    "--objective",
+    "NAME",
+    "upstream (sea-run fish) or connectivity (resident). In a study that has more than a river: "
+    "travel (roads), spread (land) or reach (graph).",
 )
 scenario = together(
     objective,
@@ -61,10 +82,19 @@ accuracy = together(
     _flag(
         "--method",
         "NAME",
-        "rdp (default), or a baseline: dp, milp, greedy, ranking.",
-        default="rdp",
+        "A baseline: milp, greedy, ranking; dp for rivers; primal-dual for the rest.",
     ),
 )
+sampling = together(
+    click.option(
+        "--samples",
+        "scenarios",
+        type=int,
+        help="Roads, land, graphs: training scenarios.  [default: to suit the size]",
+    ),
+    click.option("--seed", "scenario_seed", type=int, help="For the scenarios.  [default: 0]"),
+)
+scheduler = _flag("--scheduler", "ADDRESS", "Run independent jobs on this Dask cluster.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else.")
 
 

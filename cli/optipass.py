@@ -6,7 +6,7 @@ from pathlib import Path
 from ..engine import InputError, solve
 from ..engine.io.formats import read_table
 from ..engine.io.optipass import layout_of, output_text
-from ..engine.io.reading import import_study
+from ..engine.io.reader import import_river
 from ..engine.io.settings import Settings
 from ..engine.io.study import Source, Study
 from ..engine.io.table import Reading
@@ -32,7 +32,7 @@ def run(flags: Flags) -> None:
     layout = layout_of(table, [f"target{n + 1}" for n in range(flags["targets"] or 0)])
     study = Study((source,), settings=Settings(optipass_downstream=flags["downstream"]))
     with printing.progress_shown() as progress:
-        river = import_study(study, progress, optipass=table)
+        river = import_river(study, progress, optipass=table)
         river = with_weights(river, weights) if weights else river
         frontier = solve(river, exact=True, progress=progress)
         plans = [frontier.at_budget(parse_amount(text, frontier.total_cost)) for text in budgets]

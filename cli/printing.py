@@ -5,16 +5,19 @@ import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import click
 import numpy as np
 import pandas as pd
+from numba.core import event
 from tqdm import tqdm
 
 from ..engine import wording
 from ..engine.errors import counted
 from ..engine.plan import Plan
+from ..engine.problem import Labels, Problem
 from ..engine.progress import Progress
 from ..engine.report import TOPICS
 from ..engine.river.network import River
@@ -23,6 +26,9 @@ from ..engine.whatif import sentences
 _ROWS_SHOWN = 20
 _FINDINGS_SHOWN = 8
 _QUIET_SECONDS = 2.0
+COMPILING = (
+    "Compiling the solver for this machine. It takes up to a minute, and only the first time."
+)
 
 
 @contextmanager
@@ -43,37 +49,59 @@ def progress_shown() -> Iterator[Progress]:
         yield show
 
 
+@cache
+def say_when_compiling() -> None:
+    """Numba raises this event only for a kernel that is not in its cache."""
+
+    class Notice(event.Listener):
+        is_given = False
+
+        def on_start(self, _event: Any) -> None:
+            if not self.is_given:
+                self.is_given = True
+                click.echo(COMPILING, err=True)
+
+        def on_end(self, _event: Any) -> None:
+            pass
+
+    event.register("numba:run_pass", Notice())
+
+
 def print_json(document: dict[str, Any]) -> None:
     sys.stdout.write(json.dumps(document, allow_nan=False) + "\n")
 
 
-def print_remarks(river: River) -> None:
-    for assumption in river.report.assumptions:
+def print_remarks(problem: Problem) -> None:
+    for assumption in problem.report.assumptions:
         click.echo(f"note: {assumption}", err=True)
-    warnings = river.report.warnings()
+    warnings = problem.report.warnings()
     for warning in warnings:
         click.echo(f"warning: {warning}", err=True)
     if warnings:
         click.echo("The check command lists every case.", err=True)
 
 
-def print_plan(plan: Plan, beside: dict[str, float], moved: dict[str, list[str]]) -> None:
+def print_plan(
+    plan: Plan, beside: dict[str, float], moved: dict[str, list[str]], bound: float | None
+) -> None:
     """`beside` holds the yardsticks' values, `moved` what changed since the plan before."""
-    labels = plan.river.labels
+    labels = plan.problem.labels
     heading = labels.name + (f", above {plan.above}" if plan.above else "")
     if plan.budget is not None:
         heading += f": budget {wording.money(plan.budget, labels)}"
     click.secho(heading, bold=True)
-    click.echo(
-        sentences.on_plan(plan) + ("" if plan.budget is None else f", {wording.proof(plan.gap)}")
-    )
-    click.echo(plan._headline().other)
+    says_nothing = plan.budget is None and plan.interval is None
+    click.echo(sentences.on_plan(plan) + ("" if says_nothing else f", {plan._quality()}"))
+    for line in filter(None, (plan._headline().other, plan._elsewhere())):
+        click.echo(line)
+    if bound is not None:
+        click.echo(f"With 95% confidence, no plan does better than {plan._in_words(bound)}.")
     for name, value in beside.items():
         click.echo(sentences.on_yardstick(name, value, plan))
     for change, ids in moved.items():
         click.echo(f"{change.capitalize()} since the last budget: {sentences.some(ids)}")
-    if len(plan.river.species) > 1:
-        each = (f"{name} {wording.rounded(value)}" for name, value in plan.species_values.items())
+    if plan._by_species():
+        each = (f"{name} {wording.rounded(value)}" for name, value in plan._by_species().items())
         click.echo(f"By species, before weights: {', '.join(each)}")
     table = plan.to_dataframe()
     rows = [
@@ -82,7 +110,7 @@ def print_plan(plan: Plan, beside: dict[str, float], moved: dict[str, list[str]]
             row.name,
             row.action,
             wording.money(row.cost, labels),
-            wording.rounded(row.loss_if_dropped),
+            wording.rounded(row.loss_if_dropped * plan._measure.scale),
         )
         for row in table.head(_ROWS_SHOWN).itertuples()
     ]
@@ -107,14 +135,14 @@ def print_shares(table: pd.DataFrame, heading: str) -> None:
         click.echo(f"  {len(table) - len(shown):,} more; --out FILE writes them all.")
 
 
-def print_curve(curve: pd.DataFrame, river: River) -> None:
+def print_curve(curve: pd.DataFrame, labels: Labels) -> None:
     budgets = curve["budget"].to_numpy()
     wanted = budgets[-1] * np.linspace(0, 1, _ROWS_SHOWN) ** 3
     shown = curve.iloc[
         np.unique(np.searchsorted(budgets, np.maximum(wanted, budgets[0]), "right") - 1)
     ]
     rows = [
-        (wording.money(row.budget, river.labels), wording.rounded(row.value))
+        (wording.money(row.budget, labels), wording.rounded(row.value))
         for row in shown.itertuples()
     ]
     print_columns([("budget", "value"), *rows], right=2)
@@ -122,18 +150,21 @@ def print_curve(curve: pd.DataFrame, river: River) -> None:
         click.echo(f"  {len(shown)} of {len(curve):,} points; --out FILE writes them all.")
 
 
-def print_report(river: River) -> None:
-    report, labels = river.report, river.labels
+def print_report(problem: Problem) -> None:
+    report, labels = problem.report, problem.labels
     click.secho(labels.name, bold=True)
-    click.echo(
-        f"{counted(river._is_barrier.sum(), 'barrier')}, {counted(len(river.actions), 'action')}, "
-        f"{counted((river.downstream < 0).sum(), 'mouth')}"
-    )
-    click.echo(
-        f"Habitat: {wording.habitat(report.habitat_in, labels)} in = "
-        f"{wording.habitat(report.habitat_placed, labels)} placed + "
-        f"{wording.habitat(report.habitat_left_out, labels)} left out"
-    )
+    for label, count in report.counts:
+        click.echo(f"{label}: {count:,}")
+    if isinstance(problem, River):
+        click.echo(
+            f"{problem._size_in_words()}, {counted(len(problem.actions), 'action')}, "
+            f"{counted((problem.downstream < 0).sum(), 'mouth')}"
+        )
+        click.echo(
+            f"Habitat: {wording.habitat(report.habitat_in, labels)} in = "
+            f"{wording.habitat(report.habitat_placed, labels)} placed + "
+            f"{wording.habitat(report.habitat_left_out, labels)} left out"
+        )
     groups = {"Assumptions": list(report.assumptions)}
     groups |= {TOPICS[kind]: [f.message for f in group] for kind, group in report.by_kind().items()}
     for heading, lines in groups.items():

@@ -1,21 +1,25 @@
 """One command's way from flags to a frontier, with the time that each stage takes."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
 from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
 import click
 
-from ..engine import Frontier, InputError, River, Scenario, solve
-from ..engine.io.reading import import_study
+from ..engine import Frontier, InputError, Scenario
+from ..engine.cluster import on_cluster
+from ..engine.io.reader import Reader
 from ..engine.io.writing import FORMATS, check_format
+from ..engine.problem import Problem
 from ..engine.progress import Progress
+from ..engine.solving import prepared
 from ..engine.whatif.scenario import DATA_CHANGED
 from . import printing
 from .scenario_flags import scenario_of
-from .study_flags import Flags, study_of
+from .study_flags import Flags, kind_of, study_of
 
 
 class Run:
@@ -24,6 +28,9 @@ class Run:
         self.seconds = {"read": 0.0, "solve": 0.0}
         self.warnings: list[str] = []
         self.study = study_of(flags)
+        self.reader = Reader(self.study)
+        self.kind = kind_of(flags, self.study, self._saved.objective if self._saved else None)
+        printing.say_when_compiling()
         if flags.get("out"):
             check_format(flags["out"], formats)
         inputs = {source.path.resolve() for source in self.study.sources()}
@@ -38,50 +45,68 @@ class Run:
             yield progress
         self.seconds[name] += time.perf_counter() - started
 
-    def read(self) -> River:
+    def read(self) -> Problem:
         with self.stage("read") as progress:
-            return import_study(self.study, progress)
+            return self.reader.read(self.kind, progress)
 
     @cached_property
-    def river(self) -> River:
+    def problem(self) -> Problem:
         """As it was read, before weights and edits."""
-        river = self.read()
-        printing.print_remarks(river)
-        self.warnings += river.report.warnings()
-        return river
+        problem = self.read()
+        printing.print_remarks(problem)
+        self.warnings += problem.report.warnings()
+        return problem
+
+    @cached_property
+    def executor(self) -> Executor | None:
+        if not self.flags.get("scheduler"):
+            return None
+        return click.get_current_context().with_resource(on_cluster(self.flags["scheduler"]))
+
+    @cached_property
+    def _saved(self) -> Scenario | None:
+        return Scenario.load(self.flags["scenario"]) if self.flags.get("scenario") else None
 
     @cached_property
     def scenario(self) -> Scenario:
-        saved = Scenario.load(self.flags["scenario"]) if self.flags.get("scenario") else Scenario()
-        return scenario_of(self.flags, self.checked(saved), self.river)
+        return scenario_of(self.flags, self.checked(self._saved or Scenario()), self.problem)
 
     def checked(self, scenario: Scenario) -> Scenario:
-        if not scenario.fits(self.river):
+        if not scenario.fits(self.problem):
             self.warnings.append(DATA_CHANGED)
             click.echo(f"warning: {DATA_CHANGED}", err=True)
         return scenario
 
     def solved(self, scenario: Scenario) -> Frontier:
         """Without the scenario's what-ifs."""
-        river = scenario._weighted(self.river)
+        problem = scenario._weighted(self.problem)
         options = {
             name: self.flags[name] for name in ("method", "epsilon", "exact") if name in self.flags
         }
         with self.stage("solve") as progress:
-            return solve(
-                river,
-                objective=scenario.objective,
+            return prepared(
+                problem,
+                **scenario._options(problem),
                 **options,
                 cache=not self.flags["no_cache"],
+                executor=self.executor,
                 progress=progress,
             )
 
-    def frontier(self, scenario: Scenario | None = None) -> Frontier:
+    def frontier(
+        self,
+        scenario: Scenario | None = None,
+        budgets: Callable[[Frontier], list[float]] | None = None,
+    ) -> Frontier:
+        """`budgets` says which alone will be asked about; their sizes can depend on the costs."""
         scenario = scenario or self.scenario
         solved = self.solved(scenario)
-        with self.stage("solve"):
-            return scenario._narrowed(solved._changed_by(scenario._changes))
+        with self.stage("solve") as progress:
+            frontier = scenario._narrowed(solved._changed_by(scenario._changes))
+            frontier = frontier._only_for(budgets(frontier)) if budgets else frontier
+            frontier._solve(progress)
+            return frontier
 
     def print_json(self, baseline: float, **results: Any) -> None:
-        remarks = {"assumptions": self.river.report.assumptions, "warnings": self.warnings}
+        remarks = {"assumptions": self.problem.report.assumptions, "warnings": self.warnings}
         printing.print_json({"baseline": baseline, "seconds": self.seconds, **results, **remarks})

@@ -8,10 +8,21 @@ from typing import Any
 
 import click
 
-from ..engine import Frontier, InputError, Plan, Scenario, budget_shares, compare, write_briefing
+from ..engine import (
+    Frontier,
+    InputError,
+    Plan,
+    River,
+    Scenario,
+    budget_shares,
+    compare,
+    write_briefing,
+)
 from ..engine.io.plan_files import read_list, write_plans
 from ..engine.io.study import source_at
-from ..engine.io.writing import FORMATS, whole_file, write_table
+from ..engine.io.writing import FORMATS, Sections, whole_file, write_table
+from ..engine.sampled.frontier import SampledFrontier
+from ..engine.sampled.problem import SampledProblem
 from ..engine.whatif.comparing import yardsticks
 from ..engine.wording import parse_amount
 from . import printing
@@ -28,9 +39,15 @@ def solve(flags: Flags) -> None:
     if len(budgets) > 1 and (flags["save_scenario"] or _wants_briefing(flags)):
         raise InputError("A scenario or a briefing is for one budget.")
     run = Run(flags, (*FORMATS, ".html"))
-    frontier = run.frontier()
+
+    def amounts(frontier: Frontier) -> list[float]:
+        return [parse_amount(text, frontier.total_cost) for text in budgets]
+
+    if flags["replications"] is not None and not isinstance(run.problem, SampledProblem):
+        raise InputError("Replications are for roads, land and graphs. A river's bound is proven.")
+    frontier = run.frontier(budgets=amounts if budgets else None)
     questions = [(name, parse_amount(text)) for name, text in asked]
-    questions += [("budget", parse_amount(text, frontier.total_cost)) for text in budgets]
+    questions += [("budget", amount) for amount in amounts(frontier)]
     if not questions and not flags["scenario"]:
         questions = [("budget", frontier.total_cost)]
     scenarios = [replace(run.scenario, question=name, amount=amount) for name, amount in questions]
@@ -40,7 +57,8 @@ def solve(flags: Flags) -> None:
 def evaluate(flags: Flags) -> None:
     run = Run(flags, (*FORMATS, ".html"))
     projects = read_list(source_at(flags["plan"]), run.study.columns)
-    _answer(run, run.frontier(), [replace(run.scenario, question="list", projects=projects)])
+    frontier = run.frontier(budgets=lambda frontier: [frontier._scored(projects).cost])
+    _answer(run, frontier, [replace(run.scenario, question="list", projects=projects)])
 
 
 def _wants_briefing(flags: Flags) -> bool:
@@ -63,7 +81,9 @@ def _answer(run: Run, frontier: Frontier, scenarios: list[Scenario]) -> None:
         write_plans(plans, flags["out"])
     if flags["save_scenario"]:
         name = scenarios[0].name or flags["save_scenario"].stem
-        replace(scenarios[0], name=name).save(flags["save_scenario"], run.river)
+        is_alone = isinstance(frontier, SampledFrontier) and flags.get("budget")
+        refined = (*scenarios[0].refined, scenarios[0].amount) if is_alone else scenarios[0].refined
+        replace(scenarios[0], name=name, refined=refined).save(flags["save_scenario"], run.problem)
     moves = [None, *(compare(*pair) for pair in pairwise(plans))]
     entries: list[dict[str, Any]] = []
     for plan, values, moved in zip(plans, beside, moves, strict=True):
@@ -75,13 +95,23 @@ def _answer(run: Run, frontier: Frontier, scenarios: list[Scenario]) -> None:
                 for change in ("entered", "left")
             }
         )
-        entries.append(
-            plan.to_dict() | {f"{name}_value": v for name, v in values.items()} | changes
-        )
-        if not flags["as_json"]:
-            printing.print_plan(plan, values, changes)
+        bound = _statistical_bound(run, frontier, plan)
+        if flags["as_json"]:
+            more = {f"{name}_value": value for name, value in values.items()} | changes
+            entries.append(
+                plan.to_dict() | more | ({} if bound is None else {"statistical_bound": bound})
+            )
+        else:
+            printing.print_plan(plan, values, changes, bound)
     if flags["as_json"]:
         run.print_json(frontier.baseline, plans=entries)
+
+
+def _statistical_bound(run: Run, frontier: Frontier, plan: Plan) -> float | None:
+    if run.flags.get("replications") is None or not isinstance(frontier, SampledFrontier):
+        return None
+    with run.stage("solve") as progress:
+        return frontier.statistical_bound(plan._money, run.flags["replications"], progress=progress)
 
 
 def curve(flags: Flags) -> None:
@@ -100,31 +130,28 @@ def curve(flags: Flags) -> None:
     elif flags["shares"]:
         printing.print_shares(table, "share of budgets")
     else:
-        printing.print_curve(table, frontier.river)
+        printing.print_curve(table, frontier.problem.labels)
 
 
 def check(flags: Flags) -> None:
     run = Run(flags, (*FORMATS, ".json"))
-    river = run.read()
-    report, out = river.report, flags["out"]
-    document = {
-        "barriers": int(river._is_barrier.sum()),
-        "seconds": run.seconds,
-        **report.to_dict(),
-    }
+    problem = run.read()
+    report, out = problem.report, flags["out"]
+    size = int(problem._is_barrier.sum()) if isinstance(problem, River) else len(problem)
+    document = {f"{problem._noun}s": size, "seconds": run.seconds, **report.to_dict()}
     if out and out.suffix.lower() == ".json":
         with whole_file(out) as draft:
             draft.write_text(json.dumps(document, indent=1))
     elif out:
-        about = {
-            "Habitat": list(document["habitat"].items()),
+        about: Sections = {
+            "Read": list(report.counts) or list(document["habitat"].items()),
             "Assumed": [(f"Note {n}", text) for n, text in enumerate(report.assumptions, start=1)],
         }
         write_table(report.to_dataframe(), out, "Report", about)
     if flags["as_json"]:
         printing.print_json(document)
     else:
-        printing.print_report(river)
+        printing.print_report(problem)
 
 
 def sample(flags: Flags) -> None:
@@ -138,16 +165,24 @@ def sample(flags: Flags) -> None:
 
 
 def serve(flags: Flags) -> None:
+    from ..dashboard.open_study import Means, OpenStudy
     from ..dashboard.server import run_server
-    from ..dashboard.workspace import OpenStudy
 
     run = Run(flags)
+
+    means = Means(cache=not flags["no_cache"], executor=run.executor)
 
     @cache
     def load() -> OpenStudy:
         solved = run.solved(replace(run.scenario, weights=None))
+        with run.stage("solve") as progress:
+            solved._solve(progress)
         study = OpenStudy.at_start(
-            solved, run.scenario, keep_question=bool(flags["scenario"]), cache=not flags["no_cache"]
+            solved,
+            run.scenario,
+            reader=run.reader,
+            keep_question=bool(flags["scenario"]),
+            means=means,
         )
         study.frontier(study.opening)
         return study
@@ -157,4 +192,6 @@ def serve(flags: Flags) -> None:
     )
     if not is_plain:
         load()  # Faults in a user's input belong in the terminal, with exit code 2.
+        for kind in run.study.kinds():
+            run.reader.read(kind)
     run_server(load, flags["host"], flags["port"], open_browser=not flags["no_browser"])

@@ -2,50 +2,52 @@
 
 from dataclasses import replace
 
-from ..engine import InputError, River, Scenario, barriers_where
-from ..engine.river.changes import Changes, Edit
+from ..engine import InputError, Scenario, barriers_where
+from ..engine.changes import Changes
+from ..engine.problem import Edit, Problem
 from ..engine.wording import parse_amount
 from .study_flags import Flags, numbers_in
 
 
-def scenario_of(flags: Flags, saved: Scenario, river: River) -> Scenario:
+def scenario_of(flags: Flags, saved: Scenario, problem: Problem) -> Scenario:
     """Flags add to a saved scenario's what-ifs, and take the place of its other choices."""
     given = {name: flags.get(name) for name in ("objective", "above", "max_projects")}
+    given |= {"samples": flags.get("scenarios"), "seed": flags.get("scenario_seed")}
     if flags["weights"]:
         given["weights"] = tuple(numbers_in(flags["weights"], "--weights"))
     edits = tuple(
-        _edit(text, field, river)
+        _edit(text, field, problem)
         for field in ("cost", "passability")
         for text in flags.get(field, ())
     )
     by_filter = Changes(
-        dict.fromkeys(_matching(flags, "lock_in_where", river)),
-        _matching(flags, "lock_out_where", river),
+        dict.fromkeys(_matching(flags, "lock_in_where", problem)),
+        _matching(flags, "lock_out_where", problem),
     )
     by_id = Changes(
-        dict(_site(text, river) for text in flags.get("lock_in", ())),
+        dict(_site(text, problem) for text in flags.get("lock_in", ())),
         flags.get("lock_out", ()),
         edits,
     )
-    changes = saved._changes.then(by_filter.spelt_as_in(river)).then(by_id.spelt_as_in(river))
+    changes = saved._changes.then(by_filter.spelt_as_in(problem)).then(by_id.spelt_as_in(problem))
     chosen = {name: value for name, value in given.items() if value is not None}
     return replace(saved, **chosen, **vars(changes))
 
 
-def _matching(flags: Flags, flag: str, river: River) -> tuple[str, ...]:
-    return tuple(key for text in flags.get(flag, ()) for key in barriers_where(river, text))
+def _matching(flags: Flags, flag: str, problem: Problem) -> tuple[str, ...]:
+    return tuple(key for text in flags.get(flag, ()) for key in barriers_where(problem, text))
 
 
-def _site(text: str, river: River) -> tuple[str, str | None]:
+def _site(text: str, problem: Problem) -> tuple[str, str | None]:
     """From ID, ID:ACTION or ID=ACTION; an id may itself hold either sign."""
     at = max(text.rfind(":"), text.rfind("="))
-    return (text, None) if at < 0 or text in river._rows else (text[:at], text[at + 1 :])
+    return (text, None) if at < 0 or text in problem._rows else (text[:at], text[at + 1 :])
 
 
-def _edit(text: str, field: str, river: River) -> Edit:
+def _edit(text: str, field: str, problem: Problem) -> Edit:
     where, equals, value = text.rpartition("=")
     if not equals:
         raise InputError(f'--{field} takes ID=VALUE or ID:ACTION=VALUE, not "{text}".')
     return Edit(
-        *_site(where, river), field, parse_amount(value, 1.0 if field == "passability" else None)
+        *_site(where, problem), field, parse_amount(value, 1.0 if field == "passability" else None)
     )

@@ -7,9 +7,17 @@ from typing import Any
 
 from ..engine.errors import InputError, quoted
 from ..engine.io.reading import study_from
-from ..engine.io.study import Source, Study, outlet_from_texts, species_from_texts
+from ..engine.io.study import (
+    KIND_OF_OBJECTIVE,
+    MAIN_FILES,
+    Source,
+    Study,
+    outlet_from_texts,
+    species_from_texts,
+)
 from ..engine.wording import parse_amount
 from ..sample_data import SAMPLE_STUDY
+from .options import NETWORK_FILES
 
 Flags = dict[str, Any]
 
@@ -27,7 +35,9 @@ def study_of(flags: Flags) -> Study:
             file_crs[for_file[1]] = for_file[2]
         else:
             settings["crs"] = text
-    names_files = flags["rivers"] or flags["barriers"]
+    settings |= {"years": flags["years"]} if flags["years"] is not None else {}
+    files = {use: flags[use] for use in NETWORK_FILES if flags[use]}
+    names_files = flags["rivers"] or flags["barriers"] or files
     study = study_from(
         flags["study"] or (None if names_files else SAMPLE_STUDY),
         rivers=flags["rivers"],
@@ -37,12 +47,25 @@ def study_of(flags: Flags) -> Study:
         columns=columns,
         species=species_from_texts(flags["species"]),
         settings=settings,
+        **files,
     )
     for file, crs in file_crs.items():
         study = _with_option(study, file, crs=crs)
     for file in flags["swap_axes"]:
         study = _with_option(study, file, swap_axes=True)
     return study
+
+
+def kind_of(flags: Flags, study: Study, saved_objective: str | None) -> str:
+    """Which of the study's problems is meant: the objective's, else the flags', else its first."""
+    objective, kinds = flags.get("objective") or saved_objective, study.kinds()
+    if objective is not None and objective not in KIND_OF_OBJECTIVE:
+        raise InputError(
+            f'There is no objective "{objective}". Choose from {quoted(KIND_OF_OBJECTIVE)}.'
+        )
+    if objective is not None:
+        return KIND_OF_OBJECTIVE[objective]
+    return next((kind for kind, use in MAIN_FILES.items() if flags[use]), kinds[0])
 
 
 def pairs(flags: Flags, flag: str) -> list[tuple[str, str]]:
@@ -91,4 +114,5 @@ def _with_option(study: Study, file: str, **option: Any) -> Study:
         barriers=tuple(map(changed, study.barriers)),
         actions=changed(study.actions),
         outlet=changed(study.outlet),
+        files={use: changed(source) for use, source in study.files.items()},
     )

@@ -9,7 +9,7 @@ from .. import engine
 from ..engine import Frontier, InputError, Scenario, wording
 from ..engine.errors import counted
 from ..engine.io.plan_files import read_list, write_phases
-from ..engine.io.study import source_at
+from ..engine.io.study import KIND_OF_OBJECTIVE, source_at
 from ..engine.io.writing import write_table
 from ..engine.whatif import sentences
 from . import printing
@@ -27,9 +27,15 @@ def _budget(run: Run, frontier: Frontier) -> float:
     return run.scenario._asked_of(frontier)._money
 
 
+def _of_the_river(run: Run) -> Frontier:
+    if not isinstance(run.problem, engine.River):
+        raise InputError("This command is for rivers only.")
+    return run.frontier()
+
+
 def why(flags: Flags) -> None:
     run = Run(flags)
-    frontier = run.frontier()
+    frontier = _of_the_river(run)
     with run.stage("solve"):
         explanation = engine.explain(frontier, flags["barrier"], _budget(run, frontier))
     if flags["as_json"]:
@@ -69,7 +75,7 @@ def phases(flags: Flags) -> None:
 
 def redraw(flags: Flags) -> None:
     run = Run(flags, _TABLES)
-    frontier = run.frontier()
+    frontier = _of_the_river(run)
     ranges = {
         name: wording.parse_amount(flags[name], 1.0) for name in ("passability_range", "cost_range")
     }
@@ -80,6 +86,7 @@ def redraw(flags: Flags) -> None:
             **ranges,
             samples=flags["samples"],
             seed=flags["seed"],
+            executor=run.executor,
             progress=progress,
         )
     if flags["out"]:
@@ -101,6 +108,9 @@ def compare(flags: Flags) -> None:
     if len(flags["plan"]) != 2:
         raise InputError("Give --plan twice: each a scenario (.json) or a list of barriers.")
     run = Run(flags, _TABLES)
+    saved = [file for file in flags["plan"] if Path(file).suffix.lower() == ".json"]
+    if saved and not flags["objective"]:
+        run.kind = KIND_OF_OBJECTIVE.get(Scenario.load(saved[0]).objective, run.kind)
     scenarios = [_scenario_or_list(run, file) for file in flags["plan"]]
     first, second = (scenario._asked_of(run.frontier(scenario)) for scenario in scenarios)
     table = engine.compare(first, second)

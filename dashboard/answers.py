@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from ..engine import Plan, wording
+from ..engine import Plan, River, wording
 from ..engine.frontier import SLIDER_POWER
-from ..engine.river.listing import across_species
-from ..engine.river.network import rows_above
+from ..engine.sampled.problem import SampledProblem
+from ..engine.sketch import RAMP_STOPS
 from ..engine.whatif import sentences
 from ..engine.whatif.scenario import as_dict
 from .curve_panel import axis_ends
-from .workspace import Look, OpenStudy
+from .open_study import VIEW_NAMES, OpenStudy
+from .workspace import Look
 
 _SHADES = 32
 _OUT_OF_PLAY = 255
@@ -20,15 +21,25 @@ _OUT_OF_PLAY = 255
 
 def describe_study(study: OpenStudy) -> dict[str, Any]:
     """What a tab needs once."""
-    river = study.river
+    problem, sketch = study.problem, study.drawing.sketch
+    species = (
+        zip(problem.species, problem.weights.tolist(), strict=True)
+        if isinstance(problem, River)
+        else ()
+    )
     return {
         "study": study.key,
+        "kind": problem._kind,
+        "views": [(kind, VIEW_NAMES[kind], key) for kind, key in study.view_keys().items()],
         "fingerprint": study.fingerprint,
         "scenario": as_dict(study.opening),
-        "style": study.drawing.style,
-        "name": river.labels.name,
+        "style": sketch.style,
+        "note": sketch.note,
+        "ramp": [*zip(RAMP_STOPS, sketch.ramp, strict=True)],
+        "name": problem.labels.name,
         "box": study.drawing.box(slice(None)),
-        "species": [*zip(river.species, river.weights.tolist(), strict=True)],
+        "species": list(species),
+        "years": problem._years() if isinstance(problem, SampledProblem) else 0,
         "power": SLIDER_POWER,
         "shades": _SHADES,
     }
@@ -36,22 +47,20 @@ def describe_study(study: OpenStudy) -> dict[str, Any]:
 
 def describe_scope(look: Look) -> dict[str, Any]:
     """What holds whether or not the question has an answer."""
-    frontier, labels = look.frontier, look.study.river.labels
-    rows = rows_above(frontier.river, frontier._top)
+    frontier, labels = look.frontier, look.study.problem.labels
     scope = {
         "total": frontier.total_cost,
         "totalText": wording.money(frontier.total_cost, labels, short=True),
-        "box": look.study.drawing.box(rows),
+        "box": look.study.drawing.box(frontier._rows_in_play),
         "mustDo": list(frontier._changes.lock_in),
         "cantDo": frontier._changes.lock_out,
-        "shading": frontier._objective.shading,
     }
     return scope | (
         _budget(look, look.scenario.amount) if look.scenario.question == "budget" else {}
     )
 
 
-def describe_plan(look: Look) -> dict[str, Any]:
+def describe_plan(look: Look, year: int | None = None) -> dict[str, Any]:
     plan, other = look.plan, look.other
     most_money, most_value = axis_ends(look)
     figures = {
@@ -65,8 +74,10 @@ def describe_plan(look: Look) -> dict[str, Any]:
     return _budget(look, plan._money) | {
         "marker": [min(plan._money / most_money, 1), plan.value / most_value],
         "figures": figures,
-        "species": [plan._in_words(value) for value in plan.species_values.values()],
-        "shades": base64.b64encode(_shades(plan)).decode(),
+        "species": [plan._in_words(value) for value in plan._by_species().values()],
+        "shades": base64.b64encode(_shades(plan, year)).decode(),
+        "shading": plan._shading,
+        "isRefined": plan._money in look.scenario.refined,
         "chosen": _chosen(plan),
         "other": other and _chosen(other.plan),
     }
@@ -75,7 +86,7 @@ def describe_plan(look: Look) -> dict[str, Any]:
 def _budget(look: Look, budget: float) -> dict[str, Any]:
     return {
         "budget": budget,
-        "budgetText": wording.exact_money(budget, look.study.river.labels),
+        "budgetText": wording.exact_money(budget, look.study.problem.labels),
         "position": min(budget / (look.frontier.total_cost or 1), 1) ** (1 / SLIDER_POWER),
     }
 
@@ -83,8 +94,8 @@ def _budget(look: Look, budget: float) -> dict[str, Any]:
 def _question(look: Look) -> str:
     """Whatever makes this other than the best plan for a budget."""
     scenario, frontier = look.scenario, look.frontier
-    price = wording.money(scenario.amount, frontier.river.labels)
-    unit = frontier._objective.unit_in_words(frontier.river.labels)
+    price = wording.money(scenario.amount / frontier._measure.scale, frontier.problem.labels)
+    unit = frontier._measure.one_unit
     changes, most = frontier._changes, scenario.max_projects
     counts = {
         "must do": len(changes.lock_in),
@@ -104,15 +115,11 @@ def _question(look: Look) -> str:
 
 
 def _chosen(plan: Plan) -> str:
-    flags = np.zeros(len(plan.river), bool)
-    flags[plan.river.actions.barrier[plan._chosen]] = True
+    flags = np.zeros(len(plan.problem), bool)
+    flags[plan.problem.actions.site[plan._chosen]] = True
     return base64.b64encode(flags.tobytes()).decode()
 
 
-def _shades(plan: Plan) -> bytes:
-    river = plan.river
-    access = across_species(river, plan._objective.access(river, plan._chosen, plan._top))
-    shades = np.full(len(river), _OUT_OF_PLAY, np.uint8)
-    rows = rows_above(river, plan._top)
-    shades[rows] = np.rint(access[rows] * _SHADES)
-    return shades.tobytes()
+def _shades(plan: Plan, year: int | None) -> bytes:
+    shades = np.nan_to_num(np.rint(plan._shades(year) * _SHADES), nan=_OUT_OF_PLAY)
+    return shades.astype(np.uint8).tobytes()

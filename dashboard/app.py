@@ -8,7 +8,6 @@ from dash import ClientsideFunction, Dash, Input, dcc, html
 
 from .. import assets
 from . import (
-    barrier_tools,
     curve_panel,
     details_panel,
     export_panel,
@@ -19,9 +18,10 @@ from . import (
     table_panel,
     whatif,
 )
+from .open_study import OpenStudy
 from .parts import command
 from .routes import routes
-from .workspace import OpenStudy, Workspace
+from .workspace import Workspace
 
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
@@ -82,7 +82,6 @@ def create_app(load: Callable[[], OpenStudy]) -> Dash:
         details_panel,
         import_panel,
         report_panel,
-        barrier_tools,
         whatif,
     ):
         panel.register(app)

@@ -40,7 +40,7 @@ def axis_ends(look: Look) -> tuple[float, float]:
 
 
 def figure(look: Look) -> dict[str, Any]:
-    frontier, labels = look.frontier, look.study.river.labels
+    frontier, labels = look.frontier, look.study.problem.labels
     most_money, most_value = axis_ends(look)
     ticks = wording.round_steps(most_money)
     data = [_line(frontier, _OURS) | {"fill": "tozeroy", "fillcolor": f"{_OURS}14"}]
@@ -60,9 +60,9 @@ def figure(look: Look) -> dict[str, Any]:
                 tickangle=0,
             ),
             "yaxis": _axis(
-                frontier._objective.axis_title(labels),
-                most_value,
-                tickformat=",~r" if most_value < 1e4 else "~s",
+                frontier._measure.axis,
+                most_value * frontier._measure.scale,
+                tickformat=",~r" if most_value * frontier._measure.scale < 1e4 else "~s",
             ),
             "hoverlabel": {"bgcolor": "white"},
             "hovermode": "x",
@@ -81,10 +81,10 @@ def _axis(title: str, end: float, **more: Any) -> dict[str, Any]:
 
 def _line(frontier: Frontier, colour: str) -> dict[str, Any]:
     budgets, values = (array.tolist() for array in frontier._sampled_curve())
-    labels = frontier.river.labels
+    labels = frontier.problem.labels
     return {
         "x": budgets,
-        "y": values,
+        "y": [value * frontier._measure.scale for value in values],
         "text": [
             escape(f"{wording.money(budget, labels, short=True)}: {frontier._in_words(value)}")
             for budget, value in zip(budgets, values, strict=True)
@@ -98,7 +98,7 @@ def _line(frontier: Frontier, colour: str) -> dict[str, Any]:
 def _point(other: Look) -> dict[str, Any]:
     return {
         "x": [other.plan.cost],
-        "y": [other.plan.value],
+        "y": [other.plan.value * other.plan._measure.scale],
         "text": [escape(other.scenario.name)],
         "hoverinfo": "text",
         "mode": "markers",

@@ -18,7 +18,7 @@ Write = Callable[[Path], object]
 
 def file_name(look: Look, what: str, ending: str) -> str:
     above = f"above {look.scenario.above[:40]}" if look.scenario.above else ""
-    words = f"{look.study.river.labels.name[:60]} {above} {what}"
+    words = f"{look.study.problem.labels.name[:60]} {above} {what}"
     return f"{re.sub(r'[^0-9a-zA-ZÀ-ɏ]+', '-', words).strip('-').lower()}.{ending}"
 
 

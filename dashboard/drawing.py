@@ -1,7 +1,7 @@
-"""A river's geometry for the map, sent once. The browser colours it by row.
+"""A sketch's geometry for the map, sent once. The browser colours it by row.
 
 `vertices` holds four float32 numbers a vertex: east and north of `origin` in Mercator radians, the
-row, and a code. On a stream the code is the width class + 8 × the number of its name; on the last
+row, and a code. On a line the code is the width class + 8 × the number of its name; on the last
 vertex of a line it is END. Coarse lines for the overview come first, then the full ones.
 """
 
@@ -13,59 +13,70 @@ import pandas as pd
 import shapely
 
 from ..engine.arrays import Floats, Ints, Shapes
-from ..engine.river.network import River
-from ..engine.river.sketch import sketch_of, width_classes
+from ..engine.sketch import Sketch
 
 _END, _CUT_OFF = -1, -1
 _OVERVIEW_STEPS = 2_500
-"""Coarse lines stray from the full ones by at most the river's extent over this."""
+"""Coarse lines stray from the full ones by at most the sketch's extent over this."""
 
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
-    style: str
+    sketch: Sketch
     vertices: bytes
     sites: bytes
-    """JSON: the barriers, the streams' names, and how to read `vertices`."""
+    """JSON: the points, the lines' names, and how to read `vertices`."""
     boxes: Floats
-    """West, south, east and north of each row's own region."""
+    """West, south, east and north of each row."""
 
     def box(self, rows: slice) -> list[float]:
         boxes = self.boxes[rows]
-        return [*boxes[:, :2].min(axis=0).tolist(), *boxes[:, 2:].max(axis=0).tolist()]
+        return _around(boxes).ravel().tolist()
 
 
-def draw(river: River) -> Drawing:
-    style, points, streams = sketch_of(river)
-    boxes = np.c_[points, points]
-    bounds = shapely.bounds(streams.lines)
-    np.minimum.at(boxes[:, :2], streams.region, bounds[:, :2])
-    np.maximum.at(boxes[:, 2:], streams.region, bounds[:, 2:])
-    corners = _mercator(np.array([boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)]))
+def draw(sketch: Sketch) -> Drawing:
+    points = sketch.lon_lat
+    boxes = np.full((max(len(points), sketch.line_row.max(initial=0) + 1), 4), np.nan)
+    boxes[: len(points)] = np.c_[points, points]
+    bounds = shapely.bounds(sketch.lines)
+    np.fmin.at(boxes[:, :2], sketch.line_row, bounds[:, :2])
+    np.fmax.at(boxes[:, 2:], sketch.line_row, bounds[:, 2:])
+    corners = _mercator(_around(boxes))
     origin, tolerance = corners.mean(axis=0), np.ptp(corners, axis=0).max() / _OVERVIEW_STEPS
 
-    name_number, names = pd.factorize(streams.name)
-    widths = width_classes(streams)
-    order = np.argsort(widths, kind="stable")  # Large rivers are drawn last, on top.
+    name_number, names = pd.factorize(sketch.line_name)
+    widths = sketch.line_width
+    order = np.argsort(widths, kind="stable")  # Wide lines are drawn last, on top.
     lines = shapely.transform(
-        np.r_[streams.cut_off, streams.lines[order]], lambda xy: _mercator(xy) - origin
+        np.r_[sketch.cut_off, sketch.lines[order]], lambda xy: _mercator(xy) - origin
     )
-    rows = np.r_[np.full(len(streams.cut_off), _CUT_OFF), streams.region[order]]
-    codes = np.r_[np.zeros(len(streams.cut_off), int), (widths + 8 * name_number)[order]]
+    rows = np.r_[np.full(len(sketch.cut_off), _CUT_OFF), sketch.line_row[order]]
+    codes = np.r_[np.zeros(len(sketch.cut_off), int), (widths + 8 * name_number)[order]]
     coarse = _vertices(shapely.simplify(lines, tolerance, preserve_topology=False), rows, codes)
-    is_dam = river.sites["type"].str.contains("dam|weir", case=False)
     sites = {
         "origin": origin.tolist(),
         "coarse": len(coarse),
         "tolerance": tolerance,
-        "streamNames": list(names),
-        "ids": river.ids.tolist(),
-        "names": river.sites["name"].tolist(),
-        "kinds": np.where(river._is_barrier, np.where(is_dam, "dam", "other"), "mouth").tolist(),
+        "lineNames": list(names),
+        "ids": sketch.points["id"].tolist(),
+        "names": sketch.points["name"].tolist(),
+        "kinds": sketch.points["kind"].tolist(),
+        "areas": _areas(sketch),
         "points": points.round(6).tolist(),
     }
     vertices = np.r_[coarse, _vertices(lines, rows, codes)].astype("<f4")
-    return Drawing(style, vertices.tobytes(), json.dumps(sites).encode(), boxes)
+    return Drawing(sketch, vertices.tobytes(), json.dumps(sites).encode(), boxes)
+
+
+def _areas(sketch: Sketch) -> list[tuple[int, list[float]]]:
+    if sketch.outlined_site is None:
+        return []
+    rings = (shapely.get_coordinates(line).round(6).tolist() for line in sketch.lines)
+    return list(zip(sketch.outlined_site.tolist(), rings, strict=True))
+
+
+def _around(boxes: Floats) -> Floats:
+    return np.array([np.nanmin(boxes[:, :2], axis=0), np.nanmax(boxes[:, 2:], axis=0)])
 
 
 def _mercator(lon_lat: Floats) -> Floats:

@@ -1,17 +1,15 @@
 """The import form: first guesses for uploaded tables, and the study that its values describe."""
 
-import re
 from dataclasses import replace
-
-import shapely
 
 from ..engine import InputError
 from ..engine.io import roles
-from ..engine.io.columns import Columns, Found
+from ..engine.io.columns import Found
 from ..engine.io.optipass import is_optipass
 from ..engine.io.settings import settings_from
-from ..engine.io.study import Source, Study, outlet_from_texts, species_from_texts
-from ..engine.io.table import Reading, Table
+from ..engine.io.study import MAIN_FILES, Source, Study, outlet_from_texts, species_from_texts
+from ..engine.io.table import Table
+from .import_guesses import guessed_columns, guessed_uses
 
 Values = dict[str, str]
 
@@ -20,12 +18,34 @@ USES = {
     "barriers": "Barriers",
     "actions": "Actions and costs",
     "outlet": "Outlet",
+    "roads": "Roads",
+    "crossings": "Road crossings",
+    "trips": "Trips between pairs",
+    "calls": "Calls or population",
+    "stations": "Stations",
+    "hospitals": "Hospitals",
+    "facilities": "Stations and hospitals",
+    "floods": "Flood scenarios",
+    "nodes": "Nodes",
+    "patches": "Habitat patches",
+    "parcels": "Parcels",
+    "dispersal": "Colonisation table",
+    "edges": "Graph edges",
+    "rewards": "Graph rewards",
     "": "Not used",
 }
 SETTINGS = {
     "snap": "Snap distance (m)",
     "unknown_dam": "Unknown passability, dam",
     "unknown_other": "Unknown passability, other",
+    "survival": "Unknown survival",
+    "bridge_survival": "Unknown survival, bridge",
+    "penalty": "Cut off counts as (× intact time)",
+    "place_snap": "Places join a road within (m)",
+    "years": "Years",
+    "colonisation": "Colonisation at no distance",
+    "dispersal": "Dispersal distance (m)",
+    "extinction": "Yearly extinction",
 }
 MORE_SETTINGS = {
     "gap": "Close gaps up to (m)",
@@ -33,10 +53,19 @@ MORE_SETTINGS = {
     "dam_costs": "Default costs, dam",
     "dam_passabilities": "…and what they achieve",
     "dam_types": "Types that are dams",
+    "time_unit": "Unit of the time column",
+    "closing_depth": "Depth that closes a road",
+    "speeds": "Speeds by class (km/h)",
     "currency": "Currency sign",
     "habitat_unit": "Habitat unit",
     "decimal": "Decimal mark",
     "encoding": "Text encoding",
+}
+_SETTINGS_OF_KIND = {
+    "river": "snap gap unknown_dam unknown_other crossing_cost dam_costs dam_passabilities "
+    "dam_types habitat_unit outlet species words",
+    "roads": "snap gap survival bridge_survival penalty place_snap time_unit closing_depth speeds",
+    "landscape": "years colonisation dispersal extinction",
 }
 TEMPLATE = (
     "id,downstream_id,habitat,passability,cost,type,name,lon,lat\r\n"
@@ -47,52 +76,42 @@ TEMPLATE = (
 )
 
 
+def kinds_using(setting: str) -> list[str]:
+    """Empty for one that every kind of problem uses."""
+    return [kind for kind, names in _SETTINGS_OF_KIND.items() if setting in names.split()]
+
+
 def field(table: Table, what: str) -> str:
     return f"{table.name}/{what}"
 
 
 def uses(tables: list[Table], values: Values) -> list[str]:
-    guesses = [_guess_use(table) for table in tables]
-    lines = [at for at, guess in enumerate(guesses) if guess == "rivers"]
-    for at in lines[1:]:
-        guesses[at] = ""
+    guesses = guessed_uses(tables)
     return [values.get(field(t, "use"), guess) for t, guess in zip(tables, guesses, strict=True)]
 
 
-def _guess_use(table: Table) -> str:
-    if table.geometry is not None:
-        dimension = shapely.get_dimensions(table.geometry).max(initial=-1)
-        if dimension == 0:
-            is_outlet = re.search(
-                r"outlet|mouth|sink|(\b|_)out\b", table.source.layer or table.name, re.I
-            )
-            return "outlet" if is_outlet else "barriers"
-        return "rivers" if dimension == 1 else ""
-    found = _guessed_columns(table, roles.TABLE_ROLES, {})
-    if is_optipass(table) or {"downstream_id", "lon", "habitat"} & set(found):
-        return "barriers"
-    return "actions" if {"id", "cost"} <= set(found) else ""
+def kinds(chosen: list[str]) -> list[str]:
+    """The problems that tables with these uses make."""
+    has_river = "barriers" in chosen or ("rivers" in chosen and "roads" not in chosen)
+    return ["river"] * has_river + [kind for kind, use in MAIN_FILES.items() if use in chosen]
 
 
-def _guessed_columns(table: Table, wanted: tuple[str, ...], species: dict[str, float]) -> Found:
-    reading = Reading()
-    return Columns(Study(species=species), reading).find(table, wanted, pick_among_several=False)
-
-
-def columns(table: Table, use: str, has_rivers: bool, values: Values) -> Found:
-    """Every role that this use has, with its column or ""."""
+def columns(table: Table, use: str, chosen: list[str], values: Values) -> Found:
+    """Every role that this use has, with its column or "". `chosen` are all the tables' uses."""
+    has_rivers = "rivers" in chosen
     wanted = {
-        "rivers": roles.LINE_ROLES,
+        "rivers": roles.LINE_ROLES if "river" in kinds(chosen) else (),
         "barriers": roles.BARRIER_ROLES if has_rivers else roles.TABLE_ROLES,
         "actions": (*roles.ACTION_ROLES, "passability_after"),
         "outlet": ("lon", "lat"),
+        **roles.NETWORK_ROLES,
     }.get(use, ())
-    if is_optipass(table) and not has_rivers:
+    if use == "barriers" and is_optipass(table) and not has_rivers:
         return {}
     if table.geometry is not None:
         wanted = tuple(role for role in wanted if role not in ("lon", "lat"))
     species = species_from_texts(_listed(values, "species"))
-    guessed = _guessed_columns(table, wanted, species)
+    guessed = guessed_columns(table, wanted, species, use)
     every = roles.with_species(wanted, species)
     return {
         role: values.get(field(table, f"{use}/{role}"), guessed.get(role, "")) for role in every
@@ -103,8 +122,8 @@ def study_of(tables: list[Table], values: Values) -> Study:
     chosen = uses(tables, values)
     sources: dict[str, list[Source]] = {use: [] for use in USES}
     for table, use in zip(tables, chosen, strict=True):
-        mapping = columns(table, use, "rivers" in chosen, values)
-        guessable = _guessed_columns(table, roles.ALL_ROLES, {})
+        mapping = columns(table, use, chosen, values)
+        guessable = guessed_columns(table, list(mapping), use=use)
         sources[use].append(
             replace(
                 table.source,
@@ -119,8 +138,8 @@ def study_of(tables: list[Table], values: Values) -> Study:
                 type=values.get(field(table, "type"), "").strip(),
             )
         )
-    for use in ("rivers", "actions", "outlet"):
-        if len(sources[use]) > 1:
+    for use in USES:
+        if len(sources[use]) > 1 and use not in ("barriers", ""):
             raise InputError(f'Only one table can be used as "{USES[use]}".')
     settings: dict[str, object] = {
         name: values[name] for name in SETTINGS | MORE_SETTINGS if values.get(name, "").strip()
@@ -138,6 +157,7 @@ def study_of(tables: list[Table], values: Values) -> Study:
         species=species_from_texts(_listed(values, "species")),
         settings=settings_from(settings),
         name=values.get("name", "").strip(),
+        files={use: sources[use][0] for use in roles.NETWORK_ROLES if sources[use]},
     )
 
 

@@ -6,11 +6,11 @@ from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, Output, dcc, html, no_update, set_props
 
-from ..engine import InputError, solve
+from ..engine import InputError, Scenario
 from ..engine.io import limits
 from ..engine.io.hydrography.outlet_error import UnclearOutletError
 from ..engine.io.optipass import is_optipass
-from ..engine.io.reading import import_study
+from ..engine.io.reader import Reader
 from ..engine.io.settings import Settings
 from ..engine.io.study_file import study_text
 from ..engine.io.table import Table
@@ -18,9 +18,10 @@ from ..engine.io.values import read_texts
 from ..engine.progress import Progress
 from . import import_form, job_panel, outlet_picker
 from .import_form import Values, field
+from .open_study import OpenStudy
 from .parts import Children, aria, choice_field, command, form, problem, submit, text_field
 from .uploads import Upload
-from .workspace import OpenStudy, Workspace, workspace
+from .workspace import Workspace, workspace
 
 _ROLE_LABELS = {
     "id": "Id",
@@ -32,8 +33,27 @@ _ROLE_LABELS = {
     "passability_after": "Passability once fixed",
     "lon": "Longitude or x",
     "lat": "Latitude or y",
+    "from": "From node",
+    "to": "To node",
+    "time": "Travel time",
+    "class": "Road class",
+    "oneway": "One-way",
+    "survival": "Survival (0 to 1)",
+    "delayed": "Chance of a delay",
+    "group": "Fails with (group)",
+    "depth": "Flood depth",
+    "weight": "Weight (calls or people)",
 }
 _RARE_ROLES = re.compile("impass|passability_|.*_node|line_id|next_down")
+_MAIN_ROLES = {
+    "roads": "time speed class oneway survival cost",
+    "crossings": "id survival cost",
+    "trips": "origin destination weight",
+    "calls": "name weight",
+    "stations": "name",
+    "hospitals": "name",
+    "patches": "id occupied parcel",
+}
 # The engine's remedies name flags; here they are fields.
 _FIELDS_FOR_FLAGS = (
     (r"with --column from_node= --column next_down=", "by emptying the routing columns under More"),
@@ -42,6 +62,8 @@ _FIELDS_FOR_FLAGS = (
     (r"with --swap-axes .*\.", "under More."),
     (r"with --set decimal=.*", "under More settings."),
     (r"as in --word ", "under More settings, as in "),
+    (r" with --dispersal", ""),
+    (r"--nodes", "a file of nodes"),
     (r"add the --rivers lines", "add the river lines"),
 )
 
@@ -51,8 +73,9 @@ def layout() -> html.Div:
     drop = [
         html.Strong("Drop files here, or choose them"),
         html.Small(
-            "River lines with barrier points, or one barrier table: CSV, Excel, shapefile, "
-            f"GeoPackage, GeoJSON, GeoParquet, zipped geodatabase or OptiPass. Up to {limit}."
+            "Rivers and barriers, a barrier table, roads and calls, habitat patches, or a graph. "
+            "As CSV, Excel, shapefile, GeoPackage, GeoJSON, GeoParquet, GraphML, zipped "
+            f"geodatabase or OptiPass. Up to {limit}."
         ),
     ]
     body = [
@@ -71,7 +94,7 @@ def layout() -> html.Div:
             "import-values",
             [
                 html.Div(id="import-tables"),
-                html.Div(_settings(), id="import-settings", hidden=True),
+                html.Div(_settings(), id="import-settings", className=""),
                 html.Div(
                     [job_panel.layout("import"), submit("Open and solve", "open", "primary")],
                     id="import-go",
@@ -90,23 +113,22 @@ def layout() -> html.Div:
 
 
 def _settings() -> Children:
-    def setting(name: str, label: str) -> html.Label:
-        default = getattr(Settings(), name)
-        parts = default if isinstance(default, tuple) else [default]
-        return text_field(
-            label, name, hint=",".join(p if isinstance(p, str) else f"{p:g}" for p in parts)
-        )
+    def setting(name: str, label: str, hint: str = "") -> html.Div:
+        default = getattr(Settings(), name, "")
+        parts = default if isinstance(default, tuple) else ["" if default == {} else default]
+        hint = hint or ",".join(p if isinstance(p, str) else f"{p:g}" for p in parts)
+        kinds = " ".join(f"for-{kind}" for kind in import_form.kinds_using(name))
+        return html.Div(text_field(label, name, hint=hint), className=kinds and f"setting {kinds}")
 
     usual = [
-        text_field("Name of the study", "name"),
-        *(setting(*e) for e in import_form.SETTINGS.items()),
+        setting("name", "Name of the study"),
+        *(setting(*each) for each in import_form.SETTINGS.items()),
+        setting("outlet", "Outlet (lon,lat)", "found from the lines"),
+        setting("species", "Species and weights", "coho=2, trout=1"),
     ]
-    usual += [
-        text_field("Outlet (lon,lat)", "outlet", hint="found from the lines"),
-        text_field("Species and weights", "species", hint="coho=2, trout=1"),
-    ]
-    more = [setting(*each) for each in import_form.MORE_SETTINGS.items()]
-    more.append(text_field("Passability of words", "words", hint="Partial=0.5, Total=0"))
+    hints = {"speeds": "primary:70,service:15"}
+    more = [setting(*each, hints.get(each[0], "")) for each in import_form.MORE_SETTINGS.items()]
+    more.append(setting("words", "Passability of words", "Partial=0.5, Total=0"))
     return [
         html.H2("Settings"),
         html.Div(usual, className="fields three"),
@@ -117,21 +139,21 @@ def _settings() -> Children:
 def register(app: Dash) -> None:
     @app.callback(
         Output("import-tables", "children"),
-        Output("import-settings", "hidden"),
+        Output("import-settings", "className"),
         Output("import-job", "data"),
         Input("import-values", "data"),
     )
     def show_or_open(values: Values) -> tuple[Any, Any, Any]:
         if not values.get("token"):
-            return None, True, None
+            return None, "", None
         try:
             space = workspace()
             upload = space.uploads[values["token"]]
             if values.get("pressed") == "open":
                 return no_update, no_update, space.jobs.start(_Opening(space, upload, values))
-            return _files(upload, values), upload.study_file() is not None, no_update
+            return *_files(upload, values), no_update
         except InputError as fault:
-            return problem(fault), False, None
+            return problem(fault), "", None
 
     job_panel.register(app, "import", _show_result)
     outlet_picker.register(app)
@@ -151,9 +173,11 @@ class _Opening:
             if file
             else import_form.study_of(self.upload.contents()[0], self.values)
         )
-        frontier = solve(import_study(study, progress), progress=progress)
+        reader = Reader(study)
+        problems = [reader.read(kind, progress) for kind in study.kinds()]
+        frontier = self.space.means.frontier(problems[0], Scenario(), progress)
         progress("Drawing the map", 1.0)
-        return self.space.add(frontier, study_text(study, self.upload.folder))
+        return self.space.add(frontier, reader, study_text(study, self.upload.folder))
 
 
 def _show_result(result: OpenStudy | InputError) -> Children:
@@ -168,23 +192,26 @@ def _show_result(result: OpenStudy | InputError) -> Children:
     return problem(message)
 
 
-def _files(upload: Upload, values: Values) -> Children:
+def _files(upload: Upload, values: Values) -> tuple[Children, str]:
+    """A card for each table, and the classes that show the settings which apply."""
     if file := upload.study_file():
         names = ", ".join(source.name for source in upload.study(file).sources())
-        return html.P(f"{file.name} sets the columns and settings for {names}.", className="note")
+        return html.P(
+            f"{file.name} sets the columns and settings for {names}.", className="note"
+        ), ""
     tables, faults = upload.contents()
     uses = import_form.uses(tables, values)
-    cards = [_card(t, use, "rivers" in uses, values) for t, use in zip(tables, uses, strict=True)]
-    return [*map(problem, faults), *cards]
+    cards = [_card(t, use, uses, values) for t, use in zip(tables, uses, strict=True)]
+    return [*map(problem, faults), *cards], " ".join(["shown", *import_form.kinds(uses)])
 
 
-def _card(table: Table, use: str, has_rivers: bool, values: Values) -> html.Section:
+def _card(table: Table, use: str, uses: list[str], values: Values) -> html.Section:
     heading = [
         html.H2(table.name),
         choice_field("Use as", field(table, "use"), import_form.USES, use),
     ]
     body: list[Children] = [html.Div(heading, className="row spread")]
-    if use == "barriers" and is_optipass(table) and not has_rivers:
+    if use == "barriers" and is_optipass(table) and "rivers" not in uses:
         body.append(
             html.P("An OptiPass file: its columns are read by position.", className="quiet")
         )
@@ -192,13 +219,18 @@ def _card(table: Table, use: str, has_rivers: bool, values: Values) -> html.Sect
         options = {"": "—"} | {name: f"{name}:  {_sample(table, name)}" for name in table.frame}
         usual: list[html.Label] = []
         rare: list[html.Label] = []
-        for role, name in import_form.columns(table, use, has_rivers, values).items():
+        for role, name in import_form.columns(table, use, uses, values).items():
             base, _, species = role.partition(":")
             label = _ROLE_LABELS.get(base, base.replace("_", " ").capitalize())
             choice = choice_field(
                 f"{label} {species}".strip(), field(table, f"{use}/{role}"), options, name
             )
-            (rare if _RARE_ROLES.match(role) and not name else usual).append(choice)
+            is_rare = (
+                role not in _MAIN_ROLES[use].split()
+                if use in _MAIN_ROLES
+                else _RARE_ROLES.match(role)
+            )
+            (rare if is_rare and not name else usual).append(choice)
         rare += _about_the_layer(table, use, values)
         body.append(html.Div(usual, className="fields"))
         body.append(html.Details([html.Summary("More"), html.Div(rare, className="fields")]))

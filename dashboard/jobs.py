@@ -7,8 +7,8 @@ from collections.abc import Callable
 from typing import Any
 
 from ..engine import InputError
+from ..engine.memo import Memo
 from ..engine.progress import Progress
-from .memo import Memo
 
 _MOST_JOBS = 32
 

@@ -46,6 +46,7 @@ def layout() -> html.Div:
                 ],
                 className="map-controls",
             ),
+            html.Div(id="years", hidden=True),
             _legend(),
             html.Div(
                 [
@@ -77,18 +78,16 @@ def _legend() -> html.Div:
         [
             html.Div(id="legend-title"),
             html.Div(
-                [html.Small("0%"), html.I(className="ramp"), html.Small("100%")],
+                [html.Small(id="legend-low"), html.I(id="ramp"), html.Small(id="legend-high")],
                 className="ramp-row",
             ),
             html.Div(
                 [
-                    key("chosen", "Fix"),
+                    key("chosen", "In the plan"),
                     key("other-plan", "Other plan"),
                     key("must", "Must do"),
                     key("cant", "Can't do"),
-                    key("dam", "Dam"),
-                    key("other", "Other barrier"),
-                    key("mouth", "Mouth"),
+                    html.Span(id="point-keys"),
                 ],
                 className="keys",
             ),

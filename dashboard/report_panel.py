@@ -8,8 +8,9 @@ from ..engine import InputError, wording
 from ..engine.io.writing import write_table
 from ..engine.report import TOPICS, WARNINGS, Finding, Report
 from .downloads import as_download
+from .open_study import OpenStudy
 from .parts import Children, command, facts, problem
-from .workspace import OpenStudy, workspace
+from .workspace import workspace
 
 _CASES_LISTED = 100
 _UNMARKED = ("assumed", "id", "action", "midway")
@@ -37,7 +38,7 @@ def register(app: Dash) -> None:
             study = workspace().study(drawer["study"])
         except InputError as fault:
             return problem(fault), []
-        return contents(study), spots(study.river.report)
+        return contents(study), spots(study.problem.report)
 
     @app.callback(
         Output("report-download", "data"),
@@ -52,7 +53,7 @@ def register(app: Dash) -> None:
             return as_download(
                 "study.toml", lambda path: path.write_text(study.study_file, "utf-8")
             )
-        table = study.river.report.to_dataframe()
+        table = study.problem.report.to_dataframe()
         return as_download("import-report.csv", lambda path: write_table(table, path, "Report", {}))
 
     app.clientside_callback(
@@ -67,11 +68,11 @@ def spots(report: Report) -> list[Any]:
 
 
 def contents(study: OpenStudy) -> Children:
-    report, labels = study.river.report, study.river.labels
-    balance = [
-        ("Habitat in the files", report.habitat_in),
-        ("Placed in the river", report.habitat_placed),
-        ("Left out, and listed below", report.habitat_left_out),
+    report, labels = study.problem.report, study.problem.labels
+    balance = [(label, f"{count:,}") for label, count in report.counts] or [
+        ("Habitat in the files", wording.habitat(report.habitat_in, labels)),
+        ("Placed in the river", wording.habitat(report.habitat_placed, labels)),
+        ("Left out, and listed below", wording.habitat(report.habitat_left_out, labels)),
     ]
     groups = [
         html.Details(
@@ -87,9 +88,10 @@ def contents(study: OpenStudy) -> Children:
         for kind, cases in report.by_kind().items()
     ]
     return [
-        facts((label, wording.habitat(amount, labels)) for label, amount in balance),
+        facts(balance),
         html.P(
-            "Yellow triangles mark the cases on the map; pieces left out are pink.",
+            "Yellow triangles mark the cases on the map."
+            + " Pieces left out are pink." * bool(len(study.drawing.sketch.cut_off)),
             className="quiet",
         )
         if spots(report)

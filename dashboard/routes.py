@@ -10,12 +10,14 @@ from urllib.parse import urlsplit
 from flask import Blueprint, Response, abort, request
 
 from ..engine import InputError
+from ..engine.changes import Changes
 from ..engine.io import limits
-from ..engine.river.changes import Changes, Edit
+from ..engine.problem import Edit
 from ..engine.wording import parse_amount
 from . import answers
 from .import_form import TEMPLATE
-from .workspace import look_at, opening_budget, workspace
+from .open_study import opening_budget
+from .workspace import look_at, workspace
 
 routes = Blueprint("river", __name__, url_prefix="/_river")
 
@@ -29,6 +31,11 @@ def explain(fault: InputError) -> dict[str, str]:
 def study() -> dict[str, Any]:
     key = request.get_json().get("study")
     return answers.describe_study(workspace().study(key) if key else workspace().first)
+
+
+@routes.post("/doing")
+def doing() -> dict[str, str]:
+    return {"doing": workspace().study(request.get_json()["study"].partition(".")[0]).doing}
 
 
 @routes.get("/drawing/<key>/<part>")
@@ -82,7 +89,7 @@ def edit() -> dict[str, Any]:
     asked = request.get_json()
     value = parse_amount(asked["text"], 1.0 if asked["field"] == "passability" else None)
     change = Edit(asked["id"], asked["action"], asked["field"], value)
-    Changes(edits=(change,)).applied_to(look_at(asked).frontier.river)  # Refuses a bad value.
+    Changes(edits=(change,)).applied_to(look_at(asked).frontier.problem)  # Refuses a bad value.
     return {"edit": change._asdict()}
 
 
@@ -94,9 +101,10 @@ def scope() -> dict[str, Any]:
 
 @routes.post("/answer")
 def answer() -> dict[str, Any]:
-    look = look_at(request.get_json())
+    asked = request.get_json()
+    look = look_at(asked)
     known = answers.describe_scope(look)
     try:
-        return known | answers.describe_plan(look)
+        return known | answers.describe_plan(look, asked.get("year"))
     except InputError as fault:
         return known | explain(fault)

@@ -15,7 +15,7 @@ from waitress import create_server
 from ..engine import InputError
 from ..engine.io.limits import MOST_UPLOAD_BYTES
 from .app import create_app
-from .workspace import OpenStudy
+from .open_study import OpenStudy
 
 _PORTS_TRIED = 100
 

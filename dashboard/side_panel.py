@@ -6,10 +6,11 @@ The slider and the figures are filled in by assets/budget.js and assets/answers.
 import numpy as np
 from dash import Dash, Input, Output, html
 
-from ..engine import River, wording
+from ..engine import InputError, River, wording
 from ..engine.errors import counted
-from ..engine.river.listing import across_species
-from ..engine.river.network import WHOLE_RIVER, rows_above, rows_below
+from ..engine.problem import Problem
+from ..engine.river.frontier import RiverFrontier
+from ..engine.river.network import WHOLE_RIVER, across_species, rows_above, rows_below
 from ..engine.river.objectives import OBJECTIVES
 from . import export_panel
 from .parts import Children, aria, barrier_link, command, explained
@@ -17,6 +18,7 @@ from .workspace import Look, View, look_at
 
 _BLOCKERS_LISTED = 3
 _ON_ITS_OWN = "The score is for this tributary's own fish, as if it were a river of its own."
+_REFINE = "The slider shows plans from near a few solved budgets. Solve this very budget too."
 _FIRST_START = "The very first start compiles the solver, which takes up to a minute."
 
 
@@ -31,6 +33,7 @@ def layout() -> html.Aside:
                 ],
                 className="brand",
             ),
+            html.Nav(id="views", **aria(label="View")),
             html.Div([html.H1("Opening the river…"), html.Small(_FIRST_START)], id="scope"),
             html.Div(
                 [
@@ -63,8 +66,9 @@ def layout() -> html.Aside:
                         html.Span(id="figure-gain", className="gain", title="More than today"),
                     ),
                     _figure("projects"),
-                    _figure("proof"),
+                    _figure("proof", command("Refine", "refine", id="refine", title=_REFINE)),
                     html.Small(id="figure-other"),
+                    html.Small(id="elsewhere"),
                 ],
                 id="figures",
                 **aria(live="polite", label="What the plan achieves"),
@@ -106,16 +110,30 @@ def register(app: Dash) -> None:
     @app.callback(Output("assumptions", "children"), Input("scope-view", "data"))
     @explained
     def show_assumptions(view: View) -> Children:
-        return assumptions(look_at(view).study.river)
+        return assumptions(look_at(view).study.problem)
+
+    @app.callback(Output("elsewhere", "children"), Input("view", "data"))
+    def show_other_goal(view: View) -> str:
+        try:
+            return look_at(view).plan._elsewhere()
+        except InputError:
+            return ""  # The figures say why there is no plan, and the other view why it has none.
 
 
 def scope(look: Look) -> Children:
-    river, top = look.frontier.river, look.frontier._top
-    labels, rows = river.labels, rows_above(river, top)
+    frontier, labels = look.frontier, look.study.problem.labels
+    badges = [html.Span("Synthetic data", className="badge")] if labels.synthetic else []
+    if not isinstance(frontier, RiverFrontier):
+        if labels.relative_costs and frontier.problem._kind == "landscape":
+            badges.append(html.Span("Synthetic prices", className="badge"))
+        about = html.P([*badges, frontier.problem._size_in_words()], className="quiet")
+        return [html.H1(labels.name), about]
+    river, top = frontier.river, frontier._top
+    rows = rows_above(river, top)
     habitat = wording.habitat((river.habitat[rows] @ river.weights).sum(), labels)
     size = html.P(
         [
-            html.Span("Synthetic data", className="badge") if labels.synthetic else None,
+            *badges,
             f"{counted(river._is_barrier[rows].sum(), 'barrier')} · "
             f"{habitat}" + ("" if labels.habitat_unit else " of habitat"),
         ],
@@ -128,7 +146,7 @@ def scope(look: Look) -> Children:
         html.H1(f"Above {river.sites['name'].iloc[top] or river.ids[top]}"),
         size,
         html.Div(
-            _ON_ITS_OWN if look.frontier._objective.two_way else _foot(river, top),
+            _ON_ITS_OWN if frontier._objective.two_way else _foot(river, top),
             className="note",
             id="foot",
         ),
@@ -161,14 +179,14 @@ def _foot(river: River, top: int) -> Children:
     ]
 
 
-def assumptions(river: River) -> Children:
-    report = river.report
+def assumptions(problem: Problem) -> Children:
+    report = problem.report
     items = [html.Li(text, className="warning") for text in report.warnings()]
     items += [html.Li(text) for text in report.assumptions]
     summary = counted(len(report.assumptions), "assumption")
     if report.warnings():
         summary = f"{counted(len(report.warnings()), 'warning')}, {summary}"
-    if river.labels.relative_costs:
+    if problem.labels.relative_costs:
         summary += "; costs are relative"
     return [
         html.Details([html.Summary(summary), html.Ul(items)]) if items else None,

@@ -8,7 +8,6 @@ from dash import Dash, Input, Output, html
 
 from ..engine import InputError, Plan, wording
 from ..engine.io.plan_files import NOT_ADDITIVE
-from ..engine.river.listing import COLUMN_MEANINGS
 from .workspace import Look, View, look_at
 
 Rows = list[dict[str, Any]]
@@ -74,23 +73,20 @@ def rows(look: Look) -> Rows:
 
 
 def _rows(plan: Plan) -> Rows:
-    table, labels = plan.to_dataframe(), plan.river.labels
-
-    passing = zip(table["passability_before"], table["passability_after"], strict=True)
-    shown: pd.DataFrame = table[
-        ["id", "name", "action", "cost", "passability_before", "loss_if_dropped"]
-    ]
+    table, labels = plan.to_dataframe(), plan.problem.labels
+    shown: pd.DataFrame = table[["id", "name", "action", "cost", "loss_if_dropped"]]
     return shown.assign(
         cost_text=[wording.money(cost, labels) for cost in table["cost"]],
-        passability_before_text=[f"{before:.0%} → {after:.0%}" for before, after in passing],
+        effect=table[plan._effect.before],
+        effect_text=plan._effect.in_words(table),
         loss_if_dropped_text=[plan._in_words(loss) for loss in table["loss_if_dropped"]],
     ).to_dict("records")
 
 
 def columns(look: Look) -> Rows:
-    river = look.study.river
-    has_names = bool((river.sites["name"] != "").any())
-    id_width = min(24 + 8 * max(map(len, river.ids[:200])), 170)
+    problem, effect, meanings = look.study.problem, look.plan._effect, look.plan._column_meanings()
+    has_names = bool((problem.sites["name"] != "").any())
+    id_width = min(24 + 8 * max(map(len, problem.ids[:200])), 170)
     return [
         {"field": "id", "headerName": "Id", "minWidth": id_width, "flex": 0.1 if has_names else 2},
         {
@@ -115,20 +111,19 @@ def columns(look: Look) -> Rows:
             "flex": 1,
             "tooltipField": "action",
         },
-        _number_column("cost", "Cost", 92)
-        | {"editable": True, "headerTooltip": "Double-click a cost to edit it."},
-        _number_column("loss_if_dropped", "Lost if dropped", 110),
-        _number_column("passability_before", "Fish passing", 100),
+        _number_column("cost", "Cost", 92, "Double-click a cost to edit it.") | {"editable": True},
+        _number_column("loss_if_dropped", "Lost if dropped", 110, meanings["loss_if_dropped"]),
+        _number_column("effect", effect.heading, 100, meanings[effect.before]),
         _lock_column("must", "Must", "✓", "Must do: keep this project in every plan"),
-        _lock_column("cant", "Can't", "✕", "Can't do: keep this barrier out of every plan"),
+        _lock_column("cant", "Can't", "✕", "Can't do: keep this project out of every plan"),
     ]
 
 
-def _number_column(field: str, heading: str, width: int) -> dict[str, Any]:
+def _number_column(field: str, heading: str, width: int, tip: str) -> dict[str, Any]:
     return {
         "field": field,
         "headerName": heading,
-        "headerTooltip": COLUMN_MEANINGS[field],
+        "headerTooltip": tip,
         "type": "rightAligned",
         "valueFormatter": {"function": f"params.data.{field}_text"},
         "minWidth": width,

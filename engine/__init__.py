@@ -7,10 +7,13 @@ plan = solve(river).at_budget(2_000_000)
 from .errors import InputError
 from .frontier import Frontier
 from .io.briefing import write_briefing
-from .io.reading import read_river
+from .io.reading import read_graph, read_landscape, read_river, read_roads
 from .plan import Plan
 from .river.network import River
+from .roads.network import Roads
 from .solving import evaluate, solve
+from .spread.graph import Graph
+from .spread.landscape import Landscape
 from .whatif.comparing import compare
 from .whatif.explaining import budget_shares, explain
 from .whatif.filters import barriers_where
@@ -20,9 +23,12 @@ from .whatif.scenario import Scenario
 
 __all__ = [
     "Frontier",
+    "Graph",
     "InputError",
+    "Landscape",
     "Plan",
     "River",
+    "Roads",
     "Scenario",
     "barriers_where",
     "budget_shares",
@@ -30,7 +36,10 @@ __all__ = [
     "evaluate",
     "explain",
     "phases",
+    "read_graph",
+    "read_landscape",
     "read_river",
+    "read_roads",
     "redraw",
     "solve",
     "write_briefing",

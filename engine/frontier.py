@@ -1,71 +1,66 @@
 """The best plans for every budget, solved once."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from .arrays import Flags, Floats
+from .changes import Changes, Locked
+from .curve import Curve
 from .errors import InputError
-from .money import DUST, enough_for, total_cost
+from .money import DUST
 from .plan import Plan
-from .progress import silent
-from .river import drafts
-from .river.capping import Capped
-from .river.changes import Changes, Edit
-from .river.locks import Locked, differing_rows
-from .river.methods import Method
-from .river.network import WHOLE_RIVER, River, cost_of_everything, row_of
-from .river.objectives import NOTHING, Objective
-from .river.search import Curve, Search
-from .river.shelves import TooLargeError
-from .wording import exact_money
+from .problem import Edit, Problem
+from .progress import Progress, silent
+from .sketch import Sketch
+from .wording import Measure, exact_money
 
 SLIDER_POWER = 3
 """Most of the gain lies in the first few percent of the money, so those get most of the room."""
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Frontier:
-    """Answers questions about a solved river. It never changes, so threads can share it."""
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Frontier(ABC):
+    """Answers questions about a solved problem. It never changes, so threads can share it."""
 
-    _as_read: River
+    _as_read: Problem
     _changes: Changes
-    _locked: Locked
-    _method: Method
-    _search: Search
-    _top: int = WHOLE_RIVER
+    _locked: Locked[Problem]
     _most_projects: int | None = None
 
     def __repr__(self) -> str:
-        return f"<Frontier of {self.river!r}>"
+        return f"<Frontier of {self.problem!r}>"
 
     @property
-    def river(self) -> River:
-        return self._locked.river
+    def problem(self) -> Problem:
+        """With any edits made."""
+        return self._locked.problem
 
     @property
-    def _objective(self) -> Objective:
-        return self._method.objective
-
-    @cached_property
+    @abstractmethod
     def baseline(self) -> float:
         """The value of doing nothing."""
-        return self._objective.value(self.river, NOTHING, self._top)
 
-    @cached_property
+    @property
     def total_cost(self) -> float:
-        """The cost of doing everything: the dearest action at each barrier in play."""
-        return cost_of_everything(self.river, self._top)
+        """The cost of doing everything: the dearest action at each site in play."""
+        return self.problem.total_cost
 
-    def above(self, barrier_id: str) -> "Frontier":
+    def above(self, barrier_id: str) -> Self:
         """Only that barrier and all above it, for the fish that arrive at its foot."""
-        return replace(self, _top=row_of(self.river, barrier_id))
+        raise InputError("Only a river can be planned above a barrier.")
 
-    def at_most(self, projects: int) -> "Frontier":
+    def refined(self, budget: float) -> Self:
+        """With this very budget solved too. A river's frontier has every budget already."""
+        return self
+
+    def at_most(self, projects: int) -> Self:
         """Only plans with no more projects than this."""
         if not isinstance(projects, int | np.integer) or projects < 0:
             raise InputError(f"The most projects must be a whole number from 0 up, not {projects}.")
@@ -78,10 +73,10 @@ class Frontier:
         lock_out: Iterable[str] = (),
         costs: Mapping[str | tuple[str, str], float] | None = None,
         passabilities: Mapping[str | tuple[str, str], float] | None = None,
-    ) -> "Frontier":
-        """A frontier with further locks and edits. Only the tables that they affect are rebuilt.
+    ) -> Self:
+        """A frontier with further locks and edits. What they leave alone is not solved again.
 
-        `lock_in` may map ids to actions; otherwise the most passable action is taken. The keys of
+        `lock_in` may map ids to actions; otherwise the one that does most is taken. The keys of
         `costs` and `passabilities` are an id, or (id, action).
         """
         edits = [
@@ -92,107 +87,70 @@ class Frontier:
         must_do = lock_in if isinstance(lock_in, Mapping) else dict.fromkeys(listed(lock_in))
         return self._changed_by(Changes(must_do, listed(lock_out), tuple(edits)))
 
-    def _changed_by(self, changes: Changes) -> "Frontier":
+    def _changed_by(self, changes: Changes) -> Self:
         return self._changed_to(self._changes.then(changes.spelt_as_in(self._as_read)))
 
-    def _changed_to(self, changes: Changes) -> "Frontier":
+    def _changed_to(self, changes: Changes) -> Self:
         if changes == self._changes:
             return self
         return replace(self._relocked(changes.applied_to(self._as_read)), _changes=changes)
 
-    def _relocked(self, locked: Locked) -> "Frontier":
-        changed = differing_rows(self._locked.remaining, locked.remaining)
-        try:
-            search = drafts.after_change(self._search, locked.remaining, changed, silent)
-        except TooLargeError:  # The change outgrew tables that only just fitted.
-            search = self._method.search(locked.remaining, silent)
-        return replace(self, _locked=locked, _search=search)
-
-    @cached_property
-    def _capped_search(self) -> Search:
-        if self._most_projects is None:
-            return self._search
-        forced = len(self._locked.forced_above(self._top))
-        if forced > self._most_projects:
-            raise InputError(
-                f"There are {forced:,} must-do projects, and the limit is {self._most_projects:,}."
-            )
-        room = self._most_projects - forced
-        return Capped(self._locked.remaining, self._method, self._search, self._top, room)
-
     def at_budget(self, budget: float) -> Plan:
         """The best plan that costs at most `budget`."""
-        _check_amount("budget", budget)
-        return self._plan(self._capped_search, budget)
-
-    def _plan(self, search: Search, budget: float) -> Plan:
-        locked, top = self._locked, self._top
-        forced, needed = locked.forced_above(top), locked.cost_above(top)
-        if needed > budget:
-            labels = self.river.labels
-            raise InputError(
-                f"The must-do projects need a budget of {exact_money(needed, labels)}, which is "
-                f"more than {exact_money(budget, labels)}."
-            )
-        spare = total_cost(np.array([min(budget, 2 * self.total_cost), -needed]))
-        # Costs with many digits can add up to a hair more than their parts allow.
-        for margin in (0, 2 * DUST * needed):
-            free, bound = search.best(top, max(spare - margin, 0))
-            chosen = (
-                np.union1d(locked.free_actions[free], forced)
-                if len(forced)
-                else locked.free_actions[free]
-            )
-            plan = Plan(self.river, self._objective, chosen, top, float(budget), bound, self._notes)
-            if plan.cost <= budget:
-                break
-        return plan
+        check_amount("budget", budget)
+        return self._within(budget)
 
     def at_target(self, value: float) -> Plan:
-        """The cheapest plan that reaches `value`."""
-        _check_amount("target", value)
-        curve = self._complete_curve("a target")
-        entry = int(np.searchsorted(curve.value, value * (1 - DUST)))
+        """The cheapest plan that is at least as good as `value`."""
+        check_amount("target", value)
+        curve, sign = self._complete_curve("a target"), self._measure.sign
+        entry = int(np.searchsorted(sign * curve.value, sign * value - value * DUST))
         if entry == len(curve.value):
             raise InputError(
-                f"A value of {value:,.10g} cannot be reached. The most that any plan gives is "
-                f"{curve.value[-1]:,.6g}, for {exact_money(curve.cost[-1], self.river.labels)}."
+                f"A value of {value:,.10g} cannot be reached. The {'most' if sign > 0 else 'least'}"
+                f" that any plan gives is {curve.value[-1]:,.6g}, for "
+                f"{exact_money(curve.cost[-1], self.problem.labels)}."
             )
         return self._at_entry(entry)
 
     def at_price(self, price: float) -> Plan:
-        """The plan with the most surplus when a unit of value is worth `price` (§3.9)."""
-        _check_amount("price", price)
+        """The plan with the most surplus when a unit of gain is worth `price` (§3.9)."""
+        check_amount("price", price)
         curve = self._complete_curve("a price")
-        return self._at_entry(int(np.argmax(price * (curve.value - curve.value[0]) - curve.cost)))
+        gain = self._measure.sign * (curve.value - curve.value[0])
+        return self._at_entry(int(np.argmax(price * gain - curve.cost)))
 
     def curve(self) -> pd.DataFrame:
         """Budget, value and bound, by rising budget."""
         curve = self._curve
         return pd.DataFrame({"budget": curve.cost, "value": curve.value, "bound": curve.bound})
 
-    @cached_property
-    def _curve(self) -> Curve:
-        curve = self._capped_search.curve(self._top)
-        cost = curve.cost + self._locked.cost_above(self._top)
-        if self._capped_search.knows_every_budget:
-            cost = enough_for(cost, self.river.actions.cost)
-        return curve._replace(cost=cost)
+    @property
+    def _rows_in_play(self) -> slice:
+        """Of the sketch."""
+        return slice(None)
 
-    @cached_property
-    def _ceiling(self) -> float:
-        """About the most that any plan gives: the value of the most passable action everywhere."""
-        actions = self.river.actions
-        order = np.lexsort((actions.passability @ self.river.weights, actions.barrier))
-        is_last = np.diff(actions.barrier, append=len(self.river)) > 0
-        return self._objective.value(self.river, order[is_last], self._top)
+    def _check_locks_fit(self, budget: float) -> None:
+        if self._least_cost > budget:
+            needed, given = (
+                exact_money(x, self.problem.labels) for x in (self._least_cost, budget)
+            )
+            raise InputError(
+                f"The must-do projects need a budget of {needed}, which is more than {given}."
+            )
+
+    def _projects_left(self, forced: int) -> int | None:
+        most = self._most_projects
+        if most is not None and forced > most:
+            raise InputError(f"There are {forced:,} must-do projects, and the limit is {most:,}.")
+        return None if most is None else most - forced
 
     def _in_words(self, value: float) -> str:
-        return self._objective.in_words(value, self.river)
+        return self._measure.in_words(value)
 
     def _slider_budgets(self, count: int) -> Floats:
         """Budgets from the least possible to the most, small ones closest together."""
-        least = self._locked.cost_above(self._top)
+        least = self._least_cost
         return np.unique(
             least + (self.total_cost - least) * np.linspace(0, 1, count) ** SLIDER_POWER
         )
@@ -205,13 +163,12 @@ class Frontier:
 
     @cached_property
     def _sweep(self) -> tuple[Floats, Flags]:
-        """A hundred budgets, and which barriers are chosen at each."""
+        """A hundred budgets, and which sites are chosen at each."""
         budgets = self._slider_budgets(101)
         budgets = budgets[1:] if len(budgets) > 1 else budgets
-        search = drafts.behind_the_curve(self._capped_search)
-        picked = np.zeros((len(budgets), len(self.river)), bool)
+        picked = np.zeros((len(budgets), len(self.problem)), bool)
         for at, budget in enumerate(budgets):
-            picked[at, self.river.actions.barrier[self._plan(search, budget)._chosen]] = True
+            picked[at, self.problem.actions.site[self._on_the_curve(budget)._chosen]] = True
         return budgets, picked
 
     @cached_property
@@ -222,7 +179,7 @@ class Frontier:
         return (*self._changes.in_words(), *limit)
 
     def _complete_curve(self, question: str) -> Curve:
-        if not self._capped_search.knows_every_budget:
+        if not self._knows_every_budget:
             raise InputError(
                 f"Answering {question} takes tables for every budget, and this method or accuracy "
                 "solves one budget at a time. Use the default method and accuracy."
@@ -230,8 +187,66 @@ class Frontier:
         return self._curve
 
     def _at_entry(self, entry: int) -> Plan:
-        plan = self._plan(drafts.behind_the_curve(self._capped_search), self._curve.cost[entry])
+        plan = self._on_the_curve(self._curve.cost[entry])
         return replace(plan, budget=plan.cost)
+
+    def _on_the_curve(self, budget: float) -> Plan:
+        """A plan that is at least as good as the curve says."""
+        return self._within(budget)
+
+    def _solve(self, progress: Progress = silent) -> None:  # noqa: B027
+        """Do now whatever work is left for the first question."""
+
+    def _for_every_budget(self) -> Self:
+        """Undoes `_only_for`."""
+        return self
+
+    def _only_for(self, budgets: Iterable[float]) -> Self:
+        """For a caller that will ask about these budgets alone, where that saves work."""
+        return self
+
+    @property
+    @abstractmethod
+    def _measure(self) -> Measure: ...
+
+    @property
+    @abstractmethod
+    def _least_cost(self) -> float:
+        """Of the must-do projects in play."""
+
+    @property
+    @abstractmethod
+    def _ceiling(self) -> float:
+        """About the largest value that any plan has, known without the curve."""
+
+    @property
+    @abstractmethod
+    def _curve(self) -> Curve: ...
+
+    @property
+    @abstractmethod
+    def _knows_every_budget(self) -> bool: ...
+
+    @abstractmethod
+    def _recipe(self) -> dict[str, Any]:
+        """The fields of a scenario that say how it was solved."""
+
+    @abstractmethod
+    def _within(self, budget: float) -> Plan: ...
+
+    @abstractmethod
+    def _relocked(self, locked: Locked[Any]) -> Self: ...
+
+    @abstractmethod
+    def _scored(self, projects: Mapping[str, str | None]) -> Plan:
+        """Anyone's list, valued as this frontier's own plans are."""
+
+    @abstractmethod
+    def _by_ranking(self, budget: float) -> Plan:
+        """What ranking by benefit per cost buys for this money, under the same locks."""
+
+    @abstractmethod
+    def _sketch(self) -> Sketch: ...
 
 
 def listed(ids: Iterable[str]) -> tuple[str, ...]:
@@ -239,6 +254,6 @@ def listed(ids: Iterable[str]) -> tuple[str, ...]:
     return (ids,) if isinstance(ids, str) else tuple(ids)
 
 
-def _check_amount(name: str, amount: float) -> None:
+def check_amount(name: str, amount: float) -> None:
     if math.isnan(amount) or amount < 0 or (math.isinf(amount) and name != "budget"):
         raise InputError(f"The {name} must be a number from 0 up, not {amount:g}.")

@@ -7,10 +7,14 @@ import pandas as pd
 
 TOPICS = {
     "left_out": "Barriers left out",
+    "no_route": "Trips with no route even when nothing fails",
+    "point_left_out": "Points left out",
     "cut_off": "Pieces that reach no outlet",
     "doubt": "Readings to check",
     "mouth": "River mouths to check",
     "snapped_far": "Barriers snapped far",
+    "moved": "Points snapped far",
+    "island": "Roads that are not joined to the rest",
     "bypassed": "Barriers that fish can swim around",
     "loop": "Loops, and how they were settled",
     "stacked": "Barriers at one spot",
@@ -26,7 +30,9 @@ TOPICS = {
 }
 """Kinds of finding, most serious first."""
 
-WARNINGS = frozenset({"left_out", "cut_off", "doubt", "mouth", "line_left_out"})
+WARNINGS = frozenset(
+    {"left_out", "no_route", "point_left_out", "cut_off", "doubt", "mouth", "line_left_out"}
+)
 
 
 @dataclass(frozen=True)
@@ -49,6 +55,8 @@ class Report:
     assumptions: tuple[str, ...] = ()
     habitat_in: float = 0.0
     habitat_placed: float = 0.0
+    counts: tuple[tuple[str, int], ...] = ()
+    """What was read and what was kept, for a study that has no habitat to balance."""
 
     @property
     def habitat_left_out(self) -> float:
@@ -77,12 +85,13 @@ class Report:
 
     def to_dict(self) -> dict[str, Any]:
         groups = self.by_kind()
+        habitat = {
+            "in": self.habitat_in,
+            "placed": self.habitat_placed,
+            "left_out": self.habitat_left_out,
+        }
         return {
-            "habitat": {
-                "in": self.habitat_in,
-                "placed": self.habitat_placed,
-                "left_out": self.habitat_left_out,
-            },
+            **({"read": dict(self.counts)} if self.counts else {"habitat": habitat}),
             "counts": {kind: len(group) for kind, group in groups.items()},
             "assumptions": list(self.assumptions),
             "findings": [asdict(finding) for group in groups.values() for finding in group],

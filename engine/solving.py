@@ -1,76 +1,151 @@
-"""From a river to its frontier, or to the score of a given list."""
+"""From a problem to its frontier, or to the score of a given list."""
 
 from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
+from typing import Any, overload
 
-import numpy as np
-
-from .errors import Faults, InputError, quoted
+from .changes import Changes
+from .errors import InputError
 from .frontier import Frontier, listed
 from .plan import Plan
+from .problem import Problem, row_of
 from .progress import Progress, silent
+from .river import frontier as rivers
 from .river.cache import cached_search
-from .river.changes import Changes
+from .river.frontier import RiverFrontier
+from .river.locks import LockedRiver
 from .river.methods import Method
-from .river.network import WHOLE_RIVER, River, action_called, row_of, rows_above
+from .river.network import WHOLE_RIVER, River
 from .river.objectives import objective_called
+from .sampled import frontier as sampled
+from .sampled.frontier import SampledFrontier
+from .sampled.problem import SampledProblem
+from .sampled.searching import DEFAULT_METHOD, Options
 
 
-def solve(
-    river: River,
+@overload
+def solve(problem: River, **options: Any) -> RiverFrontier: ...
+@overload
+def solve(problem: SampledProblem, **options: Any) -> SampledFrontier: ...
+@overload
+def solve(problem: Problem, **options: Any) -> Frontier: ...
+def solve(  # type: ignore[misc]
+    problem: Problem,
     *,
-    objective: str = "upstream",
-    method: str = "rdp",
+    objective: str | None = None,
+    method: str | None = None,
     epsilon: float | None = None,
     exact: bool = False,
     cache: bool = False,
+    samples: int | None = None,
+    seed: int = 0,
+    budgets: Iterable[float] | None = None,
+    executor: Executor | None = None,
     progress: Progress = silent,
 ) -> Frontier:
-    """Solve a river for every budget and every subtree.
+    """Solve a problem for every budget. `progress(stage, share)` is called as the work goes on.
+    With `cache`, the solution is kept on disk and reused.
 
-    By default each plan keeps at least 99.9% of the optimal gain over doing nothing. `epsilon`
-    guarantees 1 − epsilon instead, and `exact` the optimum. `method` picks a baseline: "dp",
-    "milp", "greedy" or "ranking". With `cache`, solved tables are kept on disk and reused.
-    `progress(stage, share)` is called as the work goes on.
-
-    The objective "connectivity" plans for resident fish. On all but small rivers its default plans
+    **Rivers.** By default each plan keeps at least 99.9% of the optimal gain over doing nothing.
+    `epsilon` guarantees 1 − epsilon instead, and `exact` the optimum. `method` picks a baseline:
+    "dp", "milp", "greedy" or "ranking".
+    The objective "connectivity" plans for resident fish; on all but small rivers its default plans
     are never worse than greedy's, but carry no proven bound.
+
+    **Roads, land and graphs.** Plans are found on `samples` scenarios, by default as many as suit
+    the size, and valued on fresh ones. `budgets` solves those alone, in place of the whole curve.
+    The baselines are "primal-dual", "greedy", "milp" and "ranking". An `executor` runs the budgets.
     """
+    frontier = prepared(
+        problem,
+        objective=objective,
+        method=method,
+        epsilon=epsilon,
+        exact=exact,
+        cache=cache,
+        samples=samples,
+        seed=seed,
+        executor=executor,
+        progress=progress,
+    )
+    frontier = frontier if budgets is None else frontier._only_for(budgets)
+    frontier._solve(progress)
+    return frontier
+
+
+def prepared(
+    problem: Problem,
+    *,
+    objective: str | None = None,
+    method: str | None = None,
+    epsilon: float | None = None,
+    exact: bool = False,
+    cache: bool = False,
+    samples: int | None = None,
+    seed: int = 0,
+    executor: Executor | None = None,
+    progress: Progress = silent,
+) -> Frontier:
+    """A river is solved at once; a sampled problem when it is first asked, locks and all."""
     if exact and epsilon is not None:
         raise InputError("Ask for exact or for an epsilon, not both.")
     if epsilon is not None and not 0 <= epsilon < 1:
         raise InputError(f"Epsilon must be at least 0 and below 1, not {epsilon:g}. 1% is 0.01.")
-    how = Method(objective_called(objective), method, 0.0 if exact else epsilon)
-    changes = Changes(river._lock_in, river._lock_out)
-    locked = changes.applied_to(river)
+    changes = Changes(problem._lock_in, problem._lock_out)
+    if isinstance(problem, SampledProblem):
+        _check_objective(problem, objective)
+        if exact or epsilon is not None:
+            raise InputError(
+                "Only rivers take exact or epsilon. On a small problem, the method milp finds the "
+                "best plan for the sampled scenarios."
+            )
+        return SampledFrontier(
+            _as_read=problem,
+            _changes=changes,
+            _locked=changes.applied_to(problem),
+            _options=Options((method or DEFAULT_METHOD).lower(), samples, seed),
+            _executor=executor,
+            _uses_cache=cache,
+        )
+    assert isinstance(problem, River)
+    if samples is not None:
+        raise InputError("A river's plans are worked out exactly, so take no number of samples.")
+    how = Method(
+        objective_called(objective or "upstream"), method or "rdp", 0.0 if exact else epsilon
+    )
+    locked = LockedRiver.of(changes.applied_to(problem))
     search = (cached_search if cache else Method.search)(how, locked.remaining, progress)
-    return Frontier(river, changes, locked, how, search)
+    return RiverFrontier(
+        _as_read=problem, _changes=changes, _locked=locked, _method=how, _search=search
+    )
 
 
 def evaluate(
-    river: River,
+    problem: Problem,
     projects: Iterable[str] | Mapping[str, str | None],
     *,
-    objective: str = "upstream",
+    objective: str | None = None,
     above: str | None = None,
+    seed: int = 0,
 ) -> Plan:
-    """Score a list of barrier ids, or a mapping from id to the name of an action.
+    """Score a list of ids, or a mapping from id to the name of an action.
 
-    Where no action is named, the one that makes the barrier most passable is taken.
+    Where no action is named, the one that makes a barrier most passable is taken.
     """
     named = projects if isinstance(projects, Mapping) else dict.fromkeys(listed(projects))
-    top = WHOLE_RIVER if above is None else row_of(river, above)
-    in_play = range(len(river))[rows_above(river, top)]
-    faults = Faults()
-    chosen = {}
-    for barrier_id, action in named.items():
-        try:
-            row = row_of(river, barrier_id)
-            chosen[row] = action_called(river, row, action)
-        except InputError as fault:
-            faults.add("The list", str(fault))
-            continue
-        if row not in in_play:
-            faults.add("The list", f"{quoted([barrier_id])} does not lie above {quoted([above])}.")
-    faults.raise_any()
-    actions = np.array(sorted(chosen.values()), dtype=np.int64)
-    return Plan(river, objective_called(objective), actions, top)
+    if isinstance(problem, SampledProblem):
+        _check_objective(problem, objective)
+        if above is not None:
+            raise InputError("Only a river can be planned above a barrier.")
+        return sampled.scored(problem, named, Options(seed=seed).seed)
+    assert isinstance(problem, River)
+    top = WHOLE_RIVER if above is None else row_of(problem, above)
+    return rivers.scored(problem, named, objective_called(objective or "upstream"), top)
+
+
+def _check_objective(problem: SampledProblem, objective: str | None) -> None:
+    own = problem._measure.objective
+    if objective not in (None, own):
+        raise InputError(
+            f'The objective of this {problem._kind} study is "{own}", not "{objective}".'
+        )

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from .errors import InputError
-from .river.network import Labels
+from .problem import Labels
 
 _SUFFIXES = {"": 1, "k": 10**3, "m": 10**6, "b": 10**9, "bn": 10**9}
 
@@ -23,6 +23,23 @@ class Headline(NamedTuple):
     proof_note: str
     other: str
     """What the plan does for the other objective."""
+
+
+class Measure(NamedTuple):
+    """How a plan's value is read."""
+
+    objective: str
+    unit: str
+    one_unit: str
+    """Completes "a price for each …"."""
+    axis: str
+    scale: float = 1.0
+    """From a value to the figure on screen: a total over trips is shown as their mean."""
+    sign: int = 1
+    """−1 where less is better."""
+
+    def in_words(self, value: float) -> str:
+        return f"{rounded(value * self.scale)} {self.unit}".strip()
 
 
 def round_steps(most: float) -> list[float]:

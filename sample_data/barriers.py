@@ -7,6 +7,7 @@ from scipy.spatial import KDTree
 
 from ..engine.arrays import Floats, Ints, Texts
 from .names import names
+from .roads import RoadNetwork
 from .sites import culvert_sites, dam_sites
 from .streams import StreamLines
 
@@ -15,8 +16,9 @@ _BARRIERS_PER_TOWN = 110
 
 def place_barriers(
     streams: StreamLines, stream_names: Texts, dams: int, culverts: int, rng: np.random.Generator
-) -> pd.DataFrame:
-    """One row per barrier, with its point as x and y and the area that it drains as square_km."""
+) -> tuple[pd.DataFrame, RoadNetwork, pd.DataFrame]:
+    """The barriers, the roads and the towns. A barrier has its point as x and y, the area that it
+    drains as square_km and, if it is a culvert, the number of its road as on_road."""
     towns = _towns(streams, max((dams + culverts) // _BARRIERS_PER_TOWN, 3), rng)
     town_names = names(len(towns), ("{} Falls", "{} Mills", "{} Ford", "{} Corners"), rng)
     at_dams = dam_sites(streams, dams, rng)
@@ -28,7 +30,8 @@ def place_barriers(
     line, xy = np.r_[at_dams.line, at_culverts.line], np.r_[at_dams.xy, at_culverts.xy]
     town = town_names[KDTree(towns).query(xy)[1]]
     table = pd.concat(tables, ignore_index=True)
-    return table.assign(town=town, x=xy[:, 0], y=xy[:, 1], square_km=streams.square_km[line])
+    table = table.assign(town=town, x=xy[:, 0], y=xy[:, 1], square_km=streams.square_km[line])
+    return table, roads, pd.DataFrame({"name": town_names, "x": towns[:, 0], "y": towns[:, 1]})
 
 
 def _towns(streams: StreamLines, count: int, rng: np.random.Generator) -> Floats:
@@ -72,6 +75,7 @@ def _culverts(road: Ints, highway: Ints, stream: Texts, rng: np.random.Generator
             "passability": np.minimum(passability.round(2), 0.98),
             "owner": owner,
             "road": road_name,
+            "on_road": road,
         }
     )
 

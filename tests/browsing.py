@@ -6,11 +6,15 @@ import subprocess
 import sys
 import threading
 from contextlib import contextmanager
+from pathlib import Path
 
 from playwright.sync_api import expect
 
+from river_explorer.dashboard.open_study import OpenStudy
 from river_explorer.dashboard.server import make_server
-from river_explorer.dashboard.workspace import OpenStudy
+from river_explorer.engine import solve
+from river_explorer.engine.io.reader import Reader
+from river_explorer.engine.io.study_file import read_study
 
 CHROMIUM_FLAGS = [
     "--use-angle=swiftshader",
@@ -32,8 +36,13 @@ def launch(playwright):
 
 
 @contextmanager
-def serving(frontier):
-    server, address = make_server(lambda: OpenStudy.at_start(frontier), "127.0.0.1", 0)
+def serving(what):
+    """A frontier, or a study file with all its views."""
+    reader = Reader(read_study(what)) if isinstance(what, Path) else None
+    frontier = solve(reader.read(reader.study.kinds()[0])) if reader else what
+    server, address = make_server(
+        lambda: OpenStudy.at_start(frontier, reader=reader), "127.0.0.1", 0
+    )
     threading.Thread(target=server.run, daemon=True).start()
     try:
         yield address

@@ -68,7 +68,7 @@ def upstream_value(river, chosen, top=None):
     """Multiply passabilities along each path."""
     passability = river.passability.copy()
     for action in chosen:
-        passability[river.actions.barrier[action]] = river.actions.passability[action]
+        passability[river.actions.site[action]] = river.actions.passability[action]
     total = 0.0
     for row in rows_in_play(river, top):
         path = path_down(river, row)
@@ -80,7 +80,7 @@ def upstream_value(river, chosen, top=None):
 def every_plan(river, top=None, value=upstream_value):
     """A table of cost, value, count and actions, with a row for each possible plan."""
     options = [
-        [None, *np.flatnonzero(river.actions.barrier == row)] for row in rows_in_play(river, top)
+        [None, *np.flatnonzero(river.actions.site == row)] for row in rows_in_play(river, top)
     ]
     plans = [[a for a in picks if a is not None] for picks in itertools.product(*options)]
     return pd.DataFrame(

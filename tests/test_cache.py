@@ -3,8 +3,7 @@ from dataclasses import replace
 import pytest
 from rivers import random_river
 
-from river_explorer.engine import solve
-from river_explorer.engine.river import cache
+from river_explorer.engine import cache, solve
 from river_explorer.engine.river.methods import Method
 
 

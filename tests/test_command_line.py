@@ -60,7 +60,7 @@ def test_questions_and_methods(cli, small_table, flags, value):
         (["--budget", 5, "--method", "magic"], "no method"),
         (["--budget", 5, "--out", "plan.doc"], "must end in"),
         (["--budget", 5, "--column", "cost=price"], 'no column is called "price"'),
-        (["--budget", 5, "--column", "depth=x"], 'no role "depth"'),
+        (["--budget", 5, "--column", "colour=x"], 'no role "colour"'),
     ],
 )
 def test_bad_flags_exit_2_and_name_the_cause(cli, small_table, flags, cause):

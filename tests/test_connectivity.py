@@ -21,7 +21,7 @@ def connectivity(river, chosen, top=None):
     """Multiply passabilities along every path that networkx finds."""
     up, down = river.passability.copy(), river.passability_down.copy()
     for action in chosen:
-        row = river.actions.barrier[action]
+        row = river.actions.site[action]
         up[row], down[row] = (
             river.actions.passability[action],
             river.actions.passability_down[action],
@@ -52,9 +52,9 @@ def test_small_rivers_against_brute_force(seed, size, shape, species, asymmetric
     plans, frontier = every_plan(river, top, connectivity), resident(river)
     frontier = frontier if top is None else frontier.above(river.ids[top])
     if len(river.actions) and data.draw(st.booleans()):
-        row = data.draw(st.sampled_from(river.actions.barrier.tolist()))
+        row = data.draw(st.sampled_from(river.actions.site.tolist()))
         frontier = frontier.what_if(lock_out=[river.ids[row]]).at_most(2)
-        plans = plans[[row not in river.actions.barrier[p] and len(p) <= 2 for p in plans.actions]]
+        plans = plans[[row not in river.actions.site[p] and len(p) <= 2 for p in plans.actions]]
     for budget in frontier.total_cost * np.array([0, 0.1, 0.3, 0.6, 1.01]):
         plan = frontier.at_budget(budget)
         assert plan.cost <= budget

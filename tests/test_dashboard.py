@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+from river_explorer.dashboard.open_study import OpenStudy
 from river_explorer.dashboard.server import make_server
-from river_explorer.dashboard.workspace import OpenStudy
 from river_explorer.engine import read_river, solve, wording
 
 

@@ -10,8 +10,8 @@ import pytest
 from shapely import LineString
 
 from river_explorer.dashboard.app import create_app
+from river_explorer.dashboard.open_study import OpenStudy
 from river_explorer.dashboard.uploads import Uploads
-from river_explorer.dashboard.workspace import OpenStudy
 from river_explorer.engine import InputError, read_river
 from river_explorer.engine.io import limits
 

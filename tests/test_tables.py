@@ -7,7 +7,7 @@ import pytest
 
 from river_explorer.engine import InputError, read_river, solve
 from river_explorer.engine.io.study_file import read_study, study_text
-from river_explorer.engine.river.network import fingerprint
+from river_explorer.engine.problem import fingerprint
 
 HEADER = "id,downstream_id,habitat,passability,cost"
 ROWS = [("007", "", 1250.5, 0.33, 1_250_000, "Écluse"), ("17", "007", 2, 0, 80, "b")]

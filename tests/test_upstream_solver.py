@@ -120,6 +120,6 @@ def test_a_budget_must_be_a_number_from_zero_up(budget):
 def test_each_budget_on_the_curve_buys_its_value(costs):
     river = random_river(537, 40)
     river = replace(river, actions=replace(river.actions, cost=costs(river.actions.cost)))
-    frontier = solve(river).what_if(lock_in=[river.ids[river.actions.barrier[3]]])
+    frontier = solve(river).what_if(lock_in=[river.ids[river.actions.site[3]]])
     for point in frontier.curve().itertuples():
         assert frontier.at_budget(point.budget).value >= point.value - 1e-9

@@ -26,17 +26,17 @@ def questions(draw):
     frontier = frontier if top is None else frontier.above(river.ids[top])
     in_play = sorted({action for plan in plans.actions for action in plan})
     for action in (
-        draw(st.lists(st.sampled_from(in_play), max_size=2, unique_by=river.actions.barrier.item))
+        draw(st.lists(st.sampled_from(in_play), max_size=2, unique_by=river.actions.site.item))
         if in_play
         else []
     ):
-        row = river.actions.barrier[action]
+        row = river.actions.site[action]
         if draw(st.booleans()):
             frontier = frontier.what_if(lock_in={river.ids[row]: river.actions.name[action]})
             plans = plans[[action in plan for plan in plans.actions]]
         else:
             frontier = frontier.what_if(lock_out=river.ids[row])
-            plans = plans[[row not in river.actions.barrier[plan] for plan in plans.actions]]
+            plans = plans[[row not in river.actions.site[plan] for plan in plans.actions]]
     if draw(st.booleans()):
         most = plans["count"].min() + draw(st.integers(0, 3))
         frontier, plans = frontier.at_most(most), plans[plans["count"] <= most]

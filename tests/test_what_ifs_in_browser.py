@@ -72,7 +72,7 @@ def test_questions_phases_and_redraws(tab):
     page.get_by_label("Yearly budgets").fill("190; 250")
     tab.press("Plan", exact=True)
     expect(page.locator("#phases")).to_contain_text("Year 2: 1 project for 250")
-    tab.press("Show each barrier's share")
+    tab.press("Show each project's share")
     expect(page.locator("#shares progress")).to_have_count(5)
     tab.press("Redraw", exact=True)
     expect(page.locator("#redraw-result")).to_contain_text("Estimated from 100 redraws")

@@ -23,7 +23,7 @@ def layout() -> Children:
         html.Form(keep, id="keep-form", className="inline"),
         html.Div(id="kept", className="stack"),  # Filled by assets/kept.js.
         html.Div(id="yardsticks", className="stack"),
-        file_button("Compare with a list of barriers…", "list-file"),
+        file_button("Compare with a list of projects…", "list-file"),
         html.Small("Any table with a column id, and optionally action."),
         html.Div(id="list-result"),
     ]

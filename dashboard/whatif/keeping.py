@@ -5,8 +5,10 @@ from typing import Any
 from dash import Dash, Input, Output, State, dcc, html
 
 from ...engine import InputError, Scenario
+from ...engine.io.study import KIND_OF_OBJECTIVE
 from ...engine.whatif.scenario import DATA_CHANGED, as_dict
 from ..downloads import as_download, file_name
+from ..open_study import VIEW_NAMES
 from ..parts import Children, explained, file_button, tell_page
 from ..workspace import View, look_at, workspace
 
@@ -33,7 +35,7 @@ def register(app: Dash) -> None:
     def save(_clicks: int, view: View) -> Any:
         look = look_at(view)
         name = file_name(look, look.scenario.name[:40] or "scenario", "json")
-        return as_download(name, lambda path: look.scenario.save(path, look.study.river))
+        return as_download(name, lambda path: look.scenario.save(path, look.study.problem))
 
     @app.callback(
         Output("scenario-result", "children"), Input("scenario-file", "data"), State("view", "data")
@@ -42,7 +44,10 @@ def register(app: Dash) -> None:
     def reopen(sent: dict[str, str], view: View) -> Children:
         study = look_at(view).study
         scenario = Scenario.load(workspace().uploads[sent["token"]].only_file())
-        changed = "" if scenario.fits(study.river) else f" {DATA_CHANGED}"
+        kind = KIND_OF_OBJECTIVE.get(scenario.objective, study.problem._kind)
+        if kind != study.problem._kind:
+            raise InputError(f"This scenario is for the {VIEW_NAMES[kind]} view. Open it there.")
+        changed = "" if scenario.fits(study.problem) else f" {DATA_CHANGED}"
         try:
             study.frontier(scenario)
         except InputError as fault:

@@ -2,9 +2,9 @@
 
 from dash import Dash, Input, Output, State, dcc, html
 
-from ...engine import InputError, barriers_where
+from ...engine import barriers_where
+from ...engine.changes import edit_in_words
 from ...engine.errors import counted
-from ...engine.river.changes import edit_in_words
 from ...engine.whatif import sentences
 from ...engine.whatif.filters import filter_columns
 from ..parts import (
@@ -56,7 +56,7 @@ def register(app: Dash) -> None:
     )
     @explained
     def show_columns(_drawer: object, view: View) -> Children:
-        names = filter_columns(look_at(view).study.river).columns
+        names = filter_columns(look_at(view).study.problem).columns
         return choice_field("Column", "column", {name: name for name in names}, "type")
 
     @app.callback(
@@ -65,10 +65,10 @@ def register(app: Dash) -> None:
     @explained
     def lock_many(values: dict[str, str], view: View) -> Children:
         ids = barriers_where(
-            look_at(view).frontier.river, values["column"] + values["test"] + values["value"]
+            look_at(view).frontier.problem, values["column"] + values["test"] + values["value"]
         )
         tell_page(values["pressed"], barriers=ids)
-        return html.Small(f"{counted(len(ids), 'barrier')} matched.")
+        return html.Small(f"{counted(len(ids), look_at(view).study.problem._noun)} matched.")
 
 
 def locks(look: Look) -> Children:
@@ -81,7 +81,7 @@ def locks(look: Look) -> Children:
     sizes = (len(changes.lock_in), len(changes.lock_out), len(changes.edits))
     if not any(sizes):
         return html.Small(
-            "Click a barrier on the map to lock it or edit it, or use ✓ and ✕ in the table."
+            "Click a site on the map to lock it or edit it, or use ✓ and ✕ in the table."
         )
     return [
         _price(look) if any(sizes[:2]) else None,
@@ -104,9 +104,7 @@ def _lock(key: str, action: str | None) -> html.Li:
 
 
 def _price(look: Look) -> Children:
-    try:
-        plan = look.plan
-    except InputError:
-        return None  # The side panel says why.
+    if (plan := look.plan_if_any) is None:
+        return None
     free = look.with_scenario(lock_in={}, lock_out=()).frontier.at_budget(plan._money)
     return html.P(sentences.on_yardstick("free", free.value, plan), className="note")

@@ -21,7 +21,7 @@ def layout() -> Children:
             "More money does not only add projects: the best plan may drop some for others."
         ),
         html.Div(id="moved", className="stack"),
-        form("shares-values", submit("Show each barrier's share of budgets")),
+        form("shares-values", submit("Show each project's share of budgets")),
         html.Div(id="shares", className="stack"),
         html.H4("Phases: earlier projects stay"),
         form("phases-values", [yearly, submit("Plan")], className="inline"),
@@ -60,7 +60,7 @@ def register(app: Dash) -> None:
 def moved(before: Look, now: Look) -> Children:
     table = compare(before.plan, now.plan)
     budgets = [
-        wording.money(look.plan._money, now.study.river.labels, short=True)
+        wording.money(look.plan._money, now.study.problem.labels, short=True)
         for look in (before, now)
     ]
     groups = {name: table["id"][table["change"] == name] for name in ("entered", "left", "changed")}

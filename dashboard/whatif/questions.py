@@ -3,7 +3,7 @@
 from dash import Dash, Input, Output, State, dcc, html
 
 from ...engine import InputError
-from ...engine.wording import parse_amount
+from ...engine.wording import Measure, parse_amount
 from ..parts import Children, explained, form, submit, tell_page, text_field
 from ..workspace import View, look_at
 
@@ -35,14 +35,17 @@ def register(app: Dash) -> None:
     )
     @explained
     def ask(values: dict[str, str], view: View) -> Children:
-        changes = asked(values["pressed"], values["amount"].strip())
-        look_at(view).with_scenario(**changes).plan.value  # noqa: B018 (an impossible question changes nothing)
+        look = look_at(view)
+        changes = asked(values["pressed"], values["amount"].strip(), look.frontier._measure)
+        look.with_scenario(**changes).plan.value  # noqa: B018 (an impossible question changes nothing)
         tell_page("ask", changes=changes)
 
 
-def asked(question: str, text: str) -> dict[str, object]:
+def asked(question: str, text: str, measure: Measure) -> dict[str, object]:
     if question != "max_projects":
-        return {"question": question, "amount": parse_amount(text.removesuffix("km"))}
+        amount = parse_amount(text.removesuffix(measure.unit) if question == "target" else text)
+        scale = 1 / measure.scale if question == "target" else measure.scale
+        return {"question": question, "amount": amount * scale}
     if text and not text.isdecimal():
         raise InputError(f'"{text}" is not a whole number. Leave it empty for no limit.')
-    return {"max_projects": int(text) if text else None}
+    return {"max_projects": int(text) if text else None, "refined": []}

@@ -56,6 +56,7 @@ def _redraw(look: Look, values: dict[str, str], progress: Progress) -> Redraws:
         passability_range=passability / 100,
         cost_range=cost / 100,
         samples=int(samples),
+        executor=look.study.means.executor,
         progress=progress,
     )
 
@@ -63,7 +64,7 @@ def _redraw(look: Look, values: dict[str, str], progress: Progress) -> Redraws:
 def outcome(result: Redraws | InputError) -> Children:
     if isinstance(result, InputError):
         return problem(result)
-    budget = wording.money(result.plan._money, result.plan.river.labels)
+    budget = wording.money(result.plan._money, result.plan.problem.labels)
     parts = [
         html.H4(f"The plan for {budget}"),
         *map(html.P, sentences.on_redraws(result)),

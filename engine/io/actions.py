@@ -108,7 +108,7 @@ def _from_cost_column(barriers: Barriers, listed: Actions | None, reading: Readi
     """The actions file speaks for the barriers that it lists, the cost column for the others."""
     priced = ~np.isnan(barriers.cost)
     if listed is not None:
-        overruled = priced & np.isin(np.arange(len(barriers)), listed.barrier)
+        overruled = priced & np.isin(np.arange(len(barriers)), listed.site)
         if overruled.any():
             count = counted(overruled.sum(), "barrier")
             reading.assume(f"The actions file takes the place of the cost column at {count}.")
@@ -124,7 +124,7 @@ def _from_cost_column(barriers: Barriers, listed: Actions | None, reading: Readi
     if np.isnan(actions.passability).any():
         reading.assume("An action with no passability of its own makes its barrier fully passable.")
     blocking = barriers.passability.min(axis=1) < 1
-    blocking[actions.barrier] = False
+    blocking[actions.site] = False
     if blocking.any():
         reading.assume(f"A barrier with no cost cannot be fixed ({blocking.sum():,} of them).")
     return replace(actions, passability=np.nan_to_num(actions.passability, nan=1.0))
@@ -135,12 +135,12 @@ def _without_waterfalls(actions: Actions, barriers: Barriers, reading: Reading) 
     if reading.settings.fix_waterfalls or not natural.any():
         return actions
     reading.assume(f"Waterfalls block and cannot be fixed ({natural.sum():,} of them).")
-    _note(actions, natural[actions.barrier], barriers, "is not offered at a waterfall", reading)
-    return actions.take(~natural[actions.barrier])
+    _note(actions, natural[actions.site], barriers, "is not offered at a waterfall", reading)
+    return actions.take(~natural[actions.site])
 
 
 def _never_lowering(actions: Actions, barriers: Barriers, reading: Reading) -> Actions:
-    now, now_down = (p[actions.barrier] for p in (barriers.passability, barriers.passability_down))
+    now, now_down = (p[actions.site] for p in (barriers.passability, barriers.passability_down))
     lowers = (actions.passability < now) | (actions.passability_down < now_down)
     what = "would lower a passability, which stays as it is"
     _note(actions, lowers.sum(axis=1) > 0, barriers, what, reading)
@@ -150,6 +150,6 @@ def _never_lowering(actions: Actions, barriers: Barriers, reading: Reading) -> A
 
 
 def _note(actions: Actions, which: Flags, barriers: Barriers, what: str, reading: Reading) -> None:
-    for row, name in zip(actions.barrier[which], actions.name[which], strict=True):
+    for row, name in zip(actions.site[which], actions.name[which], strict=True):
         message = f'{barriers.id[row]}: "{name}" {what}.'
         reading.note_at("action", message, barriers.lon_lat[row], barriers.id[row])

@@ -22,6 +22,7 @@ DATA_ENDINGS = (
     ".json",
     ".parquet",
     ".geoparquet",
+    ".graphml",
 )
 _GEODATABASE_PARTS = (".gdbtable", ".gdbtablx", ".gdbindexes", ".atx", ".spx", ".freelist")
 _UNPACKED_ENDINGS = (*DATA_ENDINGS, *SHAPEFILE_PARTS, *_GEODATABASE_PARTS, ".toml")

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, Ints
+from ..problem import Labels
 from ..report import Report
-from ..river.network import Actions, Labels, River, Streams, in_order
+from ..river.network import Actions, River, Streams, in_order
 from .actions import ActionsFile, all_actions, read_actions
 from .barriers import Barriers, known_passability
 from .columns import Columns, Found

@@ -31,7 +31,7 @@ td:nth-child(-n+2) { overflow-wrap: normal; }
 
 def write_briefing(frontier: Frontier, plan: Plan, path: str | PathLike[str]) -> None:
     """Write the map, figures, curve, list and assumptions of one of this frontier's plans."""
-    labels = plan.river.labels
+    labels = plan.problem.labels
     title = escape(labels.name + (f", above {plan.above}" if plan.above else ""))
     about = (
         [f"Budget {wording.exact_money(plan.budget, labels)}"] if plan.budget is not None else []
@@ -42,15 +42,18 @@ def write_briefing(frontier: Frontier, plan: Plan, path: str | PathLike[str]) ->
         for large, small in _figures(plan)
     )
     notes = "".join(f"<li>{escape(remark)}</li>" for remark in remarks(plan))
+    shading = escape(plan._shading.title.replace("\n", ". "))
     page = f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <link rel="icon" href="data:,"><title>{title}</title><style>{_STYLE}</style></head><body>
 <h1>{title}</h1><p>{escape(" · ".join(about))}</p>
 <div class="figures">{figures}</div>
-<figure>{pictures.map_svg(plan)}<figcaption>{escape(plan._objective.shading)}: pale is low, dark is
-high. Orange diamonds are the projects; the first ones carry their number in the list.
+<figure>{pictures.map_svg(frontier._sketch(), plan)}
+<figcaption>{shading}. Pale is low,
+dark is high. Orange diamonds are the projects; the first ones carry their number in the list.
 </figcaption></figure>
-<h2>What each budget buys</h2><figure>{pictures.curve_svg(frontier, plan)}</figure>
+<h2>What each budget buys</h2>
+<figure>{pictures.curve_svg(frontier._for_every_budget(), plan)}</figure>
 <h2>Projects</h2>{_table(plan)}
 <h2>Assumptions</h2><ul>{notes}</ul>
 </body></html>
@@ -66,24 +69,24 @@ def _figures(plan: Plan) -> list[tuple[str, str]]:
         (words.projects, words.projects_note),
         (words.proof, words.proof_note),
     ]
-    if len(plan.river.species) > 1:
-        figures += [(plan._in_words(value), name) for name, value in plan.species_values.items()]
-    return figures
+    return figures + [(plan._in_words(value), name) for name, value in plan._by_species().items()]
 
 
 def _table(plan: Plan) -> str:
-    headings = ("#", "Id", "Name", "Action", "Cost", "Fish passing", "Lost if dropped")
+    headings = ("#", "Id", "Name", "Action", "Cost", plan._effect.heading, "Lost if dropped")
+    table = plan.to_dataframe()
+    effects = plan._effect.in_words(table)
     rows = [
         (
             str(number),
             row["id"],
             row["name"],
             row["action"],
-            wording.money(row["cost"], plan.river.labels),
-            f"{row['passability_before']:.0%} → {row['passability_after']:.0%}",
+            wording.money(row["cost"], plan.problem.labels),
+            effects[number - 1],
             plan._in_words(row["loss_if_dropped"]),
         )
-        for number, row in enumerate(plan.to_dataframe().to_dict("records"), start=1)
+        for number, row in enumerate(table.to_dict("records"), start=1)
     ]
     if not rows:
         return "<p>This plan has no projects.</p>"

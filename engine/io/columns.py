@@ -1,12 +1,13 @@
 """Which column plays which role."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from ..errors import InputError, quoted
 from .roles import (
     ALIASES,
     ALL_ROLES,
     DECISIVE_ROLES,
+    ROLES_OF_KIND,
     ROUTING_PAIRS,
     SPECIES_ROLES,
     plain,
@@ -26,6 +27,7 @@ class Columns:
 
     def __init__(self, study: Study, reading: Reading) -> None:
         self._shared = study.columns
+        self._kinds = study.kinds()
         self._species = list(study.species)
         self._reading = reading
         self._used: set[tuple[str, str]] = set()
@@ -34,7 +36,14 @@ class Columns:
             for role in columns:
                 self._check_role(role)
 
-    def find(self, table: Table, roles: Sequence[str], *, pick_among_several: bool = True) -> Found:
+    def find(
+        self,
+        table: Table,
+        roles: Sequence[str],
+        *,
+        pick_among_several: bool = True,
+        aliases: Mapping[str, str] | None = None,
+    ) -> Found:
         wanted = with_species(roles, self._species)
         found: Found = {}
         settled = set()
@@ -50,7 +59,7 @@ class Columns:
             if role in settled or (role in _PASSABILITY_FORMS and "passability" in found):
                 continue
             free = [name for name in table.frame if name not in found.values()]
-            names = candidates(free, role)
+            names = candidates(free, role, (aliases or {}).get(role, ""))
             if len(names) > 1 and _is_ambiguous(role, names):
                 self._reading.faults.add(
                     table.name,
@@ -81,10 +90,12 @@ class Columns:
                 f"The columns are {quoted(table.frame.columns)}.",
             )
 
-    def check_all_used(self) -> None:
+    def check_all_used(self, kind: str = "river") -> None:
+        """A mapping may be meant for another of the study's problems."""
+        elsewhere = {role for each in self._kinds if each != kind for role in ROLES_OF_KIND[each]}
         for role, names in self._shared.items():
             for name in names:
-                if (role, name) in self._used:
+                if (role, name) in self._used or role in elsewhere:
                     continue
                 if role not in self._seen:
                     self._reading.faults.add(
@@ -128,10 +139,10 @@ class Columns:
             self._reading.note("reading", f"{table.name}: {pairs}.")
 
 
-def candidates(names: Iterable[str], role: str) -> list[str]:
+def candidates(names: Iterable[str], role: str, more: str = "") -> list[str]:
     """The columns whose names suggest a role, best first."""
     base, _, species = role.partition(":")
-    stems = [plain(base), *ALIASES.get(base, "").split()]
+    stems = [plain(base), *more.split(), *ALIASES.get(base, "").split()]
     if species:
         stems = [s for stem in stems for s in (stem + plain(species), plain(species) + stem)]
     names = list(names)

@@ -10,6 +10,7 @@ from ..errors import InputError, quoted
 from . import geodata, grids
 from .archives import DATA_ENDINGS, TEXT_ENDINGS, data_files, unpack
 from .decoding import check_exists
+from .graph_tables import GRAPH_LAYERS, graph_table, read_graphml
 from .study import Source
 from .table import Reading, Table
 
@@ -26,6 +27,8 @@ def read_table(
 
     With `any_ending`, a file with an unknown ending is read as text.
     """
+    if source.graph is not None:
+        return graph_table(source, source.graph, source.layer)
     if any_ending and source.path.suffix.lower() not in DATA_ENDINGS:
         return grids.read_delimited(source, reading)
     with _layers(source.path) as layers:
@@ -79,12 +82,14 @@ def _own_layers(path: Path) -> dict[str, str]:
     ending = path.suffix.lower()
     if ending in _GDAL_ENDINGS:
         return geodata.gdal_layers(path)
+    if ending == ".graphml":
+        return GRAPH_LAYERS
     if ending in _WORKBOOK_ENDINGS:
         return dict.fromkeys(grids.sheet_names(path), "")
     if path.is_dir() or ending not in (*DATA_ENDINGS, *_PLAIN_TEXT_ENDINGS):
         raise InputError(
             f"{path.name} is not a format that River Explorer reads. Use CSV, xlsx, GeoPackage, "
-            "GeoJSON, GeoParquet, a shapefile or a file geodatabase, zipped or not."
+            "GeoJSON, GeoParquet, GraphML, a shapefile or a file geodatabase, zipped or not."
         )
     return {"": ""}
 
@@ -115,6 +120,8 @@ def _read(source: Source, layer: str, reading: Reading, most_rows: int | None) -
         return grids.read_sheet(source, layer, reading)
     if ending in _PLAIN_TEXT_ENDINGS:
         return grids.read_delimited(source, reading)
+    if ending == ".graphml":
+        return graph_table(source, read_graphml(source.path), layer)
     if ending.endswith("json"):
         return geodata.read_geojson(source, reading)
     return geodata.read_parquet(source)

@@ -49,8 +49,8 @@ def river_from_map(job: Import, rivers: Source, progress: Progress) -> River:
     channels = channels.take(is_kept)
     barriers = job.with_defaults(barriers.take(placed))
     if listed is not None:
-        listed = listed.take(placed[listed.barrier])
-        listed = replace(listed, barrier=(np.cumsum(placed) - 1)[listed.barrier])
+        listed = listed.take(placed[listed.site])
+        listed = replace(listed, site=(np.cumsum(placed) - 1)[listed.site])
 
     progress("Finding the regions", 0.8)
     actions = job.actions(barriers, listed)
@@ -76,7 +76,7 @@ def _barriers(job: Import, lines: RiverLines) -> tuple[Barriers, Floats, set[str
     parts, points = [], [np.empty((0, 2))]
     for table, found in job.tables:
         xy, crs = read_points(table, found, job.reading)
-        points.append(in_plane(table, xy, crs, lines))
+        points.append(in_plane(table, xy, crs, lines.channels.lines, lines.plane))
         parts.append(read_barriers(table, found, job.species, lon_lat_of(xy, crs), job.reading))
     job.reading.faults.raise_any()
     barriers = joined(parts or [_mouth_rows(points[0], set(), len(job.species))])
@@ -93,7 +93,7 @@ def _mouths(job: Import, lines: RiverLines) -> tuple[Channels, Ints]:
         table = read_table(outlet, reading, wanted="Point")
         xy, crs = read_points(table, job.columns.find(table, ("lon", "lat")), reading)
         reading.faults.raise_any()
-        points = in_plane(table, xy, crs, lines)
+        points = in_plane(table, xy, crs, lines.channels.lines, lines.plane)
         if not len(points) or np.isnan(points).any():
             raise InputError(f"{table.name} must hold a point for every outlet, and no empty ones.")
     else:

@@ -15,6 +15,7 @@ from ..errors import InputError, counted
 from . import limits
 from .archives import check_size
 from .decoding import read_text
+from .graph_tables import edge_list
 from .roles import KNOWN_NAMES, plain
 from .study import Source
 from .table import Reading, Table
@@ -29,6 +30,8 @@ csv.field_size_limit(2**28)
 def read_delimited(source: Source, reading: Reading) -> Table:
     text = read_text(source.path, reading)
     limits.check_features(source.name, text.count("\n") - _ROWS_SEARCHED_FOR_HEADER)
+    if edges := edge_list(source, text, reading):
+        return edges
     declared = re.match(r'"?sep=(.)"?[,;]*(?=[\r\n])', text, re.IGNORECASE)
     if declared:
         text = text[declared.end() :]

@@ -28,7 +28,7 @@ from .table import Reading, Table
 from .values import read_amounts, read_passabilities
 
 if TYPE_CHECKING:
-    from ..plan import Plan
+    from ..river.plan import RiverPlan
 
 _LAYOUT = "BARID REGION [FOCUS] DSID USHAB... PREPASS... NPROJ [ACTION] COST POSTPASS..."
 
@@ -134,7 +134,7 @@ def river_from_optipass(job: Import, table: Table) -> River:
     barriers = job.with_defaults(replace(barriers, cost=np.full(len(barriers), np.nan)))
     is_fixed = (focus == 0) & (reading.settings.optipass_downstream > 0)
     barriers, habitat = _outside_focus(barriers, habitat, focus == 0, reading)
-    actions = job.actions(barriers, projects.take(~is_fixed[projects.barrier]))
+    actions = job.actions(barriers, projects.take(~is_fixed[projects.site]))
     river = job.river(barriers, actions, downstream, habitat, habitat_in=habitat_in)
     forced[is_fixed] = 0
     must_do = {barriers.id[row]: project_name(forced[row]) for row in np.flatnonzero(forced > 0)}
@@ -197,7 +197,7 @@ def _outside_focus(
     ), habitat * ~outside[:, None]
 
 
-def output_text(plans: Sequence["Plan"], ids: Sequence[str]) -> str:
+def output_text(plans: Sequence["RiverPlan"], ids: Sequence[str]) -> str:
     """A column per budget; `ids` gives the order of the rows."""
     river = plans[0].river
 

@@ -9,22 +9,22 @@ from .. import wording
 from ..arrays import Floats
 from ..frontier import Frontier
 from ..plan import Plan
-from ..river.listing import across_species
-from ..river.network import rows_above
-from ..river.sketch import sketch_of, width_classes
+from ..sketch import Sketch
 
 _WIDTH, _MAP_HEIGHT, _CURVE_HEIGHT, _PADDING = 860, 540, 240, 24
-_RAMP = ("#c2c8c6", "#9cc3de", "#4a94c8", "#1b5e9b", "#082a55")
+_UNSHADED = "#dcdcd4"
+_MARKS = {"station": "#0b7a5c", "hospital": "#c21f1f"}
+_SHADED_KINDS = ("reached", "place", "patch")
 _RAMP_EDGES = (0.05, 0.27, 0.55, 0.85)
 _NUMBERED = 15
 _KM_PER_DEGREE = 111.2
 
 
-def map_svg(plan: Plan) -> str:
-    river, rows = plan.river, rows_above(plan.river, plan._top)
-    style, points, streams = sketch_of(river)
-    shown = (streams.region >= rows.start) & (streams.region < rows.stop)
-    every = np.r_[points[rows], shapely.get_coordinates(streams.lines[shown])]
+def map_svg(sketch: Sketch, plan: Plan) -> str:
+    shades, points, kinds = plan._shades(), sketch.lon_lat, sketch.points["kind"].to_numpy()
+    in_play = ~np.isnan(shades[: len(points)])
+    shown = ~np.isnan(shades[sketch.line_row]) | (plan.above is None)
+    every = np.r_[points[in_play], shapely.get_coordinates(sketch.lines[shown])]
     low, high = every.min(axis=0), every.max(axis=0)
     stretch = np.array([np.cos(np.radians((low[1] + high[1]) / 2)), -1])
     size = np.array([_WIDTH, _MAP_HEIGHT])
@@ -33,21 +33,24 @@ def map_svg(plan: Plan) -> str:
     def on_page(lon_lat: Floats) -> Floats:
         return (lon_lat - (low + high) / 2) * stretch * scale + size / 2
 
-    access = across_species(river, plan._objective.access(river, plan._chosen, plan._top))
-    shade = np.digitize(access, _RAMP_EDGES)
-    lines = shapely.simplify(shapely.transform(streams.lines[shown], on_page), 0.4)
-    looks = np.c_[shade[streams.region], width_classes(streams)][shown]
+    colours = (*sketch.ramp, _UNSHADED)
+    shade = np.where(np.isnan(shades), -1, np.digitize(shades, _RAMP_EDGES))
+    lines = shapely.simplify(shapely.transform(sketch.lines[shown], on_page), 0.4)
+    looks = np.c_[shade[sketch.line_row], sketch.line_width][shown]
     parts = [f'<rect width="{_WIDTH}" height="{_MAP_HEIGHT}" fill="#f6f5f0"/>']
     for colour, width in np.unique(looks, axis=0):
         alike = lines[(looks == (colour, width)).all(axis=1)]
         path = "".join(_path(shapely.get_coordinates(line)) for line in alike)
-        stroke = f'stroke="{_RAMP[colour]}" stroke-width="{0.5 + width / 2}"'
+        stroke = f'stroke="{colours[colour]}" stroke-width="{0.5 + width / 2}"'
         parts.append(f'<path d="{path}" fill="none" {stroke}/>')
-    if style == "points":
-        for (x, y), colour in zip(on_page(points[rows]), shade[rows], strict=True):
-            parts.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="2" fill="{_RAMP[colour]}"/>')
-    parts += _projects(on_page(points[[river._rows[key] for key in plan.to_dataframe()["id"]]]))
-    if style != "schematic":
+    spots = on_page(points)
+    for row in np.flatnonzero(np.isin(kinds, _SHADED_KINDS) & in_play):
+        (x, y), fill = spots[row], colours[shade[row]]
+        parts.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="2" fill="{fill}"/>')
+    for row in np.flatnonzero(np.isin(kinds, list(_MARKS))):
+        parts.append(_badge(spots[row, 0], spots[row, 1], kinds[row]))
+    parts += _projects(spots[[plan.problem._rows[key] for key in plan.to_dataframe()["id"]]])
+    if sketch.style != "schematic":
         km = wording.round_steps(300 / scale * _KM_PER_DEGREE)[1]
         bar = km / _KM_PER_DEGREE * scale
         parts.append(
@@ -55,6 +58,12 @@ def map_svg(plan: Plan) -> str:
         )
         parts.append(_text(16, _MAP_HEIGHT - 18, f"{km:g} km"))
     return _svg(parts, _MAP_HEIGHT, "Map of the plan")
+
+
+def _badge(x: float, y: float, kind: str) -> str:
+    box = f'<path d="M{x - 7:.1f} {y - 7:.1f}h14v14h-14z" fill="{_MARKS[kind]}"/>'
+    letter = f'x="{x:.1f}" y="{y + 4:.1f}" text-anchor="middle" fill="white" font-weight="bold"'
+    return f"{box}<text {letter}>{kind[0].upper()}</text>"
 
 
 def _projects(spots: Floats) -> list[str]:
@@ -73,13 +82,16 @@ def curve_svg(frontier: Frontier, plan: Plan) -> str:
         return corner + np.column_stack(np.broadcast_arrays(cost, value)) / most * size
 
     parts = []
-    for value in wording.round_steps(most[1]):
+    scale = plan._measure.scale
+    for value in (step / scale for step in wording.round_steps(most[1] * scale)):
         [(x, y)] = on_page(0, value)
         parts.append(f'<path d="M{x} {y:.1f}h{size[0]}" stroke="#dfe3e6"/>')
         parts.append(_text(x - 6, y + 4, plan._in_words(value), "end"))
     for cost in wording.round_steps(most[0]):
         [(x, y)] = on_page(cost, 0)
-        parts.append(_text(x, y + 16, wording.money(cost, plan.river.labels, short=True), "middle"))
+        parts.append(
+            _text(x, y + 16, wording.money(cost, plan.problem.labels, short=True), "middle")
+        )
     steps = on_page(np.repeat(budgets, 2)[1:], np.repeat(values, 2)[:-1])
     parts.append(f'<path d="{_path(steps)}" fill="none" stroke="#1b5e9b" stroke-width="2"/>')
     [(x, y)] = on_page(plan.cost, plan.value)

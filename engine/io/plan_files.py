@@ -2,14 +2,12 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from ..errors import InputError
 from ..plan import Plan
-from ..river.listing import COLUMN_MEANINGS
-from ..wording import proof
 from .columns import Columns
 from .formats import layer_names, read_table
 from .points import check_located
@@ -48,30 +46,15 @@ def write_phases(phases: Sequence["Phase"], path: Path) -> None:
 
 def _write(table: pd.DataFrame, plans: Sequence[Plan], path: Path) -> None:
     if path.suffix.lower() in MAP_FORMATS:
-        check_located(plans[0].river)
+        check_located(plans[0].problem)
     write_table(table, path, _TITLE, about_plans(plans))
 
 
 def about_plans(plans: Sequence[Plan]) -> Sections:
-    river = plans[0].river
-    labels = river.labels
-    settings: list[tuple[str, Any]] = [
-        ("Study", labels.name),
-        ("Objective", plans[0]._objective.name),
-        (
-            "Planned for",
-            f"{plans[0].above} and all above it" if plans[0].above else "the whole river",
-        ),
-        ("Habitat unit", labels.habitat_unit or "as in the input"),
-        (
-            "Cost unit",
-            labels.currency or ("relative" if labels.relative_costs else "as in the input"),
-        ),
-    ]
-    if len(river.species) > 1:
-        weights = zip(river.species, river.weights.tolist(), strict=True)
-        settings += [(f"Weight of {name}", weight) for name, weight in weights]
-    sections = {"Settings": settings}
+    first, labels = plans[0], plans[0].problem.labels
+    cost_unit = labels.currency or ("relative" if labels.relative_costs else "as in the input")
+    settings = [("Study", labels.name), ("Objective", first._measure.objective), *first._settings()]
+    sections = {"Settings": [*settings, ("Cost unit", cost_unit)]}
     for number, plan in enumerate(plans, start=1):
         sections["Result" if len(plans) == 1 else f"Result {number}"] = [
             ("Budget", plan.budget),
@@ -79,31 +62,32 @@ def about_plans(plans: Sequence[Plan]) -> Sections:
             ("Projects", len(plan.actions)),
             ("Value with no action", plan.baseline),
             ("Value", plan.value),
+            *zip(("95% interval, low", "95% interval, high"), plan.interval or (), strict=False),
             *((f"Score for {name}", score) for name, score in plan.scores.items()),
-            *(
-                (f"Value for {name}", value)
-                for name, value in plan.species_values.items()
-                if len(river.species) > 1
-            ),
+            *((f"Value for {name}", value) for name, value in plan._by_species().items()),
             ("Limit on the best value", plan.bound),
-            ("Quality", proof(plan.gap)),
+            ("Quality", plan._quality()),
         ]
     sections["Assumptions"] = [
-        (f"Note {n}", text) for n, text in enumerate(remarks(plans[0]), start=1)
+        (f"Note {n}", text) for n, text in enumerate(remarks(first), start=1)
     ]
-    sections["Columns"] = [*COLUMN_MEANINGS.items(), ("other columns", "From the input.")]
+    sections["Columns"] = [*first._column_meanings().items(), ("other columns", "From the input.")]
     return sections
 
 
 def remarks(plan: Plan) -> list[str]:
-    report = plan.river.report
-    return [
+    report = plan.problem.report
+    quality = f"The value, {plan._in_words(plan.value)}, is {plan._quality()}."
+    lines = [
         *report.assumptions,
         *report.warnings(),
         *plan._notes,
+        quality if plan.interval and plan.interval[0] < plan.value else "",
         plan._headline().other,
+        plan._elsewhere(),
         NOT_ADDITIVE,
     ]
+    return list(filter(None, lines))
 
 
 def read_list(source: Source, columns: ColumnMap | None = None) -> dict[str, str | None]:

@@ -8,7 +8,7 @@ import shapely
 
 from ..arrays import Floats
 from ..errors import InputError, quoted
-from ..river.network import River
+from ..problem import Problem
 from .columns import Found
 from .crs import LON_LAT, crs_of, fits_degrees, transformed
 from .roles import plain
@@ -69,10 +69,10 @@ def _geometry_points(table: Table, reading: Reading) -> Floats:
     if (shapely.get_dimensions(shapes) > 0).all() and len(shapes):
         raise InputError(
             f"{table.name} holds {shapes[0].geom_type} features, and points are needed here. "
-            "Check that the rivers and the barriers have not changed places."
+            "Check that the files have not changed places."
         )
     for at in np.flatnonzero(sizes > 1):
-        message = f"a {shapes[at].geom_type} is not one point. Give each barrier a single point."
+        message = f"a {shapes[at].geom_type} is not one point. Give each feature a single point."
         reading.fault(table, table.frame.index[at], "geometry", message)
     xy = np.full((len(shapes), 2), np.nan)
     xy[sizes == 1] = shapely.get_coordinates(shapes[sizes == 1])
@@ -85,9 +85,9 @@ def lon_lat_of(xy: Floats, crs: Any) -> Floats:
     return np.where(np.isfinite(lon_lat), lon_lat, np.nan)
 
 
-def check_located(river: River) -> None:
-    if river.sites["lon"].isna().all():
-        raise InputError("This river has no coordinates to put on a map. Export CSV or xlsx.")
+def check_located(problem: Problem) -> None:
+    if problem.sites["lon"].isna().all():
+        raise InputError("This study has no coordinates to put on a map. Export CSV or xlsx.")
 
 
 def as_points(table: pd.DataFrame) -> "gpd.GeoDataFrame":

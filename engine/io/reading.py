@@ -1,21 +1,17 @@
-"""From files to a checked river."""
+"""From files to a checked problem."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-from ..errors import InputError
 from ..progress import Progress, silent
 from ..river.network import River, with_weights
-from .assembly import Import
-from .barriers import one_row_per_crossing
-from .columns import Columns
-from .formats import read_table
-from .from_table import river_from_table
-from .optipass import is_optipass, river_from_optipass
-from .roles import BARRIER_ROLES, TABLE_ROLES
+from ..roads.network import Roads
+from ..spread.graph import Graph
+from ..spread.landscape import Landscape
+from .reader import Reader
 from .settings import settings_from
 from .study import (
     Study,
@@ -25,9 +21,9 @@ from .study import (
     species_weights,
 )
 from .study_file import read_study
-from .table import Reading, Table
 
 File = str | PathLike[str]
+ColumnNames = Mapping[str, str | Sequence[str]]
 
 
 def read_river(
@@ -38,7 +34,7 @@ def read_river(
     actions: File | None = None,
     outlet: File | Sequence[float] | Sequence[Sequence[float]] | None = None,
     snap: float | None = None,
-    columns: Mapping[str, str | Sequence[str]] | None = None,
+    columns: ColumnNames | None = None,
     species: Mapping[str, float] | None = None,
     weights: Sequence[float] | None = None,
     settings: Mapping[str, Any] | None = None,
@@ -59,24 +55,100 @@ def read_river(
         barriers=barriers,
         actions=actions,
         outlet=outlet,
-        columns=columns or {},
-        species=species or {},
+        columns=columns,
+        species=species,
         settings={**(settings or {}), **({} if snap is None else {"snap": snap})},
     )
-    river = import_study(given, progress)
+    river = Reader(given).read("river", progress)
+    assert isinstance(river, River)
     return river if weights is None else with_weights(river, weights)
+
+
+def read_roads(
+    study: File | None = None,
+    *,
+    roads: Any = None,
+    trips: File | None = None,
+    calls: File | None = None,
+    stations: File | None = None,
+    hospitals: File | None = None,
+    facilities: File | None = None,
+    crossings: File | None = None,
+    rivers: File | None = None,
+    nodes: File | None = None,
+    floods: File | None = None,
+    columns: ColumnNames | None = None,
+    settings: Mapping[str, Any] | None = None,
+    progress: Progress = silent,
+) -> Roads:
+    """Read `roads` (a link table, lines, GraphML or a networkx graph) and who drives on them.
+
+    That is `trips`, or `calls` with `stations` and `hospitals`, or `facilities` that hold both.
+    Roads fail as their own columns say, at `crossings`, or else where they meet `rivers`; at
+    random, or in the user's `floods`. Otherwise as `read_river`.
+    """
+    given = study_from(
+        study,
+        rivers=rivers,
+        columns=columns,
+        settings=settings,
+        roads=roads,
+        trips=trips,
+        calls=calls,
+        stations=stations,
+        hospitals=hospitals,
+        facilities=facilities,
+        crossings=crossings,
+        nodes=nodes,
+        floods=floods,
+    )
+    return cast(Roads, Reader(given).read("roads", progress))
+
+
+def read_landscape(
+    study: File | None = None,
+    *,
+    patches: File | None = None,
+    parcels: File | None = None,
+    dispersal: File | None = None,
+    years: int | None = None,
+    columns: ColumnNames | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> Landscape:
+    """Read habitat `patches`, the `parcels` that they lie in, and any table of colonisation."""
+    settings = {**(settings or {}), **({} if years is None else {"years": years})}
+    files = {"patches": patches, "parcels": parcels, "dispersal": dispersal}
+    given = study_from(study, columns=columns, settings=settings, **files)  # type: ignore[arg-type]
+    return cast(Landscape, Reader(given).read("landscape"))
+
+
+def read_graph(
+    study: File | None = None,
+    *,
+    edges: Any = None,
+    rewards: File | None = None,
+    nodes: File | None = None,
+    columns: ColumnNames | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> Graph:
+    """Read `edges` (a table, GraphML or a networkx graph). With no `rewards`, choose sources."""
+    given = study_from(
+        study, columns=columns, settings=settings, edges=edges, rewards=rewards, nodes=nodes
+    )
+    return cast(Graph, Reader(given).read("graph"))
 
 
 def study_from(
     file: File | None,
     *,
-    rivers: File | None,
-    barriers: File | Sequence[File],
-    actions: File | None,
-    outlet: Any,
-    columns: Mapping[str, str | Sequence[str]],
-    species: Mapping[str, Any],
-    settings: Mapping[str, Any],
+    rivers: File | None = None,
+    barriers: File | Sequence[File] = (),
+    actions: File | None = None,
+    outlet: Any = None,
+    columns: ColumnNames | None = None,
+    species: Mapping[str, Any] | None = None,
+    settings: Mapping[str, Any] | None = None,
+    **files: Any,
 ) -> Study:
     if file and Path(file).is_dir():
         file = Path(file) / "study.toml"
@@ -88,37 +160,8 @@ def study_from(
         barriers=tuple(map(source_at, listed)) or base.barriers,
         actions=source_at(actions) if actions else base.actions,
         outlet=outlet_from(outlet) or base.outlet,
-        columns={**base.columns, **column_map(columns)},
-        species=species_weights({**base.species, **species}),
-        settings=settings_from({**base.settings.changed(), **settings}),
+        columns={**base.columns, **column_map(columns or {})},
+        species=species_weights({**base.species, **(species or {})}),
+        settings=settings_from({**base.settings.changed(), **(settings or {})}),
+        files={**base.files, **{use: source_at(at) for use, at in files.items() if at is not None}},
     )
-
-
-def import_study(
-    study: Study, progress: Progress = silent, *, optipass: Table | None = None
-) -> River:
-    """`optipass` is the study's table, if it is to be read as OptiPass's whatever its header."""
-    if not study.barriers and not study.rivers:
-        raise InputError("There is nothing to read. Give a barrier table, or rivers and barriers.")
-    if study.outlet and not study.rivers:
-        raise InputError("An outlet needs river lines. In a table, a mouth has no downstream_id.")
-    progress("Reading the files", 0.0)
-    reading = Reading(study.settings)
-    job = Import(study, reading, Columns(study, reading), [])
-    if optipass:
-        return river_from_optipass(job, optipass)
-    for source in study.barriers:
-        table = one_row_per_crossing(read_table(source, reading, wanted="Point"), reading)
-        if not len(table.frame) and not study.rivers:
-            raise InputError(f"{table.name} has a header but no rows.")
-        if not study.rivers and is_optipass(table):
-            return river_from_optipass(job, table)
-        roles = BARRIER_ROLES if study.rivers else TABLE_ROLES
-        if table.geometry is not None:
-            roles = tuple(role for role in roles if role not in ("lon", "lat"))
-        job.tables.append((table, job.columns.find(table, roles)))
-    if not study.rivers:
-        return river_from_table(job)
-    from .from_map import river_from_map  # SciPy is slow to import, and tables do not need it.
-
-    return river_from_map(job, study.rivers, progress)

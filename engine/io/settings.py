@@ -19,6 +19,20 @@ PASSABILITY_WORDS = {
     "no barrier": 1.0,
     "full aop": 1.0,
 }
+SPEEDS = {
+    "motorway": 100.0,
+    "trunk": 80.0,
+    "primary": 65.0,
+    "secondary": 55.0,
+    "tertiary": 45.0,
+    "unclassified": 40.0,
+    "residential": 30.0,
+    "service": 20.0,
+    "track": 15.0,
+    "living_street": 10.0,
+    "other": 30.0,
+}
+_SHARES = ("unknown", "dam_passabilities", "survival", "bridge_", "colonisation", "extinction")
 
 
 @dataclass(frozen=True)
@@ -38,6 +52,19 @@ class Settings:
     """Barriers with FOCUS 0: 0 may be fixed, 1 count but stay, 2 are ignored."""
     words: Mapping[str, float] = field(default_factory=dict)
     """Passabilities for words, on top of PASSABILITY_WORDS."""
+    survival: float = 0.7
+    bridge_survival: float = 0.95
+    penalty: float = 15.0
+    """Times the intact time."""
+    place_snap: float = 1_000.0
+    closing_depth: float = 0.0
+    speeds: Mapping[str, float] = field(default_factory=dict)
+    """Km/h by road class, on top of SPEEDS."""
+    time_unit: str = "min"
+    years: int = 10
+    colonisation: float = 0.05
+    dispersal: float = 1_000.0
+    extinction: float = 0.3
     currency: str = ""
     habitat_unit: str = ""
     crs: str = ""
@@ -76,6 +103,17 @@ def settings_from(given: Mapping[str, Any]) -> Settings:
 def _checked(name: str, value: Any, default: Any) -> Any:
     if name == "words":
         return {str(word).strip().casefold(): _number(v, 1) for word, v in dict(value).items()}
+    if name == "speeds":
+        pairs = (
+            [p.partition(":")[::2] for p in value.split(",")] if isinstance(value, str) else value
+        )
+        return {str(k).strip().casefold(): _above(v, 0) for k, v in dict(pairs).items()}
+    if name == "years":
+        if not 1 <= _number(value, math.inf) <= 1_000 or float(value) % 1:
+            raise ValueError("it must be a whole number from 1 to 1000")
+        return int(float(value))
+    if name in ("penalty", "dispersal"):
+        return _above(value, 1 if name == "penalty" else 0)
     if isinstance(default, tuple):
         items = [item for item in value.split(",") if item] if isinstance(value, str) else value
         return tuple(_checked(name, item, default[0]) for item in items)
@@ -86,8 +124,7 @@ def _checked(name: str, value: Any, default: Any) -> Any:
     if name == "optipass_downstream" and _number(value, math.inf) not in (0, 1, 2):
         raise ValueError("it must be 0, 1 or 2")
     if isinstance(default, float):
-        is_share = name.startswith("unknown") or name == "dam_passabilities"
-        return _number(value, 1 if is_share else math.inf)
+        return _number(value, 1 if name.startswith(_SHARES) else math.inf)
     if not isinstance(value, str):
         raise TypeError("it must be text")
     if name == "decimal" and value not in ("", ".", ","):
@@ -95,6 +132,12 @@ def _checked(name: str, value: Any, default: Any) -> Any:
     if name == "encoding" and value:
         b" ".decode(codecs.lookup(value).name, "ignore")
     return value.strip()
+
+
+def _above(value: Any, least: float) -> float:
+    if _number(value, math.inf) <= least:
+        raise ValueError(f"it must be above {least:g}")
+    return float(value)
 
 
 def _number(value: Any, most: float) -> float:

@@ -13,6 +13,16 @@ from .settings import Settings
 FOLLOW_FLOW = "flow"
 """As the outlet: every end that the lines flow into is a mouth."""
 
+MAIN_FILES = {"roads": "roads", "landscape": "patches", "graph": "edges"}
+"""The file that makes a study hold each kind of problem other than a river."""
+KIND_OF_OBJECTIVE = {
+    "upstream": "river",
+    "connectivity": "river",
+    "travel": "roads",
+    "spread": "landscape",
+    "reach": "graph",
+}
+
 ColumnMap = Mapping[str, tuple[str, ...]]
 """For each role, the names that its column may have. No name means that the role is not read."""
 
@@ -29,6 +39,8 @@ class Source:
     swap_axes: bool = False
     type: str = ""
     """The type of barriers that have none of their own."""
+    graph: Any = field(default=None, compare=False)
+    """A networkx graph, in place of a file."""
 
     @property
     def name(self) -> str:
@@ -50,14 +62,24 @@ class Study:
     settings: Settings = field(default_factory=Settings)
     name: str = ""
     synthetic: bool = False
+    files: Mapping[str, Source] = field(default_factory=dict)
+    """Those of roads, land and graphs, by their use: see roles.NETWORK_ROLES."""
+
+    def kinds(self) -> list[str]:
+        """The problems that it holds. Beside roads, rivers without barriers are only streams."""
+        has_river = self.barriers or (self.rivers and "roads" not in self.files)
+        others = [kind for kind, use in MAIN_FILES.items() if use in self.files]
+        return ["river"] * bool(has_river) + others
 
     def sources(self) -> list[Source]:
-        given = (self.rivers, *self.barriers, self.actions, self.outlet)
+        given = (self.rivers, *self.barriers, self.actions, self.outlet, *self.files.values())
         return [source for source in given if isinstance(source, Source)]
 
 
-def source_at(where: str | PathLike[str]) -> Source:
-    """From FILE or FILE::LAYER."""
+def source_at(where: Any) -> Source:
+    """From FILE, FILE::LAYER or a networkx graph."""
+    if hasattr(where, "is_multigraph"):
+        return Source(Path("graph"), graph=where)
     path, _, layer = str(where).partition("::")
     return Source(Path(path).expanduser(), layer)
 

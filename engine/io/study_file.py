@@ -11,6 +11,7 @@ import tomli_w
 
 from ..errors import InputError, quoted
 from .decoding import read_text
+from .roles import NETWORK_ROLES
 from .settings import settings_from
 from .study import (
     FOLLOW_FLOW,
@@ -35,7 +36,7 @@ _TOP = {
     "species": dict,
     "settings": dict,
 }
-_FILES = dict.fromkeys(("rivers", "barriers", "actions", "outlet"), object)
+_FILES = dict.fromkeys(("rivers", "barriers", "actions", "outlet", *NETWORK_ROLES), object)
 _SOURCE = {"file": str, "columns": dict, "crs": str, "swap_axes": bool, "type": str}
 _TYPE_WORDS = {int: "a whole number", str: "text in quotes", bool: "true or false", dict: "a table"}
 
@@ -61,8 +62,9 @@ def read_study(path: Path, locate: Locate | None = None) -> Study:
 
 def study_text(study: Study, folder: Path) -> str:
     """The study as a file to be kept in `folder`."""
-    files: dict[str, Any] = {"barriers": [_entry(source, folder) for source in study.barriers]}
-    for key, value in (("rivers", study.rivers), ("actions", study.actions)):
+    barriers = [_entry(source, folder) for source in study.barriers]
+    files: dict[str, Any] = {"barriers": barriers} if barriers else {}
+    for key, value in (("rivers", study.rivers), ("actions", study.actions), *study.files.items()):
         if value:
             files[key] = _entry(value, folder)
     if study.outlet:
@@ -104,6 +106,7 @@ def _study(document: dict[str, Any], locate: Locate) -> Study:
         settings=settings_from(document.get("settings", {})),
         name=document.get("name", ""),
         synthetic=document.get("synthetic", False),
+        files={use: _source(files[use], locate) for use in NETWORK_ROLES if use in files},
     )
 
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,10 @@ from .numbers import MISSING_WORDS, Numbers, read_numbers
 from .settings import PASSABILITY_WORDS
 from .table import Reading, Table
 
+YES_OR_NO = dict.fromkeys(("1", "yes", "y", "true"), 1.0) | dict.fromkeys(
+    ("0", "no", "n", "false"), 0.0
+)
+_NO_KEY = ("nan", "null", "<null>", "<na>", "#n/a", "n/a")
 _DUST = 1e-6
 _WHOLE = re.compile(r"(-?\d+)(?:[.,]0+)?")
 _ROUNDED_BY_A_SPREADSHEET = re.compile(r"\d[.,]?\d*E\+\d\d")
@@ -75,6 +80,55 @@ def read_passabilities(
 ) -> Floats:
     """Shares from 0 to 1, and NaN where unknown."""
     numbers = read_numbers(table, column, reading, small=True)
+    values = _shares(table, column, reading, role, numbers)
+    if role == "impassability":
+        values = 1 - values
+
+    meanings = {**PASSABILITY_WORDS, **reading.settings.words}
+    words = numbers.words.str.casefold()
+    known = words.isin(list(meanings))
+    values[table.frame.index.get_indexer(words.index[known])] = words[known].map(meanings)
+    for word in sorted(set(words[known])):
+        reading.assume(f'The word "{word}" is read as a passability of {meanings[word]:g}.')
+    remedy = "is not a passability. Give the word a value, as in --word WORD=0.5."
+    _refuse_words(table, column, reading, numbers.words[~known], remedy)
+    return values
+
+
+def read_chances(table: Table, column: str | None, reading: Reading) -> Floats:
+    """Probabilities, and NaN where unknown or if there is no such column."""
+    if column is None:
+        return np.full(len(table.frame), np.nan)
+    numbers = read_numbers(table, column, reading, small=True)
+    _refuse_words(table, column, reading, numbers.words, "is not a probability from 0 to 1.")
+    return _shares(table, column, reading, "", numbers)
+
+
+def read_optional_amounts(table: Table, column: str | None, reading: Reading) -> Floats:
+    if column is None:
+        return np.full(len(table.frame), np.nan)
+    return read_amounts(table, column, reading)
+
+
+def read_choices(
+    table: Table, column: str | None, reading: Reading, meanings: Mapping[str, float] = YES_OR_NO
+) -> Floats:
+    """One of a few words, as its number; NaN where missing."""
+    words = [text.casefold() for text in id_keys(read_texts(table, column))]
+    is_odd = np.array([word not in meanings and word not in MISSING_WORDS for word in words], bool)
+    if column:
+        _refuse(table, column, reading, is_odd, f"is none of {', '.join(meanings)}.")
+    return np.array([meanings.get(word, np.nan) for word in words], dtype=float)
+
+
+def read_keys(table: Table, column: str | None, reading: Reading) -> Texts:
+    """Ids that name something elsewhere; "" where missing."""
+    keys = id_keys(read_ids(table, column, reading))
+    keys[np.array([key.casefold() in _NO_KEY for key in keys], dtype=bool)] = ""
+    return keys
+
+
+def _shares(table: Table, column: str, reading: Reading, role: str, numbers: Numbers) -> Floats:
     values = numbers.values
     values[values == -1] = np.nan
     values /= np.where(numbers.is_percent | _in_percent(column, role, numbers), 100, 1)
@@ -88,17 +142,6 @@ def read_passabilities(
     values = np.clip(values, 0, 1)
     values[values < 1e-12] = 0
     values[values > 1 - 1e-12] = 1
-    if role == "impassability":
-        values = 1 - values
-
-    meanings = {**PASSABILITY_WORDS, **reading.settings.words}
-    words = numbers.words.str.casefold()
-    known = words.isin(list(meanings))
-    values[table.frame.index.get_indexer(words.index[known])] = words[known].map(meanings)
-    for word in sorted(set(words[known])):
-        reading.assume(f'The word "{word}" is read as a passability of {meanings[word]:g}.')
-    remedy = "is not a passability. Give the word a value, as in --word WORD=0.5."
-    _refuse_words(table, column, reading, numbers.words[~known], remedy)
     return values
 
 

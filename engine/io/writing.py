@@ -104,7 +104,7 @@ def _xlsx(table: pd.DataFrame, path: Path, title: str, about: Sections) -> None:
 
 
 def _number_format(name: str, cells: "pd.Series[Any]") -> str:
-    if name.startswith(("passability", "reach")):
+    if name.startswith(("passability", "reach", "survival")):
         return "0.0%"
     if name in ("cost", "budget") and len(cells):
         return "#,##0" if cells.max() >= 1000 else "General"

@@ -1,74 +1,32 @@
-"""Solved tables on disk, keyed by the river's content and the solver's version.
-
-An entry appears whole or not at all. One that is damaged all the same is solved again, and a cache
-that cannot be written only costs time.
-"""
+"""A river's solved tables as an entry of the cache."""
 
 import hashlib
-import os
-import tempfile
-from collections.abc import Mapping
-from contextlib import suppress
-from functools import cache
-from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from platformdirs import user_cache_path
 
+from .. import cache
+from ..cache import Arrays
+from ..problem import fingerprint
 from ..progress import Progress
 from . import shelves
 from .methods import Method
-from .network import River, fingerprint
+from .network import River
 from .pareto import ENTRY, Rounding
 from .search import Search
 from .steps import plan_steps
 from .tables import Tables
 from .vector_tables import Effort, VectorTables, one_species
 
-MOST_BYTES = 1024**3
-
-Arrays = Mapping[str, Any]
-
-
-def cache_folder() -> Path:
-    return Path(os.environ.get("RIVER_EXPLORER_CACHE") or user_cache_path("river-explorer"))
-
 
 def cached_search(method: Method, river: River, progress: Progress) -> Search:
-    path = cache_folder() / f"{_key(method, river)}.npz"
-    # A zip's checksums turn any damage into one of many errors, all of which mean "solve again".
-    with suppress(Exception), np.load(path, allow_pickle=False) as arrays:
-        if str(arrays["key"]) == path.stem:
-            search = _restored(arrays, river, method)
-            path.touch()
-            return search
-    search = method.search(river, progress)
-    if isinstance(search, Tables | VectorTables):
-        with suppress(OSError):
-            _store(path, {"key": path.stem, **_arrays(search)})
-    return search
-
-
-def _key(method: Method, river: River) -> str:
-    asked = (
-        method.objective.name,
-        method.name,
-        method.epsilon,
-        _solver_version(),
-        fingerprint(river),
+    exact = hashlib.sha256(river.habitat.tobytes() + river.weights.tobytes()).hexdigest()
+    return cache.cached(
+        (method.objective.name, method.name, method.epsilon, fingerprint(river), exact),
+        lambda: method.search(river, progress),
+        lambda search: _arrays(search) if isinstance(search, Tables | VectorTables) else None,
+        lambda arrays: _restored(arrays, river, method),
     )
-    digest = hashlib.sha256(repr(asked).encode())
-    digest.update(river.habitat.tobytes() + river.weights.tobytes())
-    return digest.hexdigest()
-
-
-@cache
-def _solver_version() -> str:
-    """The release and the solver's source, since a checkout changes between releases."""
-    source = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    return version("river-explorer") + hashlib.sha256(source).hexdigest()
 
 
 def _arrays(search: Any, prefix: str = "") -> dict[str, Any]:
@@ -104,27 +62,3 @@ def _restored(arrays: Arrays, river: River, method: Method, prefix: str = "") ->
         float(arrays["ratio"]),
         tuple(_restored(arrays, one_species(river, kind), method, f"{kind}.") for kind in kinds),
     )
-
-
-def _store(path: Path, arrays: dict[str, Any]) -> None:
-    if sum(np.asarray(array).nbytes for array in arrays.values()) > MOST_BYTES:
-        return
-    path.parent.mkdir(parents=True, exist_ok=True)
-    handle, draft = tempfile.mkstemp(dir=path.parent, suffix=".npz-part")
-    try:
-        with os.fdopen(handle, "wb") as file:
-            np.savez(file, **arrays)
-        Path(draft).replace(path)
-    finally:
-        Path(draft).unlink(missing_ok=True)
-    _forget_the_oldest(path.parent)
-
-
-def _forget_the_oldest(folder: Path) -> None:
-    """Only our own entries, and the drafts that a killed process left."""
-    ours = [*folder.glob(f"{'[0-9a-f]' * 64}.npz"), *folder.glob("*.npz-part")]
-    held = 0
-    for path in sorted(ours, key=lambda path: -path.stat().st_mtime):
-        held += path.stat().st_size
-        if held > MOST_BYTES:
-            path.unlink(missing_ok=True)

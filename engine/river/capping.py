@@ -7,12 +7,13 @@ from typing import ClassVar
 import numpy as np
 
 from ..arrays import Ints
+from ..curve import Curve
 from ..errors import InputError
 from ..money import total_cost
 from ..progress import Progress, silent
 from .methods import Method, usual_effort
 from .network import WHOLE_RIVER, River, first_action_above, subtree
-from .search import Answer, Curve, Search
+from .search import Answer, Search
 from .vector_tables import VectorTables, build_vector_tables
 
 

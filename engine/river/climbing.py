@@ -36,7 +36,7 @@ def hill_of(river: River, worth: Floats, two_way: bool) -> Hill:
         river.habitat,
         river.passability,
         river.passability_down,
-        actions.barrier,
+        actions.site,
         actions.cost,
         actions.passability,
         actions.passability_down,

@@ -40,7 +40,7 @@ def _exchange(river: River, chosen: Ints, top: int) -> tuple[Floats, Floats]:
     """For each region in play: the habitat that its fish reach, and that whose fish reach it."""
     rows, taken = rows_above(river, top), river.actions.take(chosen)
     up, down = river.passability.copy(), river.passability_down.copy()
-    up[taken.barrier], down[taken.barrier] = taken.passability, taken.passability_down
+    up[taken.site], down[taken.site] = taken.passability, taken.passability_down
     downstream = np.maximum(river.downstream[rows] - rows.start, -1)
     flow = flows(downstream, river.habitat[rows].copy(), up[rows], down[rows], True)
     reached = flow.reached_above + down[rows] * flow.reached_below

@@ -11,14 +11,16 @@ from functools import cached_property
 from typing import ClassVar
 
 from ..arrays import Ints
+from ..curve import Curve
 from ..money import total_cost
+from ..problem import NOTHING
 from ..progress import Progress, silent
 from .climbing import polished
 from .locks import differing_rows
 from .network import River, first_action_above
-from .objectives import NOTHING, UPSTREAM
+from .objectives import UPSTREAM
 from .pareto import Rounding
-from .search import Answer, Curve, Search
+from .search import Answer, Search
 from .tables import Tables
 
 _FEWEST_ROWS = 1_000

@@ -3,17 +3,15 @@
 import numpy as np
 import pandas as pd
 
+from .. import listing
 from ..arrays import Floats, Ints
+from ..problem import NOTHING
 from . import upstream
-from .network import River, sum_above, sum_below
-from .objectives import NOTHING, Objective
+from .network import River, across_species, sum_above, sum_below
+from .objectives import Objective
 
 COLUMN_MEANINGS = {
-    "id": "The barrier's id, as in the input.",
-    "name": "The barrier's name.",
-    "type": "The kind of barrier.",
-    "action": "What the plan does there.",
-    "cost": "What that action costs.",
+    **listing.FIRST_COLUMNS,
     "passability_before": "The share of arriving fish that pass today.",
     "passability_after": "The share that pass once the action is done.",
     "passability_down_before": "For resident fish: the share that pass going downstream today.",
@@ -25,18 +23,14 @@ COLUMN_MEANINGS = {
     "habitat_above_total": "All habitat upstream, whatever blocks it.",
     "barriers_below": "Barriers between this one and the mouth.",
     "barriers_above": "Barriers anywhere upstream.",
-    "loss_if_dropped": "The value that the plan loses if this project alone is dropped. Projects "
-    "depend on each other, so these losses do not add up to the plan's gain.",
-    "lon": "Longitude (WGS 84).",
-    "lat": "Latitude (WGS 84).",
+    **listing.LAST_COLUMNS,
 }
 
 
 def list_projects(river: River, objective: Objective, chosen: Ints, top: int) -> pd.DataFrame:
     taken = river.actions.take(chosen)
-    rows = taken.barrier
-    sites = river.sites.iloc[rows].reset_index(drop=True)
-    table = sites[["id", "name", "type"]].assign(action=pd.array(taken.name, str), cost=taken.cost)
+    rows = taken.site
+    table = listing.started(river, chosen)
 
     def add(name: str, by_species: Floats) -> None:
         table[name] = across_species(river, by_species)
@@ -57,26 +51,4 @@ def list_projects(river: River, objective: Objective, chosen: Ints, top: int) ->
     for name, total in (("barriers_below", sum_below), ("barriers_above", sum_above)):
         table[name] = (total(river.downstream, is_barrier) - is_barrier)[rows].astype(np.int64)
     table["loss_if_dropped"] = objective.losses(river, chosen, top)
-    table[["lon", "lat"]] = sites[["lon", "lat"]]
-
-    own = river.user_columns.iloc[rows].reset_index(drop=True)
-    own.columns = _beside(list(table.columns), list(own.columns))
-    table = pd.concat([table, own], axis=1)
-    return table.sort_values("loss_if_dropped", ascending=False, kind="stable", ignore_index=True)
-
-
-def across_species(river: River, shares: Floats) -> Floats:
-    """The weighted mean of a (rows, species) array of shares."""
-    return shares @ (river.weights / river.weights.sum())
-
-
-def _beside(ours: list[str], theirs: list[str]) -> list[str]:
-    """The user's column names, marked where they clash with ours or with a GIS format's own."""
-    taken = {name.lower() for name in (*ours, "geometry", "geom", "fid", "budget", "plan_notes")}
-    names = []
-    for name in theirs:
-        while name.lower() in taken:
-            name = f"input_{name}"
-        taken.add(name.lower())
-        names.append(name)
-    return names
+    return listing.finished(table, river, rows)

@@ -6,24 +6,21 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Ints
+from ..changes import Locked
 from ..money import total_cost
-from .network import River, actions_at, rows_above
+from ..problem import actions_at
+from .network import River, rows_above
 
 
 @dataclass(frozen=True, eq=False)
-class Locked:
-    river: River
-    forced: Ints
-    """Actions that every plan takes."""
-    banned: Ints
-    """Actions that no plan takes."""
+class LockedRiver(Locked[River]):
+    @classmethod
+    def of(cls, locked: Locked[River]) -> "LockedRiver":
+        return cls(locked.problem, locked.forced, locked.banned)
 
-    @cached_property
-    def free_actions(self) -> Ints:
-        barrier = self.river.actions.barrier
-        is_free = ~np.isin(barrier, barrier[self.forced])
-        is_free[self.banned] = False
-        return np.flatnonzero(is_free)
+    @property
+    def river(self) -> River:
+        return self.problem
 
     @cached_property
     def remaining(self) -> River:
@@ -32,7 +29,7 @@ class Locked:
             return self.river
         done = self.river.actions.take(self.forced)
         up, down = self.river.passability.copy(), self.river.passability_down.copy()
-        up[done.barrier], down[done.barrier] = done.passability, done.passability_down
+        up[done.site], down[done.site] = done.passability, done.passability_down
         free = self.river.actions.take(self.free_actions)
         return replace(self.river, passability=up, passability_down=down, actions=free)
 
@@ -47,10 +44,10 @@ class Locked:
 def differing_rows(old: River, new: River) -> Ints:
     """The barriers whose passabilities or actions differ between two versions of one river."""
     differs = np.diff(old._first_action) != np.diff(new._first_action)
-    was, now = (river.actions.take(~differs[river.actions.barrier]) for river in (old, new))
+    was, now = (river.actions.take(~differs[river.actions.site]) for river in (old, new))
     changed = was.cost != now.cost
     for name in ("passability", "passability_down"):
         differs |= (getattr(old, name) != getattr(new, name)).any(axis=1)
         changed |= (getattr(was, name) != getattr(now, name)).any(axis=1)
-    differs[was.barrier[changed]] = True
+    differs[was.site[changed]] = True
     return np.flatnonzero(differs)

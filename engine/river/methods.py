@@ -8,14 +8,16 @@ from typing import ClassVar
 import numpy as np
 
 from ..arrays import Ints
+from ..curve import Curve
 from ..errors import InputError, quoted
+from ..problem import NOTHING
 from ..progress import Progress, silent
 from .integer_dp import integer_dp
 from .network import WHOLE_RIVER, River, first_action_above, subtree
-from .objectives import NOTHING, Objective
+from .objectives import Objective
 from .pareto import Rounding
 from .rules_of_thumb import greedy, ranking
-from .search import Answer, Curve, EachBudget, Search, sampled_curve
+from .search import Answer, EachBudget, Search, sampled_curve
 from .shelves import TooLargeError
 from .tables import Tables, build_tables
 from .vector_tables import Effort, build_vector_tables

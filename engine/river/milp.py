@@ -13,9 +13,10 @@ from scipy import sparse
 
 from ..arrays import Floats, Ints
 from ..money import total_cost
+from ..problem import NOTHING
 from . import upstream
 from .network import WHOLE_RIVER, River
-from .objectives import NOTHING, UPSTREAM
+from .objectives import UPSTREAM
 from .search import Answer
 
 # HiGHS stops at absolute tolerances, so the gain is put on a scale where they do not matter.
@@ -72,7 +73,7 @@ def _program(river: River, budget: float, scale: float, baseline: float) -> high
     count = len(actions)
     inner = np.flatnonzero(river.downstream >= 0)
     below = sparse.csr_array((np.ones(len(inner)), (inner, river.downstream[inner])), (rows, rows))
-    at = sparse.csr_array((np.ones(count), (actions.barrier, np.arange(count))), (rows, count))
+    at = sparse.csr_array((np.ones(count), (actions.site, np.arange(count))), (rows, count))
     is_mouth = (river.downstream < 0).astype(float)
     most_arriving = _most_arriving(river)
     diagonal = sparse.diags_array
@@ -91,11 +92,11 @@ def _program(river: River, budget: float, scale: float, baseline: float) -> high
     for kind in range(species):
         reach, met = 1 + 2 * kind, 2 + 2 * kind
         now = river.passability[:, kind]
-        raised = actions.passability[:, kind] - now[actions.barrier]
+        raised = actions.passability[:, kind] - now[actions.site]
         chain = sparse.eye_array(rows) - diagonal(now) @ below
         constrain({reach: chain, met: -at @ diagonal(raised)}, now * is_mouth)
         constrain({reach: -below, met: at}, is_mouth)
-        most = diagonal(most_arriving[actions.barrier, kind])
+        most = diagonal(most_arriving[actions.site, kind])
         constrain({0: -most, met: sparse.eye_array(count)}, np.zeros(count))
         worth += [river.habitat[:, kind] * river.weights[kind] * scale, np.zeros(count)]
 
@@ -124,6 +125,6 @@ def _program(river: River, budget: float, scale: float, baseline: float) -> high
 
 def _most_arriving(river: River) -> Floats:
     best = river.passability.copy()
-    np.maximum.at(best, river.actions.barrier, river.actions.passability)
+    np.maximum.at(best, river.actions.site, river.actions.passability)
     reach = upstream.reach_given(river.downstream, best, 0, len(river))
     return np.where(river.downstream[:, None] >= 0, reach[river.downstream], 1.0)

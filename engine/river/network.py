@@ -1,17 +1,17 @@
 """The river problem: a forest of regions, each entered through one barrier (§3.1)."""
 
-import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
 from ..arrays import Flags, Floats, Ints, Shapes, Texts, kernel
-from ..errors import InputError, quoted
-from ..money import total_cost
-from ..report import Report
+from ..errors import InputError, counted, quoted
+from ..problem import Edit, Offers, Problem, actions_at, cost_of_everything_at
+from .editing import edited
 
 NO_ACTION = -1
 WHOLE_RIVER = -1
@@ -19,21 +19,15 @@ MOUTH = "mouth"
 
 
 @dataclass(frozen=True, eq=False)
-class Actions:
+class Actions(Offers):
     """What can be done, sorted by barrier. Shapes: (actions,) and (actions, species)."""
 
-    barrier: Ints
-    name: Texts
-    cost: Floats
     passability: Floats
     passability_down: Floats
 
-    def __len__(self) -> int:
-        return len(self.barrier)
-
     def take(self, rows: Ints | Flags | slice) -> "Actions":
         return Actions(
-            self.barrier[rows],
+            self.site[rows],
             self.name[rows],
             self.cost[rows],
             self.passability[rows],
@@ -53,19 +47,8 @@ class Streams:
     """Lines that reach no outlet."""
 
 
-@dataclass(frozen=True)
-class Labels:
-    """How a study is named and what its numbers are counted in."""
-
-    name: str = "River"
-    habitat_unit: str = ""
-    currency: str = ""
-    relative_costs: bool = False
-    synthetic: bool = False
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class River:
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class River(Problem):
     """A checked, immutable river. Get one from `read_river`.
 
     Row i is a barrier and the region above it, up to the next barriers; a mouth is a row that
@@ -78,32 +61,15 @@ class River:
     passability: Floats
     passability_down: Floats
     actions: Actions
-    sites: pd.DataFrame
-    """Columns id, name, type, lon, lat."""
-    user_columns: pd.DataFrame
     species: tuple[str, ...] = ("fish",)
     weights: Floats = field(default_factory=lambda: np.ones(1))
     streams: Streams | None = None
-    labels: Labels = field(default_factory=Labels)
-    report: Report = field(default_factory=Report)
-    _lock_in: Mapping[str, str | None] = field(default_factory=dict)
-    _lock_out: tuple[str, ...] = ()
-    """Locks that the input itself sets, as an OptiPass file can."""
+
+    _kind: ClassVar[str] = "river"
+    _noun: ClassVar[str] = "barrier"
 
     def __len__(self) -> int:
         return len(self.downstream)
-
-    def __repr__(self) -> str:
-        return f"<River {self.labels.name!r}: {self._is_barrier.sum():,} barriers>"
-
-    @cached_property
-    def ids(self) -> Texts:
-        return self.sites["id"].to_numpy(dtype=object)
-
-    @cached_property
-    def total_cost(self) -> float:
-        """The cost of doing everything: the dearest action at each barrier."""
-        return cost_of_everything(self, WHOLE_RIVER)
 
     @cached_property
     def _is_barrier(self) -> Flags:
@@ -112,26 +78,42 @@ class River:
         return ~open_mouth
 
     @cached_property
-    def _first_action(self) -> Ints:
-        return np.searchsorted(self.actions.barrier, np.arange(len(self) + 1))
-
-    @cached_property
     def _subtree_size(self) -> Ints:
         return sum_above(self.downstream, np.ones(len(self))).astype(np.int64)
 
-    @cached_property
-    def _rows(self) -> dict[str, int]:
-        return {barrier_id: row for row, barrier_id in enumerate(self.ids)}
+    def _fullest_action(self, span: slice) -> int:
+        both_ways = self.actions.passability[span] + 1e-6 * self.actions.passability_down[span]
+        return int(span.start + np.argmax(both_ways @ self.weights))
+
+    def _own_measures(self) -> dict[str, Floats]:
+        return {
+            "passability": across_species(self, self.passability),
+            "habitat": self.habitat @ self.weights,
+        }
+
+    def _size_in_words(self) -> str:
+        return counted(self._is_barrier.sum(), "barrier")
+
+    def _edited(self, edit: Edit) -> Self:
+        return edited(self, edit)
+
+    def _content(self) -> Iterator[bytes]:
+        """Weights are a choice, not data."""
+        actions = self.actions
+        for texts in (self.ids, actions.name, self.species):
+            yield "\0".join(texts).encode() + b"\1"
+        for array in (self.downstream, actions.site, actions.cost):
+            yield array.astype("<f8").tobytes()
+        for each in (self, actions):
+            yield each.passability.astype("<f8").tobytes()
+            yield each.passability_down.astype("<f8").tobytes()
+        # Lengths can differ in their last digits between builds of the geometry libraries.
+        yield self.habitat.astype("<f4").tobytes()
 
 
-def row_of(river: River, barrier_id: object) -> int:
-    text = str(barrier_id).strip()
-    for spelling in (text, text.removesuffix(".0"), f"{text}.0"):
-        if spelling in river._rows:
-            return river._rows[spelling]
-    left_out = [f for f in river.report.findings if f.kind == "left_out" and f.id == text]
-    cause = left_out[0].message if left_out else "Check the id's spelling and letter case."
-    raise InputError(f'No barrier in this river is called "{text}". {cause}')
+def across_species(river: River, shares: Floats) -> Floats:
+    """The weighted mean of a (rows, species) array of shares."""
+    return shares @ (river.weights / river.weights.sum())
 
 
 def rows_above(river: River, top: int) -> slice:
@@ -141,31 +123,9 @@ def rows_above(river: River, top: int) -> slice:
     return slice(top, top + int(river._subtree_size[top]))
 
 
-def actions_at(river: River, rows: slice | int) -> slice:
-    start, stop = (rows.start, rows.stop) if isinstance(rows, slice) else (rows, rows + 1)
-    return slice(int(river._first_action[start]), int(river._first_action[stop]))
-
-
 def first_action_above(river: River, top: int) -> int:
     """What to add to an action's number in `subtree(river, top)` to get its number here."""
     return actions_at(river, rows_above(river, top)).start
-
-
-def action_called(river: River, row: int, name: str | None) -> int:
-    """The number of a barrier's action; without a name, the cheapest of the most passable."""
-    span = actions_at(river, row)
-    offered = river.actions.take(span)
-    if not len(offered):
-        raise InputError(f'"{river.ids[row]}" cannot be fixed: it has no cost or action.')
-    if not name:
-        both_ways = offered.passability + 1e-6 * offered.passability_down
-        return int(span.start + np.argmax(both_ways @ river.weights))
-    names = [offer.casefold() for offer in offered.name]
-    if name.strip().casefold() not in names:
-        raise InputError(
-            f'"{river.ids[row]}" has no action "{name}". It has {quoted(offered.name)}.'
-        )
-    return int(span.start + names.index(name.strip().casefold()))
 
 
 def rows_below(river: River, row: int) -> list[int]:
@@ -177,10 +137,7 @@ def rows_below(river: River, row: int) -> list[int]:
 
 
 def cost_of_everything(river: River, top: int) -> float:
-    actions = river.actions.take(actions_at(river, rows_above(river, top)))
-    dearest = np.zeros(len(river))
-    np.maximum.at(dearest, actions.barrier, actions.cost)
-    return total_cost(dearest)
+    return cost_of_everything_at(river, rows_above(river, top))
 
 
 def subtree(river: River, top: int) -> River:
@@ -195,7 +152,7 @@ def subtree(river: River, top: int) -> River:
         habitat=river.habitat[rows],
         passability=river.passability[rows],
         passability_down=river.passability_down[rows],
-        actions=replace(actions, barrier=actions.barrier - top),
+        actions=replace(actions, site=actions.site - top),
         sites=river.sites.iloc[rows],
         user_columns=river.user_columns.iloc[rows],
         streams=None,
@@ -219,7 +176,7 @@ def in_order(river: River) -> River:
     order = _depth_first(river.downstream, by_id)
     new_row = np.full(len(river) + 1, -1)
     new_row[order] = np.arange(len(river))
-    actions = replace(river.actions, barrier=new_row[river.actions.barrier])
+    actions = replace(river.actions, site=new_row[river.actions.site])
     name_rank = pd.factorize(actions.name, sort=True)[0]
     streams = river.streams
     return replace(
@@ -228,30 +185,11 @@ def in_order(river: River) -> River:
         habitat=river.habitat[order],
         passability=river.passability[order],
         passability_down=river.passability_down[order],
-        actions=actions.take(np.lexsort((name_rank, actions.cost, actions.barrier))),
+        actions=actions.take(np.lexsort((name_rank, actions.cost, actions.site))),
         sites=river.sites.iloc[order].reset_index(drop=True),
         user_columns=river.user_columns.iloc[order].reset_index(drop=True),
         streams=streams and replace(streams, region=new_row[streams.region]),
     )
-
-
-def fingerprint(river: River) -> str:
-    """A digest of the data that a plan depends on. Weights are a choice, not data."""
-    digest = hashlib.sha256()
-    actions = river.actions
-    for texts in (river.ids, actions.name, river.species):
-        digest.update("\0".join(texts).encode() + b"\1")
-    exact = (
-        river.passability,
-        river.passability_down,
-        actions.passability,
-        actions.passability_down,
-    )
-    for array in (river.downstream, actions.barrier, actions.cost, *exact):
-        digest.update(array.astype("<f8").tobytes())
-    # Lengths can differ in their last digits between builds of the geometry libraries.
-    digest.update(river.habitat.astype("<f4").tobytes())
-    return digest.hexdigest()
 
 
 @kernel

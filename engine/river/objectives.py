@@ -3,34 +3,30 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
 from .. import wording
 from ..arrays import Floats, Ints
 from ..errors import InputError, quoted
+from ..problem import Labels
 from . import connectivity, upstream
 from .climbing import Hill, hill_of, losses
-from .network import Labels, River, first_action_above, rows_above, subtree
+from .network import River, first_action_above, rows_above, subtree
 from .steps import Steps
 from .weightings import Weightings, for_resident, for_sea_run
 
-NOTHING: Ints = np.empty(0, np.int64)
-"""The plan that takes no action."""
-
-_Measure = Callable[[River, Ints, int], Floats]
+_Reckoning = Callable[[River, Ints, int], Floats]
 
 
 @dataclass(frozen=True)
 class Objective:
-    """Each measure takes a river, the chosen actions and the top of the subtree in play."""
+    """Each reckoning takes a river, the chosen actions and the top of the subtree in play."""
 
     name: str
     fish: str
     shading: str
     """What the map's colours mean."""
-    values: _Measure
+    values: _Reckoning
     """By species, before weights."""
-    access: _Measure
+    access: _Reckoning
     """For each region and species, the share from 0 to 1 that the map shows."""
     weightings: Callable[[Hill, Steps], Weightings]
     two_way: bool
@@ -52,14 +48,12 @@ class Objective:
         offset = first_action_above(river, top)
         return losses(self.hill(river, top), chosen - offset)
 
-    def in_words(self, value: float, river: River) -> str:
-        return wording.rounded(value) if self.two_way else wording.habitat(value, river.labels)
-
-    def unit_in_words(self, labels: Labels) -> str:
-        return "point of connectivity" if self.two_way else labels.habitat_unit or "unit of habitat"
-
-    def axis_title(self, labels: Labels) -> str:
-        return "Connectivity" if self.two_way else f"{labels.habitat_unit or 'Habitat'} reachable"
+    def measure(self, labels: Labels) -> wording.Measure:
+        if self.two_way:
+            return wording.Measure(self.name, "", "point of connectivity", "Connectivity")
+        unit = labels.habitat_unit
+        axis = f"{unit or 'Habitat'} reachable"
+        return wording.Measure(self.name, unit, unit or "unit of habitat", axis)
 
     def meaning(self, value: float, river: River, top: int) -> str:
         """The words that follow a value."""

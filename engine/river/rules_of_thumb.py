@@ -3,9 +3,10 @@
 import numpy as np
 
 from ..money import DUST, total_cost
+from ..problem import NOTHING
 from .climbing import climb, standing
 from .network import NO_ACTION, WHOLE_RIVER, River
-from .objectives import NOTHING, Objective
+from .objectives import Objective
 from .search import Answer
 
 
@@ -15,15 +16,15 @@ def ranking(river: River, budget: float) -> Answer:
     The score is that habitat times the rise in passability. It ignores every other barrier.
     """
     actions = river.actions
-    raised = actions.passability - river.passability[actions.barrier]
-    opened = (raised * river.habitat[actions.barrier]) @ river.weights
+    raised = actions.passability - river.passability[actions.site]
+    opened = (raised * river.habitat[actions.site]) @ river.weights
     with np.errstate(divide="ignore", invalid="ignore"):
         order = np.argsort(-opened / actions.cost, kind="stable")
     order = order[opened[order] > 0]
     taken: dict[int, int] = {}
     left = budget * (1 + DUST)
     for action, barrier, cost in zip(
-        order.tolist(), actions.barrier[order].tolist(), actions.cost[order].tolist(), strict=True
+        order.tolist(), actions.site[order].tolist(), actions.cost[order].tolist(), strict=True
     ):
         if cost <= left and barrier not in taken:
             taken[barrier] = action

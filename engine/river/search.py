@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple, Protocol
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..curve import Curve
 from ..money import DUST, total_cost
 from ..progress import Progress
 from .network import River, cost_of_everything, first_action_above, subtree
@@ -19,14 +20,6 @@ class Answer(NamedTuple):
     chosen: Ints
     bound: float | None
     """A proven limit on the best value, if the method has one."""
-
-
-class Curve(NamedTuple):
-    """Plans by rising cost. `bound` limits the best value at that cost, or is NaN."""
-
-    cost: Floats
-    value: Floats
-    bound: Floats
 
 
 class Search(Protocol):

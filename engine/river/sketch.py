@@ -1,40 +1,46 @@
 """Where to draw a river, even one that came without lines or coordinates."""
 
-from typing import NamedTuple
-
 import numpy as np
-import shapely
 
-from ..arrays import Floats, Ints, Shapes
+from ..arrays import Floats, Ints
+from ..sketch import BLUES, Sketch, straight_lines, width_classes
 from .network import River, Streams, sum_above, sum_below
 
-_WIDTH_CLASSES = 7
-
-
-class Sketch(NamedTuple):
-    style: str
-    """ "lines", "points" (joined downstream) or "schematic"."""
-    points: Floats
-    streams: Streams
+_NOTES = {
+    "points": "Straight lines join each barrier to the next one downstream",
+    "schematic": "Schematic: the data has no coordinates",
+}
 
 
 def sketch_of(river: River) -> Sketch:
+    """A row is a barrier and the region above it. Lines are wider where more river lies above."""
     points = river.sites[["lon", "lat"]].to_numpy(float, copy=True)
     if river.streams:
-        return Sketch("lines", points, river.streams)
-    if np.isnan(points).all():
-        return Sketch("schematic", *_schematic(river))
-    return Sketch("points", *_joined_points(river, points))
-
-
-def width_classes(streams: Streams) -> Ints:
-    """Wider where more river lies above."""
-    size = streams.km_above / (streams.km_above.max(initial=0) or 1)
-    return np.rint(size**0.3 * (_WIDTH_CLASSES - 1)).astype(np.int64)
+        style, streams = "lines", river.streams
+    elif np.isnan(points).all():
+        style, (points, streams) = "schematic", _schematic(river)
+    else:
+        style, (points, streams) = "points", _joined_points(river, points)
+    is_dam = river.sites["type"].str.contains("dam|weir", case=False)
+    kind = np.where(is_dam, "dam", "barrier") if style != "points" else "reached"
+    sites = river.sites[["id", "name"]].assign(
+        kind=np.where(river._is_barrier, kind, "mouth"), lon=points[:, 0], lat=points[:, 1]
+    )
+    return Sketch(
+        style,
+        sites,
+        streams.lines,
+        streams.region,
+        width_classes(streams.km_above),
+        streams.name,
+        BLUES,
+        _NOTES.get(style, ""),
+        streams.cut_off,
+    )
 
 
 def _links(river: River, paths: Floats, region: Ints, carries: Ints) -> Streams:
-    lines: Shapes = np.asarray(shapely.linestrings(paths)) if len(paths) else np.empty(0, object)
+    lines = straight_lines(paths)
     above = sum_above(river.downstream, river.habitat @ river.weights)
     return Streams(lines, region, above[carries], np.full(len(region), "", dtype=object))
 

@@ -7,14 +7,16 @@ from typing import ClassVar
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints, kernel
+from ..curve import Curve
+from ..problem import NOTHING
 from ..progress import Progress
 from . import pareto
 from .flows import flows
 from .merging import merge
 from .network import River
-from .objectives import NOTHING, UPSTREAM
+from .objectives import UPSTREAM
 from .pareto import Rounding
-from .search import Answer, Curve, affordable_entry
+from .search import Answer, affordable_entry
 from .shelves import Shelf, TooLargeError, copied, filled_with, take
 from .steps import NONE, Steps, plan_steps, run_steps, step_of, steps_resting_on
 

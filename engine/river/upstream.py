@@ -11,7 +11,7 @@ from .network import River, rows_above
 
 def passability_with(river: River, chosen: Ints) -> Floats:
     passability = river.passability.copy()
-    passability[river.actions.barrier[chosen]] = river.actions.passability[chosen]
+    passability[river.actions.site[chosen]] = river.actions.passability[chosen]
     return passability
 
 

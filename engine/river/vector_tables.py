@@ -8,13 +8,15 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints, kernel
+from ..curve import Curve
 from ..money import DUST, total_cost
+from ..problem import NOTHING
 from ..progress import Progress
 from . import climbing, vectors
 from .climbing import Hill
 from .network import NO_ACTION, WHOLE_RIVER, River, first_action_above
-from .objectives import NOTHING, Objective
-from .search import Answer, Curve, Search, affordable_entry
+from .objectives import Objective
+from .search import Answer, Search, affordable_entry
 from .shelves import Shelf, TooLargeError, copied, filled_with, take
 from .steps import NONE, Steps, plan_steps, run_steps, step_of, steps_resting_on
 from .vectors import COST, LEFT, RIGHT, VECTOR

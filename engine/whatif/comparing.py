@@ -1,19 +1,14 @@
 """A plan beside others: another plan, the free optimum, and plain ranking."""
 
-from dataclasses import replace
-
 import pandas as pd
 
+from ..changes import Changes
 from ..frontier import Frontier
 from ..plan import Plan
-from ..river.changes import Changes
-from ..river.methods import Method
-from ..river.rules_of_thumb import ranking
-from ..river.search import EachBudget
 
 
 def compare(first: Plan, second: Plan) -> pd.DataFrame:
-    """A row for each barrier in either plan. `change` says how to get from the first to the second:
+    """A row for each site in either plan. `change` says how to get from the first to the second:
     "entered", "left", "changed" (another action) or "kept"."""
     tables = [
         plan.to_dataframe().set_index("id")[["name", "action", "cost"]] for plan in (first, second)
@@ -27,13 +22,6 @@ def compare(first: Plan, second: Plan) -> pd.DataFrame:
     return pd.concat([name.rename("name"), change.rename("change"), both], axis=1).reset_index()
 
 
-def by_ranking(frontier: Frontier, budget: float) -> Plan:
-    """What ranking by habitat per cost buys for this money, under the same locks."""
-    search = EachBudget(frontier._locked.remaining, frontier._objective, ranking)
-    method = Method(frontier._objective, "ranking")
-    return replace(frontier, _search=search, _method=method, _most_projects=None).at_budget(budget)
-
-
 def without_locks(frontier: Frontier) -> Frontier:
     return frontier._changed_to(Changes(edits=frontier._changes.edits))
 
@@ -42,6 +30,6 @@ def yardsticks(frontier: Frontier, plan: Plan) -> dict[str, Plan]:
     """What the same money does otherwise: "best" beside a list, "free" beside locks, "ranking"."""
     free = without_locks(frontier)
     if plan.budget is None:
-        return {"best": free.at_budget(plan.cost), "ranking": by_ranking(free, plan.cost)}
+        return {"best": free.at_budget(plan.cost), "ranking": free._by_ranking(plan.cost)}
     others = {} if free is frontier else {"free": free.at_budget(plan.budget)}
-    return others | {"ranking": by_ranking(frontier, plan.budget)}
+    return others | {"ranking": frontier._by_ranking(plan.budget)}

@@ -9,7 +9,10 @@ import pandas as pd
 from ..errors import InputError
 from ..frontier import Frontier
 from ..plan import Plan
-from ..river.network import action_called, actions_at, row_of, rows_above, rows_below
+from ..problem import action_called, actions_at, row_of
+from ..river.frontier import RiverFrontier, of_a_river
+from ..river.network import rows_above, rows_below
+from ..river.plan import RiverPlan
 
 
 @dataclass(frozen=True)
@@ -37,11 +40,12 @@ class Explanation:
 
 
 def explain(frontier: Frontier, barrier_id: str, budget: float) -> Explanation:
+    frontier = of_a_river(frontier, "Explaining a choice")
     river, plan = frontier.river, frontier.at_budget(budget)
     row, in_play = row_of(river, barrier_id), rows_above(river, frontier._top)
     if not in_play.start <= row < in_play.stop:
         raise InputError(f'"{barrier_id}" does not lie above "{plan.above}".')
-    chosen = dict(zip(river.actions.barrier[plan._chosen].tolist(), plan._chosen, strict=True))
+    chosen = dict(zip(river.actions.site[plan._chosen].tolist(), plan._chosen, strict=True))
     below = [other for other in rows_below(river, row) if other >= in_play.start]
     above, habitat = rows_above(river, row), river.habitat @ river.weights
     budgets, picked = frontier._sweep
@@ -73,7 +77,7 @@ def budget_shares(frontier: Frontier) -> pd.DataFrame:
     """For each barrier that is ever chosen: the share of the sampled budgets at which it is, and
     the first such budget. The budgets are spread as on the slider."""
     budgets, picked = frontier._sweep
-    table = frontier.river.sites[["id", "name"]].assign(
+    table = frontier.problem.sites[["id", "name"]].assign(
         share=picked.mean(axis=0), first_budget=budgets[picked.argmax(axis=0)]
     )
     return table[table["share"] > 0].sort_values(
@@ -81,7 +85,7 @@ def budget_shares(frontier: Frontier) -> pd.DataFrame:
     )
 
 
-def _adds(plan: Plan, row: int, action: int | None) -> float:
+def _adds(plan: RiverPlan, row: int, action: int | None) -> float:
     span = actions_at(plan.river, row)
     if span.start == span.stop:
         return 0.0
@@ -94,7 +98,7 @@ def _loss(plan: Plan, forced: Frontier) -> float:
     return max(plan.value - forced.at_budget(plan._money).value, 0.0)
 
 
-def _loss_if_forced_in(frontier: Frontier, plan: Plan, row: int) -> float | None:
+def _loss_if_forced_in(frontier: RiverFrontier, plan: Plan, row: int) -> float | None:
     """With whichever of its actions costs the plan least."""
     losses = []
     for name in frontier.river.actions.name[actions_at(frontier.river, row)]:

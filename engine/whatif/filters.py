@@ -1,4 +1,4 @@
-"""Picking barriers by a condition on any column."""
+"""Picking sites by a condition on any column."""
 
 import operator
 import re
@@ -8,30 +8,28 @@ import pandas as pd
 
 from ..errors import InputError, quoted
 from ..io.values import as_text
-from ..river.listing import across_species
-from ..river.network import River
+from ..problem import Problem
 from ..wording import parse_amount
 
 _ORDERS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
 
 
-def filter_columns(river: River) -> pd.DataFrame:
-    """`cost` is that of a barrier's cheapest action."""
-    ours = river.sites[["id", "name", "type"]].assign(
-        passability=across_species(river, river.passability),
-        habitat=river.habitat @ river.weights,
-        cost=pd.Series(river.actions.cost).groupby(river.actions.barrier).min(),
+def filter_columns(problem: Problem) -> pd.DataFrame:
+    """`cost` is that of a site's cheapest action."""
+    ours = problem.sites[["id", "name", "type"]].assign(
+        **problem._own_measures(),
+        cost=pd.Series(problem.actions.cost).groupby(problem.actions.site).min(),
     )
-    theirs = river.user_columns.rename(columns=lambda n: f"input_{n}" if n in ours else n)
+    theirs = problem.user_columns.rename(columns=lambda n: f"input_{n}" if n in ours else n)
     return pd.concat([ours, theirs], axis=1)
 
 
-def barriers_where(river: River, condition: str) -> list[str]:
-    """The ids of the fixable barriers that meet a condition such as "owner=State" or "cost>1M".
+def barriers_where(problem: Problem, condition: str) -> list[str]:
+    """The ids of the fixable sites that meet a condition such as "owner=State" or "cost>1M".
 
     The tests are =, !=, ~ (contains), <, <=, > and >=. Letter case does not matter.
     """
-    columns = filter_columns(river)
+    columns = filter_columns(problem)
     parts = re.fullmatch(r"(.+?)(!=|<=|>=|[=~<>])(.*)", condition, re.DOTALL)
     if not parts:
         raise InputError(f'"{condition}" is not a condition. Write it like owner=State or cost>1M.')
@@ -43,8 +41,10 @@ def barriers_where(river: River, condition: str) -> list[str]:
     picked = _meets(cells, test, wanted) & columns["cost"].notna()
     if not picked.any():
         seen = quoted(cells.dropna().map(as_text).drop_duplicates(), 8)
-        raise InputError(f"No barrier that can be fixed has {condition}. That column holds {seen}.")
-    return list(river.ids[picked.to_numpy()])
+        raise InputError(
+            f"No {problem._noun} that can be fixed has {condition}. That column holds {seen}."
+        )
+    return list(problem.ids[picked.to_numpy()])
 
 
 def _meets(cells: "pd.Series[Any]", test: str, wanted: str) -> "pd.Series[bool]":

@@ -29,7 +29,7 @@ class Phase:
 
     @property
     def shortfall(self) -> float:
-        return max(self.optimum.value - self.plan.value, 0.0)
+        return max(self.optimum.gain - self.plan.gain, 0.0)
 
 
 def phases(frontier: Frontier, budgets: Sequence[float]) -> list[Phase]:
@@ -47,13 +47,13 @@ def phases(frontier: Frontier, budgets: Sequence[float]) -> list[Phase]:
         step = step._relocked(
             replace(locked, forced=np.union1d(locked.forced, forwards[-1]._chosen))
         )
-        forwards.append(step.at_budget(total))
+        forwards.append(step._only_for([total]).at_budget(total))
     step = frontier
     for total in totals[-2::-1]:
-        others = np.setdiff1d(np.arange(len(frontier.river.actions)), backwards[0]._chosen)
+        others = np.setdiff1d(np.arange(len(frontier.problem.actions)), backwards[0]._chosen)
         step = step._relocked(replace(locked, banned=others))
-        backwards.insert(0, step.at_budget(total))
-    programme = max(backwards, forwards, key=lambda plans: sum(plan.value for plan in plans))
+        backwards.insert(0, step._only_for([total]).at_budget(total))
+    programme = max(backwards, forwards, key=lambda plans: sum(plan.gain for plan in plans))
     done: set[Project] = set()
     result = []
     for budget, plan, optimum in zip(budgets, programme, optima, strict=True):

@@ -1,19 +1,24 @@
 """How sure a plan is: solving again with passabilities and costs redrawn (§7.3.1)."""
 
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from os import cpu_count
 
 import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, Ints
+from ..changes import Changes
 from ..errors import InputError
 from ..frontier import Frontier
+from ..parallel import run_jobs
 from ..plan import Plan
+from ..problem import actions_at
 from ..progress import Progress, silent
-from ..river.locks import Locked
-from ..river.network import WHOLE_RIVER, River, actions_at, rows_above, subtree
+from ..river.frontier import RiverFrontier, of_a_river
+from ..river.locks import LockedRiver
+from ..river.methods import Method
+from ..river.network import River, rows_above, subtree
+from ..river.plan import RiverPlan
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +56,7 @@ def redraw(
     cost_range: float = 0.3,
     samples: int = 100,
     seed: int = 0,
+    executor: Executor | None = None,
     progress: Progress = silent,
 ) -> Redraws:
     """Each passability moves by up to ± `passability_range`, and each barrier's costs by up to
@@ -59,42 +65,67 @@ def redraw(
         raise InputError("The ranges for passability and cost must lie between 0 and 100%.")
     if not 1 <= samples <= 100_000 or seed < 0:
         raise InputError("Ask for 1 to 100,000 redraws, and a seed from 0 up.")
+    frontier = of_a_river(frontier, "Redrawing passabilities")
     plan, river = frontier.at_budget(budget), subtree(frontier.river, frontier._top)
     span = actions_at(frontier.river, rows_above(frontier.river, frontier._top))
-    method = replace(frontier._method, name="rdp", epsilon=None, is_rough=True)
 
     def local(actions: Ints) -> Ints:
         return actions[(actions >= span.start) & (actions < span.stop)] - span.start
 
-    def run(number: int) -> tuple[tuple[float, float, float], Ints]:
-        world = _redrawn(
-            river, np.random.default_rng([seed, number]), passability_range, cost_range
-        )
-        locked = Locked(world, local(frontier._locked.forced), local(frontier._locked.banned))
-        search = method.search(locked.remaining, silent)
-        solved = replace(frontier, _locked=locked, _method=method, _search=search, _top=WHOLE_RIVER)
-        ours = Plan(world, method.objective, local(plan._chosen))
-        best = solved.at_budget(max(budget, locked.cost_above(WHOLE_RIVER)))
-        rival = solved.at_budget(ours.cost) if ours.cost > budget else best
-        outcome = (ours.value, ours.cost, max(rival.value, ours.value))
-        return outcome, world.actions.barrier[best._chosen]
-
-    outcomes, counts = [], np.zeros(len(river))
-    pool = ThreadPoolExecutor(cpu_count())
-    try:
-        for outcome, barriers in pool.map(run, range(samples)):
-            outcomes.append(outcome)
-            counts[barriers] += 1
-            progress("Redrawing", len(outcomes) / samples)
-    finally:
-        pool.shutdown(cancel_futures=True)
+    locks = frontier._locked
+    work = _Redraw(
+        LockedRiver(replace(river, streams=None), local(locks.forced), local(locks.banned)),
+        replace(frontier._method, name="rdp", epsilon=None, is_rough=True),
+        frontier._most_projects,
+        local(plan._chosen),
+        budget,
+        (passability_range, cost_range),
+        seed,
+    )
+    results = run_jobs(work.run, range(samples), executor, progress, "Redrawing")
+    outcomes, picks = zip(*results, strict=True)
+    counts = np.bincount(np.concatenate(picks), minlength=len(river))
     runs = pd.DataFrame(outcomes, columns=["value", "cost", "best"])
-    in_plan = np.isin(np.arange(len(river)), river.actions.barrier[local(plan._chosen)])
+    in_plan = np.isin(np.arange(len(river)), river.actions.site[local(plan._chosen)])
     table = river.sites[["id", "name"]].assign(share=counts / samples, in_plan=in_plan)
     table = table[in_plan | (counts > 0)].sort_values(
         "share", ascending=False, kind="stable", ignore_index=True
     )
     return Redraws(plan, runs.assign(regret=runs["best"] - runs["value"]), table)
+
+
+@dataclass(frozen=True, eq=False)
+class _Redraw:
+    """All that one redraw needs, so that it can run on another machine."""
+
+    locked: LockedRiver
+    method: Method
+    most_projects: int | None
+    chosen: Ints
+    budget: float
+    ranges: tuple[float, float]
+    seed: int
+
+    def run(self, number: int) -> tuple[tuple[float, float, float], Ints]:
+        """The plan's value and cost, the best value, and the barriers of the best plan."""
+        world = _redrawn(
+            self.locked.river, np.random.default_rng([self.seed, number]), *self.ranges
+        )
+        locked = replace(self.locked, problem=world)
+        solved = RiverFrontier(
+            _as_read=world,
+            _changes=Changes(),
+            _locked=locked,
+            _most_projects=self.most_projects,
+            _method=self.method,
+            _search=self.method.search(locked.remaining, silent),
+        )
+        ours = RiverPlan(problem=world, _chosen=self.chosen, _objective=self.method.objective)
+        best = solved.at_budget(max(self.budget, solved._least_cost))
+        rival = solved.at_budget(ours.cost) if ours.cost > self.budget else best
+        return (ours.value, ours.cost, max(rival.value, ours.value)), world.actions.site[
+            best._chosen
+        ]
 
 
 def _redrawn(river: River, rng: np.random.Generator, passability: float, cost: float) -> River:
@@ -107,8 +138,8 @@ def _redrawn(river: River, rng: np.random.Generator, passability: float, cost: f
     up, down, actions = moved(river.passability), moved(river.passability_down), river.actions
     actions = replace(
         actions,
-        cost=actions.cost * factor[actions.barrier],
-        passability=np.maximum(actions.passability, up[actions.barrier]),
-        passability_down=np.maximum(actions.passability_down, down[actions.barrier]),
+        cost=actions.cost * factor[actions.site],
+        passability=np.maximum(actions.passability, up[actions.site]),
+        passability_down=np.maximum(actions.passability_down, down[actions.site]),
     )
     return replace(river, passability=up, passability_down=down, actions=actions)

@@ -8,17 +8,20 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from ..changes import Changes
 from ..errors import InputError, quoted
 from ..frontier import Frontier
 from ..io.decoding import read_text
 from ..io.writing import whole_file
 from ..plan import Plan
-from ..river.changes import Changes, Edit
-from ..river.network import River, fingerprint, with_weights
-from ..solving import evaluate, solve
+from ..problem import Edit, Problem, fingerprint
+from ..river.network import River, with_weights
+from ..sampled.problem import SampledProblem
+from ..solving import prepared
 
 FORMAT, VERSION = "river-explorer-scenario", 1
 QUESTIONS = ("budget", "target", "price", "list")
+_SAMPLED_ONLY = ("refined", "samples", "seed")
 DATA_CHANGED = "The data has changed since this scenario was saved, so its answer may differ."
 
 
@@ -26,6 +29,7 @@ DATA_CHANGED = "The data has changed since this scenario was saved, so its answe
 class Scenario:
     name: str = ""
     objective: str = "upstream"
+    """Also says which of a study's problems this is for."""
     weights: tuple[float, ...] | None = None
     above: str | None = None
     question: str = "budget"
@@ -37,6 +41,10 @@ class Scenario:
     lock_out: tuple[str, ...] = ()
     edits: tuple[tuple[str, str | None, str, float], ...] = ()
     """Each is (id, action or None, "cost" or "passability", value)."""
+    refined: tuple[float, ...] = ()
+    """For roads, land and graphs: budgets that are solved as well as the curve's own."""
+    samples: int | None = None
+    seed: int = 0
     fingerprint: str = ""
     """Of the data that it was saved on."""
 
@@ -44,22 +52,27 @@ class Scenario:
     def load(cls, path: str | PathLike[str]) -> "Scenario":
         return scenario_in(read_text(Path(path)), Path(path).name)
 
-    def save(self, path: str | PathLike[str], river: River) -> None:
-        """`river` is the river as it was read, before any edits."""
+    def save(self, path: str | PathLike[str], problem: Problem) -> None:
+        """`problem` is as it was read, before any edits."""
+        objective = (
+            problem._measure.objective if isinstance(problem, SampledProblem) else self.objective
+        )
         document = {"format": FORMAT, "version": VERSION}
-        document |= as_dict(replace(self, fingerprint=fingerprint(river)))
+        document |= as_dict(replace(self, objective=objective, fingerprint=fingerprint(problem)))
+        if isinstance(problem, River):
+            document = {key: value for key, value in document.items() if key not in _SAMPLED_ONLY}
         with whole_file(Path(path)) as draft:
             draft.write_text(json.dumps(document, indent=2, ensure_ascii=False), encoding="utf-8")
 
-    def fits(self, river: River) -> bool:
+    def fits(self, problem: Problem) -> bool:
         """Whether the data is still what the scenario was saved on."""
-        return self.fingerprint in ("", fingerprint(river))
+        return self.fingerprint in ("", fingerprint(problem))
 
-    def plan(self, river: River) -> Plan:
-        """Solve the river and answer the question. Warns if the data has changed."""
-        if not self.fits(river):
+    def plan(self, problem: Problem) -> Plan:
+        """Solve the problem and answer the question. Warns if the data has changed."""
+        if not self.fits(problem):
             warnings.warn(DATA_CHANGED, stacklevel=2)
-        solved = solve(self._weighted(river), objective=self.objective)
+        solved = prepared(self._weighted(problem), **self._options(problem))
         return self._asked_of(self._narrowed(solved._changed_by(self._changes)))
 
     @property
@@ -68,18 +81,29 @@ class Scenario:
             self.lock_in, tuple(self.lock_out), tuple(Edit(*edit) for edit in self.edits)
         )
 
-    def _weighted(self, river: River) -> River:
-        return river if self.weights is None else with_weights(river, self.weights)
+    def _weighted(self, problem: Problem) -> Problem:
+        if self.weights is None:
+            return problem
+        if not isinstance(problem, River):
+            raise InputError("Only a river has species to weigh.")
+        return with_weights(problem, self.weights)
+
+    def _options(self, problem: Problem) -> dict[str, Any]:
+        """For `solve`. A scenario that names no objective suits any problem."""
+        is_unsaid = self.objective == "upstream" and not self.fingerprint
+        objective = None if is_unsaid else self.objective
+        return {"objective": objective, "samples": self.samples, "seed": self.seed}
 
     def _narrowed(self, frontier: Frontier) -> Frontier:
         frontier = frontier if self.above is None else frontier.above(self.above)
-        return frontier if self.max_projects is None else frontier.at_most(self.max_projects)
+        frontier = frontier if self.max_projects is None else frontier.at_most(self.max_projects)
+        for budget in self.refined:
+            frontier = frontier.refined(budget)
+        return frontier
 
     def _asked_of(self, frontier: Frontier) -> Plan:
         if self.question == "list":
-            return evaluate(
-                frontier.river, self.projects, objective=self.objective, above=self.above
-            )
+            return frontier._scored(self.projects)
         ask = {
             "budget": frontier.at_budget,
             "target": frontier.at_target,
@@ -150,7 +174,9 @@ _IS_VALID: dict[str, Any] = {
     "question": lambda value: value in QUESTIONS,
     "amount": _is_number,
     "projects": _is_choice,
-    "max_projects": lambda value: value is None or type(value) is int,
+    **dict.fromkeys(("max_projects", "samples"), lambda value: value is None or type(value) is int),
+    "seed": lambda value: type(value) is int,
+    "refined": lambda value: isinstance(value, list) and all(map(_is_number, value)),
     "lock_in": _is_choice,
     "lock_out": lambda value: isinstance(value, list) and all(isinstance(v, str) for v in value),
     "edits": lambda value: isinstance(value, list) and all(map(_is_edit, value)),

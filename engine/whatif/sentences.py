@@ -13,7 +13,7 @@ from .redrawing import Redraws
 YARDSTICKS = {
     "best": "The best plan for the same money",
     "free": "With no locks, the same money",
-    "ranking": "Plain ranking by habitat per cost",
+    "ranking": "Plain ranking by benefit per cost",
 }
 
 
@@ -24,8 +24,8 @@ def some(ids: Sequence[str], most: int = 6) -> str:
 
 def on_plan(plan: Plan) -> str:
     words = plan._headline()
-    cost = wording.money(plan.cost, plan.river.labels)
-    what = " connectivity" if plan._objective.two_way else ""
+    cost = wording.money(plan.cost, plan.problem.labels)
+    what = " connectivity" if plan._measure.objective == "connectivity" else ""
     return f"{words.value}{what} ({words.gain}), {words.projects}, {cost}"
 
 
@@ -37,7 +37,7 @@ def on_yardstick(name: str, value: float, plan: Plan) -> str:
 
 
 def on_barrier(why: Explanation, frontier: Frontier) -> list[str]:
-    labels, in_words = frontier.river.labels, frontier._in_words
+    labels, in_words = frontier.problem.labels, frontier._in_words
     lines = [
         f"{why.id} holds back {wording.habitat(why.habitat_above, labels)} up to the next "
         f"barriers, and {wording.habitat(why.habitat_above_total, labels)} in all.",
@@ -70,9 +70,9 @@ def on_barrier(why: Explanation, frontier: Frontier) -> list[str]:
 
 def on_phase(phase: Phase) -> str:
     plan = phase.plan
-    spent = wording.money(sum(project.cost for project in phase.projects), plan.river.labels)
+    spent = wording.money(sum(project.cost for project in phase.projects), plan.problem.labels)
     price = (
-        f"{plan._in_words(phase.shortfall)} below"
+        f"{plan._in_words(phase.shortfall)} short of"
         if phase.shortfall > 1e-9 * plan.value
         else "as good as"
     )
@@ -86,7 +86,7 @@ def on_redraws(redraws: Redraws) -> list[str]:
     plan, runs = redraws.plan, redraws.runs
     low, high = (runs.quantile(share) for share in (0.05, 0.95))
     costs = " to ".join(
-        wording.money(end["cost"], plan.river.labels, short=True) for end in (low, high)
+        wording.money(end["cost"], plan.problem.labels, short=True) for end in (low, high)
     )
     ours = redraws.barriers[redraws.barriers["in_plan"]]
     return [

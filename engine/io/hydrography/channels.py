@@ -4,10 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from ...arrays import Flags, Floats, Ints, Shapes, Texts
+from ...graphs import components
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,32 +56,6 @@ def end_points(lines: Shapes) -> Floats:
 
 def middles(lines: Shapes) -> Floats:
     return shapely.get_coordinates(shapely.line_interpolate_point(lines, 0.5, normalized=True))
-
-
-def components(pairs: Ints, count: int) -> Ints:
-    links = sparse.coo_array((np.ones(len(pairs), bool), tuple(pairs.T)), (count, count))
-    return csgraph.connected_components(links, directed=False)[1].astype(np.int64)
-
-
-def shortest_ways(
-    pairs: Ints, length: Floats, count: int, sources: Ints, *, directed: bool = False
-) -> tuple[Floats, Ints, Ints]:
-    """For each node: the distance from the nearest source, the link it arrives by, that source."""
-    links = np.arange(len(pairs))
-    if not directed:
-        pairs, links = np.r_[pairs, pairs[:, ::-1]], np.r_[links, links]
-    # A sparse matrix would add parallel links together, so keep the shortest of each.
-    order = np.lexsort((links, length[links]))
-    keys, first = np.unique(pairs[order] @ (count, 1), return_index=True)
-    links = links[order[first]]
-    matrix = sparse.csr_array((length[links], np.divmod(keys, count)), (count, count))
-    distance, before, source = csgraph.dijkstra(
-        matrix, indices=sources, return_predecessors=True, min_only=True
-    )
-    arrives_by = np.full(count, -1)
-    reached = np.flatnonzero(before >= 0)
-    arrives_by[reached] = links[np.searchsorted(keys, before[reached] * np.int64(count) + reached)]
-    return distance, arrives_by, source
 
 
 def fused(channels: Channels, pairs: Ints) -> Channels:

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
-from ...arrays import Floats, Ints, Shapes, Texts
+from ...arrays import Floats, Ints, Texts
 from ...errors import InputError, counted
 from ..barriers import column_for, habitats
 from ..columns import Found
-from ..crs import Plane, crs_of, degrees_as_metres, ellipsoid_metres, fits_degrees, plane_for
+from ..crs import Plane
+from ..lines import lines_in_plane
 from ..roles import plain
 from ..table import Reading, Table
 from ..values import read_texts
@@ -30,18 +30,7 @@ class RiverLines:
 
 
 def read_lines(table: Table, found: Found, species: list[str], reading: Reading) -> RiverLines:
-    parts, feature = _simple_lines(table)
-    xy, owner = shapely.get_coordinates(parts, return_index=True)
-    xy = xy[:, ::-1] if table.source.swap_axes else xy
-    crs = crs_of(table, xy, reading)
-    if crs.is_projected and fits_degrees(xy) and np.median(shapely.length(parts)) < 0.5:
-        raise degrees_as_metres(table, crs)
-    plane = plane_for(table, xy, crs)
-    xy = plane.project(xy, crs)
-    if not np.isfinite(xy).all():
-        raise InputError(f"{table.name} has coordinates that are not numbers, or not on Earth.")
-    lines = np.asarray(shapely.linestrings(xy, indices=owner))
-    km = _kilometres(lines, xy, owner, plane)
+    lines, feature, km, plane = lines_in_plane(table, reading, "river")
     habitat = _habitat(
         table, found, species, np.bincount(feature, km, len(table.frame)).astype(float), reading
     )
@@ -74,28 +63,6 @@ def read_lines(table: Table, found: Found, species: list[str], reading: Reading)
         channels = joined_by_routing(channels, feature[order], order, nodes, plane, reading)
     channels = without_duplicates(channels, plane, reading)
     return RiverLines(channels, plane, nodes is not None, float(habitat.sum()), table.name)
-
-
-def _simple_lines(table: Table) -> tuple[Shapes, Ints]:
-    if table.geometry is None:
-        raise InputError(f"{table.name} has no geometry, and river lines are needed here.")
-    parts, feature = shapely.get_parts(table.geometry, return_index=True)
-    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
-        parts, inner = shapely.get_parts(parts, return_index=True)
-        feature = feature[inner]
-    is_line = (shapely.get_dimensions(parts) == 1) & ~shapely.is_empty(parts)
-    if not is_line.any():
-        holds = f"{parts[0].geom_type} features" if len(parts) else "no features"
-        raise InputError(f"{table.name} holds {holds}, and river lines are needed here.")
-    return parts[is_line], feature[is_line]
-
-
-def _kilometres(lines: Shapes, xy: Floats, owner: Ints, plane: Plane) -> Floats:
-    if plane.is_true_to_scale:
-        return shapely.length(lines) / 1000
-    lon_lat = plane.lon_lat(xy)
-    steps = ellipsoid_metres(lon_lat[:-1], lon_lat[1:]) * (np.diff(owner) == 0)
-    return np.bincount(owner[1:], steps, len(lines)) / 1000
 
 
 def _habitat(

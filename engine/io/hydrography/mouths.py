@@ -5,10 +5,11 @@ import shapely
 
 from ...arrays import Flags, Floats, Ints
 from ...errors import InputError, counted
+from ...graphs import shortest_ways
 from ...river.network import sum_below
 from ..crs import Plane
 from ..table import Reading
-from .channels import Channels, cut, shortest_ways
+from .channels import Channels, cut
 from .lines import RiverLines
 from .noding import TOUCHING
 from .outlet_error import UnclearOutletError

@@ -6,10 +6,11 @@ import numpy as np
 
 from ...arrays import Flags, Floats, Ints
 from ...errors import quoted
+from ...graphs import components, shortest_ways
 from ...river.network import Actions, sum_above
 from ..barriers import Barriers
 from ..table import Reading
-from .channels import Channels, components, shortest_ways
+from .channels import Channels
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +63,7 @@ def _resistance(barriers: Barriers, actions: Actions) -> Floats:
     best, cost = now.copy(), np.zeros(len(barriers))
     after = actions.passability.mean(axis=1)
     order = np.lexsort((-actions.cost, after))
-    best[actions.barrier[order]], cost[actions.barrier[order]] = after[order], actions.cost[order]
+    best[actions.site[order]], cost[actions.site[order]] = after[order], actions.cost[order]
     difficulty = np.argsort(np.lexsort((cost, -best))) / max(len(barriers), 1)
     return 1e-7 * (1 + difficulty) - np.log(np.maximum(now, 1e-20))
 

@@ -5,13 +5,12 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats, Ints, Shapes
 from ...errors import InputError
 from ..barriers import Barriers
-from ..crs import LON_LAT, degrees_as_metres, fits_degrees, swapped_axes
+from ..crs import LON_LAT, Plane, degrees_as_metres, fits_degrees, swapped_axes
 from ..table import Reading, Table
 from .channels import Channels, cut
-from .lines import RiverLines
 
 ONE_SPOT = 0.25
 """Metres within which a barrier is on a junction, or on another barrier: above the rounding of
@@ -20,20 +19,20 @@ six-decimal degrees, and well below a metre."""
 _FAR = 30.0
 
 
-def in_plane(table: Table, xy: Floats, crs: Any, lines: RiverLines) -> Floats:
+def in_plane(table: Table, xy: Floats, crs: Any, lines: Shapes, plane: Plane) -> Floats:
     """A layer's points in the lines' plane; refused if they make sense only when read otherwise."""
-    corners = shapely.total_bounds(lines.channels.lines).reshape(2, 2)
+    corners = shapely.total_bounds(lines).reshape(2, 2)
     margin = 1_000 + 0.1 * np.ptp(corners, axis=0).max()
 
     def share_inside(points: Floats) -> float:
         inside = ((points > corners[0] - margin) & (points < corners[1] + margin)).all(axis=1)
         return float(inside.sum() / max((~np.isnan(xy[:, 0])).sum(), 1))
 
-    points = lines.plane.project(xy, crs)
+    points = plane.project(xy, crs)
     if share_inside(points) == 0:
-        if share_inside(lines.plane.project(xy[:, ::-1], crs)) > 0:
+        if share_inside(plane.project(xy[:, ::-1], crs)) > 0:
             raise swapped_axes(table)
-        if fits_degrees(xy) and share_inside(lines.plane.project(xy, LON_LAT)) > 0:
+        if fits_degrees(xy) and share_inside(plane.project(xy, LON_LAT)) > 0:
             raise degrees_as_metres(table, crs)
     return np.where(np.isfinite(points), points, np.nan)
 

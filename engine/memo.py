@@ -1,4 +1,4 @@
-"""A bounded store of results, shared by the server's threads."""
+"""A bounded store of results, shared by threads."""
 
 import threading
 from collections import OrderedDict
@@ -16,6 +16,10 @@ class Memo(Generic[Value]):
         self._size = size
         self._lock = threading.Lock()
         self._results: OrderedDict[Hashable, Future[Value]] = OrderedDict()
+
+    def __reduce__(self) -> tuple[type, tuple[int]]:
+        """Another process starts with an empty one."""
+        return Memo, (self._size,)
 
     def get(self, key: Hashable, work: Callable[[], Value]) -> Value:
         with self._lock:

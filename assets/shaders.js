@@ -1,13 +1,15 @@
-// Everything on the river layer is a capsule between two vertices; a barrier is one of no length.
-// Colours match the legend in map.css. dashboard/drawing.py describes a vertex.
+// Everything on the layer is a capsule between two vertices; a point is one of no length.
+// dashboard/drawing.py describes a vertex. A point's code is −2 − the number of its look.
 
 export const TEXTURE_WIDTH = 2048;
-export const SITE_CODES = { other: -2, dam: -3, mouth: -4, inside: -5 };
+export const MOST_LOOKS = 16;
 
 export const VERTEX_SHADER = `#version 300 es
 uniform highp sampler2D vertices, shades;
 uniform vec2 centre, screen;
-uniform float pixelsPerRadian, shadeCount, lineSize, siteSize, ringSize, sitesShaded;
+uniform float pixelsPerRadian, shadeCount, lineSize;
+uniform vec4 ramp[5], looks[${MOST_LOOKS}];
+uniform vec3 unshaded;
 flat out vec4 colour;
 flat out vec2 size;
 out vec2 local;
@@ -16,11 +18,13 @@ vec4 texel(highp sampler2D table, int at) {
   return texelFetch(table, ivec2(at % ${TEXTURE_WIDTH}, at / ${TEXTURE_WIDTH}), 0);
 }
 
-vec3 ramp(float share) {
-  vec3 tint = mix(vec3(194, 200, 198), vec3(156, 195, 222), clamp(share / 0.15, 0.0, 1.0));
-  tint = mix(tint, vec3(74, 148, 200), clamp((share - 0.15) / 0.25, 0.0, 1.0));
-  tint = mix(tint, vec3(27, 94, 155), clamp((share - 0.4) / 0.3, 0.0, 1.0));
-  return mix(tint, vec3(8, 42, 85), clamp((share - 0.7) / 0.3, 0.0, 1.0));
+// Each stop of the ramp is a colour and its share. Each look is a colour, or −1, and a radius.
+vec3 tintOf(float share) {
+  vec3 tint = ramp[0].rgb;
+  for (int at = 1; at < 5; at++) {
+    tint = mix(tint, ramp[at].rgb, clamp((share - ramp[at - 1].w) / (ramp[at].w - ramp[at - 1].w), 0.0, 1.0));
+  }
+  return tint;
 }
 
 void main() {
@@ -28,14 +32,14 @@ void main() {
   vec4 vertex = texel(vertices, at);
   int code = int(vertex.w);
   float shade = 255.0 * texel(shades, max(int(vertex.z), 0)).r;
-  vec3 tint = vertex.z < 0.0 ? vec3(217, 154, 148) : ramp(shade / shadeCount);
+  vec3 tint = vertex.z < 0.0 ? vec3(217, 154, 148) : tintOf(shade / shadeCount);
   float radius = lineSize * (0.3 + 0.25 * float(code & 7));
-  if (code == ${SITE_CODES.other}) { radius = 1.3 * siteSize; tint = mix(vec3(139, 148, 155), tint, sitesShaded); }
-  if (code == ${SITE_CODES.dam}) { radius = 2.4 * siteSize; tint = mix(vec3(60, 70, 80), tint, sitesShaded); }
-  if (code == ${SITE_CODES.mouth}) { radius = ringSize; tint = vec3(8, 42, 85); }
-  if (code == ${SITE_CODES.inside}) { radius = 0.65 * ringSize; tint = vec3(255); }
-  if (code < -1 && code > ${SITE_CODES.mouth}) radius = mix(radius, 3.0 * siteSize, sitesShaded);
-  if (shade > 254.5) tint = vec3(231, 230, 224);
+  if (code < -1) {
+    vec4 look = looks[-2 - code];
+    radius = look.w;
+    if (look.r >= 0.0) tint = look.rgb;
+  }
+  if (shade > 254.5) tint = unshaded;
   colour = vec4(tint / 255.0, min(2.0 * radius, 1.0));
 
   vec2 start = (vertex.xy - centre) * pixelsPerRadian;

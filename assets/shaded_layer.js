@@ -1,8 +1,9 @@
-// The streams and barriers, as a custom layer of the map. The geometry goes to the graphics card
-// once, and a slider step sends it one byte a region, whatever the number of lines.
+// The lines and points, as a custom layer of the map. The geometry goes to the graphics card
+// once, and a slider step sends it one byte a row, whatever the number of lines.
 
+import { channels, POINT_LOOKS } from "./looks.js";
 import { spot, viewOf } from "./markers.js";
-import { FRAGMENT_SHADER, SITE_CODES, TEXTURE_WIDTH, VERTEX_SHADER } from "./river_shaders.js";
+import { FRAGMENT_SHADER, TEXTURE_WIDTH, VERTEX_SHADER } from "./shaders.js";
 
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
@@ -32,22 +33,27 @@ function fill(gl, values) {
   for (const filter of [gl.TEXTURE_MIN_FILTER, gl.TEXTURE_MAG_FILTER]) gl.texParameteri(gl.TEXTURE_2D, filter, gl.NEAREST);
 }
 
+// A look with an inside is two discs.
+const DISCS = Object.entries(POINT_LOOKS).flatMap(([kind, look]) =>
+  look.letter ? [] : [{ kind, ...look }, ...(look.inside ? [{ kind, pixels: 0.65 * look.pixels, colour: look.inside }] : [])],
+);
+
 function withSites(lines, { points, kinds, origin }) {
   const sites = [];
-  for (const [kind, code] of Object.entries(SITE_CODES)) {
+  DISCS.forEach(({ kind }, number) => {
     kinds.forEach((own, row) => {
-      if (own !== (kind === "inside" ? "mouth" : kind)) return;
+      if (own !== kind) return;
       const { east, north } = spot(points[row]);
-      sites.push(east - origin[0], north - origin[1], row, code);
+      sites.push(east - origin[0], north - origin[1], row, -2 - number);
     });
-  }
+  });
   const all = new Float32Array(lines.length + sites.length);
   all.set(lines);
   all.set(sites, lines.length);
   return all;
 }
 
-export function riverLayer(map, { style, shades: shadeCount }, sites, lines) {
+export function shadedLayer(map, { kind, style, ramp, shades: shadeCount }, sites, lines) {
   const homeZoom = map.getZoom();
   const roomy = clamp(45 / Math.sqrt(sites.ids.length), 0.55, 2.2);
   const vertices = withSites(lines, sites);
@@ -62,9 +68,13 @@ export function riverLayer(map, { style, shades: shadeCount }, sites, lines) {
     gl.uniform2f(place("centre"), centre.east - sites.origin[0], centre.north - sites.origin[1]);
     gl.uniform2f(place("screen"), width, height);
     const lineSize = growth * (style === "lines" ? clamp(roomy, 0.8, 1.1) : roomy);
-    const siteSize = growth * roomy * (style === "schematic" ? 1.7 : 1);
-    const numbers = { pixelsPerRadian, shadeCount, lineSize, siteSize, sitesShaded: style === "points" };
-    numbers.ringSize = ratio * (style === "lines" ? 6 : 2.5 * roomy);
+    const siteSize = growth * roomy * (style === "schematic" && kind === "river" ? 1.7 : 1);
+    const pixel = ratio * (style === "lines" ? 1 : 0.42 * roomy);
+    const looks = DISCS.flatMap(({ colour, radius, pixels }) => [...(colour ? channels(colour) : [-1, 0, 0]), pixels ? pixels * pixel : radius * siteSize]);
+    gl.uniform4fv(place("looks"), looks);
+    gl.uniform4fv(place("ramp"), ramp.flatMap(([at, colour]) => [...channels(colour), at]));
+    gl.uniform3fv(place("unshaded"), channels(kind === "river" ? "#e7e6e0" : "#d3d2ca"));
+    const numbers = { pixelsPerRadian, shadeCount, lineSize };
     for (const [name, value] of Object.entries(numbers)) gl.uniform1f(place(name), value);
     Object.entries(textures).forEach(([name, texture], unit) => {
       gl.activeTexture(gl.TEXTURE0 + unit);
@@ -77,7 +87,7 @@ export function riverLayer(map, { style, shades: shadeCount }, sites, lines) {
   }
 
   return {
-    id: "river",
+    id: "shaded",
     type: "custom",
     onAdd(_, gl) {
       program = compile(gl);

@@ -1,0 +1,1 @@
+"""Files to road, land and graph problems."""

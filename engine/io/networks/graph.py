@@ -1,0 +1,112 @@
+"""A graph problem from a table of edges, and one of rewards."""
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats, Ints, Texts
+from ...errors import InputError, counted
+from ...layout import as_degrees
+from ...sampled.problem import offers_at
+from ...spread.graph import Graph, gated
+from ..points import lon_lat_of
+from .job import DISAGREES, Job, Sheet, numbered, one_cost_each
+from .nodes import node_points, numbered_ends
+
+
+def graph_from(job: Job) -> Graph:
+    sheet = job.open("edges", "from", "to", "probability")
+    assert sheet is not None
+    ends, ids = numbered_ends(sheet)
+    xy, crs, names = node_points(job, ids)
+    lon_lat = np.full((len(ids), 2), np.nan) if xy is None else as_degrees(xy)
+    lon_lat = lon_lat if xy is None or crs is None else lon_lat_of(xy, crs)
+    nodes = pd.DataFrame({"id": ids, "name": names}, dtype=str)
+    nodes[["lon", "lat"]] = lon_lat
+    on_earth = lon_lat if crs is not None else lon_lat * np.nan
+
+    chance, edge_site, action_ids, cost = _actions(sheet, ids[ends])
+    first_edge = np.unique(edge_site, return_index=True)[1][int((edge_site < 0).any()) :]
+    sites = pd.DataFrame({"id": action_ids, "name": "", "type": "edges"}, dtype=str)
+    sites[["lon", "lat"]] = on_earth[ends[first_edge]].mean(axis=1)
+    own = sheet.own_columns().iloc[first_edge].reset_index(drop=True)
+    pairs, reward = _rewards(job, ids)
+    if pairs is None:
+        job.reading.assume(
+            "With no rewards, sources are chosen: each costs 1, and each node counts 1."
+        )
+        sources = nodes.assign(type="source", lon=on_earth[:, 0], lat=on_earth[:, 1])
+        sites = pd.concat([sources[sites.columns], sites], ignore_index=True)
+        sites["id"] = numbered(sites["id"].to_numpy(object))
+        own = own.set_axis(own.index + len(ids)).reindex(sites.index) if len(own) else sites[[]]
+        edge_site, cost = np.where(edge_site < 0, -1, edge_site + len(ids)), np.r_[reward, cost]
+    elif not len(sites):
+        raise InputError(
+            f"No edge in {sheet.table.name} can be improved. Give some a cost, and a "
+            "probability_after if it is not 1."
+        )
+    back = np.flatnonzero(sheet.flags("oneway") == 0)
+    if len(back):
+        job.reading.assume("A two-way edge is two edges, drawn apart and improved together.")
+    rows = np.r_[np.arange(len(ends)), back]
+    ends, chance, edge_site = np.r_[ends, ends[back, ::-1]], chance[rows], edge_site[rows]
+    job.counts |= {
+        "Nodes": len(ids),
+        "Edges": len(ends),
+        "Actions": len(sites),
+        "Rewards": len(reward),
+    }
+    about = job.finished()
+    web, edges = gated(ends, chance, edge_site, len(ids), len(sites), pairs, reward)
+    return Graph(
+        actions=offers_at(cost, Graph._verb),
+        sites=sites,
+        user_columns=own,
+        _web=web,
+        _edges=edges,
+        _nodes=nodes,
+        _ends=ends,
+        _chance=chance,
+        _edge_site=edge_site,
+        _chooses_sources=pairs is None,
+        _is_schematic=crs is None,
+        **about,
+    )
+
+
+def _actions(sheet: Sheet, ends: Texts) -> tuple[Floats, Ints, Texts, Floats]:
+    """Each edge's chances and site, and the sites' ids and costs."""
+    before, after = sheet.chances("probability"), sheet.chances("probability_after")
+    cost, action = sheet.amounts("cost"), sheet.keys("action")
+    sheet.refuse(np.isnan(before), "probability", "it is empty.")
+    sheet.refuse(after < before, "probability_after", "{} is below the probability before.")
+    is_offered = (action != "") | (after > before if "cost" not in sheet else ~np.isnan(cost))
+    is_alone = is_offered & (action == "")
+    action[is_alone] = numbered(
+        np.r_[np.unique(action), (ends[:, 0] + "-" + ends[:, 1])[is_alone]]
+    )[len(np.unique(action)) :]
+    site = np.full(len(sheet), -1)
+    site[is_offered], ids = pd.factorize(action[is_offered], sort=True)
+    if "cost" not in sheet and len(ids):
+        sheet.reading.assume("With no cost column, each action costs 1.")
+        cost = np.ones(len(sheet))
+    costs, disagrees = one_cost_each(site, cost, len(ids) + 1)
+    sheet.refuse(disagrees & is_offered, "cost", DISAGREES)
+    if (blank := is_offered & np.isnan(after)).any():
+        sheet.reading.assume(
+            f"An action raises the probability to 1 ({counted(blank.sum(), 'edge')})."
+        )
+    after = np.where(is_offered, np.nan_to_num(after, nan=1.0), before)
+    return np.c_[before, after], site, np.asarray(ids, dtype=object), costs[:-1]
+
+
+def _rewards(job: Job, ids: Texts) -> tuple[Ints | None, Floats]:
+    sheet = job.open("rewards", "source", "target")
+    if sheet is None:
+        return None, np.ones(len(ids))
+    pairs = np.c_[sheet.rows_in("source", ids, "node"), sheet.rows_in("target", ids, "node")]
+    if "reward" not in sheet:
+        job.reading.assume("With no reward column, each pair is worth 1.")
+        return pairs, np.ones(len(sheet))
+    reward = sheet.amounts("reward")
+    sheet.refuse(np.isnan(reward), "reward", "it is empty.")
+    return pairs, reward

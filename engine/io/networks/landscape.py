@@ -1,0 +1,230 @@
+"""A land problem from habitat patches and parcels."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from ...arrays import Flags, Floats, Ints, Shapes, Texts
+from ...errors import InputError, counted
+from ...layout import as_degrees, laid_out
+from ...sampled.problem import offers_at
+from ...spread.landscape import Landscape, layered
+from ...spread.web import OPEN, SHUT
+from ..crs import LON_LAT, crs_of, degrees_as_metres, fits_degrees, plane_for, transformed
+from ..points import lon_lat_of
+from .job import DISAGREES, Job, Sheet, one_cost_each, points_frame, with_distinct_ids
+
+_FURTHEST = 5
+"""Times the dispersal distance, beyond which no patch is colonised."""
+_MOST_PAIRS = 50_000_000
+_MOST_NODES = 20_000_000
+
+
+def landscape_from(job: Job) -> Landscape:
+    reading, settings = job.reading, job.reading.settings
+    patches = job.open("patches", "occupied")
+    assert patches is not None
+    parcels, ids = job.open("parcels"), patches.ids("patch")
+    if len(ids) * settings.years > _MOST_NODES:
+        raise InputError(f"Patches × years may be at most {_MOST_NODES:,}. Ask for fewer years.")
+    xy, crs = patches.points_in_any_plane() if patches.has_points else (None, None)
+    if xy is not None:
+        patches.refuse(np.isnan(xy.sum(axis=1)), "lon", "the patch has no coordinates.")
+    reading.faults.raise_any()
+    pairs, chance = _colonisation(job, patches, ids, xy, crs)
+    reading.faults.raise_any()
+    if xy is None:
+        lon_lat = laid_out(pairs, len(ids))
+    else:
+        lon_lat = as_degrees(xy) if crs is None else lon_lat_of(xy, crs)
+
+    areas = _areas(parcels) if parcels and crs is not None else None
+    site_ids, names, parcel, owner = _ownership(patches, parcels, ids, lon_lat, areas)
+    cost, is_protected = _prices(owner, parcel if owner is patches else np.arange(len(site_ids)))
+    gate = np.where(parcel < 0, SHUT, np.where(is_protected[parcel], OPEN, parcel))
+    gate[patches.flags("protected") == 1] = OPEN
+    spots = lon_lat if crs is not None else lon_lat * np.nan
+    for at in np.flatnonzero(gate == SHUT):
+        message = f"{ids[at]} lies in no parcel and is not protected, so can never be occupied."
+        reading.note_at("point_left_out", message, spots[at], ids[at])
+    occupied, extinction = _populations(patches)
+
+    is_own = parcels is None and "parcel" not in patches
+    centres = _centres(parcel, lon_lat, len(site_ids), areas)
+    kinds = "patch" if is_own else np.where(is_protected, "reserve", "parcel")
+    points = [points_frame(site_ids, names, kinds, centres)]
+    points += [] if is_own else [points_frame(ids, patches.texts("name"), "patch", lon_lat)]
+    sites = points[0].rename(columns={"kind": "type"})
+    sites[["lon", "lat"]] *= 1 if crs is not None else np.nan
+    outlines, outline_row = _outlines(_areas(patches) if is_own else areas)
+    job.counts |= {
+        "Patches": len(ids),
+        "Occupied today": occupied.sum(),
+        "Parcels for sale": (~np.isnan(cost)).sum(),
+        "Parcels protected": is_protected.sum(),
+    }
+    reading.assume(f"Patches are counted after {counted(settings.years, 'year')}.")
+    reading.assume("The species lives only on land that is protected or bought, from today on.")
+    about = job.finished()
+    web, edges = layered(gate, len(site_ids), occupied, extinction, pairs, chance, settings.years)
+    is_listed = is_own or parcels is not None
+    return Landscape(
+        actions=offers_at(cost, Landscape._verb),
+        sites=sites,
+        user_columns=owner.own_columns() if is_listed else sites[[]],
+        _web=web,
+        _edges=edges,
+        _points=with_distinct_ids(points),
+        _parcel=parcel,
+        _outlines=outlines,
+        _outline_row=outline_row,
+        _is_schematic=crs is None,
+        **about,
+    )
+
+
+def _colonisation(
+    job: Job, patches: Sheet, ids: Texts, xy: Floats | None, crs: Any
+) -> tuple[Ints, Floats]:
+    """Pairs of patches, and the yearly chance that the first colonises the second."""
+    from scipy.spatial import KDTree
+
+    if table := job.open("dispersal", "from", "to", "probability"):
+        pairs = np.c_[table.rows_in("from", ids, "patch"), table.rows_in("to", ids, "patch")]
+        chance = table.chances("probability")
+        table.refuse(np.isnan(chance), "probability", "it is empty.")
+        table.refuse(pd.DataFrame(pairs).duplicated().to_numpy(), "to", "this pair is there twice.")
+        if (pairs[:, 0] == pairs[:, 1]).any():
+            job.reading.note(
+                "doubt", "Rows from a patch to itself are passed over: see extinction."
+            )
+        job.reading.assume(f"Colonisation is as in {table.table.name}, one way for each row.")
+        return pairs, chance
+    if xy is None:
+        raise InputError(
+            f"{patches.table.name} has no coordinates. Name them with --column lon=NAME --column "
+            "lat=NAME, or give a table of colonisation with --dispersal."
+        )
+    settings = job.reading.settings
+    tree, furthest = KDTree(_in_metres(patches, xy, crs)), _FURTHEST * settings.dispersal
+    if tree.count_neighbors(tree, furthest) > _MOST_PAIRS:
+        raise InputError(
+            f"Over {_MOST_PAIRS:,} pairs of patches lie within {furthest:g} m of each other. "
+            "Check the coordinates' unit, or shorten the setting dispersal."
+        )
+    pairs = tree.query_pairs(furthest, output_type="ndarray")
+    pairs = pairs[np.argsort(pairs @ (len(xy), 1))]
+    apart = np.hypot(*(tree.data[pairs[:, 0]] - tree.data[pairs[:, 1]]).T)
+    job.reading.assume(
+        f"Each year a patch colonises another d metres away with chance "
+        f"{settings.colonisation:g} × exp(−d ÷ {settings.dispersal:g}), "
+        f"and none beyond {furthest:g} m."
+    )
+    chance = settings.colonisation * np.exp(-apart / settings.dispersal)
+    return np.r_[pairs, pairs[:, ::-1]], np.r_[chance, chance]
+
+
+def _in_metres(patches: Sheet, xy: Floats, crs: Any) -> Floats:
+    if crs is None:
+        message = f"{patches.table.name} names no CRS, so its coordinates are taken as metres."
+        patches.reading.assume(message)
+        if fits_degrees(xy):
+            patches.reading.note("doubt", f"{message} If they are degrees, give the CRS EPSG:4326.")
+        return xy
+    if crs.is_projected and fits_degrees(xy) and np.ptp(xy, axis=0).max() < 5:
+        raise degrees_as_metres(patches.table, crs)
+    return plane_for(patches.table, xy, crs).project(xy, crs)
+
+
+def _areas(sheet: Sheet) -> Shapes | None:
+    """In longitude and latitude."""
+    shapes = sheet.table.geometry
+    if shapes is None or not (shapely.get_dimensions(shapes) == 2).any():
+        return None
+    if sheet.table.source.swap_axes:
+        shapes = shapely.transform(shapes, lambda xy: xy[:, ::-1])
+    crs = crs_of(sheet.table, shapely.get_coordinates(shapes), sheet.reading)
+    return shapely.make_valid(shapely.transform(shapes, lambda xy: transformed(xy, crs, LON_LAT)))
+
+
+def _ownership(
+    patches: Sheet, parcels: Sheet | None, ids: Texts, lon_lat: Floats, areas: Shapes | None
+) -> tuple[Texts, Texts, Ints, Sheet]:
+    """The parcels' ids and names, each patch's parcel or −1, and the table that has the prices."""
+    keys = patches.keys("parcel")
+    if parcels is None and "parcel" not in patches:
+        patches.reading.assume("With no parcels, each patch is bought by itself.")
+        return ids, patches.texts("name"), np.arange(len(ids)), patches
+    if parcels is None:
+        parcel, distinct = pd.factorize(pd.Series(keys).where(keys != ""), sort=True)
+        return np.asarray(distinct, object), np.full(len(distinct), "", object), parcel, patches
+    if "parcel" not in patches and areas is None:
+        raise InputError(
+            f"Nothing says which parcel a patch is in. Give {patches.table.name} a column parcel, "
+            "or give the parcels as polygons and the patches a CRS."
+        )
+    site_ids = parcels.ids("parcel")
+    patches.reading.faults.raise_any()
+    parcel = pd.Index(site_ids).get_indexer(pd.Index(keys))
+    patches.refuse((parcel < 0) & (keys != ""), "parcel", "no parcel is called {}.")
+    if areas is not None:
+        patch, area = shapely.STRtree(areas).query(shapely.points(lon_lat), "intersects")
+        patch, area = patch[keys[patch] == ""], area[keys[patch] == ""]
+        order = np.argsort(-shapely.area(areas)[area], kind="stable")
+        parcel[patch[order]] = area[order]
+        if len(patch):
+            patches.reading.assume("A patch belongs to the smallest parcel that holds its middle.")
+    return site_ids, parcels.texts("name"), parcel, parcels
+
+
+def _prices(sheet: Sheet, site: Ints) -> tuple[Floats, Flags]:
+    """By parcel: the cost, NaN if it is not for sale, and whether it is protected already."""
+    count, rows = site.max(initial=-1) + 1, site >= 0
+    if not count:
+        raise InputError(f"No patch in {sheet.table.name} names a parcel.")
+    cost = sheet.amounts("cost") if "cost" in sheet else np.ones(len(sheet))
+    if "cost" not in sheet:
+        sheet.reading.assume("The data has no prices, so they are synthetic: each parcel costs 1.")
+    each, disagrees = one_cost_each(np.where(rows, site, count), cost, count + 1)
+    sheet.refuse(disagrees & rows, "cost", DISAGREES)
+    unprotected = np.bincount(site[rows], sheet.flags("protected")[rows] != 1, count)
+    is_protected = (unprotected == 0) | (each[:-1] == 0)
+    if (each[:-1] == 0).any():
+        sheet.reading.assume("Land that costs 0 is protected already.")
+    return np.where(is_protected, np.nan, each[:-1]), is_protected
+
+
+def _populations(patches: Sheet) -> tuple[Flags, Floats]:
+    reading = patches.reading
+    occupied, extinction = patches.flags("occupied"), patches.chances("extinction")
+    reading.faults.raise_any()
+    if not (occupied == 1).any():
+        raise InputError(f"No patch in {patches.table.name} is occupied, so nothing can spread.")
+    if unknown := np.isnan(occupied).sum():
+        reading.assume(f"A patch of unknown occupancy counts as empty ({unknown:,} of them).")
+    if np.isnan(extinction).any():
+        which = "where none is given" if "extinction" in patches else "everywhere"
+        reading.assume(
+            f"The yearly chance of extinction is {reading.settings.extinction:g} {which}."
+        )
+    return occupied == 1, np.nan_to_num(extinction, nan=reading.settings.extinction)
+
+
+def _centres(parcel: Ints, lon_lat: Floats, count: int, areas: Shapes | None) -> Floats:
+    """The middle of each parcel, or of its patches."""
+    means = pd.DataFrame(lon_lat).groupby(parcel).mean().reindex(range(count)).to_numpy(copy=True)
+    if areas is not None:
+        inside, row = shapely.get_coordinates(shapely.point_on_surface(areas), return_index=True)
+        means[row] = inside
+    return np.where(np.isnan(means), lon_lat.min(axis=0), means)
+
+
+def _outlines(areas: Shapes | None) -> tuple[Shapes, Ints]:
+    if areas is None:
+        return np.empty(0, object), np.empty(0, np.int64)
+    parts, row = shapely.get_parts(areas, return_index=True)
+    rings, part = shapely.get_rings(parts, return_index=True)
+    xy, ring = shapely.get_coordinates(rings, return_index=True)
+    return np.asarray(shapely.linestrings(xy, indices=ring)), row[part]

@@ -1,0 +1,39 @@
+"""Where the nodes of a link table or a graph are."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats, Ints, Texts
+from ...errors import InputError, quoted
+from .job import Job, Sheet
+
+
+def numbered_ends(sheet: Sheet) -> tuple[Ints, Texts]:
+    """Each row's two nodes, and the nodes' ids."""
+    keys = np.c_[sheet.filled("from"), sheet.filled("to")]
+    sheet.reading.faults.raise_any()
+    ends, ids = pd.factorize(keys.ravel(), sort=True)
+    return ends.reshape(-1, 2).astype(np.int64), np.asarray(ids, dtype=object)
+
+
+def node_points(job: Job, ids: Texts) -> tuple[Floats | None, Any, Texts]:
+    """The points, if the study gives any; their CRS, if they have one; and the nodes' names."""
+    sheet = job.open("nodes", "id")
+    names = np.full(len(ids), "", dtype=object)
+    if sheet is None:
+        return None, None, names
+    if "nodes" in job.study.files and not sheet.has_points:
+        job.require(sheet, "lon", "lat")
+    given = sheet.ids("node")
+    xy, crs = sheet.points_in_any_plane() if sheet.has_points else (None, None)
+    job.reading.faults.raise_any()
+    rows = pd.Index(given).get_indexer(pd.Index(ids))
+    if xy is None:
+        return None, None, sheet.texts("name")[rows]
+    if (lacking := (rows < 0) | np.isnan(xy[rows]).any(axis=1)).any():
+        raise InputError(
+            f"{sheet.table.name} gives no place for the nodes {quoted(ids[lacking], 8)}."
+        )
+    return xy[rows], crs, sheet.texts("name")[rows]

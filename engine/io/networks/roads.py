@@ -1,0 +1,190 @@
+"""A road problem from its files."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from ...arrays import Floats, Ints, Texts
+from ...errors import InputError, counted
+from ...progress import Progress
+from ...river.network import River
+from ...roads.network import Roads
+from ...roads.parts import Floods, Links, Risks
+from ...sampled.problem import offers_at
+from . import crossings
+from .crossings import Hazards
+from .job import DISAGREES, Job, Sheet, one_cost_each, points_frame, with_distinct_ids
+from .road_lines import RoadLines, main_links, read_road_lines, report_islands
+from .trips import on_the_roads, read_demand, routed
+
+_BLANKS = {"group": "", "action": "", "origin": "", "own": -1}
+_NUMBERS = ("survival", "delayed", "delay", "survival_after", "cost")
+
+
+def roads_from(job: Job, river: Callable[[], River] | None, progress: Progress) -> Roads:
+    sheet = job.open("roads")
+    assert sheet is not None
+    progress("Joining the roads", 0.1)
+    roads, time, direction = read_road_lines(job, sheet)
+    report_islands(sheet, roads)
+    job.counts |= {"Roads in the file": len(sheet), "Links between junctions": len(roads.row)}
+    progress("Placing the trips", 0.4)
+    demand = read_demand(job, roads)
+    job.reading.faults.raise_any()
+    demand, roads = on_the_roads(job, demand, roads, main_links(roads, direction))
+    way = direction[roads.row]
+    links = Links(
+        np.where(way[:, None] < 0, roads.ends[:, ::-1], roads.ends),
+        time[roads.row] * roads.share,
+        way == 0,
+        shapely.transform(roads.lines, roads.lon_lat),
+        sheet.texts("name")[roads.row],
+    )
+    hubs, trips, places = routed(job, demand, roads, links)
+
+    progress("Finding the crossings", 0.7)
+    floods = job.open("floods", "flood", "probability", "id")
+    hazards, own = _hazards(job, sheet, roads, direction, floods, river)
+    site, ids = pd.factorize(
+        hazards["action"].where(hazards["action"] != "", hazards["id"]), sort=True
+    )
+    first = np.unique(site, return_index=True)[1]
+    firsts = hazards.iloc[first]
+    lon_lat = roads.lon_lat(firsts[["x", "y"]].to_numpy(float))
+    points = points_frame(
+        ids.to_numpy(object), firsts["name"].to_numpy(object), "crossing", lon_lat
+    )
+    sites = points.rename(columns={"kind": "type"}).assign(type=pd.array(firsts["type"], str))
+    sites[["lon", "lat"]] *= 1 if roads.plane else np.nan
+    job.counts["Crossings"] = len(sites)
+    return Roads(
+        actions=offers_at(_costs(job, hazards, site, len(sites)), Roads._verb),
+        sites=sites,
+        user_columns=own.iloc[first].reset_index(drop=True),
+        _links=links,
+        _risks=_risks(job, hazards, site, has_floods=floods is not None),
+        _floods=None if floods is None else _floods(floods, hazards),
+        _hubs=tuple(hubs),
+        _trips=trips._replace(place=trips.place + len(sites)),
+        _trip_noun="trip" if demand.ends.shape[1] == 2 else "call",
+        _points=with_distinct_ids([points, places]),
+        _is_schematic=roads.plane is None,
+        **job.finished(),
+    )
+
+
+def _hazards(
+    job: Job,
+    sheet: Sheet,
+    roads: RoadLines,
+    direction: Floats,
+    floods: Sheet | None,
+    river: Callable[[], River] | None,
+) -> tuple[Hazards, pd.DataFrame]:
+    """All of them, and the user's own columns for each."""
+    ids, listed = crossings.link_ids(sheet, roads, direction), job.open("crossings")
+    is_alone = listed is None and job.study.rivers is None
+    flooded = set(floods.keys("id") if floods else ()) if is_alone else None
+    parts = [(crossings.on_the_rows(sheet, roads, ids, flooded), sheet)]
+    if listed:
+        parts.append((crossings.from_file(listed, roads, ids, direction), listed))
+    elif job.study.rivers:
+        parts.append((crossings.at_streams(job, sheet, roads, river), sheet))
+    job.reading.faults.raise_any()
+    parts = [(part.reset_index(drop=True), source) for part, source in parts if len(part)]
+    if not parts:
+        raise InputError(
+            "No road can fail. Give the roads a survival column, or give crossings on them, or "
+            "rivers that they cross."
+        )
+    frames = [
+        part.assign(
+            **{
+                k: v
+                for k, v in (_BLANKS | dict.fromkeys(_NUMBERS, np.nan)).items()
+                if k not in part
+            }
+        )
+        for part, _ in parts
+    ]
+    own = [
+        source.own_columns().iloc[part["own"]] if "own" in part else part[[]]
+        for part, source in parts
+    ]
+    return pd.concat(frames, ignore_index=True), pd.concat(own, ignore_index=True)
+
+
+def _costs(job: Job, hazards: Hazards, site: Ints, count: int) -> Floats:
+    if not hazards["is_priced"].all():
+        message = "With no cost column, reinforcing a crossing costs 1."
+        job.reading.assume(message)
+        if hazards["is_priced"].any():
+            job.reading.note("doubt", f"Only some of the files have costs. {message}")
+    given = hazards["cost"].where(hazards["is_priced"], 1.0).to_numpy(float)
+    cost, disagrees = one_cost_each(site, given, count)
+    for at in np.flatnonzero(disagrees):
+        message = DISAGREES.replace("{}", f"The cost {given[at]:g}")
+        job.reading.faults.add("The crossings", f"{hazards['origin'][at]}: {message}")
+    return cost
+
+
+def _risks(job: Job, hazards: Hazards, site: Ints, *, has_floods: bool) -> Risks:
+    reading, settings = job.reading, job.reading.settings
+    survival, delayed, delay, after = (hazards[name].to_numpy(float) for name in _NUMBERS[:4])
+    is_bridge = hazards["type"].str.contains("bridge", case=False).to_numpy(bool)
+    usual = np.where(is_bridge, settings.bridge_survival, settings.survival)
+    is_unknown, ids = np.isnan(survival), hazards["id"].to_numpy(object)
+    survival = np.where(is_unknown, np.minimum(usual, 1 - np.nan_to_num(delayed)), survival)
+    if not has_floods:
+        if is_unknown.any():
+            reading.assume(
+                f"Unknown survival ({counted(len(set(ids[is_unknown])), 'crossing')}): "
+                f"{settings.bridge_survival:g} for a bridge, {settings.survival:g} otherwise."
+            )
+        if np.isnan(after).any():
+            reading.assume("A reinforced crossing always survives, unless survival_after is given.")
+        together = "apart from those in one group" if (hazards["group"] != "").any() else ""
+        reading.assume(f"Crossings fail independently of each other {together}".strip() + ".")
+    draw: Texts = np.where(hazards["group"] != "", "group " + hazards["group"], "id " + ids)
+    return Risks(
+        hazards["link"].to_numpy(np.int64),
+        site.astype(np.int64),
+        pd.factorize(draw, sort=True)[0],
+        survival,
+        np.where(np.isnan(delay), 0, np.where(np.isnan(delayed), 1 - survival, delayed)),
+        np.nan_to_num(delay) * hazards["share"].to_numpy(float),
+        np.maximum(np.nan_to_num(after, nan=1.0), survival),
+    )
+
+
+def _floods(sheet: Sheet, hazards: Hazards) -> Floods:
+    """A row names a crossing or group that fails in a flood. With no id, the flood is harmless."""
+    flood, names = pd.factorize(sheet.filled("flood"), sort=True)
+    chance, keys, delay = sheet.chances("probability"), sheet.keys("id"), sheet.amounts("delay")
+    probability, disagrees = one_cost_each(flood, chance, len(names))
+    sheet.refuse(disagrees, "probability", "{} differs from that on another row of this flood.")
+    sheet.refuse(np.isnan(probability)[flood], "probability", "this flood has none.")
+    known = pd.concat([hazards[name].rename("key") for name in ("id", "action", "group")])
+    known = known[known != ""].rename_axis("risk").reset_index().drop_duplicates()
+    sheet.refuse((keys != "") & ~np.isin(keys, known["key"]), "id", "no crossing is called {}.")
+    sheet.reading.faults.raise_any()
+    rest = 1 - probability.sum()
+    if rest < -1e-6:
+        raise InputError(
+            f"The floods in {sheet.table.name} have probabilities that add up to {1 - rest:g}. "
+            "They must exclude each other, so add up to at most 1."
+        )
+    sheet.reading.assume(
+        f"Only the {counted(len(names), 'flood')} in {sheet.table.name} can happen, and a "
+        "reinforced crossing survives them all."
+        + f" With chance {rest:.6g} nothing fails."
+        * bool(rest > 1e-6)
+    )
+    pairs = pd.DataFrame({"key": keys, "flood": flood, "delay": delay}).merge(known)
+    lost = np.zeros((len(names) + 1, len(hazards)))
+    amount = pairs["delay"].to_numpy() * hazards["share"].to_numpy(float)[pairs["risk"]]
+    np.maximum.at(lost, (pairs["flood"], pairs["risk"]), np.nan_to_num(amount, nan=np.inf))
+    probability = np.r_[probability, rest if rest > 1e-6 else 0]
+    return Floods(probability[probability > 0] / probability.sum(), lost[probability > 0])

@@ -1,0 +1,47 @@
+"""The columns that the table of every plan has."""
+
+import pandas as pd
+
+from .arrays import Ints
+from .problem import Problem
+
+FIRST_COLUMNS = {
+    "id": "The site's id, as in the input.",
+    "name": "The site's name.",
+    "type": "The kind of site.",
+    "action": "What the plan does there.",
+    "cost": "What that action costs.",
+}
+LAST_COLUMNS = {
+    "loss_if_dropped": "The value that the plan loses if this project alone is dropped. Projects "
+    "depend on each other, so these losses do not add up to the plan's gain.",
+    "lon": "Longitude (WGS 84).",
+    "lat": "Latitude (WGS 84).",
+}
+
+
+def started(problem: Problem, chosen: Ints) -> pd.DataFrame:
+    actions = problem.actions
+    table = problem.sites[["id", "name", "type"]].iloc[actions.site[chosen]].reset_index(drop=True)
+    return table.assign(action=pd.array(actions.name[chosen], str), cost=actions.cost[chosen])
+
+
+def finished(table: pd.DataFrame, problem: Problem, rows: Ints) -> pd.DataFrame:
+    """With the coordinates and the user's own columns, and the project that matters most first."""
+    table[["lon", "lat"]] = problem.sites[["lon", "lat"]].to_numpy(float)[rows]
+    own = problem.user_columns.iloc[rows].reset_index(drop=True)
+    own.columns = _beside(list(table.columns), list(own.columns))
+    table = pd.concat([table, own], axis=1)
+    return table.sort_values("loss_if_dropped", ascending=False, kind="stable", ignore_index=True)
+
+
+def _beside(ours: list[str], theirs: list[str]) -> list[str]:
+    """The user's column names, marked where they clash with ours or with a GIS format's own."""
+    taken = {name.lower() for name in (*ours, "geometry", "geom", "fid", "budget", "plan_notes")}
+    names = []
+    for name in theirs:
+        while name.lower() in taken:
+            name = f"input_{name}"
+        taken.add(name.lower())
+        names.append(name)
+    return names

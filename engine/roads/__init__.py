@@ -1,0 +1,1 @@
+"""Travel time through a flood (ch. 6)."""

@@ -1,0 +1,119 @@
+"""Floods to try a plan against (§6.3)."""
+
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints
+from ..parallel import on_all_cores
+from ..problem import NOTHING
+from ..sampled.milp import Programme
+from ..sampled.sample import EACH, Ascent, Choices, Flips, Outcome, ScoringSample
+from . import primal_dual
+from .core import Core
+from .driving import Totals, drive, scratch_for
+from .parts import Floods, Risks
+
+_MOST_BLOCKS = 12
+_SIZE_OF_A_BLOCK = 60_000
+_SIZE_FOR_PRIMAL_DUAL = 1_000_000
+
+
+def size_of(core: Core) -> int:
+    """About the work of one scenario."""
+    return len(core.hub_side) * (core.other.shape[1] + core.first.shape[1]) + len(core.weight)
+
+
+def drawn(
+    core: Core, risks: Risks, count: int, seed: tuple[int, ...], *, stratified: bool
+) -> "RoadSample":
+    """Stratified draws give each risk just its share of failures, so that few scenarios go further.
+
+    An interval needs independent ones.
+    """
+    steps = np.c_[risks.survival, risks.survival + risks.delayed, risks.survival_after]
+    is_certain = bool(((steps <= 0) | (steps >= 1)).all())
+    rng, count = np.random.default_rng(seed), 1 if is_certain else count
+    luck = rng.random((count, risks.draw.max(initial=0) + 1))
+    if stratified:
+        luck = rng.permuted((np.arange(count)[:, None] + luck) / count, axis=0)
+    luck = luck[:, risks.draw]
+    lost = np.where(luck < steps[:, 0], 0, np.where(luck < steps[:, 1], risks.delay, np.inf))
+    after = np.where(luck < steps[:, 2], 0, lost)
+    return RoadSample(core, np.stack([lost, after], 1), np.full(count, 1 / count), is_certain)
+
+
+def given(core: Core, floods: Floods) -> "RoadSample":
+    lost = np.stack([floods.lost, np.zeros_like(floods.lost)], axis=1)
+    return RoadSample(core, lost, floods.probability, True)
+
+
+class RoadSample(ScoringSample):
+    def __init__(self, core: Core, lost: Floats, weights: Floats, is_exact: bool) -> None:
+        self._core, self._lost = core, np.ascontiguousarray(lost)
+        self.weights, self.is_exact = weights, is_exact
+        size = max(-(-len(weights) // _MOST_BLOCKS), _SIZE_OF_A_BLOCK // size_of(core), 1)
+        self._blocks = [slice(start, start + size) for start in range(0, len(weights), size)]
+        self.dust = 1e-14 * float(core.weight @ core.penalty) + 1e-300
+
+    def flips(self, chosen: Flags, sites: Ints, how: int = EACH) -> Flips:
+        totals, steps = self._driven(chosen, sites, how)
+        return Flips(-float(totals.values @ self.weights), totals.changes, steps)
+
+    def outcome(self, chosen: Flags) -> Outcome:
+        totals, _ = self._driven(chosen, NOTHING, EACH)
+        return Outcome(totals.values, totals.detail)
+
+    def _driven(self, chosen: Flags, sites: Ints, how: int) -> tuple[Totals, int]:
+        work = partial(self._drive, chosen, np.ascontiguousarray(sites), how)
+        parts, steps = zip(*on_all_cores(work, self._blocks), strict=True)
+        values, changes, details = zip(*parts, strict=True)
+        return Totals(np.concatenate(values), sum(changes), sum(details)), sum(steps)
+
+    def _drive(self, chosen: Flags, sites: Ints, how: int, block: slice) -> tuple[Totals, int]:
+        core, lost, weights = self._core, self._lost[block], self.weights[block]
+        totals = Totals(np.zeros(len(lost)), np.zeros(len(sites)), np.zeros((2, len(core.weight))))
+        work = scratch_for(core, lost.shape[2])
+        return totals, drive(core, lost, weights, chosen, sites, how, self.dust, work, totals)
+
+    def ascent(self, choices: Choices, stride: float) -> Ascent:
+        """All its scenarios are in memory at once, so on a large problem it takes the first few."""
+        count = max(_SIZE_FOR_PRIMAL_DUAL // size_of(self._core), 1)
+        likeliest = np.argsort(-self.weights, kind="stable")[: min(count, 100)]
+        lost, weights = self._lost[likeliest], self.weights[likeliest]
+        ticks = primal_dual.ticks_for(self._core)
+
+        def bought(price: float) -> Flags:
+            owed = np.select([choices.forced, choices.free], [-1, price * choices.cost], np.inf)
+            return primal_dual.bought(self._core, lost, weights / weights.sum(), owed, ticks)
+
+        return bought
+
+    def write(self, programme: Programme) -> None:
+        """For each trip and scenario, a flow along each leg, or the penalty."""
+        core = self._core
+        nodes, sites = core.first.shape[1] - 1, len(core.site_first) - 1
+        site_of = np.zeros(self._lost.shape[2] + 1, np.int64)
+        site_of[core.site_risk] = np.repeat(np.arange(sites), np.diff(core.site_first))
+        programme.constant = -float(core.weight @ core.penalty)
+        for lost, chance in zip(self._lost, self.weights, strict=True):
+            lost = np.c_[lost, [0, 0]]
+            for spots, weight, penalty in zip(
+                core.trip_spots, chance * core.weight, core.penalty, strict=True
+            ):
+                [served] = programme.variables(np.array([weight * penalty]))
+                for hub, end in (divmod(spot, nodes) for spot in spots[spots < len(core.is_start)]):
+                    side = core.hub_side[hub]
+                    near = np.repeat(np.arange(nodes), np.diff(core.first[side]))
+                    time = core.time[side] + lost[:, core.risk[side]]
+                    helps = np.array([np.ones(len(near), bool), time[1] < time[0]])
+                    is_fixed, arc = np.nonzero(helps & (time <= penalty))
+                    flow = programme.variables(-weight * time[is_fixed, arc])
+                    is_start = core.is_start[hub * nodes : (hub + 1) * nodes]
+                    balance = programme.at_most(np.where(is_start, np.inf, 0))
+                    programme.add(balance[near[arc]], flow, 1)
+                    programme.add(balance[core.other[side, arc]], flow, -1)
+                    programme.add([balance[end]], served, 1)
+                    needs = programme.at_most(np.zeros(is_fixed.sum()))
+                    programme.add(needs, flow[is_fixed == 1], 1)
+                    programme.add(needs, site_of[core.risk[side, arc[is_fixed == 1]]], -1)

@@ -1,0 +1,1 @@
+"""What roads, land and graphs share: sampling, searching, and scoring on fresh scenarios."""

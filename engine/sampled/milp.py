@@ -1,0 +1,93 @@
+"""A sample as a mixed-integer program for HiGHS (Figs. 5.3, 5.7 and 6.2)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Flags, Floats, Ints
+from ..errors import InputError
+from .climbing import Climber, Limits
+
+MOST_VARIABLES = 400_000
+_WORTH_SCALE = 1e4
+
+
+class Programme:
+    """Maximises worth over variables from 0 to 1. The first are the sites, and are whole."""
+
+    def __init__(self, sites: int) -> None:
+        self.constant = 0.0
+        self._worth: list[Floats] = [np.zeros(sites)]
+        self._limits: list[Floats] = []
+        self._terms: list[Floats] = [np.empty((3, 0))]
+        self._width, self._height = sites, 0
+
+    def variables(self, worth: Floats) -> Ints:
+        self._worth.append(worth)
+        self._width += len(worth)
+        if self._width > MOST_VARIABLES:
+            raise InputError(
+                f"The MILP would have more than {MOST_VARIABLES:,} variables. Ask for fewer "
+                "samples, or use the default method."
+            )
+        return np.arange(self._width - len(worth), self._width)
+
+    def at_most(self, limits: Floats) -> Ints:
+        """New rows, whose terms may add up to no more than these."""
+        self._limits.append(limits)
+        self._height += len(limits)
+        return np.arange(self._height - len(limits), self._height)
+
+    def add(self, rows: ArrayLike, variables: ArrayLike, factors: ArrayLike) -> None:
+        self._terms.append(np.array(np.broadcast_arrays(rows, variables, factors), dtype=float))
+
+    def solved(self, climber: Climber, limits: Limits) -> tuple[Flags, float]:
+        """The best plan, and HiGHS's limit on its worth."""
+        import highspy
+        from scipy import sparse
+
+        cost, forced, free = climber.choices
+        sites = np.flatnonzero(forced | free)
+        money = min(limits.budget, cost[sites].sum()) or 1.0
+        rows = self.at_most(np.array([limits.budget / money, limits.projects]))
+        self.add(rows[0], sites, cost[sites] / money)
+        self.add(rows[1], sites, 1)
+        row, column, factor = np.concatenate(self._terms, axis=1)
+        shape = (self._height, self._width)
+        matrix = sparse.csc_array((factor, (row.astype(int), column.astype(int))), shape)
+        worth, others = np.concatenate(self._worth), self._width - len(cost)
+        scale = _WORTH_SCALE / (np.abs(worth).max(initial=0) or 1)
+
+        program = highspy.HighsLp()
+        program.num_row_, program.num_col_ = shape
+        program.sense_, program.col_cost_ = highspy.ObjSense.kMaximize, worth * scale
+        program.col_lower_ = np.r_[forced, np.zeros(others)]
+        program.col_upper_ = np.r_[forced | free, np.ones(others)]
+        program.row_lower_ = np.full(self._height, -np.inf)
+        program.row_upper_ = np.concatenate(self._limits)
+        program.a_matrix_.start_, program.a_matrix_.index_ = matrix.indptr, matrix.indices
+        program.a_matrix_.value_ = matrix.data
+        kinds = highspy.HighsVarType
+        program.integrality_ = [kinds.kInteger] * len(cost) + [kinds.kContinuous] * others
+        solver = highspy.Highs()
+        solver.setOptionValue("output_flag", False)
+        solver.setOptionValue("mip_rel_gap", 1e-7)
+        solver.passModel(program)
+        while True:
+            solver.run()
+            if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+                raise RuntimeError(f"HiGHS stopped with {solver.getModelStatus().name}.")
+            chosen = np.array(solver.getSolution().col_value[: len(cost)]) > 0.5
+            if climber.fits(chosen, limits):
+                bound = self.constant + solver.getInfo().mip_dual_bound / scale
+                return climber.pruned(chosen), bound
+            # Over by less than HiGHS's tolerance: rule out this one plan.
+            taken = np.flatnonzero(chosen).astype(np.int32)
+            solver.addRow(-np.inf, len(taken) - 1, len(taken), taken, np.ones(len(taken)))
+
+
+def by_highs(climber: Climber, limits: Limits) -> tuple[Flags, float]:
+    programme = Programme(len(climber.choices.cost))
+    if not climber.choices.free.any():
+        return climber.choices.forced, climber.sample.worth(climber.choices.forced)
+    climber.sample.write(programme)
+    return programme.solved(climber, limits)

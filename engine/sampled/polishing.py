@@ -1,0 +1,98 @@
+"""Local search (§5.6.4.1): shake a plan, settle it again, and keep it if it is better."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Flags
+from .climbing import Climber, Limits, flipped
+
+_PATIENCE = 60
+"""Moves in a row that may fail."""
+
+
+def polished(
+    climber: Climber,
+    starts: Sequence[Flags],
+    limits: Limits,
+    effort: float,
+    rng: np.random.Generator,
+) -> Flags:
+    """The best plan found from these starts, which need not fit, in about `effort` more steps."""
+    sample = climber.sample
+    distinct = {start.tobytes(): start for start in starts}.values()
+    plans = [climber.settled(start, limits) for start in distinct]
+    best = max(plans, key=sample.worth)
+    worth, end = sample.worth(best), climber.steps + effort
+    moves = _ALL_MOVES if climber.stride == 0 else _BROAD_MOVES
+    turn = failures = 0
+    if worth >= sample.worth(climber.choices.forced | climber.choices.free) - sample.dust:
+        return best
+    while climber.steps < end and failures < _PATIENCE:
+        tried = moves[turn % len(moves)](climber, best, plans, limits, rng)
+        tried_worth = sample.worth(tried)
+        turn, failures = turn + 1, failures + 1
+        if tried_worth > worth + sample.dust:
+            best, worth, failures = tried, tried_worth, 0
+    return best
+
+
+def _slack(climber: Climber, plan: Flags, rng: np.random.Generator) -> float:
+    """Some money to move by: from a project's worth to a third of the plan."""
+    cost, _, free = climber.choices
+    return float(rng.choice(cost[free]) + cost[plan & free].sum() * 0.35 * rng.random() ** 2)
+
+
+def _overshoot(
+    climber: Climber, plan: Flags, _: Sequence[Flags], limits: Limits, rng: np.random.Generator
+) -> Flags:
+    wider = Limits(limits.budget + _slack(climber, plan, rng), limits.projects * 1.2 + 1)
+    return climber.settled(flipped(plan, climber.padding(plan, wider)), limits)
+
+
+def _step_back(
+    climber: Climber, plan: Flags, _: Sequence[Flags], limits: Limits, rng: np.random.Generator
+) -> Flags:
+    spent = climber.choices.cost[plan].sum()
+    narrower = limits._replace(budget=max(spent - _slack(climber, plan, rng), 0))
+    plan = flipped(plan, climber.trimming(plan, narrower))
+    return flipped(plan, climber.padding(plan, limits))
+
+
+def _cross(
+    climber: Climber, plan: Flags, others: Sequence[Flags], limits: Limits, rng: np.random.Generator
+) -> Flags:
+    both = plan | others[int(rng.integers(len(others)))]
+    return climber.settled(both, limits, rng.lognormal(0, 0.1, len(plan)))
+
+
+def _do_without(
+    climber: Climber, plan: Flags, _: Sequence[Flags], limits: Limits, rng: np.random.Generator
+) -> Flags:
+    dropped = rng.permutation(np.flatnonzero(plan & climber.choices.free))[: rng.integers(1, 3)]
+    bias = np.ones(len(plan))
+    bias[dropped] = 1e-6
+    return climber.settled(flipped(plan, dropped), limits, bias)
+
+
+def _insist(
+    climber: Climber, plan: Flags, _: Sequence[Flags], limits: Limits, rng: np.random.Generator
+) -> Flags:
+    cost, _forced, free = climber.choices
+    added = rng.permutation(np.flatnonzero(free & ~plan & (cost <= limits.budget)))
+    bias = np.ones(len(plan))
+    bias[added[: rng.integers(1, 4)]] = 1e6
+    return climber.settled(plan | (bias > 1), limits, bias)
+
+
+def _start_afresh(
+    climber: Climber, plan: Flags, _: Sequence[Flags], limits: Limits, rng: np.random.Generator
+) -> Flags:
+    """From nearly everything, where a chain of sites shows its worth."""
+    cost, forced, free = climber.choices
+    most = forced | (free & (cost <= limits.budget) & (rng.random(len(plan)) < 0.9))
+    return climber.settled(most, limits, rng.lognormal(0, 1, len(plan)))
+
+
+_BROAD_MOVES = (_overshoot, _cross, _step_back)
+_ALL_MOVES = (*_BROAD_MOVES, _do_without, _insist, _start_afresh, _do_without, _insist)

@@ -1,0 +1,34 @@
+"""A statistical bound on the optimum, from repeated samples (§5.2).
+
+A sample's best plan fits its luck, so on average scores at least the true optimum.
+"""
+
+from concurrent.futures import Executor
+from functools import partial
+
+import numpy as np
+
+from ..parallel import run_jobs
+from ..progress import Progress
+from .climbing import Climber, Limits
+from .milp import by_highs
+from .plan import margin_of
+from .problem import REPLICATION
+from .searching import MILP_SAMPLES, Searcher
+
+
+def statistical_bound(
+    searcher: Searcher, limits: Limits, count: int, executor: Executor | None, progress: Progress
+) -> float:
+    """In worth."""
+    work = partial(_best_worth, searcher, limits)
+    optima = np.array(run_jobs(work, range(count), executor, progress, "Solving other samples"))
+    return float(optima.mean() + margin_of(optima, 0.95))
+
+
+def _best_worth(searcher: Searcher, limits: Limits, number: int) -> float:
+    options = searcher.options
+    sample = searcher.problem._drawn(
+        options.samples or MILP_SAMPLES, (options.seed, REPLICATION, number)
+    )
+    return by_highs(Climber(sample, searcher.choices, 0), limits)[1]

@@ -1,0 +1,146 @@
+"""The best plan on the training scenarios for one budget, by each method."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Flags
+from ..errors import InputError, quoted
+from ..memo import Memo
+from .bisection import bisected
+from .climbing import STEPS_OF_A_CALL, Climber, Limits, flipped
+from .milp import by_highs
+from .polishing import polished
+from .problem import SampledProblem, steps_of_a_pass
+from .sample import Ascent, Choices, Sample
+
+DEFAULT_METHOD = "combined"
+METHODS = (DEFAULT_METHOD, "primal-dual", "greedy", "milp", "ranking")
+MILP_SAMPLES = 20
+_MOST_SAMPLES = 100_000
+_STEPS_A_PASS = 4e6
+_HEAVY = 2e8
+_STEPS_FOR_GREEDY = 6e8
+
+
+@dataclass(frozen=True)
+class Options:
+    method: str = DEFAULT_METHOD
+    samples: int | None = None
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise InputError(f'There is no method "{self.method}". Choose from {quoted(METHODS)}.')
+        if self.seed < 0 or not (self.samples is None or 1 <= self.samples <= _MOST_SAMPLES):
+            raise InputError(f"Ask for 1 to {_MOST_SAMPLES:,} samples, and a seed from 0 up.")
+
+
+class Task(NamedTuple):
+    limits: Limits
+    starts: Sequence[Flags] = ()
+    effort: float = 0
+    """Steps for local search."""
+    is_fresh: bool = True
+    """Whether to run the primal-dual algorithm too."""
+
+
+class Found(NamedTuple):
+    chosen: Flags
+    bound: float | None = None
+    """On the worth of any plan on these scenarios."""
+
+
+@dataclass(frozen=True, eq=False)
+class Searcher:
+    """It travels to other machines without its scenarios, which a seed draws again."""
+
+    problem: SampledProblem
+    options: Options
+    choices: Choices
+    is_for_one_budget: bool = False
+    """Then it can afford more scenarios than a whole curve can."""
+    _bought: Memo[Flags] = field(default_factory=lambda: Memo(256), init=False)
+    _ascent: Memo[Ascent] = field(default_factory=lambda: Memo(1), init=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Searcher, (self.problem, self.options, self.choices, self.is_for_one_budget)
+
+    @cached_property
+    def sample(self) -> Sample:
+        usual = MILP_SAMPLES if self.options.method == "milp" else None
+        steps = _STEPS_A_PASS * (3 if self.is_for_one_budget else 1)
+        return self.problem._training(self.options.samples or usual, self.options.seed, steps)
+
+    @cached_property
+    def steps(self) -> float:
+        """The work of one pass over all sites."""
+        return steps_of_a_pass(self.sample, len(self.problem)) + STEPS_OF_A_CALL
+
+    @cached_property
+    def stride(self) -> float:
+        if self.choices.free.sum() <= 60 and self.steps < 2e7:
+            return 0.0
+        return 0.15 if self.steps < 2e7 else 0.3 if self.steps < _HEAVY else 0.6
+
+    def climber(self) -> Climber:
+        return Climber(self.sample, self.choices, self.stride)
+
+    def search(self, task: Task) -> Found:
+        limits, forced = task.limits, self.choices.forced
+        match self.options.method:
+            case "milp":
+                return Found(*by_highs(self.climber(), limits))
+            case "greedy":
+                return Found(self.greedy(limits))
+            case "ranking":
+                return Found(self.ranked(limits))
+            case "primal-dual":
+                within, _ = self._primal_dual(limits)
+                return Found(forced if within is None else within)
+        if not self.choices.free.any():
+            return Found(forced)
+        starts = list(task.starts)
+        if task.is_fresh:
+            starts += [plan for plan in self._primal_dual(limits) if plan is not None]
+        rng = np.random.default_rng([self.options.seed, *float(limits.budget).as_integer_ratio()])
+        return Found(polished(self.climber(), starts, limits, task.effort, rng))
+
+    def greedy(self, limits: Limits) -> Flags:
+        """One site at a time, with every gain worked out afresh."""
+        forced = self.choices.forced
+        return flipped(forced, Climber(self.sample, self.choices, 0).padding(forced, limits))
+
+    def can_afford_greedy(self, limits: Limits) -> bool:
+        cheapest_first = np.sort(self.choices.cost[self.choices.free])
+        picks = np.searchsorted(np.cumsum(cheapest_first), limits.budget, side="right")
+        return bool(picks * self.steps <= _STEPS_FOR_GREEDY)
+
+    def ranked(self, limits: Limits) -> Flags:
+        """Down a list that is scored once, by each site's gain alone for its cost."""
+        cost, chosen, free = self.choices
+        sites, climber = np.flatnonzero(free), self.climber()
+        gains = self.sample.flips(chosen, sites).changes
+        order = np.argsort(cost[sites] / np.maximum(gains, self.sample.dust), kind="stable")
+        for site in sites[order[gains[order] > self.sample.dust]]:
+            with_it = flipped(chosen, np.array([site]))
+            chosen = with_it if climber.fits(with_it, limits) else chosen
+        return chosen
+
+    def _primal_dual(self, limits: Limits) -> tuple[Flags | None, Flags | None]:
+        cost, forced, free = self.choices
+        climber = self.climber()
+        ascent = self._ascent.get(None, lambda: self.sample.ascent(self.choices, self.stride))
+
+        def buy(price: float) -> Flags:
+            bought = self._bought.get(price, lambda: ascent(price))
+            if self.steps >= _HEAVY and self.options.method == DEFAULT_METHOD:
+                return bought  # Pruning is the slow part, and the two that are kept get it later.
+            return self._bought.get(bought.tobytes(), lambda: climber.pruned(bought))
+
+        at_stake = max(abs(self.sample.worth(plan)) for plan in (forced, forced | free))
+        dearest = 4 * at_stake / cost[free & (cost > 0)].min(initial=cost[free].sum() + 1)
+        return bisected(buy, lambda plan: climber.fits(plan, limits), dearest or 1.0)

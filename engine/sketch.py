@@ -1,0 +1,54 @@
+"""What a map of any problem is made of, for the dashboard and the briefing alike."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from .arrays import Floats, Ints, Shapes, Texts
+
+WIDTH_CLASSES = 7
+RAMP_STOPS = (0.0, 0.15, 0.4, 0.7, 1.0)
+BLUES = ("#c2c8c6", "#9cc3de", "#4a94c8", "#1b5e9b", "#082a55")
+PURPLES = ("#a9bcc6", "#bfa3d1", "#b45cb0", "#821c7a", "#3f0340")
+GREENS = ("#cfcdbd", "#b5d48a", "#5fae55", "#1f7a3e", "#053d22")
+
+
+@dataclass(frozen=True, eq=False)
+class Sketch:
+    """In longitude and latitude. A plan gives each *row* a shade from 0 to 1.
+
+    The first rows are the points, of which the first are the problem's sites. Lines name their row.
+    """
+
+    style: str
+    """"lines", "points" (joined by straight lines) or "schematic"."""
+    points: pd.DataFrame
+    """Columns id, name, kind, lon, lat. assets/looks.js says how each kind is drawn."""
+    lines: Shapes
+    line_row: Ints
+    line_width: Ints
+    line_name: Texts
+    ramp: tuple[str, ...]
+    """The colours at RAMP_STOPS."""
+    note: str = ""
+    cut_off: Shapes = field(default_factory=lambda: np.empty(0, object))
+    """Lines that the import left out."""
+    outlined_site: Ints | None = None
+    """If the lines are the outlines of areas, each one's site."""
+
+    @property
+    def lon_lat(self) -> Floats:
+        return self.points[["lon", "lat"]].to_numpy(float)
+
+
+def width_classes(size: Floats) -> Ints:
+    share = size / (size.max(initial=0) or 1)
+    return np.rint(share**0.3 * (WIDTH_CLASSES - 1)).astype(np.int64)
+
+
+def straight_lines(paths: Floats) -> Shapes:
+    """From an array of shape (lines, vertices, 2)."""
+    import shapely
+
+    return np.asarray(shapely.linestrings(paths)) if len(paths) else np.empty(0, object)
