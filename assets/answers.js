@@ -3,10 +3,10 @@
 import { showBudget, useScale } from "./budget.js";
 import { showShading } from "./legend.js";
 import { drawStudy, fit, markBarriers, markRoute, paint } from "./map.js";
-import { byId, post, setText } from "./page.js";
+import { byId, offerToDash, post, setText } from "./page.js";
 import { listSpecies, showSpecies } from "./species.js";
 import { useYears } from "./years.js";
-import { FRESH, onChange, state, update, view } from "./state.js";
+import { FRESH, onChange, onTell, state, update, view } from "./state.js";
 
 let isAsking = false;
 const openListeners = [];
@@ -58,6 +58,10 @@ export async function openStudy(study, saved = {}) {
   update(opening);
   if (opening.scenario.above) fit((await post("scope", view())).box, { animate: false });
 }
+
+// While the table's new rows are worked out, the old ones are dimmed.
+onTell("view", () => document.body.classList.add("stale"));
+offerToDash("tableFilled", () => document.body.classList.remove("stale"));
 
 onChange((changes) => {
   if (["scenario", "compare", "year"].some((key) => key in changes)) ask();

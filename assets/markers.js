@@ -64,6 +64,7 @@ export function markersOver(map) {
       }
       pen.lineJoin = "bevel";
       const lineWidth = ratio * (look.width ?? Math.min(radius / ratio / 3, 2));
+      pen.globalAlpha = look.fades ? Math.min(Math.max(room, 0.3) ** 2.5, 1) : 1;
       Object.assign(pen, { strokeStyle: look.stroke, fillStyle: look.fill ?? "transparent", lineWidth });
       pen.stroke();
       pen.fill();
@@ -132,7 +133,7 @@ export function markersOver(map) {
     reset(zoom, lettered, { isHollow }) {
       homeZoom = zoom;
       badges = lettered;
-      looks = isHollow ? { ...LOOKS, chosen: { shape: diamond, size: 8, stroke: "#e06c00", width: 1.6, scales: true } } : LOOKS;
+      looks = isHollow ? { ...LOOKS, chosen: { shape: diamond, size: 8, stroke: "#e06c00", width: 1.4, scales: true, fades: true } } : LOOKS;
       due = setTimeout(draw);
       for (const name of Object.keys(spots)) this.set(name, []);
     },

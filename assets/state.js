@@ -7,6 +7,7 @@ export const state = { study: null, fingerprint: null, scenario: null, parked: {
 
 const listeners = [];
 const published = {};
+const told = {};
 let settled = null;
 let pause = null;
 
@@ -41,8 +42,14 @@ export function changeScenario(changes, options) {
 // Tells a Dash store, unless it knows already.
 export function tell(store, data) {
   const text = JSON.stringify(data);
-  if (published[store] !== text) window.dash_clientside.set_props(store, { data });
+  if (published[store] === text) return;
   published[store] = text;
+  told[store]?.();
+  window.dash_clientside.set_props(store, { data });
+}
+
+export function onTell(store, listener) {
+  told[store] = listener;
 }
 
 export function publish() {

@@ -19,7 +19,10 @@ function activate({ data, colDef }) {
   else commands.visit(which);
 }
 
-onChange((changes) => "selected" in changes && highlight());
+onChange((changes) => {
+  if ("selected" in changes) highlight();
+  if ("study" in changes) window.dash_clientside.set_props("table", { rowData: [] });
+});
 grid.addEventListener("rowDataUpdated", highlight);
 grid.addEventListener("cellClicked", activate);
 grid.addEventListener("cellKeyDown", (press) => {

@@ -1,12 +1,13 @@
 """The plan as a sortable table. assets/table.js links it to the map and to the what-ifs."""
 
+import time
 from typing import Any
 
 import dash_ag_grid as dag
 import pandas as pd
-from dash import Dash, Input, Output, html
+from dash import ClientsideFunction, Dash, Input, Output, dcc, html, set_props
 
-from ..engine import InputError, Plan, wording
+from ..engine import InputError, Plan, River, wording
 from ..engine.io.plan_files import NOT_ADDITIVE
 from .workspace import Look, View, look_at
 
@@ -44,7 +45,12 @@ def layout() -> html.Section:
         "the biggest loss if dropped comes first; these losses do not add up", title=NOT_ADDITIVE
     )
     return html.Section(
-        [html.H2(["Projects", note]), html.Div(grid, className="grid")], className="table"
+        [
+            html.H2(["Projects", note]),
+            html.Div(grid, className="grid"),
+            dcc.Store(id="table-filled"),
+        ],
+        className="table",
     )
 
 
@@ -56,6 +62,12 @@ def register(app: Dash) -> None:
             return rows(look), columns(look)
         except InputError:
             return [], []
+        finally:
+            set_props("table-filled", {"data": time.time()})
+
+    app.clientside_callback(
+        ClientsideFunction("river", "tableFilled"), Input("table-filled", "data")
+    )
 
 
 def rows(look: Look) -> Rows:
@@ -99,7 +111,7 @@ def columns(look: Look) -> Rows:
         {
             "field": "name",
             "headerName": "Name",
-            "minWidth": 104,
+            "minWidth": 90,
             "flex": 3,
             "hide": not has_names,
             "tooltipField": "name",
@@ -107,7 +119,8 @@ def columns(look: Look) -> Rows:
         {
             "field": "action",
             "headerName": "Action",
-            "minWidth": 84,
+            "minWidth": 74,
+            "hide": not isinstance(problem, River),
             "flex": 1,
             "tooltipField": "action",
         },

@@ -69,7 +69,7 @@ class Tab:
     def settle(self):
         """Wait until the server has answered, Dash has rendered and the map stands still."""
         idle = (
-            f"!document.querySelector('.busy, [data-dash-is-loading=true]') && "
+            f"!document.querySelector('.busy, .stale, [data-dash-is-loading=true]') && "
             f"{THE_MAP}.loaded() && !{THE_MAP}.isMoving()"
         )
         for _ in range(2):

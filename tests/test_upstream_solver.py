@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from rivers import SHAPES, best_value, every_plan, random_river, upstream_value
 
 from river_explorer.engine import InputError, evaluate, solve
-from river_explorer.engine.river import methods
+from river_explorer.engine.river import methods, shelves
 
 seeds = st.integers(0, 10**6)
 shapes = st.sampled_from(SHAPES)
@@ -123,3 +123,32 @@ def test_each_budget_on_the_curve_buys_its_value(costs):
     frontier = solve(river).what_if(lock_in=[river.ids[river.actions.site[3]]])
     for point in frontier.curve().itertuples():
         assert frontier.at_budget(point.budget).value >= point.value - 1e-9
+
+
+def test_a_folded_chain_answers_as_an_unfolded_one_does(monkeypatch):
+    river = random_river(4, 700, "chain")
+    actions = river.actions.take(np.unique(river.actions.site, return_index=True)[1])
+    opened = np.ones_like(actions.passability)
+    passability = np.where(np.isin(range(700), actions.site)[:, None], river.passability, 1.0)
+    river = replace(river, passability=passability, actions=replace(actions, passability=opened))
+    folding = solve(river)
+    monkeypatch.setattr(methods, "_DEEP", 10**6)
+    plain = solve(river)
+    sizes = [len(shelves.packed(each._search.shelf)[0]) for each in (folding, plain)]
+    assert sizes[0] < sizes[1] / 5
+    changes = {
+        "lock_out": [river.ids[actions.site[400]]],
+        "costs": {river.ids[actions.site[90]]: 999},
+    }
+    for narrow in (
+        lambda f: f,
+        lambda f: f.above("B301"),
+        lambda f: f.what_if(**changes).above("B7"),
+    ):
+        ours, theirs = narrow(folding), narrow(plain)
+        for budget in ours.total_cost * np.geomspace(1e-3, 1, 15):
+            plan, other = ours.at_budget(budget), theirs.at_budget(budget)
+            assert plan.cost <= budget
+            assert 0.999 * other.gain <= plan.gain
+            assert plan.gap <= 1e-3
+            assert other.value <= plan.bound * (1 + 1e-9)

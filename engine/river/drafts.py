@@ -73,9 +73,15 @@ class Draft:
 def after_change(search: Search, river: River, changed: Ints, progress: Progress) -> Search:
     if not len(changed):
         return search
-    if isinstance(search, Tables) and len(river) >= _FEWEST_ROWS and search.rounding.tolerance:
+    if isinstance(search, Tables) and _is_worth_drafting(search):
         search = Draft(replace(search, rounding=_COARSE), search)
     return search.after_change(river, changed, progress)
+
+
+def _is_worth_drafting(tables: Tables) -> bool:
+    """Folded tables never are: they can be lifted again only with the rounding that made them."""
+    is_rounded = tables.rounding.tolerance > 0 and math.isinf(tables.rounding.fold_from)
+    return is_rounded and len(tables.river) >= _FEWEST_ROWS
 
 
 def behind_the_curve(search: Search) -> Search:

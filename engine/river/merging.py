@@ -8,7 +8,7 @@ the question is put to two short lists. Closeness is measured by height: gain âˆ
 import numpy as np
 
 from ..arrays import Floats, Ints, kernel, lean_kernel
-from .pareto import ENTRY, Rounding, Table, append, ceiling_for, hull_corners
+from .pareto import ENTRY, Rounding, Table, append, ceiling_for, hull_corners, last_within
 
 _MOST_PAIRS_KEPT_EXACT = 600
 _SHORT_LISTS = 48
@@ -30,7 +30,7 @@ def merge(first: Table, second: Table, rounding: Rounding, most_entries: int) ->
         and _is_exact(first)
         and _is_exact(second)
     ):
-        rounding = Rounding(0.0, 0.0, 0.0, 0.0, rounding.most_cost)
+        rounding = Rounding(0.0, 0.0, 0.0, 0.0, rounding.most_cost, rounding.fold_from)
     corners_a, corners_b = hull_corners(first), hull_corners(second)
     excess = max(_excess_over_hull(first, corners_a), _excess_over_hull(second, corners_b))
     near_a, near_b = np.empty((4, len(first))), np.empty((4, len(second)))
@@ -78,9 +78,9 @@ def _walk(side_a: _Side, side_b: _Side, excess: float, rounding: Rounding, table
             # The edge's own table often has a plan that the hull alone vouches for.
             a, b = from_a, from_b
             if along_a:
-                a = _last_within(first, from_a, to_a, hull_cost - second[b]["cost"])
+                a = last_within(first, from_a, to_a, hull_cost - second[b]["cost"])
             else:
-                b = _last_within(second, from_b, to_b, hull_cost - first[a]["cost"])
+                b = last_within(second, from_b, to_b, hull_cost - first[a]["cost"])
             new_gain = first[a]["gain"] + second[b]["gain"]
             if new_gain > gain and ceiling < new_gain * (1 + _GOOD_ENOUGH * rounding.tolerance):
                 bound = ceiling
@@ -145,17 +145,6 @@ def _excess_over_hull(table: Table, corners: Ints) -> float:
             if table[index]["bound"] > hull * (1 + excess):
                 excess = table[index]["bound"] / hull - 1
     return excess
-
-
-@lean_kernel
-def _last_within(table: Table, low: int, high: int, cost: float) -> int:
-    while low < high:
-        middle = (low + high + 1) // 2
-        if table[middle]["cost"] <= cost:
-            low = middle
-        else:
-            high = middle - 1
-    return low
 
 
 @lean_kernel

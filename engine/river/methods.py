@@ -1,5 +1,6 @@
 """Choosing how a river is solved, from the accuracy asked for and the river's size."""
 
+import gc
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -13,7 +14,7 @@ from ..errors import InputError, quoted
 from ..problem import NOTHING
 from ..progress import Progress, silent
 from .integer_dp import integer_dp
-from .network import WHOLE_RIVER, River, first_action_above, subtree
+from .network import WHOLE_RIVER, River, first_action_above, subtree, sum_below
 from .objectives import Objective
 from .pareto import Rounding
 from .rules_of_thumb import greedy, ranking
@@ -26,8 +27,11 @@ METHODS = ("rdp", "dp", "milp", "greedy", "ranking")
 DEFAULT_EPSILON = 1e-3
 _ROUGH_EPSILON = 5e-3
 
-_MOST_ENTRIES = 150_000_000
-"""At 32 bytes each, about 5 GB."""
+_DEEP = 400
+"""Barriers in series, beyond which tables are folded."""
+_LOSS_A_BARRIER_IN_SERIES = 4e-8
+"""Time grows with depth ÷ loss. This keeps it to seconds, and binds beyond 25,000 in series."""
+_LEAST_ROOM, _ROOM_A_BARRIER = 32_000_000, 220
 _MOST_ENTRIES_WHEN_STRICT = 2_000_000
 """Past this, HiGHS proves one budget sooner than the tables prove all of them."""
 _PROVING = Effort(most_pairs=2_000_000, most_entries=8_000)
@@ -96,7 +100,7 @@ class Method:
 
     def _guaranteed(self, river: River, loss: float, progress: Progress) -> Search:
         if self._is_scalar(river):
-            room = _MOST_ENTRIES if loss >= DEFAULT_EPSILON else _MOST_ENTRIES_WHEN_STRICT
+            room = room_for(river) if loss >= DEFAULT_EPSILON else _MOST_ENTRIES_WHEN_STRICT
             return _proven_tables(river, loss, room, progress)
         return build_vector_tables(river, self.objective, _PROVING, progress, loss=loss)
 
@@ -196,18 +200,32 @@ def usual_effort(river: River) -> Effort:
 
 
 def fitting_tables(river: River, loss: float, progress: Progress) -> Tables:
-    """Tables at this loss or, if those do not fit, coarser ones whose bounds say what was lost."""
+    """Tables at this loss or, if those take too much, coarser ones whose bounds say so."""
+    loss = max(loss, _LOSS_A_BARRIER_IN_SERIES * _depth(river))
     while loss < 0.5:
         with suppress(TooLargeError):
-            return _proven_tables(river, loss, _MOST_ENTRIES, progress)
+            return _proven_tables(river, loss, room_for(river), progress)
+        gc.collect()  # The failed attempt's traceback holds its tables.
         loss *= 4
     raise InputError("The tables for this river do not fit in memory. Solve a part of it.")
+
+
+def _depth(river: River) -> int:
+    return int(sum_below(river.downstream, np.ones(len(river))).max())
+
+
+def room_for(river: River) -> int:
+    """In entries of 32 bytes: about 1 GB, or twice what a real river of this size takes."""
+    return max(_LEAST_ROOM, _ROOM_A_BARRIER * len(river))
 
 
 def _proven_tables(river: River, loss: float, most_entries: int, progress: Progress) -> Tables:
     """Tables in which every plan provably keeps 1 − loss of the optimal gain."""
     tolerance = loss / (1 - loss)
     rounding = Rounding(0.9 * tolerance, tolerance / 200)
+    if _depth(river) > _DEEP:
+        # Along a chain an entry's error fades as gains are added to it, so lifts may round freely.
+        rounding = rounding._replace(lift_share=0.6, fold_from=64.0)
     while True:
         tables = build_tables(river, rounding, most_entries, progress)
         if tables.worst_ratio() <= 1 + tolerance + 1e-12:

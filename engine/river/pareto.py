@@ -36,6 +36,8 @@ class Rounding(NamedTuple):
     lift_share: float = 0.05
     most_cost: float = np.inf
     """Merges stop at the first corner past this cost, and answer only up to it (§3.6.2)."""
+    fold_from: float = np.inf
+    """Along a chain, tables this long are kept only as their back-pointers: see folding.py."""
 
 
 @kernel
@@ -76,6 +78,17 @@ def append(table: Table, count: int, cost: float, gain: float, left: int, right:
     entry["cost"], entry["gain"], entry["bound"] = cost, gain, gain
     entry["left"], entry["right"] = left, right
     return count + 1
+
+
+@lean_kernel
+def last_within(table: Table, low: int, high: int, cost: float) -> int:
+    while low < high:
+        middle = (low + high + 1) // 2
+        if table[middle]["cost"] <= cost:
+            low = middle
+        else:
+            high = middle - 1
+    return low
 
 
 @kernel

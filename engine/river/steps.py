@@ -7,12 +7,12 @@ short, so that a change at one barrier rebuilds little.
 
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from os import cpu_count
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Flags, Ints, kernel
+from ..parallel import thread_count
 from ..progress import Progress
 from .network import WHOLE_RIVER, River
 
@@ -66,11 +66,12 @@ def run_steps(steps: Steps, due: Flags, build: Callable[[Ints], None], progress:
         build(batch)
 
     # Batches start in the order given, so none ever waits for one that has not started.
-    pool = ThreadPoolExecutor(cpu_count())
+    pool = ThreadPoolExecutor(thread_count())
     try:
         for batch in np.split(todo, np.flatnonzero(np.diff(batch_of[todo])) + 1):
-            used = np.r_[steps.left[batch], steps.right[batch]]
-            earlier = [futures[n] for n in np.unique(batch_of[used[used != NONE]]) if n in futures]
+            used = [*steps.left[batch], *steps.right[batch]] if wave[batch_of[batch[0]]] else []
+            numbers = {batch_of[step] for step in used if step != NONE}
+            earlier = [futures[number] for number in numbers if number in futures]
             futures[batch_of[batch[0]]] = pool.submit(build_after, earlier, batch)
         for done, future in enumerate(futures.values(), start=1):
             future.result()

@@ -1,7 +1,7 @@
 """Rounded dynamic programming for upstream passage: one table per subtree (§3.4, §3.8)."""
 
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from typing import ClassVar
 
 import numpy as np
@@ -12,13 +12,17 @@ from ..problem import NOTHING
 from ..progress import Progress
 from . import pareto
 from .flows import flows
+from .folding import KEPT_WHOLE_EVERY, folded, is_folded, pointers
 from .merging import merge
 from .network import River
 from .objectives import UPSTREAM
-from .pareto import Rounding
+from .pareto import Rounding, Table
 from .search import Answer, affordable_entry
-from .shelves import Shelf, TooLargeError, copied, filled_with, take
+from .shelves import Shelf, TooLargeError, copied, filled_with
 from .steps import NONE, Steps, plan_steps, run_steps, step_of, steps_resting_on
+
+_Barriers = tuple[Floats, Floats, Ints, Floats, Floats]
+"""Passability, habitat reached above, first action; and each action's cost and passability."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +47,9 @@ class Tables:
 
     def _curve_and_corners(self, top: int) -> tuple[Curve, Ints]:
         if top not in self._curves:
-            table = take(self.shelf, step_of(self.steps, top))
+            table = _whole(
+                self.shelf, self.steps, step_of(self.steps, top), self._barriers, self.rounding
+            )
             baseline = UPSTREAM.value(self.river, NOTHING, top)
             curve = Curve(table["cost"].copy(), baseline + table["gain"], baseline + table["bound"])
             self._curves[top] = curve, pareto.hull_corners(table)
@@ -58,17 +64,20 @@ class Tables:
         """The largest bound ÷ gain in any table."""
         return _worst_ratio(self.shelf)
 
-    def _fill(self, due: Flags, progress: Progress) -> None:
+    @cached_property
+    def _barriers(self) -> _Barriers:
         river = self.river
         passability = np.ascontiguousarray(river.passability[:, 0])
         after = np.ascontiguousarray(river.actions.passability[:, 0])
         flow = flows(river.downstream, river.habitat, river.passability, river.passability, False)
         above = flow.reached_above @ river.weights
-        problem = (passability, above, river._first_action, river.actions.cost, after)
-        room = np.array([self.most_entries])
+        return passability, above, river._first_action, river.actions.cost, after
+
+    def _fill(self, due: Flags, progress: Progress) -> None:
+        room, barriers = np.array([self.most_entries]), self._barriers
 
         def build(batch: Ints) -> None:
-            if not _build(self.shelf, self.steps, batch, problem, self.rounding, room):
+            if not _build(self.shelf, self.steps, batch, barriers, self.rounding, room):
                 raise TooLargeError
 
         run_steps(self.steps, due, build, progress)
@@ -86,28 +95,21 @@ def build_tables(river: River, rounding: Rounding, most_entries: int, progress: 
 
 @kernel
 def _build(
-    shelf: Shelf,
-    steps: Steps,
-    batch: Ints,
-    problem: tuple[Floats, Floats, Ints, Floats, Floats],
-    rounding: Rounding,
-    room: Ints,
+    shelf: Shelf, steps: Steps, batch: Ints, barriers: _Barriers, rounding: Rounding, room: Ints
 ) -> bool:
-    passability, above, first_action, action_cost, action_passability = problem
     for step in batch:
         barrier, left = steps.barrier[step], steps.left[step]
         if barrier == NONE:
             table = merge(shelf[left], shelf[steps.right[step]], rounding, room[0])
         else:
-            first, stop = first_action[barrier], first_action[barrier + 1]
-            cost, scale = np.zeros(stop - first + 1), np.empty(stop - first + 1)
-            scale[0] = passability[barrier]
-            for action in range(first, stop):
-                cost[action - first + 1] = action_cost[action]
-                scale[action - first + 1] = action_passability[action]
-            offset = (scale - scale[0]) * above[barrier]
-            source = shelf[left] if left != NONE else pareto.nothing_to_do()
-            table = pareto.lift(source, cost, scale, offset, rounding)
+            source = _whole(shelf, steps, left, barriers, rounding)
+            table = _lifted(source, barrier, barriers, rounding)
+            is_in_a_chain = (
+                left != NONE and steps.barrier[left] != NONE and steps.left[left] != NONE
+            )
+            if is_in_a_chain and len(source) >= rounding.fold_from and left % KEPT_WHOLE_EVERY:
+                shelf[left] = folded(source)
+                room[0] += len(source) - len(shelf[left])
         # Threads share this count without a lock: it only has to be about right.
         room[0] -= len(table)
         if len(table) == 0 or room[0] < 0:
@@ -117,22 +119,47 @@ def _build(
 
 
 @kernel
+def _lifted(source: Table, barrier: int, barriers: _Barriers, rounding: Rounding) -> Table:
+    passability, above, first_action, action_cost, action_passability = barriers
+    first, stop = first_action[barrier], first_action[barrier + 1]
+    cost, scale = np.zeros(stop - first + 1), np.empty(stop - first + 1)
+    scale[0] = passability[barrier]
+    for action in range(first, stop):
+        cost[action - first + 1] = action_cost[action]
+        scale[action - first + 1] = action_passability[action]
+    return pareto.lift(source, cost, scale, (scale - scale[0]) * above[barrier], rounding)
+
+
+@kernel
+def _whole(shelf: Shelf, steps: Steps, step: int, barriers: _Barriers, rounding: Rounding) -> Table:
+    """A step's table, unfolded if need be."""
+    source = step
+    while source != NONE and is_folded(shelf[source]):
+        source = steps.left[source]
+    table = shelf[source] if source != NONE else pareto.nothing_to_do()
+    while source != step:
+        source = steps.parent[source]
+        table = _lifted(table, steps.barrier[source], barriers, rounding)
+    return table
+
+
+@kernel
 def _walk_back(shelf: Shelf, steps: Steps, first_action: Ints, top_step: int, entry: int) -> Ints:
     chosen = np.empty(steps.size[top_step], np.int64)
     count = 0
     stack = [(np.int64(top_step), np.int64(entry))]
     while stack:
         step, index = stack.pop()
-        row = shelf[step][index]
-        if row["gain"] == 0:
+        if not is_folded(shelf[step]) and shelf[step][index]["gain"] == 0:
             continue
+        left, right = pointers(shelf[step], index)
         if steps.barrier[step] == NONE:
-            stack.append((steps.right[step], np.int64(row["right"])))
-        elif row["right"] > 0:
-            chosen[count] = first_action[steps.barrier[step]] + row["right"] - 1
+            stack.append((steps.right[step], np.int64(right)))
+        elif right > 0:
+            chosen[count] = first_action[steps.barrier[step]] + right - 1
             count += 1
         if steps.left[step] != NONE:
-            stack.append((steps.left[step], np.int64(row["left"])))
+            stack.append((steps.left[step], np.int64(left)))
     return chosen[:count]
 
 

@@ -146,7 +146,7 @@ class Roads(SampledProblem):
             np.where(self._traffic > 0, np.maximum(width_classes(self._traffic), 1), 0),
             links.name,
             PURPLES,
-            "Schematic: the nodes have no place on Earth" * self._is_schematic,
+            "Schematic: the nodes have no coordinate system" * self._is_schematic,
         )
 
     def _longest_delay(self, today: Outcome) -> float:

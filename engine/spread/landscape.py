@@ -117,7 +117,7 @@ class Landscape(SpreadProblem):
             2 * is_protected,
             self._points["name"].to_numpy(object)[self._outline_row],
             GREENS,
-            "Schematic: the patches have no place on Earth" * self._is_schematic,
+            "Schematic: the patches have no coordinate system" * self._is_schematic,
             outlined_site=self._outline_row,
         )
 
