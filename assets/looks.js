@@ -1,10 +1,11 @@
 // How each kind of point is drawn, in drawing order. A radius is in units that grow with the zoom.
 // A point with no colour takes its row's shade; one with a letter is a badge on the markers' canvas.
+// Quiet ones come first, and are left out while the map is crowded.
 
 export const POINT_LOOKS = {
-  barrier: { radius: 1.3, colour: "#8b949b", key: "Other barrier" },
-  crossing: { radius: 1.1, colour: "#7d868d", key: "Crossing" },
-  action: { radius: 1.3, colour: "#8b949b", key: "Action" },
+  barrier: { radius: 1.3, colour: "#8b949b", key: "Other barrier", isQuiet: true },
+  crossing: { radius: 1.1, colour: "#7d868d", key: "Crossing", isQuiet: true },
+  action: { radius: 1.3, colour: "#8b949b", key: "Action", isQuiet: true },
   parcel: { radius: 1, colour: "#aab0b0", key: "Parcel" },
   reserve: { letter: "R", colour: "#1f7a3e", key: "Protected" },
   dam: { radius: 2.4, colour: "#3c4650", key: "Dam" },

@@ -20,6 +20,9 @@ const LOOKS = {
   selected: { shape: ring, size: 13, stroke: "#1d2730", width: 2 },
 };
 
+const MOST_DRAWN_IN_FULL = 3000;
+const CELL_PX = 7;
+
 const northing = (lat) => Math.log(Math.tan(Math.PI / 4 + (lat * Math.PI) / 360));
 
 // A marker's place: [lon, lat], and how much larger than usual it is.
@@ -55,11 +58,18 @@ export function markersOver(map) {
       // Crowds shrink so that the river shows through, and grow back as the user zooms in.
       const room = 1.25 ** (map.getZoom() - homeZoom) * Math.min((120 / list.length) ** 0.3, 1);
       const radius = ratio * look.size * (look.scales ? Math.min(Math.max(room, 0.3), 1.4) : 1);
+      // In a large crowd, one marker stands for all in its cell.
+      const cell = CELL_PX * ratio;
+      const columns = Math.ceil(width / cell);
+      const isTaken = list.length > MOST_DRAWN_IN_FULL ? new Uint8Array(columns * Math.ceil(height / cell)) : null;
       pen.beginPath();
       for (const { east, north, size } of list) {
         const x = width / 2 + (east - centre.east) * pixelsPerRadian;
         const y = height / 2 - (north - centre.north) * pixelsPerRadian;
-        if (x < -20 || y < -20 || x > width + 20 || y > height + 20) continue;
+        if (x < 0 || y < 0 || x >= width || y >= height) continue;
+        const at = Math.floor(y / cell) * columns + Math.floor(x / cell);
+        if (isTaken?.[at]) continue;
+        if (isTaken) isTaken[at] = 1;
         trace(look.shape, x, y, radius * size);
       }
       pen.lineJoin = "bevel";

@@ -5,6 +5,8 @@ import { channels, POINT_LOOKS } from "./looks.js";
 import { spot, viewOf } from "./markers.js";
 import { FRAGMENT_SHADER, TEXTURE_WIDTH, VERTEX_SHADER } from "./shaders.js";
 
+const MOST_AT_HOME = { vertices: 120_000, points: 20_000 };
+
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
 function compile(gl) {
@@ -57,6 +59,7 @@ export function shadedLayer(map, { kind, style, ramp, shades: shadeCount }, site
   const homeZoom = map.getZoom();
   const roomy = clamp(45 / Math.sqrt(sites.ids.length), 0.55, 2.2);
   const vertices = withSites(lines, sites);
+  const quietPoints = sites.kinds.filter((own) => POINT_LOOKS[own].isQuiet).length;
   const waiting = { vertices, shades: new Uint8Array(sites.ids.length) };
   const places = {};
   let program, textures, nothing;
@@ -103,8 +106,12 @@ export function shadedLayer(map, { kind, style, ramp, shades: shadeCount }, site
       gl.bindVertexArray(nothing);
       const isOverview = setUniforms(gl) * sites.tolerance < 0.6;
       const draw = (start, stop) => gl.drawArrays(gl.TRIANGLES, 6 * start, 6 * (stop - start));
-      if (isOverview) draw(0, sites.coarse);
-      draw(isOverview ? lines.length / 4 : sites.coarse, vertices.length / 4);
+      // Lines come narrowest first and quiet points first, so a crowded view skips the start of each.
+      const room = 4 ** Math.max(map.getZoom() - homeZoom, 0);
+      const [start, stop] = isOverview ? [0, sites.coarse] : [sites.coarse, lines.length / 4];
+      draw(stop - Math.ceil((stop - start) * Math.min((room * MOST_AT_HOME.vertices) / sites.coarse, 1) || 0), stop);
+      const isCrowded = vertices.length - lines.length > 4 * room * MOST_AT_HOME.points;
+      draw(lines.length / 4 + (isCrowded ? quietPoints : 0), vertices.length / 4);
     },
     shade(shades) {
       waiting.shades = shades;

@@ -58,6 +58,7 @@ Object.assign(commands, {
   },
   refine: () => undoably({ question: "budget", amount: budgetShown(), refined: [...(state.scenario.refined ?? []), budgetShown()] }),
   showRoute: ({ lines }) => state.selected && markRoute(lines),
+  notice: ({ text }) => setText("problem", text),
   compareWith: ({ scenario }) => update({ compare: scenario }),
   stopComparing: () => update({ compare: null }),
   why({ barrier }) {

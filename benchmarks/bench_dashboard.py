@@ -7,7 +7,7 @@ import time
 from itertools import pairwise
 
 import numpy as np
-from measuring import heading, report, synthetic_river
+from measuring import heading, report, synthetic_river, timed
 from playwright.sync_api import sync_playwright
 
 from river_explorer.engine import solve
@@ -65,9 +65,16 @@ def longest_task_per_step(browser, tab, script, argument):
     ]
 
 
-def slider_steps(browser):
-    heading("Locks and slider steps: 18,550 synthetic lines, 8,162 barriers, software rendering")
-    with serving(solve(synthetic_river())) as address, browser.new_context() as context:
+def slider_steps(browser, barriers):
+    frontier = solve(synthetic_river(barriers))
+    heading(f"{barriers:,} barriers on {barriers * 18_550 // 8_162:,} lines, drawn in software")
+    started = time.perf_counter()
+    with serving(frontier) as address, browser.new_context() as context:
+        page = context.new_page()
+        page.goto(address)
+        page.wait_for_function(SHOWN, polling=50)
+        report("from the solve to the map and figures", f"{time.perf_counter() - started:.1f} s")
+        page.close()
         tab = Tab(context, address)
         locks(tab)
         sizes = []
@@ -86,6 +93,8 @@ def slider_steps(browser):
         report("requests per step", f"{(len(tab.requests) - seen) / (len(steps) + 1):.2f}")
         report("largest reply (the table, when the hand pauses)", f"{max(sizes) / 1e3:.0f} kB")
         report("geometry requests", sum("drawing" in url for url in tab.requests[seen:]))
+        if barriers > 10_000:
+            return
         redraw = tab.page.evaluate(REDRAW_TRACES)
         report(
             "redrawing the lines as a Plotly trace",
@@ -112,6 +121,15 @@ def locks(tab):
             tab.settle()
         figures = f"{np.median(times):.0f}, {max(times):.0f} ms"
         report(f"a lock to new figures, {budget} budget: median, slowest", figures)
+
+
+def help_time():
+    heading("--help")
+    bare, ours = (
+        timed(subprocess.run, [sys.executable, *words], capture_output=True, repeats=9)[0]
+        for words in (["-c", ""], ["-m", "river_explorer.cli", "--help"])
+    )
+    report("time, and ÷ Python's own start", f"{ours:.2f} s, {ours / bare:.1f}×")
 
 
 def warm_start(browser):
@@ -148,5 +166,7 @@ def warm_start(browser):
 
 with sync_playwright() as playwright:
     chromium = launch(playwright)
+    help_time()
     warm_start(chromium)
-    slider_steps(chromium)
+    slider_steps(chromium, 8_162)
+    slider_steps(chromium, 88_000)

@@ -11,6 +11,8 @@ for seed in (1, 2, 3):
     river = synthetic_river(seed=seed)
     seconds, frontier = timed(solve, river, repeats=5)
     report("every budget and subtree", f"{seconds:.2f} s")
+    rough_seconds, rough = timed(solve, river, epsilon=0.005, repeats=5)
+    report("  with epsilon 0.005", f"{rough_seconds:.3f} s")
     if seed == 1:
         report("peak memory of the process, before HiGHS runs", f"{peak_megabytes():.0f} MB")
     budgets = river.total_cost * np.geomspace(1e-4, 1, 300)
@@ -28,6 +30,7 @@ for seed in (1, 2, 3):
             f"{name} {other.at_budget(budget).gain / best.gain:.2%}"
             for name, other in (
                 ("tables", frontier),
+                ("epsilon 0.005", rough),
                 ("greedy", solve(river, method="greedy")),
                 ("ranking", solve(river, method="ranking")),
             )
@@ -35,3 +38,6 @@ for seed in (1, 2, 3):
         report(f"HiGHS at the {share:.0%} budget, to a 0.1% gap", f"{spent:.1f} s")
         report("  share of its gain", ", ".join(gains))
     report("HiGHS's mean for one budget ÷ tables", f"{np.mean(highs_seconds) / seconds:.1f}×")
+    report("  with epsilon 0.005", f"{np.mean(highs_seconds) / rough_seconds:.1f}×")
+    least = min(rough.at_budget(b).gain / (frontier.at_budget(b).gain or 1) for b in budgets)
+    report("  its least share of the default's gain, over 300 budgets", f"{least:.2%}")

@@ -9,7 +9,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from river_explorer.engine import read_river
+from river_explorer.engine import read_river, solve
 from river_explorer.sample_data.generate import write_sample
 
 DISSERTATION_SIZE = 8_162
@@ -58,3 +58,18 @@ def heading(text):
 
 def report(label, figure):
     print(f"  {label:58} {figure}", flush=True)
+
+
+def against_baselines(problem, budget, methods, **options):
+    """One budget, timed from the problem as it was read, beside each baseline."""
+    seconds, plan = timed(lambda: solve(problem, budgets=[budget], **options).at_budget(budget))
+    margin = plan.interval[1] - plan.value
+    report(
+        "one budget: time, held-out value", f"{seconds:.1f} s, {plan.value:,.1f} ± {margin:,.1f}"
+    )
+    report("  with no action", f"{plan.baseline:,.1f}")
+    for method in methods:
+        spent, other = timed(solve(problem, method=method, **options).at_budget, budget)
+        figures = f"{spent / seconds:.2f}×, {other.value:,.1f}, {other.gain / plan.gain:.2%}"
+        report(f"  {method}: time ÷ ours, value, share of our gain", figures)
+    return seconds

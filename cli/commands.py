@@ -50,10 +50,17 @@ def main(context: click.Context) -> None:
 @options.scheduler
 @click.option("--port", type=click.IntRange(0, 65535), default=8050, help="The first port to try.")
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@click.option(
+    "--token",
+    envvar="RIVER_EXPLORER_TOKEN",
+    default="",
+    help="Visitors must give this. Needed beyond 127.0.0.1; safer in $RIVER_EXPLORER_TOKEN.",
+)
+@click.option("--allow-host", metavar="NAME", multiple=True, help="A name that visitors will type.")
 @click.option("--no-browser", is_flag=True, help="Do not open a browser.")
 def serve(**flags: Any) -> None:
     """Open the dashboard."""
-    _run("serve", flags)
+    _run("serve", flags, ".serving")
 
 
 @main.command()

@@ -2,7 +2,6 @@
 
 import json
 from dataclasses import replace
-from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -162,36 +161,3 @@ def sample(flags: Flags) -> None:
             flags["folder"], barriers=flags["barriers"], seed=flags["seed"], progress=progress
         )
     click.echo(f"Wrote a synthetic study. Open it with: river-explorer serve {study}")
-
-
-def serve(flags: Flags) -> None:
-    from ..dashboard.open_study import Means, OpenStudy
-    from ..dashboard.server import run_server
-
-    run = Run(flags)
-
-    means = Means(cache=not flags["no_cache"], executor=run.executor)
-
-    @cache
-    def load() -> OpenStudy:
-        solved = run.solved(replace(run.scenario, weights=None))
-        with run.stage("solve") as progress:
-            solved._solve(progress)
-        study = OpenStudy.at_start(
-            solved,
-            run.scenario,
-            reader=run.reader,
-            keep_question=bool(flags["scenario"]),
-            means=means,
-        )
-        study.frontier(study.opening)
-        return study
-
-    is_plain = not any(
-        value for name, value in flags.items() if name not in ("host", "port", "no_browser")
-    )
-    if not is_plain:
-        load()  # Faults in a user's input belong in the terminal, with exit code 2.
-        for kind in run.study.kinds():
-            run.reader.read(kind)
-    run_server(load, flags["host"], flags["port"], open_browser=not flags["no_browser"])

@@ -18,6 +18,7 @@ from . import (
     table_panel,
     whatif,
 )
+from .access import Access
 from .open_study import OpenStudy
 from .parts import command
 from .routes import routes
@@ -40,7 +41,7 @@ _PAGE = """<!DOCTYPE html>
 _STORES = ("view", "scope-view", "selected", "drawer", "why-asked", "ranking-asked", "message")
 
 
-def create_app(load: Callable[[], OpenStudy]) -> Dash:
+def create_app(load: Callable[[], OpenStudy], access: Access | None = None) -> Dash:
     mimetypes.add_type("text/javascript", ".js")  # Windows can map it to text/plain.
     app = Dash(
         __name__,
@@ -55,6 +56,7 @@ def create_app(load: Callable[[], OpenStudy]) -> Dash:
         enable_mcp=False,
     )
     app.server.extensions["river_explorer"] = Workspace(load)
+    (access or Access()).guard(app.server)
     app.server.register_blueprint(routes)
     results = html.Div([curve_panel.layout(), table_panel.layout()], className="results")
     drawer = html.Aside(

@@ -51,7 +51,7 @@ def draw(sketch: Sketch) -> Drawing:
         np.r_[sketch.cut_off, sketch.lines[order]], lambda xy: _mercator(xy) - origin
     )
     rows = np.r_[np.full(len(sketch.cut_off), _CUT_OFF), sketch.line_row[order]]
-    codes = np.r_[np.zeros(len(sketch.cut_off), int), (widths + 8 * name_number)[order]]
+    codes = np.r_[np.zeros(len(sketch.cut_off), int), (np.rint(widths) + 8 * name_number)[order]]
     coarse = _vertices(shapely.simplify(lines, tolerance, preserve_topology=False), rows, codes)
     sites = {
         "origin": origin.tolist(),

@@ -18,7 +18,6 @@ from ..engine.io.values import read_texts
 from ..engine.progress import Progress
 from . import import_form, job_panel, outlet_picker
 from .import_form import Values, field
-from .open_study import OpenStudy
 from .parts import Children, aria, choice_field, command, form, problem, submit, text_field
 from .uploads import Upload
 from .workspace import Workspace, workspace
@@ -166,7 +165,8 @@ class _Opening:
     upload: Upload
     values: Values
 
-    def __call__(self, progress: Progress) -> OpenStudy:
+    def __call__(self, progress: Progress) -> str:
+        """The study's key: a job that is remembered must not keep its study in memory."""
         file = self.upload.study_file()
         study = (
             self.upload.study(file)
@@ -177,12 +177,12 @@ class _Opening:
         problems = [reader.read(kind, progress) for kind in study.kinds()]
         frontier = self.space.means.frontier(problems[0], Scenario(), progress)
         progress("Drawing the map", 1.0)
-        return self.space.add(frontier, reader, study_text(study, self.upload.folder))
+        return self.space.add(frontier, reader, study_text(study, self.upload.folder)).key
 
 
-def _show_result(result: OpenStudy | InputError) -> Children:
-    if isinstance(result, OpenStudy):
-        set_props("opened", {"data": result.key})
+def _show_result(result: str | InputError) -> Children:
+    if isinstance(result, str):
+        set_props("opened", {"data": result})
         return None
     if isinstance(result, UnclearOutletError):
         return outlet_picker.layout(result)

@@ -1,4 +1,4 @@
-"""Long work on a thread of its own, with progress and Cancel."""
+"""Long work on a thread of its own, a few at a time, with progress and Cancel."""
 
 import logging
 import secrets
@@ -10,7 +10,8 @@ from ..engine import InputError
 from ..engine.memo import Memo
 from ..engine.progress import Progress
 
-_MOST_JOBS = 32
+_MOST_JOBS = 64
+_AT_ONCE = 3
 
 
 class CancelledError(Exception):
@@ -18,8 +19,9 @@ class CancelledError(Exception):
 
 
 class Job:
-    def __init__(self, work: Callable[[Progress], Any]) -> None:
-        self.stage, self.share = "Starting", 0.0
+    def __init__(self, work: Callable[[Progress], Any], turns: threading.Semaphore) -> None:
+        self._turns = turns
+        self.stage, self.share = "Waiting for a turn", 0.0
         self.is_cancelled, self.is_done = False, False
         self.result: Any = None
         """What the work returned, or the InputError that stopped it."""
@@ -32,11 +34,13 @@ class Job:
 
     def _run(self, work: Callable[[Progress], Any]) -> None:
         try:
-            self.result = work(self._progress)
+            with self._turns:
+                self._progress("Starting", 0.0)
+                self.result = work(self._progress)
         except CancelledError:
             pass
         except InputError as fault:
-            self.result = fault
+            self.result = fault.with_traceback(None)
         except Exception as fault:
             logging.getLogger(__name__).exception("A job failed")
             self.result = InputError(
@@ -48,10 +52,15 @@ class Job:
 class Jobs:
     def __init__(self) -> None:
         self._jobs: Memo[Job] = Memo(_MOST_JOBS)
+        self._turns = threading.Semaphore(_AT_ONCE)
+        self._unfinished: list[Job] = []
 
     def start(self, work: Callable[[Progress], Any]) -> str:
         key = secrets.token_hex(16)
-        self._jobs.get(key, lambda: Job(work))
+        self._unfinished = [job for job in self._unfinished if not job.is_done]
+        if len(self._unfinished) >= _MOST_JOBS // 2:
+            raise InputError("The server has too much work waiting. Try again in a minute.")
+        self._unfinished.append(self._jobs.get(key, lambda: Job(work, self._turns)))
         return key
 
     def find(self, key: str | None) -> Job | None:

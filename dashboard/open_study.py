@@ -15,6 +15,8 @@ from ..engine.progress import Progress, silent
 from ..engine.solving import prepared
 from .drawing import Drawing, draw
 
+_BYTES_FOR_WHAT_IFS = 8 * 1024**3
+"""Counted as if each were a whole study; most of its tables are in fact shared."""
 VIEW_NAMES = {"river": "Rivers", "roads": "Roads", "landscape": "Land", "graph": "Graph"}
 
 
@@ -58,8 +60,9 @@ class OpenStudy:
         """How far the view that is being opened has got."""
         self._views: Memo[OpenStudy] = Memo(len(VIEW_NAMES))
         self._solved: Memo[Frontier] = Memo(4)
-        self._changed: Memo[Frontier] = Memo(24)
-        self._narrowed: Memo[Frontier] = Memo(48)
+        what_ifs = int(np.clip(_BYTES_FOR_WHAT_IFS / self.problem._footprint(), 4, 64))
+        self._changed: Memo[Frontier] = Memo(what_ifs)
+        self._narrowed: Memo[Frontier] = Memo(2 * what_ifs)
 
     @classmethod
     def at_start(
@@ -86,6 +89,12 @@ class OpenStudy:
     @cached_property
     def fingerprint(self) -> str:
         return fingerprint(self.problem)
+
+    def footprint(self) -> float:
+        """Of all its views."""
+        reader = self._reader
+        problems = map(reader.read, reader.study.kinds()) if reader else [self.problem]
+        return sum(problem._footprint() for problem in problems)
 
     def view_keys(self) -> dict[str, str]:
         """By kind, what to ask the server for."""

@@ -5,7 +5,6 @@ every step would take longer than a frame.
 """
 
 from typing import Any
-from urllib.parse import urlsplit
 
 from flask import Blueprint, Response, abort, request
 
@@ -60,7 +59,7 @@ def new_upload() -> dict[str, Any]:
 @routes.put("/upload/<token>")
 def upload(token: str) -> dict[str, Any]:
     name = request.args.get("name", "")
-    workspace().uploads[token].receive(name, request.stream, request.content_length or 0)
+    workspace().uploads.receive(token, name, request.stream, request.content_length or 0)
     return {}
 
 
@@ -68,14 +67,6 @@ def upload(token: str) -> dict[str, Any]:
 def template() -> Response:
     headers = {"Content-Disposition": "attachment; filename=barriers-template.csv"}
     return Response(TEMPLATE, mimetype="text/csv", headers=headers)
-
-
-@routes.before_app_request
-def refuse_other_sites() -> None:
-    """A page from elsewhere must not be able to upload here, or to ask anything."""
-    origin = request.headers.get("Origin")
-    if origin and urlsplit(origin).netloc != request.host:
-        abort(403)
 
 
 @routes.post("/amount")

@@ -7,36 +7,50 @@ import socket
 import sys
 import threading
 import webbrowser
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
+from urllib.parse import quote
 
 from waitress import create_server
 
 from ..engine import InputError
 from ..engine.io.limits import MOST_UPLOAD_BYTES
+from .access import Access, is_loopback
 from .app import create_app
 from .open_study import OpenStudy
 
 _PORTS_TRIED = 100
 
 
-def run_server(load: Callable[[], OpenStudy], host: str, port: int, *, open_browser: bool) -> None:
-    server, address = make_server(load, host, port)
+def access_for(host: str, token: str, allowed: Sequence[str]) -> Access:
+    """Beyond loopback, the machine's own name is allowed too, and that takes a token."""
+    own = [] if is_loopback(host) else [host, socket.gethostname()]
+    return Access(token, (*allowed, *own))
+
+
+def run_server(
+    load: Callable[[], OpenStudy], host: str, port: int, access: Access, *, open_browser: bool
+) -> None:
+    server, address = make_server(load, host, port, access)
     print(f"River Explorer is running at {address}  (Ctrl+C stops it)", flush=True)
     if open_browser:
-        threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+        link = f"{address}?token={quote(access.token)}" if access.token else address
+        threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
     with contextlib.suppress(KeyboardInterrupt):
         server.run()
 
 
-def make_server(load: Callable[[], OpenStudy], host: str, port: int) -> tuple[Any, str]:
+def make_server(
+    load: Callable[[], OpenStudy], host: str, port: int, access: Access | None = None
+) -> tuple[Any, str]:
     """A server that is listening but not yet running, and its address."""
     listener = _listen(host, port)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     server = create_server(
-        create_app(load).server,
+        create_app(load, access).server,
         sockets=[listener],
-        threads=8,
+        threads=32,
+        connection_limit=400,
         max_request_body_size=MOST_UPLOAD_BYTES + 1,
     )
     shown = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)

@@ -12,6 +12,8 @@ from ..engine.io.plan_files import NOT_ADDITIVE
 from .workspace import Look, View, look_at
 
 Rows = list[dict[str, Any]]
+_MOST_ROWS = 2_000
+_NOTE = "the biggest loss if dropped comes first; these losses do not add up"
 
 
 def layout() -> html.Section:
@@ -41,9 +43,7 @@ def layout() -> html.Section:
         },
         style={"height": "100%"},
     )
-    note = html.Small(
-        "the biggest loss if dropped comes first; these losses do not add up", title=NOT_ADDITIVE
-    )
+    note = html.Small(_NOTE, id="table-note", title=NOT_ADDITIVE)
     return html.Section(
         [
             html.H2(["Projects", note]),
@@ -59,6 +59,9 @@ def register(app: Dash) -> None:
     def show_table(view: View) -> tuple[Rows, Rows]:
         try:
             look = look_at(view)
+            is_cut = len(look.plan._chosen) > _MOST_ROWS
+            cut = f"the {_MOST_ROWS:,} with the biggest loss if dropped; Export has them all"
+            set_props("table-note", {"children": cut if is_cut else _NOTE})
             return rows(look), columns(look)
         except InputError:
             return [], []
@@ -76,16 +79,16 @@ def rows(look: Look) -> Rows:
         row["must"] = row["id"] in look.frontier._changes.lock_in
     if not look.other:
         return ours
-    theirs = {row["id"]: row for row in _rows(look.other.plan)}
+    mine, theirs = ({p.id: p.action for p in each.plan.actions} for each in (look, look.other))
     for row in ours:
-        twin = theirs.pop(row["id"], None)
-        same = twin is not None and twin["action"] == row["action"]
-        row["side"] = "Both" if same else f"Other: {twin['action']}" if twin else "This only"
-    return ours + [row | {"side": "Other only"} for row in theirs.values()]
+        action = theirs.get(row["id"])
+        row["side"] = {None: "This only", row["action"]: "Both"}.get(action, f"Other: {action}")
+    others = _rows(look.other.plan)
+    return ours + [row | {"side": "Other only"} for row in others if row["id"] not in mine]
 
 
 def _rows(plan: Plan) -> Rows:
-    table, labels = plan.to_dataframe(), plan.problem.labels
+    table, labels = plan.to_dataframe().head(_MOST_ROWS), plan.problem.labels
     shown: pd.DataFrame = table[["id", "name", "action", "cost", "loss_if_dropped"]]
     return shown.assign(
         cost_text=[wording.money(cost, labels) for cost in table["cost"]],

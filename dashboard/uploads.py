@@ -4,6 +4,8 @@ import atexit
 import secrets
 import shutil
 import tempfile
+import threading
+import time
 import zipfile
 from contextlib import suppress
 from pathlib import Path
@@ -17,18 +19,21 @@ from ..engine.io.study import Study
 from ..engine.io.study_file import read_study
 from ..engine.io.table import Table
 
-_MOST_UPLOADS = 16
+_MOST_UPLOADS = 64
+_MOST_BYTES = 12 * 1024**3
+_PREFIX = "river-explorer-upload-"
+_STALE_SECONDS = 7 * 24 * 3600
 _NOT_TABLES = (*SHAPEFILE_PARTS, ".toml", ".sbn", ".sbx", ".qix", ".qmd", ".xml")
 
 
 class Upload:
     def __init__(self) -> None:
-        self.folder = Path(tempfile.mkdtemp(prefix="river-explorer-"))
+        self.folder = Path(tempfile.mkdtemp(prefix=_PREFIX))
+        self.size = 0
         self._contents: dict[Path, list[Table | InputError]] = {}
 
     def receive(self, name: str, stream: IO[bytes], size: int) -> None:
-        held = sum(path.stat().st_size for path in self.folder.rglob("*"))
-        limits.check_bytes("This upload", held + size, limits.MOST_UPLOAD_BYTES)
+        limits.check_bytes("This upload", self.size + size, limits.MOST_UPLOAD_BYTES)
         path = self.folder / safe_name(name)
         if path.is_dir():
             raise InputError(f"{path.name} is already here, as a folder.")
@@ -41,6 +46,7 @@ class Upload:
                 unpack(path, self.folder)
             finally:
                 path.unlink()
+        self.size = sum(path.stat().st_size for path in self.folder.rglob("*"))
 
     def contents(self) -> tuple[list[Table], list[str]]:
         """A preview of every table, and why the other files cannot be read."""
@@ -91,24 +97,43 @@ def _holds_a_study(path: Path) -> bool:
 
 
 class Uploads:
-    """The latest few uploads. An open study no longer needs its files."""
+    """The latest uploads, up to a limit in bytes. An open study no longer needs its files."""
 
     def __init__(self) -> None:
         self._by_token: dict[str, Upload] = {}
+        self._lock = threading.Lock()
         atexit.register(self._keep_latest, 0)
+        _remove_those_of_killed_servers()
 
     def start(self) -> str:
         self._keep_latest(_MOST_UPLOADS - 1)
         token = secrets.token_hex(16)
-        self._by_token[token] = Upload()
+        with self._lock:
+            self._by_token[token] = Upload()
         return token
 
     def __getitem__(self, token: str) -> Upload:
-        if token not in self._by_token:
-            raise InputError('These files are no longer on the server. Press "Start again".')
-        return self._by_token[token]
+        with self._lock:
+            if token not in self._by_token:
+                raise InputError('These files are no longer on the server. Press "Start again".')
+            self._by_token[token] = self._by_token.pop(token)
+            return self._by_token[token]
+
+    def receive(self, token: str, name: str, stream: IO[bytes], size: int) -> None:
+        self[token].receive(name, stream, size)
+        self._keep_latest(_MOST_UPLOADS)
 
     def _keep_latest(self, count: int) -> None:
-        for token in list(self._by_token)[::-1][count:]:
-            if upload := self._by_token.pop(token, None):
-                shutil.rmtree(upload.folder, ignore_errors=True)
+        with self._lock:
+            held = 0
+            for age, (token, upload) in enumerate(reversed(list(self._by_token.items()))):
+                held += upload.size
+                if age >= count or (age and held > _MOST_BYTES):
+                    shutil.rmtree(self._by_token.pop(token).folder, ignore_errors=True)
+
+
+def _remove_those_of_killed_servers() -> None:
+    for folder in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*"):
+        with suppress(OSError):
+            if time.time() - folder.stat().st_mtime > _STALE_SECONDS:
+                shutil.rmtree(folder)

@@ -20,7 +20,8 @@ from .jobs import Jobs
 from .open_study import Means, OpenStudy
 from .uploads import Uploads
 
-_MOST_STUDIES = 12
+_MOST_STUDIES = 64
+_MOST_BYTES = 4 * 1024**3
 
 View = dict[str, Any]
 """As the browser keeps it: the study's key, the scenario, and any scenario to compare it with."""
@@ -55,7 +56,9 @@ class Workspace:
     def add(self, frontier: Frontier, reader: Reader, study_file: str) -> OpenStudy:
         """Only the tab that is told the key can see the study."""
         study = OpenStudy(secrets.token_hex(16), frontier, reader, study_file, self.means)
-        return self._opened.get(study.key, lambda: study)
+        self._opened.get(study.key, lambda: study)
+        self._opened.forget_beyond(_MOST_BYTES, OpenStudy.footprint)
+        return study
 
 
 @dataclass(frozen=True, eq=False)

@@ -37,6 +37,15 @@ class Memo(Generic[Value]):
                 result.set_exception(fault)
         return result.result()
 
+    def forget_beyond(self, most: float, weigh: Callable[[Value], float]) -> None:
+        """Keep the latest result, and as many before it as weigh at most this together."""
+        with self._lock:
+            held = 0.0
+            for age, (key, result) in enumerate(reversed(list(self._results.items()))):
+                held += weigh(result.result()) if result.done() else 0
+                if age and held > most:
+                    del self._results[key]
+
     def peek(self, key: Hashable) -> Value | None:
         with self._lock:
             if key not in self._results:

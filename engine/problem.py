@@ -106,6 +106,10 @@ class Problem(ABC):
     def _size_in_words(self) -> str: ...
 
     @abstractmethod
+    def _footprint(self) -> float:
+        """About how many bytes it takes once it is solved and drawn."""
+
+    @abstractmethod
     def _edited(self, edit: Edit) -> Self: ...
 
     @abstractmethod

@@ -7,7 +7,7 @@ import pandas as pd
 
 from .arrays import Floats, Ints, Shapes, Texts
 
-WIDTH_CLASSES = 7
+WIDEST = 6
 RAMP_STOPS = (0.0, 0.15, 0.4, 0.7, 1.0)
 BLUES = ("#c2c8c6", "#9cc3de", "#4a94c8", "#1b5e9b", "#082a55")
 PURPLES = ("#a9bcc6", "#bfa3d1", "#b45cb0", "#821c7a", "#3f0340")
@@ -27,7 +27,8 @@ class Sketch:
     """Columns id, name, kind, lon, lat. assets/looks.js says how each kind is drawn."""
     lines: Shapes
     line_row: Ints
-    line_width: Ints
+    line_width: Floats
+    """From 0 to WIDEST. The narrowest are left out first when the map is crowded."""
     line_name: Texts
     ramp: tuple[str, ...]
     """The colours at RAMP_STOPS."""
@@ -42,9 +43,8 @@ class Sketch:
         return self.points[["lon", "lat"]].to_numpy(float)
 
 
-def width_classes(size: Floats) -> Ints:
-    share = size / (size.max(initial=0) or 1)
-    return np.rint(share**0.3 * (WIDTH_CLASSES - 1)).astype(np.int64)
+def widths_for(size: Floats) -> Floats:
+    return WIDEST * (size / (size.max(initial=0) or 1)) ** 0.3
 
 
 def straight_lines(paths: Floats) -> Shapes:

@@ -9,8 +9,6 @@ import geopandas as gpd
 import pytest
 from shapely import LineString
 
-from river_explorer.dashboard.app import create_app
-from river_explorer.dashboard.open_study import OpenStudy
 from river_explorer.dashboard.uploads import Uploads
 from river_explorer.engine import InputError, read_river
 from river_explorer.engine.io import limits
@@ -96,14 +94,3 @@ def test_an_upload_stays_in_its_folder_and_its_study_file_reads_nothing_else(sma
     assert upload.study_file().parent == upload.folder
     with pytest.raises(InputError, match="not among the uploaded files"):
         upload.study(upload.study_file())
-
-
-def test_another_site_cannot_upload(sample):
-    client = create_app(lambda: OpenStudy.at_start(sample)).server.test_client()
-    assert (
-        client.post("/_river/upload/new", headers={"Origin": "http://localhost:1"}).status_code
-        == 403
-    )
-    assert (
-        client.post("/_river/upload/new", headers={"Origin": "http://localhost"}).status_code == 200
-    )

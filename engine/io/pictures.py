@@ -36,7 +36,7 @@ def map_svg(sketch: Sketch, plan: Plan) -> str:
     colours = (*sketch.ramp, _UNSHADED)
     shade = np.where(np.isnan(shades), -1, np.digitize(shades, _RAMP_EDGES))
     lines = shapely.simplify(shapely.transform(sketch.lines[shown], on_page), 0.4)
-    looks = np.c_[shade[sketch.line_row], sketch.line_width][shown]
+    looks = np.c_[shade[sketch.line_row], np.rint(sketch.line_width).astype(int)][shown]
     parts = [f'<rect width="{_WIDTH}" height="{_MAP_HEIGHT}" fill="#f6f5f0"/>']
     for colour, width in np.unique(looks, axis=0):
         alike = lines[(looks == (colour, width)).all(axis=1)]

@@ -1,6 +1,7 @@
 """Tables to files, in which users' text stays text."""
 
 import json
+import os
 import re
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -34,6 +35,8 @@ def whole_file(path: Path) -> Iterator[Path]:
     try:
         with tempfile.TemporaryDirectory(dir=path.parent, prefix=".writing-") as folder:
             yield Path(folder) / path.name
+            with (Path(folder) / path.name).open("r+b") as file:
+                os.fsync(file.fileno())
             (Path(folder) / path.name).replace(path)
     except OSError as fault:
         raise InputError(f"{path} cannot be written: {fault.strerror}.") from None

@@ -94,6 +94,9 @@ class River(Problem):
     def _size_in_words(self) -> str:
         return counted(self._is_barrier.sum(), "barrier")
 
+    def _footprint(self) -> float:
+        return 6_000.0 * len(self) + 1_500 * (len(self.streams.lines) if self.streams else 0)
+
     def _edited(self, edit: Edit) -> Self:
         return edited(self, edit)
 

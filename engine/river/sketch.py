@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..sketch import BLUES, Sketch, straight_lines, width_classes
+from ..sketch import BLUES, Sketch, straight_lines, widths_for
 from .network import River, Streams, sum_above, sum_below
 
 _NOTES = {
@@ -31,7 +31,7 @@ def sketch_of(river: River) -> Sketch:
         sites,
         streams.lines,
         streams.region,
-        width_classes(streams.km_above),
+        widths_for(streams.km_above),
         streams.name,
         BLUES,
         _NOTES.get(style, ""),

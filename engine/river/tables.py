@@ -152,7 +152,7 @@ def _walk_back(shelf: Shelf, steps: Steps, first_action: Ints, top_step: int, en
         step, index = stack.pop()
         if not is_folded(shelf[step]) and shelf[step][index]["gain"] == 0:
             continue
-        left, right = pointers(shelf[step], index)
+        left, right = pointers(shelf[step], int(index))
         if steps.barrier[step] == NONE:
             stack.append((steps.right[step], np.int64(right)))
         elif right > 0:

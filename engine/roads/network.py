@@ -14,7 +14,7 @@ from ..errors import counted
 from ..plan import Effect, Shading
 from ..sampled.problem import Card, SampledProblem, content_of, from_to
 from ..sampled.sample import Outcome
-from ..sketch import PURPLES, Sketch, width_classes
+from ..sketch import PURPLES, Sketch, widths_for
 from . import sample
 from .core import Core, core_of
 from .parts import Floods, Hub, Links, Risks, Trips
@@ -53,6 +53,9 @@ class Roads(SampledProblem):
 
     def _own_measures(self) -> dict[str, Floats]:
         return {"survival": self._survival[0]}
+
+    def _footprint(self) -> float:
+        return 5e7 + 2_000.0 * len(self._links.time) + 8_000 * len(self._risks.link)
 
     def _content(self) -> Iterator[bytes]:
         trips, hubs = self._trips, (hub.nodes for hub in self._hubs)
@@ -143,7 +146,7 @@ class Roads(SampledProblem):
             self._points,
             links.lines,
             len(self._points) + np.arange(len(links.time)),
-            np.where(self._traffic > 0, np.maximum(width_classes(self._traffic), 1), 0),
+            np.where(self._traffic > 0, np.maximum(widths_for(self._traffic), 1), 0),
             links.name,
             PURPLES,
             "Schematic: the nodes have no coordinate system" * self._is_schematic,

@@ -136,7 +136,7 @@ class Graph(SpreadProblem):
             pd.concat(points, ignore_index=True),
             straight_lines(xy[self._ends]),
             self._first_node + self._ends[:, 1],
-            np.full(len(self._ends), int(len(self._ends) < 2_000)),
+            np.full(len(self._ends), float(len(self._ends) < 2_000)),
             np.full(len(self._ends), "", dtype=object),
             BLUES,
             note,

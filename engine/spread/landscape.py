@@ -114,7 +114,7 @@ class Landscape(SpreadProblem):
             self._points,
             self._outlines,
             len(self._points) + is_protected,
-            2 * is_protected,
+            2.0 * is_protected,
             self._points["name"].to_numpy(object)[self._outline_row],
             GREENS,
             "Schematic: the patches have no coordinate system" * self._is_schematic,

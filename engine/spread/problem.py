@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ..sampled.problem import SampledProblem, content_of
 from ..sampled.sample import Sample
-from .sample import SpreadSample, held_out_count
+from .sample import SpreadSample, bytes_a_word, held_out_count
 from .web import WORD, Edges, Web
 
 
@@ -13,6 +13,10 @@ from .web import WORD, Edges, Web
 class SpreadProblem(SampledProblem):
     _web: Web
     _edges: Edges
+
+    def _footprint(self) -> float:
+        words = 2 * held_out_count(self._web, self._edges) / WORD
+        return words * bytes_a_word(self._web, self._edges)
 
     def _content(self) -> Iterator[bytes]:
         return content_of(self, (*self._web, *self._edges))

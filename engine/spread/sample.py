@@ -27,6 +27,10 @@ def size_of(web: Web, edges: Edges) -> float:
     return (len(web.start_first) - 1) * (edges.expected_live() + 3 * len(web.gate))
 
 
+def bytes_a_word(web: Web, edges: Edges) -> float:
+    return 24 * edges.expected_live() + 16 * len(web.gate)
+
+
 def held_out_count(web: Web, edges: Edges) -> int:
     return WORD * int(np.clip(_HELD_OUT_SIZE / size_of(web, edges), 2, 160))
 
@@ -36,7 +40,7 @@ class SpreadSample(ScoringSample):
         self.is_exact = bool((edges.chance >= 1).all())
         count = 1 if self.is_exact else count
         words = -(-count // WORD)
-        if words * (24 * edges.expected_live() + 16 * len(web.gate)) > _MOST_BYTES:
+        if words * bytes_a_word(web, edges) > _MOST_BYTES:
             raise InputError(
                 f"{count:,} scenarios of this size would not fit in memory. Ask for fewer samples "
                 "or years, or a shorter dispersal."
