@@ -8,7 +8,7 @@ run: .venv/installed
 
 test: .venv/installed
 	$(BIN)/python tests/browsing.py
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2
 
 # mypy needs the folders under their installed name, which a link provides.
 lint: .venv/installed

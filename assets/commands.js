@@ -50,13 +50,19 @@ function closeMenus(except) {
 document.addEventListener("click", publish, { capture: true });
 
 document.addEventListener("click", ({ target }) => {
+  const menu = target.closest("details.menu");
   closeMenus(target.closest("summary")?.parentElement);
+  if (menu && !target.closest("summary")) menu.querySelector("summary").focus();
   const button = target.closest("[data-do]");
   if (button) commands[button.dataset.do](button.dataset);
 });
 
 document.addEventListener("keydown", ({ key }) => {
   if (key !== "Escape") return;
-  closeMenus();
-  commands.deselect();
+  const menu = document.querySelector("details.menu[open]");
+  if (menu) {
+    closeMenus();
+    menu.querySelector("summary").focus();
+  } else if (state.selected) commands.deselect();
+  else if (state.drawer && !document.querySelector(".backdrop.open")) update({ drawer: "" });
 });

@@ -18,7 +18,7 @@ const saved = remembered();
 const opening = studyToOpen(saved);
 await eventually(() => byId("slider-slot"));
 setTimeout(explainMissingMap, 10_000);
-const [{ openStudy }] = await Promise.all(["answers", "map_pointer", "commands", "forms", "upload", "report", "what_ifs", "kept", "views"].map((name) => import(`./${name}.js`)));
+const [{ openStudy }] = await Promise.all(["answers", "map_pointer", "commands", "forms", "upload", "report", "what_ifs", "kept", "views", "finding", "focus"].map((name) => import(`./${name}.js`)));
 const study = await opening;
 if (study.error) setText("problem", study.error);
 else await openStudy(study, saved);

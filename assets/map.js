@@ -73,16 +73,17 @@ export function markRoute(lines) {
 
 export function fit(box, { animate = true } = {}) {
   if (!box) return;
-  map.fitBounds(box, { padding: 28, maxZoom: 14.5, animate, duration: 600 });
+  map.fitBounds(box, { padding: innerWidth > 760 ? 28 : 10, maxZoom: 14.5, animate, duration: 600 });
 }
 
 export function reveal(point, { closely = false } = {}) {
   if (!point) return;
   const { x, y } = map.project(point);
   const { clientWidth, clientHeight } = map.getContainer();
-  const isInSight = x > 30 && y > 30 && y < clientHeight - 30 && x < clientWidth - 360;
+  const cardWidth = innerWidth > 760 ? 360 : 0;
+  const isInSight = x > 30 && y > 30 && y < clientHeight - 30 && x < clientWidth - cardWidth;
   if (closely) map.easeTo({ center: point, zoom: Math.max(map.getZoom(), 14), duration: 600 });
-  else if (!isInSight) map.easeTo({ center: point, offset: [-Math.min(150, clientWidth / 4), 0], duration: 500 });
+  else if (!isInSight) map.easeTo({ center: point, offset: [-Math.min(cardWidth / 2, clientWidth / 4), 0], duration: 500 });
 }
 
 export function showBasemap(on = !map.getLayer("basemap")) {

@@ -2,7 +2,7 @@
 // once, and a slider step sends it one byte a row, whatever the number of lines.
 
 import { channels, POINT_LOOKS } from "./looks.js";
-import { spot, viewOf } from "./markers.js";
+import { spot, symbolScale, viewOf } from "./markers.js";
 import { FRAGMENT_SHADER, TEXTURE_WIDTH, VERTEX_SHADER } from "./shaders.js";
 
 const MOST_AT_HOME = { vertices: 120_000, points: 20_000 };
@@ -66,7 +66,7 @@ export function shadedLayer(map, { kind, style, ramp, shades: shadeCount }, site
 
   function setUniforms(gl) {
     const { centre, pixelsPerRadian, width, height, ratio } = viewOf(map);
-    const growth = ratio * clamp(1.22 ** (map.getZoom() - homeZoom), 0.6, 2.4);
+    const growth = symbolScale(width, ratio) * clamp(1.22 ** (map.getZoom() - homeZoom), 0.6, 2.4);
     const place = (name) => (places[name] ??= gl.getUniformLocation(program, name));
     gl.uniform2f(place("centre"), centre.east - sites.origin[0], centre.north - sites.origin[1]);
     gl.uniform2f(place("screen"), width, height);

@@ -24,6 +24,16 @@ onChange((changes) => {
   if ("study" in changes) window.dash_clientside.set_props("table", { rowData: [] });
 });
 grid.addEventListener("rowDataUpdated", highlight);
+// The arrow keys move among the cells; Tab leaves the table, however long it is.
+for (const option of ["tabToNextCell", "tabToNextHeader"]) grid.setGridOption(option, () => false);
+// A narrow table drops its last columns rather than cutting them off.
+for (const event of ["newColumnsLoaded", "gridSizeChanged"]) {
+  grid.addEventListener(event, () => {
+    const { clientWidth } = document.querySelector(".grid");
+    grid.setColumnsVisible(["effect"], clientWidth > 640);
+    grid.setColumnsVisible(["loss_if_dropped"], clientWidth > 460);
+  });
+}
 grid.addEventListener("cellClicked", activate);
 grid.addEventListener("cellKeyDown", (press) => {
   if (["Enter", " "].includes(press.event.key) && !press.colDef.editable) activate(press);

@@ -15,9 +15,11 @@ byId("drop").append(picker);
 let upload = null;
 
 function show(isOpen) {
+  const isClosing = !isOpen && dialog.classList.contains("open");
   dialog.classList.toggle("open", isOpen);
   for (const behind of document.querySelectorAll(".side, main")) behind.inert = isOpen;
   if (isOpen) picker.focus();
+  if (isClosing) document.querySelector("[data-do=openImport]").focus();
 }
 
 async function add(files) {

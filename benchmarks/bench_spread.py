@@ -5,7 +5,7 @@ from measuring import DATA, against_baselines, heading, peak_megabytes, report
 
 from river_explorer.engine import read_graph, solve
 
-solve(woodpecker_land(patches=40, parcels=30, years=2), budgets=[1e6])  # Load the kernels.
+solve(woodpecker_land(patches=150, parcels=100, years=2), budgets=[1e6])  # Load the kernels.
 if DATA.is_dir():
     file = DATA / "nethept/NetHEPT.txt"
     solve(read_graph(edges=file), samples=1, method="greedy").at_budget(1)

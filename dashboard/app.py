@@ -1,6 +1,7 @@
 """Putting the panels together."""
 
 import mimetypes
+import sys
 from collections.abc import Callable
 from pathlib import Path
 
@@ -42,6 +43,8 @@ _STORES = ("view", "scope-view", "selected", "drawer", "why-asked", "ranking-ask
 
 
 def create_app(load: Callable[[], OpenStudy], access: Access | None = None) -> Dash:
+    # A request takes Python's lock many times, and would wait 5 ms for a busy thread each time.
+    sys.setswitchinterval(0.001)
     mimetypes.add_type("text/javascript", ".js")  # Windows can map it to text/plain.
     app = Dash(
         __name__,
@@ -66,6 +69,7 @@ def create_app(load: Callable[[], OpenStudy], access: Access | None = None) -> D
             whatif.layout(),
         ],
         className="drawer",
+        tabIndex="-1",
     )
     app.layout = html.Div(
         [

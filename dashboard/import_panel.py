@@ -10,7 +10,6 @@ from ..engine import InputError, Scenario
 from ..engine.io import limits
 from ..engine.io.hydrography.outlet_error import UnclearOutletError
 from ..engine.io.optipass import is_optipass
-from ..engine.io.reader import Reader
 from ..engine.io.settings import Settings
 from ..engine.io.study_file import study_text
 from ..engine.io.table import Table
@@ -18,6 +17,7 @@ from ..engine.io.values import read_texts
 from ..engine.progress import Progress
 from . import import_form, job_panel, outlet_picker
 from .import_form import Values, field
+from .importer import read_all
 from .parts import Children, aria, choice_field, command, form, problem, submit, text_field
 from .uploads import Upload
 from .workspace import Workspace, workspace
@@ -173,9 +173,8 @@ class _Opening:
             if file
             else import_form.study_of(self.upload.contents()[0], self.values)
         )
-        reader = Reader(study)
-        problems = [reader.read(kind, progress) for kind in study.kinds()]
-        frontier = self.space.means.frontier(problems[0], Scenario(), progress)
+        reader = read_all(study, self.upload.size, progress)
+        frontier = self.space.means.frontier(reader.read(study.kinds()[0]), Scenario(), progress)
         progress("Drawing the map", 1.0)
         return self.space.add(frontier, reader, study_text(study, self.upload.folder)).key
 

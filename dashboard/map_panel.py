@@ -45,6 +45,7 @@ def layout() -> html.Div:
                     ),
                 ],
                 className="map-controls",
+                id="map-controls",
             ),
             html.Div(id="years", hidden=True),
             _legend(),
@@ -62,7 +63,7 @@ def layout() -> html.Div:
             ),
             html.Div(id="tooltip", role="tooltip"),
             html.Div("Working…", id="busy", role="status"),
-            html.Div(id="details", className="card", **aria(live="polite")),
+            html.Div(id="details", className="card", tabIndex="-1", **aria(label="Details")),
         ],
         className="map",
     )

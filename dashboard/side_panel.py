@@ -57,7 +57,8 @@ def layout() -> html.Aside:
                     html.Div([html.Span("0"), html.Span(id="slider-end")], className="slider-ends"),
                     html.Div(id="question"),
                     html.Div(id="problem", className="problem", role="alert"),
-                ]
+                ],
+                className="budget",
             ),
             html.Section(
                 [

@@ -100,3 +100,43 @@ def test_the_server_stays_on_loopback_and_steps_to_a_free_port(small_table):
         server.close()
     assert address.startswith("http://127.0.0.1:")
     assert int(address.split(":")[2].strip("/")) == pytest.approx(port + 50, abs=49)
+
+
+def test_by_keyboard_alone_from_the_slider_to_a_lock_and_an_export(open_tab, small_table):
+    tab = open_tab(solve(read_river(barriers=small_table)))
+    keys = tab.page.keyboard
+
+    def tab_to(selector):
+        for _ in range(40):
+            keys.press("Tab")
+            if tab.page.evaluate("(wanted) => document.activeElement.matches(wanted)", selector):
+                return
+        pytest.fail(f"Tab never reaches {selector}")
+
+    def press(key):
+        keys.press(key)
+        tab.settle()
+
+    tab_to("#slider")
+    press("End")
+    assert tab.text("#figure-value") == "9"
+    tab_to("#find")
+    keys.type("c")
+    press("Enter")
+    tab_to("[data-do=lockOut]")
+    press("Enter")
+    assert tab.text("#question") == "1 can't do"
+    press("Escape")
+    assert tab.page.evaluate("document.activeElement.id") == "find"
+    tab_to("#export summary")
+    press("Enter")
+    tab_to("#export button:nth-child(3)")
+    assert "\nC," not in tab.download(lambda: keys.press("Enter")).path().read_text()
+
+
+def test_a_phone_shows_the_map_the_slider_and_the_figure_at_once(open_tab, sample):
+    tab = open_tab(sample)
+    tab.page.set_viewport_size({"width": 390, "height": 844})
+    for part in ("#map", "#slider", "#figure-value"):
+        expect(tab.page.locator(part)).to_be_in_viewport(ratio=1)
+    assert tab.page.evaluate("document.documentElement.scrollWidth") == 390

@@ -12,8 +12,9 @@ from river_explorer.engine.io.study_file import read_study
 DOCS = Path(__file__).parents[1] / "docs"
 
 
-def example(page, language):
-    return re.search(rf"```{language}\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)[1]
+def example(page, language, number=0):
+    text = (DOCS / page).read_text("utf-8")
+    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)[number]
 
 
 @pytest.fixture(autouse=True)
@@ -24,6 +25,25 @@ def in_a_scratch_folder(tmp_path, monkeypatch):
 def test_the_library_example():
     exec(example("commands.md", "python"), {})
     assert "Boulder River" in Path("briefing.html").read_text("utf-8")
+
+
+def test_the_example_of_roads_and_graphs():
+    names = {}
+    exec(example("commands.md", "python", 1), names)
+    assert {"0", "33"} <= {project.id for project in names["frontier"].at_budget(3).actions}
+
+
+def test_the_link_table(write, cli):
+    write("links.csv", example("networks.md", "csv"))
+    write("trips.csv", "origin,destination\ndepot,village\n")
+    command = shlex.split(example("networks.md", "sh").splitlines()[0])[1:]
+    assert cli(*command, "--json").json["baseline"] == pytest.approx(0.4 * 5 + 0.6 * 25, rel=0.02)
+
+
+def test_links_lead_somewhere():
+    for page in (DOCS.parent / "README.md", *DOCS.glob("*.md")):
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), f"{page.name} links to {target}"
 
 
 def test_the_commands(cli):

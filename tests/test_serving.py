@@ -14,9 +14,15 @@ from distributed import Client, LocalCluster, get_task_stream
 from visiting import Visitor
 
 from river_explorer.dashboard import uploads, workspace
+from river_explorer.dashboard.importer import read_all
 from river_explorer.dashboard.wsgi import application
-from river_explorer.engine import InputError, Scenario
+from river_explorer.engine import InputError, Scenario, evaluate
 from river_explorer.engine.cache import cache_folder
+from river_explorer.engine.io.reader import Reader
+from river_explorer.engine.io.study_file import read_study
+from river_explorer.engine.problem import fingerprint
+from river_explorer.engine.progress import silent
+from river_explorer.sample_data.generate import write_sample
 
 TOKEN = "correct-horse-battery-staple"
 
@@ -152,3 +158,15 @@ def test_a_dask_cluster_gives_the_same_answers(cli, small_table, tmp_path):
                 there = cli(*command, "--scheduler", cluster.scheduler_address, "--json").json
             assert len(tasks.data) >= 8
             assert there | {"seconds": 0} == cli(*command, "--json").json | {"seconds": 0}
+
+
+def test_an_import_in_its_own_process_gives_the_same_problems_and_faults(tmp_path):
+    stages, large = [], 10**9
+    study = read_study(write_sample(tmp_path / "sample", barriers=40))
+    reader = read_all(study, large, lambda stage, share: stages.append(stage))
+    (tmp_path / "sample/roads.gpkg").rename(tmp_path / "roads.gpkg")
+    assert "travel" in evaluate(reader.read("river"), ["C-1"]).scores
+    assert "Placing the barriers" in stages
+    with pytest.raises(InputError, match=r"no file .*roads\.gpkg"):
+        read_all(study, large, silent)
+    assert fingerprint(reader.read("river")) == fingerprint(Reader(study).read("river"))

@@ -61,6 +61,7 @@ def map_svg(sketch: Sketch, plan: Plan) -> str:
 
 
 def _badge(x: float, y: float, kind: str) -> str:
+    x += 8 if kind == "station" else -8  # The two often share a site.
     box = f'<path d="M{x - 7:.1f} {y - 7:.1f}h14v14h-14z" fill="{_MARKS[kind]}"/>'
     letter = f'x="{x:.1f}" y="{y + 4:.1f}" text-anchor="middle" fill="white" font-weight="bold"'
     return f"{box}<text {letter}>{kind[0].upper()}</text>"

@@ -45,21 +45,31 @@ class Reader:
     def read(self, kind: str, progress: Progress = silent) -> Problem:
         if kind not in self.study.kinds():
             raise InputError(f"This study has no {MAIN_FILES.get(kind, 'barriers')}.")
-        return self._problems.get(kind, lambda: self._imported(kind, progress))
+        return self._problems.get(kind, lambda: self._with_twin(self._imported(kind, progress)))
+
+    def adopt(self, problem: Problem) -> None:
+        """Take one of the study's problems that another process has read."""
+        self._problems.get(problem._kind, lambda: self._with_twin(problem))
+
+    def _with_twin(self, problem: Problem) -> Problem:
+        twin = _TWINS.get(problem._kind, "")
+        return (
+            replace(problem, _twin=partial(self.read, twin))
+            if twin in self.study.kinds()
+            else problem
+        )
 
     def _imported(self, kind: str, progress: Progress) -> Problem:
-        twin = _TWINS.get(kind, "")
-        read_twin = partial(self.read, twin) if twin in self.study.kinds() else None
         if kind == "river":
-            return replace(import_river(self.study, progress), _twin=read_twin)
+            return import_river(self.study, progress)
         from .networks import graph, job, landscape, roads  # A river needs none of these.
 
         progress("Reading the files", 0.0)
         reading = Reading(self.study.settings)
         work = job.Job(self.study, kind, reading, Columns(self.study, reading))
         if kind == "roads":
-            river = (lambda: cast(River, self.read("river"))) if read_twin else None
-            return replace(roads.roads_from(work, river, progress), _twin=read_twin)
+            river = (lambda: cast(River, self.read("river"))) if self.study.barriers else None
+            return roads.roads_from(work, river, progress)
         return landscape.landscape_from(work) if kind == "landscape" else graph.graph_from(work)
 
 

@@ -178,7 +178,7 @@ class Roads(SampledProblem):
             survival = from_to(*map(wording.percent, self._survival[:, row]))
             using = wording.percent(self._site_traffic[row] / self._trips.weight.sum())
             facts = [
-                ("Survives a flood, if reinforced", survival),
+                ("Survival, today → reinforced", survival),
                 ("On the usual route of", f"{using} of {self._trip_noun}s"),
             ]
             return Card(facts)

@@ -112,7 +112,8 @@ class SampledPlan(Plan):
     def _as_a_side_effect(self) -> str:
         words = self._headline()
         how = "" if self._held_out.is_exact else "an estimated "
-        return f"On the roads: {how}{words.value} ({words.gain}) {words.value_note}."
+        meaning = words.value_note.partition(",")[0]
+        return f"On the roads: {how}{words.value} ({words.gain}) {meaning}."
 
     def _more_figures(self) -> dict[str, Any]:
         samples = {"training": self._trained_on, "held_out": len(self._held_out.weights)}

@@ -12,3 +12,6 @@ class UnclearOutletError(InputError):
         self.ends = ends
         """(lon, lat) of every loose line end, the likeliest mouth first."""
         self.lines = lines
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return UnclearOutletError, (str(self), self.lines, self.ends)

@@ -1,0 +1,68 @@
+"""Reading a large upload in a process of its own.
+
+An import holds Python's lock for long stretches, which would stall every other visitor's slider.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+from dataclasses import replace
+from typing import IO, Any
+
+from ..engine import InputError
+from ..engine.io.reader import Reader
+from ..engine.io.study import Study
+from ..engine.progress import Progress
+
+_SMALL_BYTES = 8 * 1024**2
+"""Below this, starting a process would take longer than the import."""
+
+
+def read_all(study: Study, size: int, progress: Progress) -> Reader:
+    """A reader that has read every one of the study's problems. `size` is that of the files."""
+    reader = Reader(study)
+    if size < _SMALL_BYTES:
+        for kind in study.kinds():
+            reader.read(kind, progress)
+        return reader
+    command = [sys.executable, "-m", __name__]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:
+        assert child.stdin is not None
+        assert child.stdout is not None
+        try:
+            _send(child.stdin, study)
+            for _ in study.kinds():
+                while isinstance(message := pickle.load(child.stdout), tuple):
+                    progress(*message)
+                if isinstance(message, InputError):
+                    raise message
+                reader.adopt(message)
+        except EOFError:
+            raise InputError("The import stopped. The server may be short of memory.") from None
+        finally:
+            child.kill()
+    return reader
+
+
+def _send(pipe: IO[bytes], message: Any) -> None:
+    pickle.dump(message, pipe)
+    pipe.flush()
+
+
+def _serve_the_parent() -> None:
+    pipe = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # Whatever a library prints must not land among the messages.
+    if hasattr(os, "nice"):
+        os.nice(10)
+    reader = Reader(pickle.load(sys.stdin.buffer))
+    try:
+        for kind in reader.study.kinds():
+            problem = reader.read(kind, lambda *stage: _send(pipe, stage))
+            _send(pipe, replace(problem, _twin=None))
+    except InputError as fault:
+        _send(pipe, fault)
+
+
+if __name__ == "__main__":
+    _serve_the_parent()
