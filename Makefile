@@ -8,7 +8,7 @@ run: .venv/installed
 
 test: .venv/installed
 	$(BIN)/python tests/browsing.py
-	$(BIN)/pytest --numprocesses 2
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 # mypy needs the folders under their installed name, which a link provides.
 lint: .venv/installed
@@ -24,5 +24,5 @@ benchmarks: .venv/installed
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
 	touch $@

@@ -81,9 +81,9 @@ export function reveal(point, { closely = false } = {}) {
   const { x, y } = map.project(point);
   const { clientWidth, clientHeight } = map.getContainer();
   const cardWidth = innerWidth > 760 ? 360 : 0;
-  const isInSight = x > 30 && y > 30 && y < clientHeight - 30 && x < clientWidth - cardWidth;
+  const beyond = (at, most) => at - Math.min(Math.max(at, 50), most - 50);
   if (closely) map.easeTo({ center: point, zoom: Math.max(map.getZoom(), 14), duration: 600 });
-  else if (!isInSight) map.easeTo({ center: point, offset: [-Math.min(cardWidth / 2, clientWidth / 4), 0], duration: 500 });
+  else map.panBy([beyond(x, Math.max(clientWidth - cardWidth, 100)), beyond(y, clientHeight)], { duration: 500 });
 }
 
 export function showBasemap(on = !map.getLayer("basemap")) {

@@ -92,6 +92,10 @@ def print_plan(
     click.secho(heading, bold=True)
     says_nothing = plan.budget is None and plan.interval is None
     click.echo(sentences.on_plan(plan) + ("" if says_nothing else f", {plan._quality()}"))
+    if plan._measure.scale != 1:
+        click.echo(
+            f"That is a mean. The value, summed by weight, is {wording.rounded(plan.value)}."
+        )
     for line in filter(None, (plan._headline().other, plan._elsewhere())):
         click.echo(line)
     if bound is not None:
@@ -135,14 +139,17 @@ def print_shares(table: pd.DataFrame, heading: str) -> None:
         click.echo(f"  {len(table) - len(shown):,} more; --out FILE writes them all.")
 
 
-def print_curve(curve: pd.DataFrame, labels: Labels) -> None:
+def print_curve(curve: pd.DataFrame, labels: Labels, measure: wording.Measure) -> None:
     budgets = curve["budget"].to_numpy()
     wanted = budgets[-1] * np.linspace(0, 1, _ROWS_SHOWN) ** 3
     shown = curve.iloc[
         np.unique(np.searchsorted(budgets, np.maximum(wanted, budgets[0]), "right") - 1)
     ]
     rows = [
-        (wording.money(row.budget, labels), wording.rounded(row.value))
+        (
+            wording.money(row.budget, labels),
+            wording.rounded(row.value) + measure.as_a_mean(row.value),
+        )
         for row in shown.itertuples()
     ]
     print_columns([("budget", "value"), *rows], right=2)

@@ -9,13 +9,12 @@ from typing import Any
 
 import click
 
-from ..engine import Frontier, InputError, Scenario
+from ..engine import Frontier, InputError, Scenario, solve
 from ..engine.cluster import on_cluster
 from ..engine.io.reader import Reader
 from ..engine.io.writing import FORMATS, check_format
 from ..engine.problem import Problem
 from ..engine.progress import Progress
-from ..engine.solving import prepared
 from ..engine.whatif.scenario import DATA_CHANGED
 from . import printing
 from .scenario_flags import scenario_of
@@ -84,10 +83,11 @@ class Run:
             name: self.flags[name] for name in ("method", "epsilon", "exact") if name in self.flags
         }
         with self.stage("solve") as progress:
-            return prepared(
+            return solve(
                 problem,
                 **scenario._options(problem),
                 **options,
+                budgets=(),
                 cache=not self.flags["no_cache"],
                 executor=self.executor,
                 progress=progress,

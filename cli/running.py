@@ -128,8 +128,9 @@ def curve(flags: Flags) -> None:
         )
     elif flags["shares"]:
         printing.print_shares(table, "share of budgets")
+        click.echo("  Of 100 budgets spread as on the slider, the small ones closest together.")
     else:
-        printing.print_curve(table, frontier.problem.labels)
+        printing.print_curve(table, frontier.problem.labels, frontier._measure)
 
 
 def check(flags: Flags) -> None:

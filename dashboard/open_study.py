@@ -7,12 +7,11 @@ from typing import Self
 
 import numpy as np
 
-from ..engine import Frontier, Scenario
+from ..engine import Frontier, Scenario, solve
 from ..engine.io.reader import Reader
 from ..engine.memo import Memo
 from ..engine.problem import Problem, fingerprint
 from ..engine.progress import Progress, silent
-from ..engine.solving import prepared
 from .drawing import Drawing, draw
 
 _BYTES_FOR_WHAT_IFS = 8 * 1024**3
@@ -31,15 +30,13 @@ class Means:
         self, problem: Problem, scenario: Scenario, progress: Progress = silent
     ) -> Frontier:
         """Without the scenario's what-ifs."""
-        frontier = prepared(
+        return solve(
             scenario._weighted(problem),
             **scenario._options(problem),
             cache=self.cache,
             executor=self.executor,
             progress=progress,
         )
-        frontier._solve(progress)
-        return frontier
 
 
 class OpenStudy:

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from numbers import Real
 from typing import Any, Self
 
 import numpy as np
@@ -103,26 +104,29 @@ class Frontier(ABC):
     def at_target(self, value: float) -> Plan:
         """The cheapest plan that is at least as good as `value`."""
         check_amount("target", value)
-        curve, sign = self._complete_curve("a target"), self._measure.sign
+        whole, sign = self._for_every_budget(), self._measure.sign
+        curve = whole._complete_curve("a target")
         entry = int(np.searchsorted(sign * curve.value, sign * value - value * DUST))
         if entry == len(curve.value):
             raise InputError(
                 f"A value of {value:,.10g} cannot be reached. The {'most' if sign > 0 else 'least'}"
-                f" that any plan gives is {curve.value[-1]:,.6g}, for "
+                f" that any plan gives is {curve.value[-1]:,.6g}"
+                f"{self._measure.as_a_mean(curve.value[-1])}, for "
                 f"{exact_money(curve.cost[-1], self.problem.labels)}."
             )
-        return self._at_entry(entry)
+        return whole._at_entry(entry)
 
     def at_price(self, price: float) -> Plan:
         """The plan with the most surplus when a unit of gain is worth `price` (§3.9)."""
         check_amount("price", price)
-        curve = self._complete_curve("a price")
+        whole = self._for_every_budget()
+        curve = whole._complete_curve("a price")
         gain = self._measure.sign * (curve.value - curve.value[0])
-        return self._at_entry(int(np.argmax(price * gain - curve.cost)))
+        return whole._at_entry(int(np.argmax(price * gain - curve.cost)))
 
     def curve(self) -> pd.DataFrame:
         """Budget, value and bound, by rising budget."""
-        curve = self._curve
+        curve = self._for_every_budget()._curve
         return pd.DataFrame({"budget": curve.cost, "value": curve.value, "bound": curve.bound})
 
     @property
@@ -168,7 +172,8 @@ class Frontier(ABC):
         budgets = budgets[1:] if len(budgets) > 1 else budgets
         picked = np.zeros((len(budgets), len(self.problem)), bool)
         for at, budget in enumerate(budgets):
-            picked[at, self.problem.actions.site[self._on_the_curve(budget)._chosen]] = True
+            plan = self._for_every_budget()._on_the_curve(budget)
+            picked[at, self.problem.actions.site[plan._chosen]] = True
         return budgets, picked
 
     @cached_property
@@ -254,6 +259,8 @@ def listed(ids: Iterable[str]) -> tuple[str, ...]:
     return (ids,) if isinstance(ids, str) else tuple(ids)
 
 
-def check_amount(name: str, amount: float) -> None:
+def check_amount(name: str, amount: object) -> None:
+    if not isinstance(amount, Real):
+        raise InputError(f"The {name} must be a number, not {amount!r}.")
     if math.isnan(amount) or amount < 0 or (math.isinf(amount) and name != "budget"):
-        raise InputError(f"The {name} must be a number from 0 up, not {amount:g}.")
+        raise InputError(f"The {name} must be a number from 0 up, not {float(amount):g}.")

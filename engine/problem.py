@@ -70,6 +70,7 @@ class Problem(ABC):
     _kind: ClassVar[str]
     _noun: ClassVar[str]
     """What a site is called."""
+    _if_unknown: ClassVar[str] = "Check the id's spelling and letter case."
 
     def __len__(self) -> int:
         return len(self.sites)
@@ -98,6 +99,9 @@ class Problem(ABC):
         """The action that is meant when a site is named without one."""
         return int(span.start)
 
+    def _why_no_action(self, row: int) -> str:
+        return "cannot be fixed: it has no cost or action"
+
     def _own_measures(self) -> dict[str, Floats]:
         """Numbers by site that a filter may test."""
         return {}
@@ -123,7 +127,7 @@ def row_of(problem: Problem, site_id: object) -> int:
         if spelling in problem._rows:
             return problem._rows[spelling]
     left_out = [f for f in problem.report.findings if "left_out" in f.kind and f.id == text]
-    cause = left_out[0].message if left_out else "Check the id's spelling and letter case."
+    cause = left_out[0].message if left_out else problem._if_unknown
     raise InputError(f'No {problem._noun} in this study is called "{text}". {cause}')
 
 
@@ -137,7 +141,7 @@ def action_called(problem: Problem, row: int, name: str | None) -> int:
     span = actions_at(problem, row)
     offered = problem.actions.name[span]
     if not len(offered):
-        raise InputError(f'"{problem.ids[row]}" cannot be fixed: it has no cost or action.')
+        raise InputError(f'"{problem.ids[row]}" {problem._why_no_action(row)}.')
     if not name:
         return problem._fullest_action(span)
     names = [offer.casefold() for offer in offered]

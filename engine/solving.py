@@ -53,40 +53,10 @@ def solve(  # type: ignore[misc]
     are never worse than greedy's, but carry no proven bound.
 
     **Roads, land and graphs.** Plans are found on `samples` scenarios, by default as many as suit
-    the size, and valued on fresh ones. `budgets` solves those alone, in place of the whole curve.
+    the size, and valued on fresh ones. `budgets` solves those alone, in place of the whole curve;
+    an empty list puts all work off until the first question, which saves time before a what-if.
     The baselines are "primal-dual", "greedy", "milp" and "ranking". An `executor` runs the budgets.
     """
-    frontier = prepared(
-        problem,
-        objective=objective,
-        method=method,
-        epsilon=epsilon,
-        exact=exact,
-        cache=cache,
-        samples=samples,
-        seed=seed,
-        executor=executor,
-        progress=progress,
-    )
-    frontier = frontier if budgets is None else frontier._only_for(budgets)
-    frontier._solve(progress)
-    return frontier
-
-
-def prepared(
-    problem: Problem,
-    *,
-    objective: str | None = None,
-    method: str | None = None,
-    epsilon: float | None = None,
-    exact: bool = False,
-    cache: bool = False,
-    samples: int | None = None,
-    seed: int = 0,
-    executor: Executor | None = None,
-    progress: Progress = silent,
-) -> Frontier:
-    """A river is solved at once; a sampled problem when it is first asked, locks and all."""
     if exact and epsilon is not None:
         raise InputError("Ask for exact or for an epsilon, not both.")
     if epsilon is not None and not 0 <= epsilon < 1:
@@ -99,7 +69,7 @@ def prepared(
                 "Only rivers take exact or epsilon. On a small problem, the method milp finds the "
                 "best plan for the sampled scenarios."
             )
-        return SampledFrontier(
+        frontier = SampledFrontier(
             _as_read=problem,
             _changes=changes,
             _locked=changes.applied_to(problem),
@@ -107,6 +77,11 @@ def prepared(
             _executor=executor,
             _uses_cache=cache,
         )
+        asked = None if budgets is None else tuple(budgets)
+        frontier = frontier._only_for(asked) if asked else frontier
+        if asked != ():
+            frontier._solve(progress)
+        return frontier
     assert isinstance(problem, River)
     if samples is not None:
         raise InputError("A river's plans are worked out exactly, so take no number of samples.")

@@ -41,6 +41,10 @@ class Measure(NamedTuple):
     def in_words(self, value: float) -> str:
         return f"{rounded(value * self.scale)} {self.unit}".strip()
 
+    def as_a_mean(self, value: float) -> str:
+        """To follow a bare value, where the screen shows another figure for it."""
+        return "" if self.scale == 1 else f" (a mean of {self.in_words(value)})"
+
 
 def round_steps(most: float) -> list[float]:
     """Three to five round numbers from 0, for an axis."""

@@ -1,4 +1,5 @@
 import json
+import math
 import os
 from contextlib import ExitStack
 from pathlib import Path
@@ -11,6 +12,7 @@ from playwright.sync_api import Error, sync_playwright
 
 from river_explorer.cli import main
 from river_explorer.engine import read_river, solve
+from river_explorer.engine.sampled import budgets, searching
 from river_explorer.sample_data import SAMPLE_STUDY
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -108,3 +110,12 @@ def open_tab(browser):
         for tab in tabs:
             assert tab.errors == []
             assert tab.outside_requests() == []
+
+
+@pytest.fixture
+def little_effort(monkeypatch):
+    """For tests that are not about how good a sampled plan is."""
+    monkeypatch.setattr(searching, "_STEPS_A_PASS", 1)
+    monkeypatch.setattr(budgets, "_STEPS_FOR_A_CURVE", 0)
+    monkeypatch.setattr(budgets, "_STEPS_FOR_ONE_BUDGET", 2e7)
+    monkeypatch.setattr(budgets, "_PERCENTS", ((math.inf, (2, 10, 30)),))

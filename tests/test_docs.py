@@ -46,6 +46,7 @@ def test_links_lead_somewhere():
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
 
 
+@pytest.mark.usefixtures("little_effort")
 def test_the_commands(cli):
     for line in example("commands.md", "sh").splitlines():
         result = cli(*shlex.split(line)[1:])

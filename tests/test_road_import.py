@@ -179,6 +179,10 @@ def test_trips_by_coordinates(layer, write):
             "from,to,time,survival,cost,crossing\na,b,1,0,1,X\nb,c,1,0,2,X",
             "row 3: The cost 2 differs",
         ),
+        (
+            "id,from,to,time,survival,action\n1,a,b,1,0,2\n2,b,c,1,0,",
+            "both an action and a crossing",
+        ),
         ("from,to,time\na,b,1", "No road can fail"),
         ("from,to,survival\na,b,1", "no column gives the time"),
     ],
@@ -186,6 +190,12 @@ def test_trips_by_coordinates(layer, write):
 def test_bad_roads_name_the_cause(write, links, cause):
     with pytest.raises(InputError, match=cause):
         read_roads(roads=write("l.csv", links), trips=write("t.csv", "origin,destination\na,b"))
+
+
+def test_node_names_that_look_alike_are_doubted(write):
+    links = write("l.csv", "from,to,time,survival\na,Mill,1,0.5\nmill.,b,1,\na,b,9,")
+    roads = read_roads(roads=links, trips=write("t.csv", "origin,destination\na,b"))
+    assert '"Mill", "mill." are read as different nodes' in roads.report.warnings()[0]
 
 
 def test_graphml_with_a_document_type_is_refused(write):
@@ -241,3 +251,11 @@ def test_the_samples_culverts_are_the_same_in_both_views(sample):
     assert np.array_equal(theirs, roads.actions.cost)
     assert roads.report.warnings() == []
     assert sample.at_budget(2e7).scores["travel"] < evaluate(roads, []).value
+
+
+def test_what_is_left_blank_or_repeated_is_said(write):
+    links = "id,from,to,time,survival,cost\n1,a,m,1,,5\n2,m,n,1,0,TBD\n3,n,o,1,0,4\n3,o,b,1,0,4"
+    roads = read_roads(roads=write("l.csv", links), trips=write("t.csv", "origin,destination\na,b"))
+    assert (roads.ids.tolist(), roads.total_cost) == (["2", "3"], 4)
+    assert "No plan takes what has no cost (1 crossing)." in roads.report.assumptions
+    assert "repeats an id on 1 row" in roads.report.warnings()[0]

@@ -154,16 +154,18 @@ def test_it_does_at_least_as_well_as_the_baselines(town):
         assert trained_worth(ours, ours.at_budget(25)) >= trained_worth(ours, theirs)
 
 
+@pytest.mark.usefixtures("little_effort")
 def test_one_seed_gives_one_answer_on_any_number_of_threads(tmp_path, monkeypatch):
     links, trips = networks.random_roads(3, nodes=160, risky=70)
     answers = []
     for threads, seed in (("1", 0), ("5", 0), ("5", 1)):
         monkeypatch.setenv("RIVER_EXPLORER_THREADS", threads)
-        frontier = solve(roads_of(tmp_path, links, trips), samples=100, seed=seed, budgets=[4, 9])
+        frontier = solve(roads_of(tmp_path, links, trips), samples=300, seed=seed, budgets=[4, 9])
         answers.append([frontier.at_budget(budget).to_dict() for budget in (4, 9)])
     assert answers[0] == answers[1] != answers[2]
 
 
+@pytest.mark.usefixtures("little_effort")
 def test_locks_edits_and_phases(town):
     free = town.at_budget(20)
     dropped, idle = free.actions[0].id, next(k for k in town.problem.ids if k not in ids(free))

@@ -184,6 +184,9 @@ def test_patches_join_parcels_by_place_and_protected_land_is_free(tmp_path, writ
         "e lies in no parcel and is not protected, so can never be occupied."
     ]
     assert frontier.what_if(costs={"R": 1}).at_budget(6).value == 4
+    for change in ({"costs": {"P": 1}}, {"lock_in": ["P"]}):
+        with pytest.raises(InputError, match="is protected already"):
+            frontier.what_if(**change)
 
 
 @pytest.mark.parametrize(
@@ -216,3 +219,32 @@ def test_a_bad_graph_names_the_cause(write, edges, cause):
 def test_a_bad_landscape_names_the_cause(write, patches, cause):
     with pytest.raises(InputError, match=cause):
         read_landscape(patches=write("p.csv", patches))
+
+
+def test_a_frontier_for_one_budget_still_answers_every_question(write):
+    edges = write("e.csv", "from,to,probability,cost\na,b,0,10\nb,c,0,5")
+    graph = read_graph(edges=edges, rewards=write("r.csv", "source,target,reward\na,c,100"))
+    frontier = solve(graph, budgets=[5])
+    plans = frontier.at_target(90), frontier.at_price(1), frontier.at_budget(15)
+    assert [plan.value for plan in plans] == [100, 100, 100]
+    assert frontier.curve()["budget"].tolist() == [0, 15]
+    with pytest.raises(InputError, match="must be a number"):
+        frontier.at_budget("10%")
+
+
+GRAPHML = """<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
+<key id="p" for="edge" attr.name="probability" attr.type="double"><default>1</default></key>
+<graph edgedefault="directed"><node id="a"/><node id="b"/><node id="alone"/>
+<edge source="a" target="b"/></graph></graphml>"""
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "reached"),
+    [
+        ("g.graphml", GRAPHML, 3),
+        ("g.txt", "from to probability\na b 1\nc d 1\nd e 1\n", 5),
+        ("g.txt", "# made by hand\na b 0,0\nc d 1\n", 3),
+    ],
+)
+def test_graphs_as_people_write_them(write, name, text, reached):
+    assert solve(read_graph(edges=write(name, text))).at_budget(2).value == reached

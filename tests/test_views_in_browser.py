@@ -1,21 +1,11 @@
-import math
-
 import openpyxl
 import pytest
 from playwright.sync_api import expect
 
 from river_explorer.engine import Scenario, read_river, read_roads, solve
-from river_explorer.engine.sampled import budgets, searching
 from river_explorer.sample_data.generate import write_sample
 
-
-@pytest.fixture(autouse=True)
-def little_effort(monkeypatch):
-    """These tests are of the page; the solvers have their own."""
-    monkeypatch.setattr(searching, "_STEPS_A_PASS", 1)
-    monkeypatch.setattr(budgets, "_STEPS_FOR_A_CURVE", 0)
-    monkeypatch.setattr(budgets, "_STEPS_FOR_ONE_BUDGET", 0)
-    monkeypatch.setattr(budgets, "_PERCENTS", ((math.inf, (2, 10, 30)),))
+pytestmark = pytest.mark.usefixtures("little_effort")
 
 
 def click_point(tab, points, point_id):

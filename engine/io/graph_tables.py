@@ -16,6 +16,8 @@ from .table import Reading, Table
 GRAPH_LAYERS = {"edges": "Line", "nodes": "Point"}
 _NUMBER = r"\d+\.?\d*(?:[eE]-?\d+)?"
 _EDGE = re.compile(rf"(\d+)[ \t]+(\d+)(?:[ \t]+({_NUMBER}))?")
+_NAMED_EDGE = re.compile(rf"([^\s,;|]+) +([^\s,;|]+) +({_NUMBER}|0,\d+)")
+_HEADER = re.compile(r"(from|source|u) +(to|target|v) +(p|prob|probability)", re.IGNORECASE)
 
 
 def read_graphml(path: Path) -> Any:
@@ -33,14 +35,19 @@ def read_graphml(path: Path) -> Any:
 
 def graph_table(source: Source, graph: Any, layer: str) -> Table:
     """Edges have geometry if the graph names a CRS and places its nodes, as OSMnx's do."""
-    nodes = pd.DataFrame([data for _, data in graph.nodes(data=True)], range(len(graph)))
+    nodes = pd.DataFrame(
+        [graph.graph.get("node_default", {}) | data for _, data in graph.nodes(data=True)],
+        range(len(graph)),
+    )
     nodes["id"] = [str(node) for node in graph]
     crs = graph.graph.get("crs") if {"x", "y"} <= set(nodes) else None
     if layer == "nodes":
         return Table(source, _flat(nodes), None, crs)
     edges = list(graph.edges(data=True))
     limits.check_features(source.name, len(edges))
-    frame = pd.DataFrame([data for *_, data in edges], range(len(edges)))
+    frame = pd.DataFrame(
+        [graph.graph.get("edge_default", {}) | data for *_, data in edges], range(len(edges))
+    )
     drawn = frame.pop("geometry") if "geometry" in frame else pd.Series(None, frame.index, object)
     # The graph knows its directions and ends better than any attribute; GraphML's ids are keys.
     frame = frame.drop(columns=["id"] if source.graph is None else [], errors="ignore")
@@ -73,9 +80,11 @@ def edge_list(source: Source, text: str, reading: Reading) -> Table | None:
     """Lines of "from to [probability]", or None if the text is anything else."""
     rows = {}
     for number, line in enumerate(text.splitlines(), start=1):
-        if match := _EDGE.fullmatch(line.strip()):
+        if match := _EDGE.fullmatch(line.strip()) or _NAMED_EDGE.fullmatch(line.strip()):
             rows[number] = match.groups("")
-        elif line.strip() and not line.startswith(("#", "%")):
+        elif (
+            line.strip() and not line.startswith(("#", "%")) and not _HEADER.fullmatch(line.strip())
+        ):
             return None
     if not rows:
         return None

@@ -153,12 +153,12 @@ def study_from(
     if file and Path(file).is_dir():
         file = Path(file) / "study.toml"
     base = read_study(Path(file)) if file else Study()
-    listed = [barriers] if isinstance(barriers, str | PathLike) else barriers
+    listed = barriers if isinstance(barriers, list | tuple) else [barriers]
     return replace(
         base,
-        rivers=source_at(rivers) if rivers else base.rivers,
+        rivers=source_at(rivers) if rivers is not None else base.rivers,
         barriers=tuple(map(source_at, listed)) or base.barriers,
-        actions=source_at(actions) if actions else base.actions,
+        actions=source_at(actions) if actions is not None else base.actions,
         outlet=outlet_from(outlet) or base.outlet,
         columns={**base.columns, **column_map(columns or {})},
         species=species_weights({**base.species, **(species or {})}),

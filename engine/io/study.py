@@ -80,6 +80,11 @@ def source_at(where: Any) -> Source:
     """From FILE, FILE::LAYER or a networkx graph."""
     if hasattr(where, "is_multigraph"):
         return Source(Path("graph"), graph=where)
+    if not isinstance(where, str | PathLike):
+        raise InputError(
+            f"Give the path of a file, not a {type(where).__name__}. Save a table first, as CSV or "
+            "GeoPackage."
+        )
     path, _, layer = str(where).partition("::")
     return Source(Path(path).expanduser(), layer)
 

@@ -39,6 +39,7 @@ class Roads(SampledProblem):
 
     _kind: ClassVar[str] = "roads"
     _noun: ClassVar[str] = "crossing"
+    _if_unknown: ClassVar[str] = "Check the id's spelling, and that this road can fail."
     _verb: ClassVar[str] = "reinforce"
     _effect: ClassVar[Effect] = Effect("Survives", "survival_before", "survival_after")
     _meanings: ClassVar[dict[str, str]] = {

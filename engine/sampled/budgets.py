@@ -18,12 +18,13 @@ from .ladder import Chain, Ladder, chain_of, ladder_of
 from .searching import Searcher, Task
 
 _PERCENTS = (
+    (2e5, (*range(1, 20), *range(20, 50, 2), *range(50, 100, 5))),
     (2.5e6, (1, 2, 3, 5, 7.5, 10, 15, 20, 25, 30, 40, 50, 65, 80)),
     (2e8, (0.3, 1, 2, 5, 10, 20, 30, 50)),
     (np.inf, (1, 3, 10, 30)),
 )
 """Shares of the cost of everything, for problems up to so many steps a pass."""
-_MOST_EVEN_BUDGETS = 40
+_EVEN_BUDGETS = ((2e5, 60), (2e7, 30), (np.inf, 0))
 _STEPS_FOR_ONE_BUDGET = 7e8
 _STEPS_FOR_A_CURVE = 5e8
 
@@ -38,7 +39,7 @@ class Budgets:
         """`earlier` is the curve before a lock or an edit, whose plans need only mending."""
         progress("Drawing scenarios", 0.0)
         budgets = self.spread()
-        effort = _STEPS_FOR_A_CURVE / len(budgets)
+        effort = _STEPS_FOR_A_CURVE / min(len(budgets), 16)
         if earlier is None or self.searcher.stride == 0:
             plans = self._solved(budgets, effort / 3 if earlier else effort, progress)
         else:
@@ -62,10 +63,11 @@ class Budgets:
         cost, forced, free = self.searcher.choices
         least, spare = total_cost(cost[forced]), total_cost(cost[free])
         unit = np.gcd.reduce(np.rint(np.minimum(cost[free], 1e15) * 100).astype(np.int64)) / 100
-        if unit and spare / unit <= _MOST_EVEN_BUDGETS and self.searcher.stride == 0:
+        most = next(count for steps, count in _EVEN_BUDGETS if self.searcher.steps <= steps)
+        if unit and spare / unit <= most:
             amounts = unit * np.arange(round(spare / unit))
         else:
-            percents = next(row for most, row in _PERCENTS if self.searcher.steps <= most)
+            percents = next(row for steps, row in _PERCENTS if self.searcher.steps <= steps)
             amounts = spare * np.array([0, *percents]) / 100
         ends = [least, total_cost(cost[forced | free])]
         return np.unique(np.r_[ends, enough_for(least + amounts[1:], cost[forced | free])])

@@ -97,7 +97,11 @@ class SampledFrontier(Frontier):
         return replace(self, _only=only, _refinement=None)
 
     def _for_every_budget(self) -> Self:
-        return self if self._only is None else replace(self, _only=None, _origin=None)
+        return self if self._only is None else self._whole
+
+    @cached_property
+    def _whole(self) -> Self:
+        return replace(self, _only=None, _origin=None, _refinement=None)
 
     @property
     def _measure(self) -> Measure:

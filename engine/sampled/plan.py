@@ -10,6 +10,7 @@ import pandas as pd
 
 from .. import listing, wording
 from ..arrays import Floats, Ints
+from ..errors import counted
 from ..plan import Effect, Plan, Shading
 from ..problem import NOTHING
 from .problem import Card, SampledProblem
@@ -107,7 +108,8 @@ class SampledPlan(Plan):
         if self._held_out.is_exact:
             return f"exact value, {wording.proof(self.gap)}"
         low, high = map(self._in_words, self.interval)
-        return f"an estimate (95% interval {low} to {high}), no proven bound"
+        found = f", found on {counted(self._trained_on, 'scenario')}" if self._trained_on else ""
+        return f"an estimate (95% interval {low} to {high}){found}, no proven bound"
 
     def _as_a_side_effect(self) -> str:
         words = self._headline()

@@ -7,8 +7,10 @@ import numpy as np
 from ..arrays import Flags
 from .climbing import Climber, Limits, flipped
 
-_PATIENCE = 60
+_PATIENCE_A_SITE, _MOST_PATIENCE = 4, 300
 """Moves in a row that may fail."""
+_CHEAP_MOVES = 40
+"""If the effort allows this many, moves that seldom succeed are worth trying too."""
 
 
 def polished(
@@ -24,11 +26,16 @@ def polished(
     plans = [climber.settled(start, limits) for start in distinct]
     best = max(plans, key=sample.worth)
     worth, end = sample.worth(best), climber.steps + effort
-    moves = _ALL_MOVES if climber.stride == 0 else _BROAD_MOVES
+    start, patience = (
+        climber.steps,
+        min(_PATIENCE_A_SITE * (5 + climber.choices.free.sum()), _MOST_PATIENCE),
+    )
     turn = failures = 0
     if worth >= sample.worth(climber.choices.forced | climber.choices.free) - sample.dust:
         return best
-    while climber.steps < end and failures < _PATIENCE:
+    while climber.steps < end and failures < patience:
+        is_cheap = turn and (climber.steps - start) / turn * _CHEAP_MOVES < effort
+        moves = _ALL_MOVES if is_cheap or climber.stride == 0 else _BROAD_MOVES
         tried = moves[turn % len(moves)](climber, best, plans, limits, rng)
         tried_worth = sample.worth(tried)
         turn, failures = turn + 1, failures + 1
@@ -94,5 +101,22 @@ def _start_afresh(
     return climber.settled(most, limits, rng.lognormal(0, 1, len(plan)))
 
 
+def _scatter(
+    climber: Climber, plan: Flags, _: Sequence[Flags], limits: Limits, rng: np.random.Generator
+) -> Flags:
+    """Add many at once, so that some that need each other arrive together."""
+    added = climber.choices.free & (rng.random(len(plan)) < rng.uniform(0.1, 0.6))
+    return climber.settled(plan | added, limits, rng.lognormal(0, 0.5, len(plan)))
+
+
 _BROAD_MOVES = (_overshoot, _cross, _step_back)
-_ALL_MOVES = (*_BROAD_MOVES, _do_without, _insist, _start_afresh, _do_without, _insist)
+_ALL_MOVES = (
+    *_BROAD_MOVES,
+    _do_without,
+    _insist,
+    _start_afresh,
+    _scatter,
+    _do_without,
+    _insist,
+    _scatter,
+)

@@ -73,7 +73,7 @@ class SampledProblem(Problem):
 
     def _edited(self, edit: Edit) -> Self:
         if edit.field != "cost":
-            raise InputError(f"A {self._noun} has no {edit.field}; only its cost can be edited.")
+            raise InputError(f"Only a river has a {edit.field} to edit. Here only costs can be.")
         row = row_of(self, edit.id)
         span, cost = actions_at(self, row), self._site_costs()
         if span.start < span.stop:

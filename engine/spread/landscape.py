@@ -2,15 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
 from .. import wording
 from ..arrays import Flags, Floats, Ints, Shapes
-from ..errors import counted
+from ..errors import InputError, counted
 from ..plan import Effect, Shading
+from ..problem import Edit, row_of
 from ..sampled.problem import Card, from_to
 from ..sampled.sample import Outcome
 from ..sketch import GREENS, Sketch
@@ -44,6 +45,7 @@ class Landscape(SpreadProblem):
     """For the map: the parcels and then the patches, or the patches alone if each is a parcel."""
     _parcel: Ints
     """Of each patch, or −1."""
+    _is_reserve: Flags
     _outlines: Shapes
     _outline_row: Ints
     _is_schematic: bool
@@ -69,6 +71,14 @@ class Landscape(SpreadProblem):
     @property
     def _sample_sizes(self) -> tuple[int, int]:
         return WORD, 4 * WORD
+
+    def _why_no_action(self, row: int) -> str:
+        return "is protected already" if self._is_reserve[row] else super()._why_no_action(row)
+
+    def _edited(self, edit: Edit) -> Self:
+        if self._is_reserve[row_of(self, edit.id)]:
+            raise InputError(f'"{edit.id}" is protected already, so has no cost to edit.')
+        return super()._edited(edit)
 
     def _years(self) -> int:
         return self._edges.layers
@@ -108,13 +118,13 @@ class Landscape(SpreadProblem):
     @cached_property
     def _sketch(self) -> Sketch:
         """After the points, a row for unprotected outlines and one for protected ones."""
-        is_protected = self._points["kind"].to_numpy()[self._outline_row] == "reserve"
+        is_protected = self._is_reserve[self._outline_row]
         return Sketch(
             "schematic" if self._is_schematic else "lines",
             self._points,
             self._outlines,
             len(self._points) + is_protected,
-            2.0 * is_protected,
+            np.where(is_protected, 2.0, 0.0),
             self._points["name"].to_numpy(object)[self._outline_row],
             GREENS,
             "Schematic: the patches have no coordinate system" * self._is_schematic,

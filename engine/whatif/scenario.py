@@ -17,12 +17,15 @@ from ..plan import Plan
 from ..problem import Edit, Problem, fingerprint
 from ..river.network import River, with_weights
 from ..sampled.problem import SampledProblem
-from ..solving import prepared
+from ..solving import solve
 
 FORMAT, VERSION = "river-explorer-scenario", 1
 QUESTIONS = ("budget", "target", "price", "list")
 _SAMPLED_ONLY = ("refined", "samples", "seed")
-DATA_CHANGED = "The data has changed since this scenario was saved, so its answer may differ."
+DATA_CHANGED = (
+    "The data has changed since this scenario was saved, or is read with other settings, so its "
+    "answer may differ."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,7 +75,7 @@ class Scenario:
         """Solve the problem and answer the question. Warns if the data has changed."""
         if not self.fits(problem):
             warnings.warn(DATA_CHANGED, stacklevel=2)
-        solved = prepared(self._weighted(problem), **self._options(problem))
+        solved = solve(self._weighted(problem), budgets=(), **self._options(problem))
         return self._asked_of(self._narrowed(solved._changed_by(self._changes)))
 
     @property

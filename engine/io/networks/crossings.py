@@ -62,7 +62,7 @@ def link_ids(sheet: Sheet, roads: RoadLines, direction: Floats) -> Texts:
 
 def on_the_rows(sheet: Sheet, roads: RoadLines, ids: Texts, flooded: set[str] | None) -> Hazards:
     """`flooded` holds the ids that the user's floods name. It is None if crossings come from
-    elsewhere, and then a cost alone does not make a road a crossing."""
+    elsewhere. A cost alone makes a road a crossing only if nothing else says which can fail."""
     given, crossing = hazards_of(sheet), sheet.keys("crossing")
     is_bridge, depth = road_tags.is_tagged(sheet, "bridge"), sheet.amounts("depth")
     limit = sheet.reading.settings.closing_depth
@@ -71,10 +71,20 @@ def on_the_rows(sheet: Sheet, roads: RoadLines, ids: Texts, flooded: set[str] | 
             f"A road under water deeper than {limit:g} is closed, unless a bridge."
         )
         given.loc[given["survival"].isna() & (depth > limit) & ~is_bridge, "survival"] = 0.0
-    has_cost = given["cost"].notna() & (given["survival"].notna() | (flooded is not None))
-    has_cost &= given["survival"].notna() | ("depth" not in sheet)
+    says_who_fails = "survival" in sheet or "depth" in sheet or flooded is None
+    has_cost = given["cost"].notna() & (given["survival"].notna() | (not says_who_fails))
     can_fail = (given["survival"] < 1) | has_cost | (crossing != "") | (given["delay"] > 0)
     can_fail |= np.isin(ids, list(flooded or ()))
+    if (
+        shared := pd.Series(ids)[can_fail & (crossing == "") & (sheet.keys("id") != "")]
+        .duplicated()
+        .sum()
+    ):
+        sheet.reading.note(
+            "doubt",
+            f"{sheet.table.name} repeats an id on {counted(shared, 'row')} that can fail. Rows "
+            "with one id are one crossing: they fail together and are paid for once.",
+        )
     link = np.flatnonzero(can_fail.to_numpy()[roads.row])
     row = roads.row[link]
     return given.iloc[row].assign(

@@ -17,7 +17,9 @@ def graph_from(job: Job) -> Graph:
     sheet = job.open("edges", "from", "to", "probability")
     assert sheet is not None
     ends, ids = numbered_ends(sheet)
-    xy, crs, names = node_points(job, ids)
+    listed = job.open("nodes", "id")
+    ids = ids if listed is None else np.r_[ids, np.setdiff1d(listed.ids("node"), ids)]
+    xy, crs, names = node_points(job, listed, ids)
     lon_lat = np.full((len(ids), 2), np.nan) if xy is None else as_degrees(xy)
     lon_lat = lon_lat if xy is None or crs is None else lon_lat_of(xy, crs)
     nodes = pd.DataFrame({"id": ids, "name": names}, dtype=str)
@@ -29,6 +31,8 @@ def graph_from(job: Job) -> Graph:
     sites = pd.DataFrame({"id": action_ids, "name": "", "type": "edges"}, dtype=str)
     sites[["lon", "lat"]] = on_earth[ends[first_edge]].mean(axis=1)
     own = sheet.own_columns().iloc[first_edge].reset_index(drop=True)
+    is_unpriced = (edge_site < 0) & (sheet.chances("probability_after") > chance[:, 0])
+    job.say_unpriced(int(is_unpriced.sum() + np.isnan(cost).sum()), "action")
     pairs, reward = _rewards(job, ids)
     if pairs is None:
         job.reading.assume(

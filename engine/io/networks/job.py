@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from ...arrays import Flags, Floats, Ints, Texts
-from ...errors import InputError
+from ...errors import InputError, counted
 from ...problem import Labels
 from ...report import Report
 from ..columns import Columns, Found
@@ -160,6 +160,10 @@ class Job:
     def require(self, sheet: Sheet, *roles: str) -> None:
         self.columns.require(sheet.table, sheet.found, roles)
         self.reading.faults.raise_any()
+
+    def say_unpriced(self, count: int, noun: str) -> None:
+        if count:
+            self.reading.assume(f"No plan takes what has no cost ({counted(count, noun)}).")
 
     def finished(self) -> dict[str, Any]:
         """The problem's labels and report."""

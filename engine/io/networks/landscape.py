@@ -57,8 +57,10 @@ def landscape_from(job: Job) -> Landscape:
     points = [points_frame(site_ids, names, kinds, centres)]
     points += [] if is_own else [points_frame(ids, patches.texts("name"), "patch", lon_lat)]
     sites = points[0].rename(columns={"kind": "type"})
+    sites.loc[is_protected, "type"] = "reserve"
     sites[["lon", "lat"]] *= 1 if crs is not None else np.nan
     outlines, outline_row = _outlines(_areas(patches) if is_own else areas)
+    job.say_unpriced(int((np.isnan(cost) & ~is_protected).sum()), "parcel")
     job.counts |= {
         "Patches": len(ids),
         "Occupied today": occupied.sum(),
@@ -78,6 +80,7 @@ def landscape_from(job: Job) -> Landscape:
         _edges=edges,
         _points=with_distinct_ids(points),
         _parcel=parcel,
+        _is_reserve=is_protected,
         _outlines=outlines,
         _outline_row=outline_row,
         _is_schematic=crs is None,

@@ -1,12 +1,14 @@
 """Where the nodes of a link table or a graph are."""
 
+import re
+import unicodedata
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...arrays import Floats, Ints, Texts
-from ...errors import InputError, quoted
+from ...errors import InputError, counted, quoted
 from .job import Job, Sheet
 
 
@@ -15,12 +17,27 @@ def numbered_ends(sheet: Sheet) -> tuple[Ints, Texts]:
     keys = np.c_[sheet.filled("from"), sheet.filled("to")]
     sheet.reading.faults.raise_any()
     ends, ids = pd.factorize(keys.ravel(), sort=True)
+    _doubt_near_twins(sheet, ids)
     return ends.reshape(-1, 2).astype(np.int64), np.asarray(ids, dtype=object)
 
 
-def node_points(job: Job, ids: Texts) -> tuple[Floats | None, Any, Texts]:
+def _doubt_near_twins(sheet: Sheet, ids: Texts) -> None:
+    """A slip in a node's name would quietly cut the network there."""
+    spellings: dict[str, list[str]] = {}
+    for key in ids:
+        bare = re.sub(r"\s+|[.,;]$", "", unicodedata.normalize("NFKC", key).casefold())
+        spellings.setdefault(bare, []).append(key)
+    twins = [keys for keys in spellings.values() if len(keys) > 1]
+    if twins:
+        sheet.reading.note(
+            "doubt",
+            f"{sheet.table.name}: {quoted(twins[0])} are read as different nodes, though they look "
+            f"alike ({counted(len(twins), 'such case')}).",
+        )
+
+
+def node_points(job: Job, sheet: Sheet | None, ids: Texts) -> tuple[Floats | None, Any, Texts]:
     """The points, if the study gives any; their CRS, if they have one; and the nodes' names."""
-    sheet = job.open("nodes", "id")
     names = np.full(len(ids), "", dtype=object)
     if sheet is None:
         return None, None, names

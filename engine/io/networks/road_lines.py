@@ -81,7 +81,7 @@ def read_road_lines(job: Job, sheet: Sheet) -> tuple[RoadLines, Floats, Floats]:
 
 def _from_table(job: Job, sheet: Sheet) -> RoadLines:
     ends, ids = numbered_ends(sheet)
-    xy, crs, _ = node_points(job, ids)
+    xy, crs, _ = node_points(job, job.open("nodes", "id"), ids)
     plane = None if xy is None or crs is None else plane_for(sheet.table, xy, crs)
     if xy is None:
         xy = laid_out(ends, len(ids))

@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 
 from ...arrays import Floats, Ints, Texts
-from ...errors import InputError, counted
+from ...errors import InputError, counted, quoted
 from ...progress import Progress
 from ...river.network import River
 from ...roads.network import Roads
@@ -47,6 +47,12 @@ def roads_from(job: Job, river: Callable[[], River] | None, progress: Progress) 
     progress("Finding the crossings", 0.7)
     floods = job.open("floods", "flood", "probability", "id")
     hazards, own = _hazards(job, sheet, roads, direction, floods, river)
+    alone = hazards["id"][hazards["action"] == ""]
+    if clashes := sorted(set(alone) & set(hazards["action"])):
+        raise InputError(
+            f"{quoted(clashes)} names both an action and a crossing that is not part of it. Rename "
+            "the action, or give it to that crossing too."
+        )
     site, ids = pd.factorize(
         hazards["action"].where(hazards["action"] != "", hazards["id"]), sort=True
     )
@@ -126,7 +132,8 @@ def _costs(job: Job, hazards: Hazards, site: Ints, count: int) -> Floats:
     cost, disagrees = one_cost_each(site, given, count)
     for at in np.flatnonzero(disagrees):
         message = DISAGREES.replace("{}", f"The cost {given[at]:g}")
-        job.reading.faults.add("The crossings", f"{hazards['origin'][at]}: {message}")
+        job.reading.faults.add("The road data", f"{hazards['origin'][at]}: {message}")
+    job.say_unpriced(int(np.isnan(cost).sum()), "crossing")
     return cost
 
 

@@ -170,6 +170,8 @@ def routed(
     sheet, places, reading = demand.sheet, demand.places, job.reading
     weight, penalty = _weights(sheet), sheet.amounts("penalty")
     reading.faults.raise_any()
+    if not weight.any():
+        raise InputError(f"Every weight in {sheet.table.name} is 0, so no trip counts.")
     spots = roads.lon_lat(places[["x", "y"]].to_numpy(float))
     ends = places["node"].to_numpy()[demand.ends]
     rows = np.flatnonzero((ends >= 0).all(axis=1))
