@@ -36,8 +36,8 @@ export function viewOf(map) {
   return { width, height, ratio, pixelsPerRadian, centre: spot(map.getCenter().toArray()) };
 }
 
-// Symbols are smaller on a small map.
-export const symbolScale = (width, ratio) => ratio * Math.min(Math.max(width / ratio / 700, 0.6), 1);
+// Symbols are smaller on a phone.
+export const symbolScale = (ratio) => ratio * Math.min(Math.max(innerWidth / 700, 0.6), 1);
 
 export function markersOver(map) {
   const canvas = create("canvas", { className: "markers" });
@@ -60,7 +60,7 @@ export function markersOver(map) {
       const list = spots[name] ?? [];
       // Crowds shrink so that the river shows through, and grow back as the user zooms in.
       const room = 1.25 ** (map.getZoom() - homeZoom) * Math.min((120 / list.length) ** 0.3, 1);
-      const radius = symbolScale(width, ratio) * look.size * (look.scales ? Math.min(Math.max(room, 0.3), 1.4) : 1);
+      const radius = symbolScale(ratio) * look.size * (look.scales ? Math.min(Math.max(room, 0.3), 1.4) : 1);
       // In a large crowd, one marker stands for all in its cell.
       const cell = CELL_PX * ratio;
       const columns = Math.ceil(width / cell);

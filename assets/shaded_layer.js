@@ -57,7 +57,7 @@ function withSites(lines, { points, kinds, origin }) {
 
 export function shadedLayer(map, { kind, style, ramp, shades: shadeCount }, sites, lines) {
   const homeZoom = map.getZoom();
-  const roomy = clamp(45 / Math.sqrt(sites.ids.length), 0.55, 2.2);
+  const roomy = clamp(45 / Math.sqrt(sites.ids.length), 0.35, 2.2);
   const vertices = withSites(lines, sites);
   const quietPoints = sites.kinds.filter((own) => POINT_LOOKS[own].isQuiet).length;
   const waiting = { vertices, shades: new Uint8Array(sites.ids.length) };
@@ -66,7 +66,7 @@ export function shadedLayer(map, { kind, style, ramp, shades: shadeCount }, site
 
   function setUniforms(gl) {
     const { centre, pixelsPerRadian, width, height, ratio } = viewOf(map);
-    const growth = symbolScale(width, ratio) * clamp(1.22 ** (map.getZoom() - homeZoom), 0.6, 2.4);
+    const growth = symbolScale(ratio) * clamp(1.22 ** (map.getZoom() - homeZoom), 0.6, 2.4);
     const place = (name) => (places[name] ??= gl.getUniformLocation(program, name));
     gl.uniform2f(place("centre"), centre.east - sites.origin[0], centre.north - sites.origin[1]);
     gl.uniform2f(place("screen"), width, height);

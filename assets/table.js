@@ -29,9 +29,15 @@ for (const option of ["tabToNextCell", "tabToNextHeader"]) grid.setGridOption(op
 // A narrow table drops its last columns rather than cutting them off.
 for (const event of ["newColumnsLoaded", "gridSizeChanged"]) {
   grid.addEventListener(event, () => {
-    const { clientWidth } = document.querySelector(".grid");
-    grid.setColumnsVisible(["effect"], clientWidth > 640);
-    grid.setColumnsVisible(["loss_if_dropped"], clientWidth > 460);
+    const optional = ["loss_if_dropped", "effect"];
+    const widthOf = ({ minWidth, width, hide }) => (hide ? 0 : (minWidth ?? width));
+    const columns = (grid.getGridOption("columnDefs") ?? []).map((column) => ({ field: column.field, width: widthOf(column) }));
+    let room = document.querySelector(".grid").clientWidth;
+    for (const { field, width } of columns) room -= optional.includes(field) ? 0 : width;
+    for (const field of optional) {
+      room -= columns.find((column) => column.field === field)?.width ?? 0;
+      grid.setColumnsVisible([field], room >= 0);
+    }
   });
 }
 grid.addEventListener("cellClicked", activate);

@@ -19,7 +19,7 @@ async function turnTo(key) {
   else if (study.study !== state.study) {
     const { parked, ...here } = state;
     state.parked = { ...parked, [here.study]: here };
-    await openStudy(study, state.parked[study.study]);
+    await openStudy(study, { ...state.parked[study.study], study: study.study, drawer: here.drawer });
   }
   byId("views").classList.remove("busy");
   setText("busy", "Working…");

@@ -101,7 +101,7 @@ def _rows(plan: Plan) -> Rows:
 def columns(look: Look) -> Rows:
     problem, effect, meanings = look.study.problem, look.plan._effect, look.plan._column_meanings()
     has_names = bool((problem.sites["name"] != "").any())
-    id_width = min(24 + 8 * max(map(len, problem.ids[:200])), 170)
+    id_width = min(24 + 8 * max(map(len, problem.ids[:5_000])), 170)
     return [
         {"field": "id", "headerName": "Id", "minWidth": id_width, "flex": 0.1 if has_names else 2},
         {
@@ -114,7 +114,7 @@ def columns(look: Look) -> Rows:
         {
             "field": "name",
             "headerName": "Name",
-            "minWidth": 90,
+            "minWidth": 70,
             "flex": 3,
             "hide": not has_names,
             "tooltipField": "name",
@@ -127,8 +127,8 @@ def columns(look: Look) -> Rows:
             "flex": 1,
             "tooltipField": "action",
         },
-        _number_column("cost", "Cost", 92, "Double-click a cost to edit it.") | {"editable": True},
-        _number_column("loss_if_dropped", "Lost if dropped", 110, meanings["loss_if_dropped"]),
+        _number_column("cost", "Cost", 94, "Double-click a cost to edit it.") | {"editable": True},
+        _number_column("loss_if_dropped", "Lost if dropped", 106, meanings["loss_if_dropped"]),
         _number_column("effect", effect.heading, 100, meanings[effect.before]),
         _lock_column("must", "Must", "✓", "Must do: keep this project in every plan"),
         _lock_column("cant", "Can't", "✕", "Can't do: keep this project out of every plan"),

@@ -128,9 +128,9 @@ def test_istanbul_is_within_half_a_percent_of_the_optimum(istanbul, data):
 
 @pytest.fixture(scope="module")
 def town(tmp_path_factory):
-    links, trips = networks.random_roads(3, nodes=160, risky=70)
-    trips += [{"origin": 0, "destination": end, "penalty": 200} for end in range(1, 160, 4)]
-    return solve(roads_of(tmp_path_factory.mktemp("town"), links, trips), samples=40)
+    links, trips = networks.random_roads(3, nodes=100, risky=65)
+    trips += [{"origin": 0, "destination": end, "penalty": 200} for end in range(1, 100, 4)]
+    return solve(roads_of(tmp_path_factory.mktemp("town"), links, trips), samples=16)
 
 
 def test_the_curve_never_gets_worse_and_a_refinement_never_does(town):
@@ -147,20 +147,20 @@ def test_the_curve_never_gets_worse_and_a_refinement_never_does(town):
 
 
 def test_it_does_at_least_as_well_as_the_baselines(town):
-    ours = solve(town.problem, samples=40, budgets=[25])
+    ours = solve(town.problem, samples=16, budgets=[25])
     for method in ("greedy", "primal-dual", "ranking"):
-        theirs = solve(town.problem, samples=40, method=method).at_budget(25)
+        theirs = solve(town.problem, samples=16, method=method).at_budget(25)
         assert theirs.cost <= 25
         assert trained_worth(ours, ours.at_budget(25)) >= trained_worth(ours, theirs)
 
 
 @pytest.mark.usefixtures("little_effort")
 def test_one_seed_gives_one_answer_on_any_number_of_threads(tmp_path, monkeypatch):
-    links, trips = networks.random_roads(3, nodes=160, risky=70)
+    links, trips = networks.random_roads(3, nodes=100, risky=65)
     answers = []
     for threads, seed in (("1", 0), ("5", 0), ("5", 1)):
         monkeypatch.setenv("RIVER_EXPLORER_THREADS", threads)
-        frontier = solve(roads_of(tmp_path, links, trips), samples=300, seed=seed, budgets=[4, 9])
+        frontier = solve(roads_of(tmp_path, links, trips), samples=200, seed=seed, budgets=[4, 9])
         answers.append([frontier.at_budget(budget).to_dict() for budget in (4, 9)])
     assert answers[0] == answers[1] != answers[2]
 

@@ -110,7 +110,7 @@ def test_a_landscape_matches_a_plain_simulation(tmp_path):
     assert plan._shades(year=0)[:5].tolist() == [1, 0, 0, 0, 0]
 
 
-@pytest.mark.parametrize(("near", "length"), [(10, 5), (70, 8)])
+@pytest.mark.parametrize(("near", "length"), [(10, 5), (56, 8)])
 def test_the_corridor_is_bought_as_soon_as_it_fits(tmp_path, near, length):
     """§5.7.4.3, with parcels at 1,500: rewards of 3 nearby, 1 along the corridor, 100 beyond."""
     bought = {"probability": 0, "cost": 1500}

@@ -56,6 +56,7 @@ def test_rivers_roads_and_land_on_one_page(open_tab, tmp_path):
     tab.press("Show it")
     expect(page.locator("#comparison")).to_contain_text("Plain ranking: ")
 
+    page.keyboard.press("Escape")
     tab.press("Land")
     at_the_end = tab.shades()
     page.locator("#year").fill("0")

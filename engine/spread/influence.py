@@ -84,7 +84,7 @@ def _flips(
     cover: NDArray[Any],
     changes: Floats,
 ) -> tuple[int, int]:
-    met, steps = 0, len(chosen) + len(cover) // 8
+    met, steps = 0, len(chosen) + len(cover)
     for node in range(len(chosen)):
         for at in range(first[node], first[node + 1] if chosen[node] else 0):
             met += cover[sets[at]] == 0
