@@ -115,9 +115,7 @@ def _question(look: Look) -> str:
 
 
 def _chosen(plan: Plan) -> str:
-    flags = np.zeros(len(plan.problem), bool)
-    flags[plan.problem.actions.site[plan._chosen]] = True
-    return base64.b64encode(flags.tobytes()).decode()
+    return base64.b64encode(plan.problem._flags(plan._chosen).tobytes()).decode()
 
 
 def _shades(plan: Plan, year: int | None) -> bytes:

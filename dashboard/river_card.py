@@ -63,7 +63,7 @@ def _measures(river: River, row: int, plan: RiverPlan | None) -> list[tuple[str,
         measures.append(
             (
                 "Connected to" if plan._objective.two_way else "Fish getting above it",
-                today if today == planned else f"{today} → {planned}",
+                wording.from_to(today, planned),
             )
         )
     below = int(river._is_barrier[rows_below(river, row)].sum())

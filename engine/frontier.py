@@ -170,11 +170,8 @@ class Frontier(ABC):
         """A hundred budgets, and which sites are chosen at each."""
         budgets = self._slider_budgets(101)
         budgets = budgets[1:] if len(budgets) > 1 else budgets
-        picked = np.zeros((len(budgets), len(self.problem)), bool)
-        for at, budget in enumerate(budgets):
-            plan = self._for_every_budget()._on_the_curve(budget)
-            picked[at, self.problem.actions.site[plan._chosen]] = True
-        return budgets, picked
+        plans = map(self._for_every_budget()._on_the_curve, budgets)
+        return budgets, np.array([self.problem._flags(plan._chosen) for plan in plans])
 
     @cached_property
     def _notes(self) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ from typing import ClassVar, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from .arrays import Floats, Ints, Texts
+from .arrays import Flags, Floats, Ints, Texts
 from .errors import Faults, InputError, quoted
 from .money import total_cost
 from .report import Report
@@ -94,6 +94,12 @@ class Problem(ABC):
     @cached_property
     def _rows(self) -> dict[str, int]:
         return {site_id: row for row, site_id in enumerate(self.ids)}
+
+    def _flags(self, actions: Ints) -> Flags:
+        """By site: whether one of these actions is at it."""
+        flags = np.zeros(len(self), bool)
+        flags[self.actions.site[actions]] = True
+        return flags
 
     def _fullest_action(self, span: slice) -> int:
         """The action that is meant when a site is named without one."""

@@ -46,6 +46,10 @@ class Measure(NamedTuple):
         return "" if self.scale == 1 else f" (a mean of {self.in_words(value)})"
 
 
+def from_to(before: str, after: str) -> str:
+    return before if before == after else f"{before} → {after}"
+
+
 def round_steps(most: float) -> list[float]:
     """Three to five round numbers from 0, for an axis."""
     unit = 10.0 ** math.floor(math.log10((most or 1) / 4))

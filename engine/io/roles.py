@@ -29,12 +29,13 @@ ACTION_ROLES = ("id", "action", "cost", "passability", "passability_down")
 RIVER_ROLES = tuple(dict.fromkeys((*TABLE_ROLES, *LINE_ROLES, *ACTION_ROLES)))
 
 _HAZARD = "survival cost delayed delay survival_after group action"
+_ROAD_HAZARD = f"{_HAZARD} crossing depth"
+ROAD_HAZARD_ROLES = tuple(_ROAD_HAZARD.split())
 _PLACE = "id name node lon lat"
 NETWORK_ROLES = {
     use: tuple(roles.split())
     for use, roles in {
-        "roads": f"id from to time length speed class oneway bridge tunnel name {_HAZARD} crossing "
-        "depth",
+        "roads": f"id from to time length speed class oneway bridge tunnel name {_ROAD_HAZARD}",
         "crossings": f"id name type link lon lat {_HAZARD}",
         "nodes": "id name lon lat",
         "trips": "origin destination weight penalty origin_lon origin_lat destination_lon "
@@ -53,7 +54,17 @@ NETWORK_ROLES = {
 }
 """The roles in each file of a road, land or graph study."""
 FILES_OF_KIND = {
-    "roads": (*list(NETWORK_ROLES)[:9],),
+    "roads": (
+        "roads",
+        "crossings",
+        "nodes",
+        "trips",
+        "calls",
+        "stations",
+        "hospitals",
+        "facilities",
+        "floods",
+    ),
     "landscape": ("patches", "parcels", "dispersal"),
     "graph": ("edges", "rewards", "nodes"),
 }

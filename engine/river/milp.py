@@ -7,11 +7,11 @@ With x_a for taking action a, and r_i for the reach of region i:
 so y_a is the fish that meet action a. Each species has its own r and y.
 """
 
-import highspy
 import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Ints
+from ..highs import Highs
 from ..money import total_cost
 from ..problem import NOTHING
 from . import upstream
@@ -40,23 +40,17 @@ def milp(
         return Answer(NOTHING, baseline)
     total = float((river.habitat @ river.weights).sum())
     scale = _GAIN_SCALE / (0.01 * total or 1.0)
-    solver = _program(river, budget, scale, baseline)
-    solver.setOptionValue("mip_rel_gap", gap)
+    solver = _program(river, budget, scale, baseline, gap)
     if most_projects is not None:
-        _limit_count(solver, np.arange(len(river.actions)), most_projects)
+        solver.limit_count(np.arange(len(river.actions)), most_projects)
     if start is not None:
-        every = np.arange(len(river.actions), dtype=np.int32)
-        solver.setSolution(len(every), every, np.isin(every, start).astype(float))
+        solver.start_from(start)
     while True:
-        solver.run()
-        if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            raise RuntimeError(f"HiGHS stopped with {solver.getModelStatus().name}.")
-        taken = np.array(solver.getSolution().col_value[: len(river.actions)])
-        chosen = _useful(river, np.flatnonzero(taken > 0.5))
+        taken, bound = solver.best()
+        chosen = _useful(river, np.flatnonzero(taken))
         if total_cost(river.actions.cost[chosen]) <= budget:
-            return Answer(chosen, baseline + solver.getInfo().mip_dual_bound / scale)
-        # Over by less than HiGHS's tolerance: rule out this one plan.
-        _limit_count(solver, chosen, len(chosen) - 1)
+            return Answer(chosen, baseline + bound / scale)
+        solver.rule_out(chosen)
 
 
 def _useful(river: River, chosen: Ints) -> Ints:
@@ -64,11 +58,7 @@ def _useful(river: River, chosen: Ints) -> Ints:
     return chosen[UPSTREAM.losses(river, chosen, WHOLE_RIVER) > 0]
 
 
-def _limit_count(solver: highspy.Highs, actions: Ints, most: int) -> None:
-    solver.addRow(-np.inf, most, len(actions), actions.astype(np.int32), np.ones(len(actions)))
-
-
-def _program(river: River, budget: float, scale: float, baseline: float) -> highspy.Highs:
+def _program(river: River, budget: float, scale: float, baseline: float, gap: float) -> Highs:
     actions, rows, species = river.actions, len(river), len(river.species)
     count = len(actions)
     inner = np.flatnonzero(river.downstream >= 0)
@@ -101,26 +91,16 @@ def _program(river: River, budget: float, scale: float, baseline: float) -> high
         worth += [river.habitat[:, kind] * river.weights[kind] * scale, np.zeros(count)]
 
     matrix = sparse.block_array(blocks, format="csc")
-    program = highspy.HighsLp()
-    program.num_row_, program.num_col_ = matrix.shape
-    program.sense_ = highspy.ObjSense.kMaximize
-    program.col_cost_, program.offset_ = np.concatenate(worth), -baseline * scale
-    program.col_lower_ = np.zeros(matrix.shape[1])
-    program.col_upper_ = np.r_[actions.cost <= budget, np.ones(matrix.shape[1] - count)]
-    program.row_lower_ = np.full(matrix.shape[0], -np.inf)
-    program.row_upper_ = np.concatenate(limits)
-    program.a_matrix_.start_, program.a_matrix_.index_ = matrix.indptr, matrix.indices
-    program.a_matrix_.value_ = matrix.data
-    kinds = highspy.HighsVarType
-    program.integrality_ = [kinds.kInteger] * count + [kinds.kContinuous] * (
-        matrix.shape[1] - count
+    return Highs(
+        matrix,
+        np.concatenate(limits),
+        np.concatenate(worth),
+        forced=np.zeros(count, bool),
+        allowed=actions.cost <= budget,
+        gap=gap,
+        offset=-baseline * scale,
+        presolve=np.abs(matrix[1:].data[matrix[1:].data != 0]).min() >= _SMALLEST_FOR_PRESOLVE,
     )
-    solver = highspy.Highs()
-    solver.setOptionValue("output_flag", False)
-    if np.abs(matrix[1:].data[matrix[1:].data != 0]).min() < _SMALLEST_FOR_PRESOLVE:
-        solver.setOptionValue("presolve", "off")
-    solver.passModel(program)
-    return solver
 
 
 def _most_arriving(river: River) -> Floats:

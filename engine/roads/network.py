@@ -12,7 +12,7 @@ from .. import wording
 from ..arrays import Floats, Ints
 from ..errors import counted
 from ..plan import Effect, Shading
-from ..sampled.problem import Card, SampledProblem, content_of, from_to
+from ..sampled.problem import Card, SampledProblem, content_of
 from ..sampled.sample import Outcome
 from ..sketch import PURPLES, Sketch, widths_for
 from . import sample
@@ -176,7 +176,7 @@ class Roads(SampledProblem):
 
     def _card(self, row: int, outcome: Outcome, today: Outcome) -> Card:
         if row < len(self):
-            survival = from_to(*map(wording.percent, self._survival[:, row]))
+            survival = wording.from_to(*map(wording.percent, self._survival[:, row]))
             using = wording.percent(self._site_traffic[row] / self._trips.weight.sum())
             facts = [
                 ("Survival, today → reinforced", survival),
@@ -193,8 +193,11 @@ class Roads(SampledProblem):
         times = (f"{wording.rounded(time)} {unit}" for time in (before[0], now[0]))
         facts = [
             ("When dry", f"{wording.rounded(intact)} {unit}"),
-            ("Expected in a flood", from_to(*times)),
-            ("Chance of being cut off", from_to(*map(wording.percent, (before[1], now[1])))),
+            ("Expected in a flood", wording.from_to(*times)),
+            (
+                "Chance of being cut off",
+                wording.from_to(*map(wording.percent, (before[1], now[1]))),
+            ),
             ("Weight", wording.rounded(weight.sum())),
         ]
         sites = np.unique(self._risks.site[np.isin(self._risks.link, links)])

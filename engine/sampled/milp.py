@@ -42,8 +42,9 @@ class Programme:
 
     def solved(self, climber: Climber, limits: Limits) -> tuple[Flags, float]:
         """The best plan, and HiGHS's limit on its worth."""
-        import highspy
         from scipy import sparse
+
+        from ..highs import Highs
 
         cost, forced, free = climber.choices
         sites = np.flatnonzero(forced | free)
@@ -54,35 +55,22 @@ class Programme:
         row, column, factor = np.concatenate(self._terms, axis=1)
         shape = (self._height, self._width)
         matrix = sparse.csc_array((factor, (row.astype(int), column.astype(int))), shape)
-        worth, others = np.concatenate(self._worth), self._width - len(cost)
+        worth = np.concatenate(self._worth)
         scale = _WORTH_SCALE / (np.abs(worth).max(initial=0) or 1)
 
-        program = highspy.HighsLp()
-        program.num_row_, program.num_col_ = shape
-        program.sense_, program.col_cost_ = highspy.ObjSense.kMaximize, worth * scale
-        program.col_lower_ = np.r_[forced, np.zeros(others)]
-        program.col_upper_ = np.r_[forced | free, np.ones(others)]
-        program.row_lower_ = np.full(self._height, -np.inf)
-        program.row_upper_ = np.concatenate(self._limits)
-        program.a_matrix_.start_, program.a_matrix_.index_ = matrix.indptr, matrix.indices
-        program.a_matrix_.value_ = matrix.data
-        kinds = highspy.HighsVarType
-        program.integrality_ = [kinds.kInteger] * len(cost) + [kinds.kContinuous] * others
-        solver = highspy.Highs()
-        solver.setOptionValue("output_flag", False)
-        solver.setOptionValue("mip_rel_gap", 1e-7)
-        solver.passModel(program)
+        solver = Highs(
+            matrix,
+            np.concatenate(self._limits),
+            worth * scale,
+            forced=forced,
+            allowed=forced | free,
+            gap=1e-7,
+        )
         while True:
-            solver.run()
-            if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-                raise RuntimeError(f"HiGHS stopped with {solver.getModelStatus().name}.")
-            chosen = np.array(solver.getSolution().col_value[: len(cost)]) > 0.5
+            chosen, bound = solver.best()
             if climber.fits(chosen, limits):
-                bound = self.constant + solver.getInfo().mip_dual_bound / scale
-                return climber.pruned(chosen), bound
-            # Over by less than HiGHS's tolerance: rule out this one plan.
-            taken = np.flatnonzero(chosen).astype(np.int32)
-            solver.addRow(-np.inf, len(taken) - 1, len(taken), taken, np.ones(len(taken)))
+                return climber.pruned(chosen), self.constant + bound / scale
+            solver.rule_out(np.flatnonzero(chosen))
 
 
 def by_highs(climber: Climber, limits: Limits) -> tuple[Flags, float]:

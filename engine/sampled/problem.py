@@ -9,7 +9,7 @@ from typing import ClassVar, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Flags, Floats, Ints, Shapes
+from ..arrays import Floats, Ints, Shapes
 from ..errors import InputError
 from ..memo import Memo
 from ..plan import Effect, Shading
@@ -65,11 +65,6 @@ class SampledProblem(Problem):
         return self._outcomes.get(
             (seed, flags.tobytes()), lambda: self._held_out(seed).outcome(flags)
         )
-
-    def _flags(self, actions: Ints) -> Flags:
-        flags = np.zeros(len(self), bool)
-        flags[self.actions.site[actions]] = True
-        return flags
 
     def _edited(self, edit: Edit) -> Self:
         if edit.field != "cost":
@@ -147,10 +142,6 @@ def steps_of_a_pass(sample: Sample, sites: int) -> float:
     chosen, tried = rng.random(sites) < 0.5, rng.permutation(sites)[:64]
     base = sample.flips(chosen, tried[:0]).steps
     return 1 + base + (sample.flips(chosen, tried).steps - base) * sites / max(len(tried), 1)
-
-
-def from_to(before: str, after: str) -> str:
-    return before if before == after else f"{before} → {after}"
 
 
 def content_of(problem: Problem, arrays: Iterable[ArrayLike]) -> Iterator[bytes]:

@@ -12,7 +12,7 @@ from ..arrays import Floats, Ints
 from ..errors import counted
 from ..layout import laid_out
 from ..plan import Effect, Shading
-from ..sampled.problem import Card, from_to
+from ..sampled.problem import Card
 from ..sampled.sample import Outcome, Sample
 from ..sketch import BLUES, Sketch, straight_lines
 from .influence import InfluenceSample
@@ -154,8 +154,8 @@ class Graph(SpreadProblem):
         node = row - self._first_node
         if 0 <= node < len(self._nodes):
             chances = (wording.percent(each.detail[node]) for each in (today, outcome))
-            return Card([("Chance of being reached", from_to(*chances))])
+            return Card([("Chance of being reached", wording.from_to(*chances))])
         mine = np.flatnonzero(self._edge_site == row)
         chances = (wording.percent(each) for each in self._chance[mine].mean(axis=0))
-        facts = [("Edges", f"{len(mine):,}"), ("Their mean probability", from_to(*chances))]
+        facts = [("Edges", f"{len(mine):,}"), ("Their mean probability", wording.from_to(*chances))]
         return Card(facts, self._sketch.lines[mine])

@@ -12,7 +12,7 @@ from ..arrays import Flags, Floats, Ints, Shapes
 from ..errors import InputError, counted
 from ..plan import Effect, Shading
 from ..problem import Edit, row_of
-from ..sampled.problem import Card, from_to
+from ..sampled.problem import Card
 from ..sampled.sample import Outcome
 from ..sketch import GREENS, Sketch
 from .problem import SpreadProblem
@@ -144,7 +144,9 @@ class Landscape(SpreadProblem):
         end, patch = f"after {counted(self._years(), 'year')}", row - self._first_patch
         if patch < 0:
             mine = self._parcel == row
-            expected = from_to(*(wording.rounded(each[mine].sum()) for each in (before, now)))
+            expected = wording.from_to(
+                *(wording.rounded(each[mine].sum()) for each in (before, now))
+            )
             facts = [
                 ("Patches", f"{mine.sum():,}"),
                 ("Occupied today", f"{self._occupied_today[mine].sum():,.0f}"),
@@ -153,7 +155,7 @@ class Landscape(SpreadProblem):
             return Card(facts)
         facts = [
             ("Occupied today", "yes" if self._occupied_today[patch] else "no"),
-            (f"Chance {end}", from_to(*map(wording.percent, (before[patch], now[patch])))),
+            (f"Chance {end}", wording.from_to(*map(wording.percent, (before[patch], now[patch])))),
         ]
         is_apart = self._first_patch and self._parcel[patch] >= 0
         return Card(facts, None, self._parcel[patch : patch + 1] if is_apart else None)

@@ -14,12 +14,17 @@ TOUCHING = 0.05
 """Metres within which a line's end is on another line."""
 
 
+def spot_numbers(xy: Floats) -> Ints:
+    """Points that are the same to a millimetre get the same number."""
+    millimetres = np.rint(xy * 1000)
+    return np.unique(millimetres[:, 0] + 1j * millimetres[:, 1], return_inverse=True)[1]
+
+
 def joined_by_geometry(channels: Channels, plane: Plane, reading: Reading) -> Channels:
     """Ends that touch always join. A wider gap is closed only between separate pieces, so that
     it never opens a way round a barrier."""
-    tips = np.rint(end_points(channels.lines).reshape(-1, 2) * 1000)
-    spots, node = np.unique(tips[:, 0] + 1j * tips[:, 1], return_inverse=True)
-    channels = replace(channels, ends=node.reshape(-1, 2), node_count=len(spots))
+    node = spot_numbers(end_points(channels.lines).reshape(-1, 2))
+    channels = replace(channels, ends=node.reshape(-1, 2), node_count=int(node.max(initial=-1)) + 1)
 
     points = channels.node_points()
     shapes = shapely.points(points)

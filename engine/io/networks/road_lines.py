@@ -13,8 +13,10 @@ from ...layout import as_degrees, laid_out
 from ...sketch import straight_lines
 from ..crs import Plane, plane_for
 from ..hydrography.channels import Channels, cut, end_points, fused, middles
+from ..hydrography.noding import TOUCHING, spot_numbers
 from ..hydrography.snapping import in_plane
 from ..lines import lines_in_plane
+from ..roles import ROAD_HAZARD_ROLES
 from . import road_tags
 from .job import Job, Sheet
 from .nodes import node_points, numbered_ends
@@ -127,7 +129,7 @@ def _by_node_ids(sheet: Sheet, lines: Shapes, row: Ints, plane: Plane) -> RoadLi
     rows, part_of = np.unique(row, return_inverse=True)
     xy, part = shapely.get_coordinates(lines, return_index=True)
     lines, ends = np.asarray(shapely.linestrings(xy, indices=part_of[part])), ends[rows]
-    tips = _spot_numbers(end_points(lines).reshape(-1, 2)).reshape(-1, 2)
+    tips = spot_numbers(end_points(lines).reshape(-1, 2)).reshape(-1, 2)
     claims = ends[:, :, None] * (tips.max() + 1) + tips[:, None, :]
     _, claim, count = np.unique(claims.ravel(), return_inverse=True, return_counts=True)
     votes = count[claim].reshape(-1, 2, 2)
@@ -136,15 +138,10 @@ def _by_node_ids(sheet: Sheet, lines: Shapes, row: Ints, plane: Plane) -> RoadLi
     return RoadLines(ends, lines, rows, np.ones(len(rows)), plane, ids)
 
 
-def _spot_numbers(xy: Floats) -> Ints:
-    millimetres = np.rint(xy * 1000)
-    return np.unique(millimetres[:, 0] + 1j * millimetres[:, 1], return_inverse=True)[1]
-
-
 def _split_at_junctions(lines: Shapes, is_apart: Flags) -> tuple[Shapes, Ints, Ints]:
     """The pieces, their nodes and their lines. A bridge or tunnel is met only where a line ends."""
     xy, line = shapely.get_coordinates(lines, return_index=True)
-    spot = _spot_numbers(xy)
+    spot = spot_numbers(xy)
     is_first, is_last = np.diff(line, prepend=-1) != 0, np.diff(line, append=-1) != 0
     is_tip = np.bincount(spot, is_first | is_last)[spot] > 0
     is_shared = np.bincount(spot, ~is_apart[line])[spot] > 1
@@ -160,7 +157,7 @@ def _split_at_junctions(lines: Shapes, is_apart: Flags) -> tuple[Shapes, Ints, I
 
 def _with_gaps_closed(sheet: Sheet, roads: RoadLines, is_apart: Flags) -> RoadLines:
     """A dead end joins the nearest road within the gap, unless that passes over or under it."""
-    channels, gap = roads._channels(), max(sheet.reading.settings.gap, 0.05)
+    channels, gap = roads._channels(), max(sheet.reading.settings.gap, TOUCHING)
     loose = np.flatnonzero(channels.degree() == 1)
     points = shapely.points(channels.node_points()[loose])
     end, link = shapely.STRtree(roads.lines).query(points, "dwithin", gap)
@@ -174,7 +171,7 @@ def _with_gaps_closed(sheet: Sheet, roads: RoadLines, is_apart: Flags) -> RoadLi
     nearest = order[np.unique(end[order], return_index=True)[1]]
     end, link, apart = end[nearest], link[nearest], apart[nearest]
     spots = roads.lon_lat(shapely.get_coordinates(points[end]))
-    for spot, metres in zip(spots[apart > 0.05], apart[apart > 0.05], strict=True):
+    for spot, metres in zip(spots[apart > TOUCHING], apart[apart > TOUCHING], strict=True):
         sheet.reading.note_at("gap", f"A gap of {metres:.2f} m was closed.", spot)
     channels, met = cut(channels, link, points[end], gap)
     return roads._with(fused(channels, np.c_[loose[end], met]))
@@ -190,26 +187,17 @@ def _without_twins(sheet: Sheet, roads: RoadLines, time: Floats, direction: Floa
     alike = pd.DataFrame(np.sort(ends, axis=1)).assign(
         time=time[roads.row].round(9),
         length=shapely.length(roads.lines).round(3),
-        **{role: sheet.texts(role)[roads.row] for role in ("id", *HAZARD_ROLES) if role in sheet},
+        **{
+            role: sheet.texts(role)[roads.row]
+            for role in ("id", *ROAD_HAZARD_ROLES)
+            if role in sheet
+        },
     )[(direction[roads.row] != 0) & is_whole]
     group = alike.groupby(list(alike.columns)).ngroup()
     is_back = pd.Series(ends[:, 0] > ends[:, 1])[alike.index]
     has_both = is_back.groupby(group).transform("nunique") == 2
     direction[roads.row[alike.index[has_both]]] = 0
     return roads.take(~np.isin(np.arange(len(ends)), alike.index[has_both & is_back]))
-
-
-HAZARD_ROLES = (
-    "survival",
-    "cost",
-    "delayed",
-    "delay",
-    "survival_after",
-    "group",
-    "action",
-    "crossing",
-    "depth",
-)
 
 
 def main_links(roads: RoadLines, direction: Floats) -> Flags:

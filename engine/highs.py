@@ -1,0 +1,64 @@
+"""Mixed-integer programs in HiGHS. Import this only where one is solved: it slows start-up."""
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from .arrays import Flags, Floats, Ints
+
+
+class Highs:
+    """Maximises `offset + worth @ x` with `matrix @ x <= limits`. The first variables are choices:
+    each is 0 or 1, and is 1 if `forced` and 0 unless `allowed`. The others run from 0 to 1."""
+
+    def __init__(
+        self,
+        matrix: sparse.csc_array,
+        limits: Floats,
+        worth: Floats,
+        *,
+        forced: Flags,
+        allowed: Flags,
+        gap: float,
+        offset: float = 0.0,
+        presolve: bool = True,
+    ) -> None:
+        self._choices, others = len(allowed), matrix.shape[1] - len(allowed)
+        program = highspy.HighsLp()
+        program.num_row_, program.num_col_ = matrix.shape
+        program.sense_ = highspy.ObjSense.kMaximize
+        program.col_cost_, program.offset_ = worth, offset
+        program.col_lower_ = np.r_[forced, np.zeros(others)]
+        program.col_upper_ = np.r_[allowed, np.ones(others)]
+        program.row_lower_, program.row_upper_ = np.full(len(limits), -np.inf), limits
+        program.a_matrix_.start_, program.a_matrix_.index_ = matrix.indptr, matrix.indices
+        program.a_matrix_.value_ = matrix.data
+        kinds = highspy.HighsVarType
+        program.integrality_ = [kinds.kInteger] * self._choices + [kinds.kContinuous] * others
+        self._solver = highspy.Highs()
+        self._solver.setOptionValue("output_flag", False)
+        self._solver.setOptionValue("mip_rel_gap", gap)
+        if not presolve:
+            self._solver.setOptionValue("presolve", "off")
+        self._solver.passModel(program)
+
+    def limit_count(self, choices: Ints, most: int) -> None:
+        columns = choices.astype(np.int32)
+        self._solver.addRow(-np.inf, most, len(columns), columns, np.ones(len(columns)))
+
+    def rule_out(self, chosen: Ints) -> None:
+        """For a plan that is over its budget by less than HiGHS's tolerance."""
+        self.limit_count(chosen, len(chosen) - 1)
+
+    def start_from(self, chosen: Ints) -> None:
+        every = np.arange(self._choices, dtype=np.int32)
+        self._solver.setSolution(len(every), every, np.isin(every, chosen).astype(float))
+
+    def best(self) -> tuple[Flags, float]:
+        """The choices, and a limit on what any could be worth."""
+        self._solver.run()
+        status = self._solver.getModelStatus()
+        if status != highspy.HighsModelStatus.kOptimal:
+            raise RuntimeError(f"HiGHS stopped with {status.name}.")
+        taken = np.array(self._solver.getSolution().col_value[: self._choices])
+        return taken > 0.5, self._solver.getInfo().mip_dual_bound
