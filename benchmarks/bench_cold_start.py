@@ -1,37 +1,26 @@
 """The first minute after installing, with nothing compiled or cached, beside release 0.1.0."""
 
-import io
 import os
 import re
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from contextlib import contextmanager
 from pathlib import Path
 
-from measuring import ROOT, heading, report, timed
+from measuring import heading, release_in, report, timed
 from playwright.sync_api import sync_playwright
 
 # isort: split
 from browsing import launch
 
-RELEASE = "20e6f49"
 SETTLING_SECONDS = 90
 PATIENCE_MS = 120_000
 DRAWN = "document.body.dataset.drawing"
 VALUE = "document.getElementById('figure-value')?.textContent"
 QUESTION = "document.getElementById('question').textContent"
 IDLE = "!document.querySelector('.busy, .stale')"
-
-
-def release_in(folder):
-    """A folder from which Python imports the release."""
-    packed = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True)
-    with tarfile.open(fileobj=io.BytesIO(packed.stdout)) as archive:
-        archive.extractall(folder / "river_explorer", filter="data")
-    return folder
 
 
 @contextmanager

@@ -1,11 +1,13 @@
 """Twenty visitors drag, lock and export on one server, while others' long solves run."""
 
 import random
+import secrets
 import subprocess
 import sys
 import time
 from collections import defaultdict
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
 
 import numpy as np
 from measuring import heading, report, synthetic_study, timed
@@ -16,6 +18,7 @@ from visiting import Visitor
 VIEWS = ["river"] * 16 + ["roads", "landscape"] * 2
 SOLVING_IN = ["roads", "landscape"]
 SECONDS = 60
+GRACE_SECONDS = 0.4
 
 
 def visitor_in(address, kind):
@@ -24,8 +27,19 @@ def visitor_in(address, kind):
     return visitor
 
 
-def project_ids(visitor):
-    return [row["id"] for row in visitor.table()["response"]["table"]["rowData"]]
+def project_ids(visitor, *, early=False):
+    return [row["id"] for row in visitor.table(early=early)["response"]["table"]["rowData"]]
+
+
+@contextmanager
+def at_rest(visitor):
+    """As on the page: the finished plan is asked for, and given up when the slider moves on."""
+    ticket = {"ticket": secrets.token_hex()}
+    with ThreadPoolExecutor(1) as pool:
+        finishing = pool.submit(visitor.post, "answer", visitor.view | ticket)
+        yield not wait([finishing], GRACE_SECONDS).done
+        visitor.post("abandon", ticket)
+    assert "error" not in finishing.result()
 
 
 def visit(address, number, until):
@@ -41,13 +55,14 @@ def visit(address, number, until):
             times["lookups"].append(seconds)
             times[f"lookups in the {kind} view"].append(seconds)
             time.sleep(0.1)
-        ids = project_ids(visitor)
+        with at_rest(visitor) as is_early:
+            ids = project_ids(visitor, early=is_early)
+            time.sleep(rng.uniform(1, 5))
         if kind == "river" and rng.random() < 0.3:
             times["river locks"].append(timed(visitor.answer, lock_out=[rng.choice(ids)])[0])
             visitor.curve()
-        if rng.random() < 0.15:
+        if kind == "river" and rng.random() < 0.15:
             times["exports"].append(timed(visitor.export, "xlsx")[0])
-        time.sleep(rng.uniform(1, 5))
     return times
 
 

@@ -1,10 +1,13 @@
 """What the benchmarks share: synthetic studies, clocks and a result table."""
 
+import io
 import os
 import platform
 import resource
 import statistics
+import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 from pathlib import Path
@@ -12,6 +15,7 @@ from pathlib import Path
 from river_explorer.engine import read_river, solve
 from river_explorer.sample_data.generate import write_sample
 
+RELEASE = "20e6f49"
 DISSERTATION_SIZE = 8_162
 ROOT = Path(__file__).parents[1]
 DATA = ROOT.parent / "shared" / "data"
@@ -35,6 +39,14 @@ def deerfield():
         barriers=DATA / "deerfield/crossings.geojson",
         columns={"passability": "new_aq_sc"},
     )
+
+
+def release_in(folder):
+    """A folder from which Python imports release 0.1.0."""
+    packed = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True)
+    with tarfile.open(fileobj=io.BytesIO(packed.stdout)) as archive:
+        archive.extractall(folder / "river_explorer", filter="data")
+    return folder
 
 
 def timed(work, *arguments, repeats=1, **options):

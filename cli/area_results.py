@@ -9,8 +9,6 @@ import pandas as pd
 from ..engine.core.plan import Plan
 from ..engine.kinds import presenter_for
 from ..engine.presentation import sentences, wording
-from ..engine.river.plan import RiverPlan
-from ..engine.whatif.areas.outside import gain_if_all_fixed, held_back_by
 from ..engine.whatif.areas.totals import how_gain_is_shared, totals_by
 from .printing import print_columns, records
 
@@ -33,9 +31,9 @@ def as_json(plan: Plan, totals: list[pd.DataFrame]) -> dict[str, Any]:
             "notes": sentences.on_area(plan)[1:],
             "projects_outside": list(plan.problem.ids[is_outside]),
         }
-        if isinstance(plan, RiverPlan):
-            entries["area"]["held_back_by"] = records(held_back_by(plan))
-            entries["area"]["gain_if_all_fixed"] = gain_if_all_fixed(plan)
+        if held := presenter_for(plan).held_back(plan):
+            entries["area"]["held_back_by"] = records(held.barriers)
+            entries["area"]["gain_if_all_fixed"] = held.gain_if_all_fixed
     if totals:
         entries["totals"] = {table.columns[0]: records(table) for table in totals}
         entries["totals_note"] = how_gain_is_shared(plan)
@@ -43,10 +41,11 @@ def as_json(plan: Plan, totals: list[pd.DataFrame]) -> dict[str, Any]:
 
 
 def print_held_back(plan: Plan) -> None:
-    if not (plan.changes.area and isinstance(plan, RiverPlan)):
+    presenter = presenter_for(plan)
+    if (held := presenter.held_back(plan)) is None:
         return
-    presenter, table = presenter_for(plan), held_back_by(plan)
-    click.echo(sentences.on_held_back(presenter, plan, table))
+    table = held.barriers
+    click.echo(held.words)
     rows = [
         (
             row["id"],

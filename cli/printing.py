@@ -124,7 +124,7 @@ def print_plan(
             row.action,
             *(getattr(row, name) for name in more),
             cost,
-            wording.rounded(row.loss_if_dropped * presenter.measure.scale),
+            presenter.in_words(row.loss_if_dropped),
         )
         for row, cost in zip(shown.itertuples(), presenter.costs_in(shown), strict=True)
     ]

@@ -41,8 +41,7 @@ def why(flags: Flags) -> None:
     frontier = context.frontier(prepare=False)
     with context.stage("solve"):
         budget = _budget(context, frontier)
-        if frontier.problem.kind == "roads":  # The very plan that `solve` gives for this budget.
-            frontier = frontier.only_for([budget])
+        frontier = frontier.only_for([budget])  # The very plan that `solve` gives for this budget.
         explanation = engine.explain(frontier, flags["barrier"], budget)
     if flags["as_json"]:
         context.print_json(frontier.baseline, why=asdict(explanation))

@@ -17,6 +17,7 @@ from .projects.routes import routes as project_routes
 from .report import corrections, rereading
 from .report import panel as report
 from .server.access import Access
+from .server.collecting import collect_seldom
 from .server.open_study import OpenStudy
 from .server.request_bodies import check_callbacks
 from .server.routes import routes
@@ -32,6 +33,7 @@ def create_app(
 ) -> Dash:
     # A request takes Python's lock many times, and would wait 5 ms for a busy thread each time.
     sys.setswitchinterval(0.0002)
+    collect_seldom()
     mimetypes.add_type("text/javascript", ".js")  # Windows can map it to text/plain.
     app = Dash(
         __name__,

@@ -4,6 +4,7 @@ The dashboard runs this as a process of its own, because compiling holds Python'
 slow the slider. It takes the names of parts, and writes each name when that part is done.
 """
 
+import gc
 import os
 import sys
 import threading
@@ -60,13 +61,16 @@ PARTS = {
     "tables": _tables,
     "vectors": _vectors,
     "roads": _sampled("roads"),
-    "land": _sampled("land"),
+    "landscape": _sampled("landscape"),
 }
+RIVER_PARTS = ("tables", "vectors")
+"""The others are named after kinds of problem."""
 
 
 def main(parts: list[str]) -> None:
     if sys.platform != "win32":
         os.nice(_NICENESS)
+    gc.disable()  # A tenth of compiling would go into it, and this process is soon gone.
     threading.Thread(target=_end_with_the_dashboard, daemon=True).start()
     loader = Loader(read_study(SAMPLE_STUDY))
     for part in parts:

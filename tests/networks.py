@@ -6,6 +6,7 @@ import math
 
 import networkx as nx
 import numpy as np
+from shapely import LineString, Point
 
 from river_explorer.engine import read_graph, read_roads
 
@@ -22,6 +23,14 @@ def saved(folder, **tables):
 
 def link(name, start, end, time, **more):
     return {"id": name, "from": start, "to": end, "time": time, **more}
+
+
+def way(*points, **tags):
+    return LineString(points), {"maxspeed": "60", **tags}
+
+
+def spot(x, y, **columns):
+    return Point(x, y), columns
 
 
 def random_roads(seed, nodes=14, risky=7):

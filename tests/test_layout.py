@@ -1,11 +1,14 @@
 """The rules of the layout that import-linter does not check."""
 
 import ast
+import re
 import tomllib
 from importlib.util import resolve_name
 from pathlib import Path
 
 import networkx as nx
+
+from river_explorer.engine.kinds import KINDS
 
 ROOT = Path(__file__).parents[1]
 SETUP = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]
@@ -43,3 +46,16 @@ def test_no_modules_import_each_other_in_a_ring():
                 graph.add_edges_from((name, t if t in modules else base) for t in targets)
     assert graph.number_of_edges() > len(modules)
     assert [ring for ring in nx.strongly_connected_components(graph) if len(ring) > 1] == []
+
+
+def test_the_front_ends_never_branch_on_the_kind_of_problem():
+    names = "|".join(KINDS)
+    classes = "River|Roads|FloodedRoads|Landscape|Graph|Sampled"
+    branch = re.compile(
+        rf'kind *[=!]==? *"({names})"|data-kind=|isinstance\([^()]*, ({classes})\w*\)'
+    )
+    assert branch.search('if problem.kind == "river":')
+    assert branch.search("isinstance(plan, RiverPlan)")
+    files = [f for top in ("cli", "dashboard", "assets") for f in (ROOT / top).rglob("*")]
+    texts = {f: f.read_text("utf-8") for f in files if f.suffix in (".py", ".js", ".css")}
+    assert [name for name, text in texts.items() if branch.search(text)] == []

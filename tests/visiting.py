@@ -53,8 +53,9 @@ class Visitor:
         }
         return self.send("_dash-update-component", json.dumps(body).encode())
 
-    def table(self):
-        return self.callback(["table.rowData", "table.columnDefs"], [("view", "data", self.view)])
+    def table(self, *, early=False):
+        view = self.view | {"early": early}
+        return self.callback(["table.rowData", "table.columnDefs"], [("view", "data", view)])
 
     def curve(self):
         return self.callback(["curve-lines.data"], [("scope-view", "data", self.view)])

@@ -1,13 +1,12 @@
 // The curve's panel: which budgets are in view, the marker, and the key above it.
 // A slider's step only moves the marker. dashboard/panels/curve.py sends the rest.
 
-import { byId, create, offerToDash, setText } from "../state/page.js";
-import { drawCurve, entryAt, frameFor, roundUp } from "./plot.js";
+import { byId, offerToDash, setText } from "../state/page.js";
+import { drawCurve, endNear, entryAt, frameFor, listKeys, markAt } from "./plot.js";
 import { onChange, state, tell, view } from "../state/state.js";
 import { planKey, scopeKey } from "./keys.js";
 
 const SETTLE_MS = 400;
-const ROUND_ENDS = [1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10];
 
 /** The latest reply for each part. @type {Record<string, {view: any, drawn: any}>} */
 const replies = {};
@@ -26,12 +25,11 @@ let settling = 0;
 /** @param {string} part @param {(view: any) => string} keyOf */
 const fresh = (part, keyOf) => (replies[part] && keyOf(replies[part].view) === keyOf(view()) && replies[part].drawn) || undefined;
 
-/** The range changes only once the budget has left its middle, and never under the hand. */
+/** The range never changes under the hand. */
 function fit() {
   const { ends, rival } = replies.lines.drawn;
   const wanted = Math.max(marker?.[0] ?? 0, (rival?.point[0] ?? 0) / 2, (extras.steps?.at(-1)?.x ?? 0) / 2);
-  const isOff = wanted > 0.9 * fitted || wanted < 0.28 * fitted;
-  if (wanted && (!fitted || (isOff && !isHeld))) fitted = roundUp(2.2 * wanted, ROUND_ENDS);
+  if (!fitted || !isHeld) fitted = endNear(wanted, fitted);
   return fitted && fitted < 0.7 * ends[0] ? fitted : ends[0];
 }
 
@@ -48,28 +46,16 @@ function draw() {
   const parts = { ...lines, ...(isCurrent && { ...extras, ranking: fresh("ranking", scopeKey), gap: fresh("gap", planKey) }) };
   hasGap = Boolean(parts.gap);
   frame = frameFor(parts, end);
-  listKeys(parts);
+  listKeys(byId("curve-keys"), parts);
   drawCurve(byId("curve"), parts, frame);
   placeMarker();
   if (isCurrent && marker && !replies.lines.view.early) tell("curve-view", { study: state.study, scenario: { ...replies.lines.view.scenario, amount: end } });
 }
 
-/** @param {import("./plot.js").Parts} parts */
-function listKeys({ ranking, gap, band, steps, rival }) {
-  const key = (/** @type {string} */ name, /** @type {string} */ text, title = "") => create("span", { className: `curve-key curve-key-${name}`, textContent: text, title });
-  const ranked = key("ranking", gap ? "Plain ranking: " : "Plain ranking", "Buying down a list of projects, each scored once by benefit per cost, under the same what-ifs");
-  ranked.append(create("strong", { id: "curve-gap-words", textContent: gap?.words ?? "" }));
-  const keys = [key("own", "Ours"), (ranking || gap) && ranked, band && key("band", band.label, band.meaning), steps && key("steps", "Years of the programme"), rival && key("rival", `Compared with: ${rival.name}`)];
-  byId("curve-keys").replaceChildren(...keys.filter((each) => each !== undefined));
-}
-
 function placeMarker() {
   const lines = replies.lines?.drawn;
   if (!frame || !marker || !lines) return;
-  const across = Math.min(marker[0], lines.ends[0]) / frame.end;
-  const up = (marker[1] * lines.ends[1] - frame.low) / (frame.high - frame.low);
-  byId("curve-marker").classList.toggle("beyond", across > 1);
-  byId("curve-marker").style.translate = `${100 * Math.min(across, 1)}cqw ${-100 * Math.min(Math.max(up, 0), 1)}cqh`;
+  markAt(byId("curve-marker"), Math.min(marker[0], lines.ends[0]), marker[1] * lines.ends[1], frame);
 }
 
 function drawOnceSettled() {

@@ -1,5 +1,7 @@
 // Draws the budget curve as SVG. It knows nothing of the server or of the page's state.
 
+import { create } from "../state/page.js";
+
 /**
  * @typedef {{x: number[], y: number[], text?: string[]}} Line
  * @typedef {{x: number[], low: number[], high: number[], label: string, meaning: string}} Band
@@ -7,7 +9,6 @@
  *
  * @typedef {object} Parts
  * @property {Line} own
- * @property {number[]} ends The most money and value that there can be.
  * @property {string} axis
  * @property {string[]} currency What stands before and after an amount.
  * @property {Line} [other]
@@ -22,6 +23,7 @@
 
 // As #curve-area in curve.css.
 const MARGIN = { left: 56, right: 18, top: 8, bottom: 24 };
+const ROUND_ENDS = [1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10];
 
 /** @param {string} tag @param {Record<string, string | number>} attributes */
 function shape(tag, attributes, text = "") {
@@ -32,10 +34,13 @@ function shape(tag, attributes, text = "") {
 }
 
 /** The least round number that is no less. @param {number} amount */
-export function roundUp(amount, digits = [1, 2, 2.5, 5, 10]) {
+function roundUp(amount, digits = [1, 2, 2.5, 5, 10]) {
   const unit = 10 ** Math.floor(Math.log10(amount));
   return Number((unit * (digits.find((digit) => digit * unit >= amount * (1 - 1e-9)) ?? 10)).toPrecision(3));
 }
+
+/** Where the axis ends. That changes only once the budget has left its middle. @param {number} budget @param {number} end */
+export const endNear = (budget, end) => (budget && (budget > 0.9 * end || budget < 0.28 * end) ? roundUp(2.2 * budget, ROUND_ENDS) : end);
 
 /** @param {number} low @param {number} high @param {number} most */
 function ticks(low, high, most) {
@@ -82,7 +87,9 @@ export function drawCurve(holder, parts, { end, low, high }) {
   const toY = (/** @type {number} */ value) => +(MARGIN.top + (up * (high - value)) / (high - low)).toFixed(1);
   const joined = (/** @type {Line} */ { x, y }) => x.map((budget, at) => `${toX(budget)},${toY(y[at])}`);
   const stepped = (/** @type {Line} */ { x, y }) => x.flatMap((budget, at) => [budget, x[at + 1] ?? Math.max(end, budget)].map((each) => `${toX(each)},${toY(y[at])}`));
-  const { own, other, rival, band, steps, gap, currency } = parts;
+  const { other, rival, band, steps, gap, currency } = parts;
+  // The finished plan for one budget can beat the curve's.
+  const own = gap ? improved(parts.own, gap.budget, gap.values[0]) : parts.own;
   const ranking = parts.ranking && gap ? through(parts.ranking, gap.budget, gap.values[1]) : parts.ranking;
 
   const axes = [
@@ -133,8 +140,30 @@ export function drawCurve(holder, parts, { end, low, high }) {
   holder.replaceChildren(picture);
 }
 
+/** @param {HTMLElement} holder @param {Parts} parts */
+export function listKeys(holder, { ranking, gap, band, steps, rival }) {
+  const key = (/** @type {string} */ name, /** @type {string} */ text, title = "") => create("span", { className: `curve-key curve-key-${name}`, textContent: text, title });
+  const ranked = key("ranking", gap ? "Plain ranking: " : "Plain ranking", "Buying down a list of projects, each scored once by benefit per cost, under the same what-ifs");
+  ranked.append(create("strong", { id: "curve-gap-words", textContent: gap?.words ?? "" }));
+  const keys = [key("own", "Ours"), (ranking || gap) && ranked, band && key("band", band.label, band.meaning), steps && key("steps", "Years of the programme"), rival && key("rival", `Compared with: ${rival.name}`)];
+  holder.replaceChildren(...keys.filter((each) => each !== undefined));
+}
+
+/** @param {HTMLElement} marker @param {number} budget @param {number} value @param {Frame} frame */
+export function markAt(marker, budget, value, { end, low, high }) {
+  marker.classList.toggle("beyond", budget > end);
+  marker.style.translate = `${100 * Math.min(budget / end, 1)}cqw ${-100 * Math.min(Math.max((value - low) / (high - low), 0), 1)}cqh`;
+}
+
 /** The line with one more point. @param {Line} line @param {number} budget @param {number} value */
 function through({ x, y }, budget, value) {
   const at = entryAt({ x }, budget) + 1;
   return at < x.length ? { x: [...x.slice(0, at), budget, ...x.slice(at)], y: [...y.slice(0, at), value, ...y.slice(at)] } : { x, y };
+}
+
+/** The line with a plan that also serves the larger budgets it beats. @param {Line} line @param {number} budget @param {number} value */
+function improved(line, budget, value) {
+  const { x, y } = through(line, budget, value);
+  const better = y[y.length - 1] < y[0] ? Math.min : Math.max;
+  return { x, y: y.map((own, at) => (x[at] >= budget ? better(own, value) : own)) };
 }

@@ -75,11 +75,11 @@ export function floodsOver(map) {
   map.on("resize", drawRaised);
 
   return {
-    /** @param {{study: string, kind: string}} study */
-    async open({ study, kind }) {
+    /** @param {{study: string, traits: string[]}} study */
+    async open({ study, traits }) {
       const asked = ++latest;
       /** @type {{floods: Flood[], lines: [number, [number, number][]][]}} */
-      const sent = kind === "roads" ? await (await fetch(`/_river/floods/${study}`)).json() : { floods: [], lines: [] };
+      const sent = traits.includes("floods") ? await (await fetch(`/_river/floods/${study}`)).json() : { floods: [], lines: [] };
       if (asked !== latest) return;
       floods = sent.floods ?? [];
       lines = (sent.lines ?? []).map(([site, points]) => ({ site, spots: points.map((point) => spot(point)) }));

@@ -1,4 +1,3 @@
-// @ts-nocheck
 // The dialog "Open your data".
 
 import { resume } from "../projects/keeping.js";
@@ -10,21 +9,26 @@ import { remediesOf } from "../panels/remedies.js";
 import { update } from "../state/state.js";
 
 const dialog = byId("import");
-const form = byId("import-form");
+const form = /** @type {HTMLFormElement} */ (byId("import-form"));
+const field = (/** @type {string} */ name) => /** @type {HTMLInputElement} */ (form.elements.namedItem(name));
 const picker = create("input", { type: "file", multiple: true });
 byId("drop").append(picker);
 
+/** @type {any} */
 let upload = null;
+/** @type {object[]} */
 let remedies = [];
 
+/** @param {boolean} isOpen */
 function show(isOpen) {
   const isClosing = !isOpen && dialog.classList.contains("open");
   dialog.classList.toggle("open", isOpen);
-  for (const behind of document.querySelectorAll(".side, main")) behind.inert = isOpen;
+  for (const behind of document.querySelectorAll(".side, main")) behind.toggleAttribute("inert", isOpen);
   if (isOpen) picker.focus();
-  if (isClosing) document.querySelector("[data-do=openImport]").focus();
+  if (isClosing) /** @type {HTMLElement} */ (document.querySelector("[data-do=openImport]")).focus();
 }
 
+/** @param {File[]} files */
 async function add(files) {
   show(true);
   upload = upload?.token ? upload : await post("upload/new", {});
@@ -38,14 +42,14 @@ async function add(files) {
   send(form);
 }
 
-// React owns the field, and notices only a value set through the prototype.
+/** React owns the field, and notices only a value set through the prototype. @param {string} name @param {string} value */
 function setField(name, value) {
-  const box = form.elements[name];
-  Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set.call(box, value);
+  const box = field(name);
+  Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value")?.set?.call(box, value);
   box.dispatchEvent(new Event("input", { bubbles: true }));
 }
 
-// The remedies that were pressed are made on top of what the form says.
+/** The remedies that were pressed are made on top of what the form says. @param {object[]} taken */
 function useRemedies(taken) {
   remedies = taken;
   form.extra = upload?.token ? { token: upload.token, remedies: JSON.stringify(remedies) } : {};
@@ -57,11 +61,12 @@ function restart() {
   upload = null;
   useRemedies([]);
   for (const name of ["outlet", "name", "species", "skip_barriers", "skip_lines"]) setField(name, "");
-  form.elements.mouths.value = "";
+  field("mouths").value = "";
   setText("upload-status", "");
   send(form);
 }
 
+/** @param {string} text */
 function useOutlet(text) {
   setField("outlet", text);
   open();
@@ -71,6 +76,7 @@ Object.assign(commands, {
   openImport: () => show(true),
   closeImport: () => show(false),
   restartImport: restart,
+  /** @param {unknown} _data @param {HTMLElement} button */
   importRemedy(_data, button) {
     const pressed = remediesOf(button);
     if (!pressed) return;
@@ -81,21 +87,22 @@ Object.assign(commands, {
     useRemedies(remedies.slice(0, -1));
     send(form);
   },
+  /** @param {Record<string, string>} data */
   takeSuggestion({ select, column }) {
-    form.elements[select].value = column;
+    field(select).value = column;
     send(form);
   },
-  outlet: ({ outlet }) => useOutlet(outlet),
+  outlet: (/** @type {Record<string, string>} */ { outlet }) => useOutlet(outlet),
 });
 
 picker.addEventListener("change", async () => {
-  await add([...picker.files]);
+  await add([...(picker.files ?? [])]);
   picker.value = "";
 });
 document.addEventListener("dragover", (event) => event.preventDefault());
 document.addEventListener("drop", (event) => {
   event.preventDefault();
-  if (event.dataTransfer.files.length) add([...event.dataTransfer.files]);
+  if (event.dataTransfer?.files.length) add([...event.dataTransfer.files]);
 });
 document.addEventListener("keydown", ({ key }) => key === "Escape" && show(false));
 

@@ -25,6 +25,7 @@ function keyFor({ key, letter, colour, inside, radius = 3 }, shade) {
   return entry;
 }
 
+/** @param {string[]} words */
 export function showShading([title, low, high]) {
   setText("legend-title", title);
   setText("legend-low", low);

@@ -1,8 +1,14 @@
-// @ts-nocheck
 // Markers, drawn on a canvas over the map. The map's own symbols are laid out afresh whenever
 // one changes, which is too slow for a slider.
 
 import { create } from "../state/page.js";
+
+/**
+ * @typedef {number[][]} Shape
+ * @typedef {{east: number, north: number, size: number}} Spot
+ * @typedef {(spot: Spot) => [number, number]} Placing
+ * @typedef {{shape: Shape, size: number, stroke: string, fill?: string, width?: number, scales?: boolean, fades?: boolean, isEven?: boolean}} Look
+ */
 
 const diamond = [[0, -1], [1, 0], [0, 1], [-1, 0]];
 const triangle = [[0, -1], [0.95, 0.7], [-0.95, 0.7]];
@@ -10,12 +16,13 @@ const square = [[-1, -1], [1, -1], [1, 1], [-1, 1]];
 const cross = [[0, 0], [-1, -1], [1, 1], [0, 0], [1, -1], [-1, 1]];
 const ring = Array.from({ length: 24 }, (_, at) => [Math.cos((at * Math.PI) / 12), Math.sin((at * Math.PI) / 12)]);
 
+/** @param {Shape} shape @param {number} by */
 const scaled = (shape, by) => shape.map(([x, y]) => [by * x, by * y]);
 
-// For marks.js. All have about the same area.
+/** For marks.js. All have about the same area. @type {Record<string, Shape>} */
 export const SHAPES = { diamond, square: scaled(square, 0.72), circle: scaled(ring, 0.8) };
 
-// In drawing order. Colours match the legend in map.css. Sizes are radii in pixels.
+/** In drawing order. Colours match the legend in map.css. Sizes are radii in pixels. @type {Record<string, Look>} */
 const LOOKS = {
   other: { shape: square, size: 7, stroke: "#8c2d8f", width: 1.6, scales: true },
   chosen: { shape: diamond, size: 6, fill: "#f0801a", stroke: "#6b2f00", scales: true },
@@ -30,12 +37,13 @@ const LOOKS = {
 const MOST_DRAWN_IN_FULL = 3000;
 const CELL_PX = 7;
 
+/** @param {number} lat */
 const northing = (lat) => Math.log(Math.tan(Math.PI / 4 + (lat * Math.PI) / 360));
 
-// A marker's place: [lon, lat], and how much larger than usual it is.
+/** A marker's place: [lon, lat], and how much larger than usual it is. @param {number[]} place */
 export const spot = ([lon, lat], size = 1) => ({ east: (lon * Math.PI) / 180, north: northing(lat), size });
 
-// How the map is looking at the world, in device pixels. It never tilts or turns.
+/** How the map is looking at the world, in device pixels. It never tilts or turns. @param {any} map */
 export function viewOf(map) {
   const { width, height } = map.getCanvas();
   const ratio = width / map.getCanvas().style.width.replace("px", "");
@@ -43,17 +51,21 @@ export function viewOf(map) {
   return { width, height, ratio, pixelsPerRadian, centre: spot(map.getCenter().toArray()) };
 }
 
-// Symbols are smaller on a phone.
+/** Symbols are smaller on a phone. @param {number} ratio */
 export const symbolScale = (ratio) => ratio * Math.min(Math.max(innerWidth / 700, 0.6), 1);
 
+/** @param {any} map */
 export function markersOver(map) {
   const canvas = create("canvas", { className: "markers" });
-  const pen = canvas.getContext("2d");
+  const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+  /** @type {Record<string, any[]>} */
   const spots = {};
   let homeZoom = 0;
+  /** @type {(Spot & {letter: string, colour: string})[]} */
   let badges = [];
   let looks = LOOKS;
-  let due = null;
+  let due = 0;
+  /** @type {{shape: string, size: number, colour: string, outline: string, spots: Spot[]}[] | null} */
   let groups = null;
   let hidesProjects = false;
   map.getContainer().append(canvas);
@@ -62,6 +74,7 @@ export function markersOver(map) {
     const { width, height, ratio, pixelsPerRadian, centre } = viewOf(map);
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     pen.clearRect(0, 0, width, height);
+    /** @type {Placing} */
     const place = ({ east, north }) => [width / 2 + (east - centre.east) * pixelsPerRadian, height / 2 - (north - centre.north) * pixelsPerRadian];
     if (!hidesProjects) drawAreas(place, ratio);
     drawRoute(place, ratio);
@@ -93,9 +106,10 @@ export function markersOver(map) {
     drawBadges(place, ratio);
   }
 
-  // Marks by category stand in for both plans' markers. They shrink together, so sizes compare.
+  /** Marks by category stand in for both plans' markers. They shrink together, so sizes compare. @returns {{list: Spot[], look: Look, crowd?: number}[]} */
   function layers() {
     const { other, chosen, ...rest } = looks;
+    /** @param {Record<string, Look>} named */
     const plain = (named) => Object.entries(named).map(([name, look]) => ({ look, list: spots[name] ?? [] }));
     if (hidesProjects) return plain(rest);
     if (!groups) return plain({ other, chosen, ...rest });
@@ -106,24 +120,30 @@ export function markersOver(map) {
     return [...marked.reverse(), ...plain(rest)];
   }
 
+  /** @param {Spot[]} line @param {Placing} place */
+  function follow(line, place) {
+    line.forEach((point, at) => pen[at ? "lineTo" : "moveTo"](...place(point)));
+  }
+
   function drawSoon() {
     clearTimeout(due);
     due = setTimeout(draw);
   }
 
+  /** @param {Placing} place @param {number} ratio */
   function drawAreas(place, ratio) {
     pen.beginPath();
-    for (const { ring } of spots.areas ?? []) ring.forEach((point, at) => pen[at ? "lineTo" : "moveTo"](...place(point)));
+    for (const { ring } of spots.areas ?? []) follow(ring, place);
     Object.assign(pen, { fillStyle: "#f0801a22", strokeStyle: "#f0801a", lineWidth: 1.2 * ratio });
     pen.fill("evenodd");
     pen.stroke();
   }
 
-  // An outline, so that the road's own colour still shows.
+  /** An outline, so that the road's own colour still shows. @param {Placing} place @param {number} ratio */
   function drawRoute(place, ratio) {
     if (!spots.route?.length) return;
     pen.beginPath();
-    for (const line of spots.route) line.forEach((point, at) => pen[at ? "lineTo" : "moveTo"](...place(point)));
+    for (const line of spots.route) follow(line, place);
     for (const [lineWidth, globalCompositeOperation] of [[9 * ratio, "source-over"], [5 * ratio, "destination-out"]]) {
       Object.assign(pen, { lineWidth, globalCompositeOperation, strokeStyle: "#1d2730", lineCap: "round", lineJoin: "round" });
       pen.stroke();
@@ -131,7 +151,7 @@ export function markersOver(map) {
     Object.assign(pen, { globalCompositeOperation: "source-over", lineCap: "butt" });
   }
 
-  // Badges at one spot stand side by side.
+  /** Badges at one spot stand side by side. @param {Placing} place @param {number} ratio */
   function drawBadges(place, ratio) {
     const half = ratio * (badges.length > 60 ? 5 : 8);
     const taken = new Map();
@@ -150,7 +170,7 @@ export function markersOver(map) {
     }
   }
 
-  // Ends where it began, since closePath slows down as a path grows.
+  /** Ends where it began, since closePath slows down as a path grows. @param {Shape} shape @param {number} x @param {number} y @param {number} radius */
   function trace(shape, x, y, radius) {
     pen.moveTo(x + radius * shape[0][0], y + radius * shape[0][1]);
     for (let at = 1; at <= shape.length; at++) {
@@ -161,21 +181,22 @@ export function markersOver(map) {
 
   map.on("move", draw);
   map.on("resize", draw);
-  map.on("marks", (event) => {
+  map.on("marks", (/** @type {{groups: typeof groups}} */ event) => {
     groups = event.groups;
     drawSoon();
   });
-  map.on("showing", (event) => {
+  map.on("showing", (/** @type {{showing: string}} */ event) => {
     hidesProjects = event.showing === "today";
     drawSoon();
   });
   return {
+    /** @param {string} name @param {any[]} list */
     set(name, list) {
       if (!list.length && !spots[name]?.length) return;
       spots[name] = list;
       drawSoon();
     },
-    // Where the chosen sites are themselves shaded, their markers are hollow.
+    /** Where the chosen sites are themselves shaded, their markers are hollow. @param {number} zoom @param {typeof badges} lettered @param {{isHollow: boolean}} how */
     reset(zoom, lettered, { isHollow }) {
       homeZoom = zoom;
       badges = lettered;

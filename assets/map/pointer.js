@@ -1,16 +1,20 @@
-// @ts-nocheck
 // Hovering and clicking on the map.
 
 import { drawn, map } from "./map.js";
 import { spot, viewOf } from "./markers.js";
-import { byId } from "../state/page.js";
+import { byId, hasTrait } from "../state/page.js";
 import { update } from "../state/state.js";
+
+/** @typedef {import("./markers.js").Spot} Spot */
+/** @typedef {{lngLat: {toArray: () => number[]}, point: {x: number, y: number}}} MapEvent */
 
 const SITE_REACH_PX = 6;
 const CHOSEN_REACH_PX = 10;
 const STREAM_REACH_PX = 8;
 
+/** @type {((place: number[]) => void) | null} */
 let tool = null;
+/** @type {number[] | undefined} */
 let clickedLine;
 
 /** While a tool takes the clicks, they open no card. @param {((place: number[]) => void) | null} taker */
@@ -21,7 +25,9 @@ export function takeClicks(taker) {
 /** Where on a line the open card was asked for. @returns {number[] | undefined} */
 export const lastClick = () => clickedLine;
 
+/** @param {Spot} place @param {number} pixel */
 function nearestSite({ east, north }, pixel) {
+  /** @type {{away: number, row?: number}} */
   let best = { away: 1 };
   drawn.spots.forEach((site, row) => {
     const reach = pixel * (drawn.chosen[row] || row >= drawn.chosen.length ? CHOSEN_REACH_PX : SITE_REACH_PX);
@@ -32,7 +38,7 @@ function nearestSite({ east, north }, pixel) {
   return best.row;
 }
 
-// A ray from inside an area crosses its rings an odd number of times.
+/** A ray from inside an area crosses its rings an odd number of times. @param {Spot} place */
 function areaAround({ east, north }) {
   const inside = new Set();
   for (const { row, ring } of drawn.areas) {
@@ -46,10 +52,12 @@ function areaAround({ east, north }) {
   return [...inside].at(-1);
 }
 
-// The nearest stretch of stream: its index in drawn.lines, and how far along it the place lies.
+/** The nearest stretch of stream: its index in drawn.lines, and how far along it the place lies. @param {Spot} place @param {number} pixel */
 function nearestStream({ east, north }, pixel, { orCutOff = false } = {}) {
   const { lines, sites } = drawn;
-  let [best, least] = [undefined, (pixel * STREAM_REACH_PX) ** 2];
+  /** @type {{at: number, share: number} | undefined} */
+  let best;
+  let least = (pixel * STREAM_REACH_PX) ** 2;
   for (let at = 4 * sites.coarse; at < lines.length; at += 4) {
     if ((lines[at + 2] < 0 && !orCutOff) || lines[at + 3] < 0) continue;
     const x = east - sites.origin[0] - lines[at];
@@ -71,7 +79,7 @@ function pixelSize() {
 /** @param {number[]} place @returns {string | undefined} */
 export function barrierUnder(place) {
   const row = nearestSite(spot(place), pixelSize());
-  return drawn.sites.kinds[row] === "mouth" ? undefined : drawn.sites.ids[row];
+  return row === undefined || drawn.sites.kinds[row] === "mouth" ? undefined : drawn.sites.ids[row];
 }
 
 /**
@@ -83,13 +91,14 @@ export function placeOnLine(place, orItsEnd = false) {
   const { lines, sites } = drawn;
   const found = nearestStream(spot(place), pixelSize(), { orCutOff: true });
   if (!found) return undefined;
+  /** @param {number} at */
   const vertex = (at) => [lines[at], lines[at + 1]];
   let point = vertex(found.at).map((from, axis) => from + found.share * (lines[found.at + 4 + axis] - from));
   if (orItsEnd) {
     let [first, last] = [found.at, found.at];
     while (first > 0 && lines[first - 1] >= 0) first -= 4;
     while (lines[last + 3] >= 0) last += 4;
-    const away = ([x, y]) => Math.hypot(x - point[0], y - point[1]);
+    const away = (/** @type {number[]} */ [x, y]) => Math.hypot(x - point[0], y - point[1]);
     const [end] = [vertex(first), vertex(last)].sort((one, other) => away(one) - away(other));
     if (away(end) < pixelSize() * STREAM_REACH_PX) point = end;
   }
@@ -97,30 +106,31 @@ export function placeOnLine(place, orItsEnd = false) {
   return radians.map((angle) => +((angle * 180) / Math.PI).toFixed(7));
 }
 
-// The nearest barrier, chosen ones first; failing that, a stream.
+/** The nearest barrier, chosen ones first; failing that, a stream. @param {MapEvent} event */
 function under({ lngLat }) {
   if (!drawn.sites) return null;
   const { ids, names, lineNames } = drawn.sites;
-  const place = [spot(lngLat.toArray()), pixelSize()];
-  const row = nearestSite(...place) ?? areaAround(place[0]);
+  const [place, pixel] = [spot(lngLat.toArray()), pixelSize()];
+  const row = nearestSite(place, pixel) ?? areaAround(place);
   if (row !== undefined) return { selected: { barrier: ids[row] }, label: names[row] ? `${names[row]} (${ids[row]})` : ids[row] };
-  const at = nearestStream(...place)?.at;
+  const at = nearestStream(place, pixel)?.at;
   if (at === undefined) return null;
   const name = lineNames[drawn.lines[at + 3] >> 3];
-  const isStream = document.body.dataset.kind === "river";
+  const isStream = hasTrait("streams");
   return { selected: isStream ? { barrier: ids[drawn.lines[at + 2]], stream: name } : null, label: name };
 }
 
+/** @param {ReturnType<typeof under>} found @param {MapEvent["point"]} [point] */
 function hover(found, point) {
   const tooltip = byId("tooltip");
   tooltip.textContent = found?.label ?? "";
-  if (found) tooltip.style.transform = `translate(${point.x + 12}px, ${point.y + 12}px)`;
+  if (found && point) tooltip.style.transform = `translate(${point.x + 12}px, ${point.y + 12}px)`;
   map.getCanvas().style.cursor = tool ? "crosshair" : found?.selected ? "pointer" : "";
 }
 
-map.on("mousemove", (event) => hover(map.isMoving() ? null : under(event), event.point));
+map.on("mousemove", (/** @type {MapEvent} */ event) => hover(map.isMoving() ? null : under(event), event.point));
 map.on("mouseout", () => hover(null));
-map.on("click", (event) => {
+map.on("click", (/** @type {MapEvent} */ event) => {
   if (tool) return tool(event.lngLat.toArray());
   clickedLine = drawn.sites && placeOnLine(event.lngLat.toArray());
   update({ selected: under(event)?.selected ?? null });

@@ -56,7 +56,8 @@ function withSites(lines, { points, kinds, origin }) {
   return all;
 }
 
-export function shadedLayer(map, { kind, style, ramp, shades: shadeCount }, sites, lines) {
+export function shadedLayer(map, { traits, style, ramp, shades: shadeCount }, sites, lines) {
+  const hasStreams = traits.includes("streams");
   const homeZoom = map.getZoom();
   const roomy = clamp(45 / Math.sqrt(sites.ids.length), 0.35, 2.2);
   const vertices = withSites(lines, sites);
@@ -78,12 +79,12 @@ export function shadedLayer(map, { kind, style, ramp, shades: shadeCount }, site
     gl.uniform2f(place("centre"), centre.east - sites.origin[0], centre.north - sites.origin[1]);
     gl.uniform2f(place("screen"), width, height);
     const lineSize = growth * (style === "lines" ? clamp(roomy, 0.8, 1.1) : roomy);
-    const siteSize = growth * roomy * (style === "schematic" && kind === "river" ? 1.7 : 1);
+    const siteSize = growth * roomy * (style === "schematic" && hasStreams ? 1.7 : 1);
     const pixel = ratio * (style === "lines" ? 1 : 0.42 * roomy);
     const looks = DISCS.flatMap(({ colour, radius, pixels }) => [...(colour ? channels(colour) : [-1, 0, 0]), pixels ? pixels * pixel : radius * siteSize]);
     gl.uniform4fv(place("looks"), looks);
     gl.uniform4fv(place("ramp"), shownRamp.flatMap(([at, colour]) => [...channels(colour), at]));
-    gl.uniform3fv(place("unshaded"), channels(kind === "river" ? "#e7e6e0" : "#d3d2ca"));
+    gl.uniform3fv(place("unshaded"), channels(hasStreams ? "#e7e6e0" : "#d3d2ca"));
     const numbers = { pixelsPerRadian, shadeCount, lineSize };
     for (const [name, value] of Object.entries(numbers)) gl.uniform1f(place(name), value);
     Object.entries(textures).forEach(([name, texture], unit) => {

@@ -1,8 +1,8 @@
-// @ts-nocheck
 // How each kind of point is drawn, in drawing order. A radius is in units that grow with the zoom.
 // A point with no colour takes its row's shade; one with a letter is a badge on the markers' canvas.
 // Quiet ones come first, and are left out while the map is crowded.
 
+/** @type {Record<string, any>} */
 export const POINT_LOOKS = {
   barrier: { radius: 1.3, colour: "#8b949b", key: "Other barrier", isQuiet: true },
   crossing: { radius: 1.1, colour: "#7d868d", key: "Crossing", isQuiet: true },
@@ -20,4 +20,5 @@ export const POINT_LOOKS = {
   hospital: { letter: "H", colour: "#c21f1f", key: "Hospital" },
 };
 
+/** @param {string} colour */
 export const channels = (colour) => [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));

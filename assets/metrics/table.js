@@ -1,7 +1,7 @@
 // The table of every barrier. The server sorts and filters it, and sends only the rows in sight.
 
 import { commands } from "../state/commands.js";
-import { byId, post, setText } from "../state/page.js";
+import { byId, hasTrait, post, setText } from "../state/page.js";
 import { onChange, state, tell, view } from "../state/state.js";
 
 /** @typedef {{name: string, title: string, meaning: string, kind: string, unit: string}} Column */
@@ -116,7 +116,7 @@ Object.assign(commands, {
 });
 
 onChange((/** @type {object} */ changes) => {
-  if ("study" in changes && isOpen() && document.body.dataset.kind !== "river") show(false);
+  if ("study" in changes && isOpen() && !hasTrait("metrics")) show(false);
   if ("selected" in changes) {
     for (const row of document.querySelectorAll("#metrics .ag-row")) {
       const data = grid.getDisplayedRowAtIndex(Number(row.getAttribute("row-index")))?.data;

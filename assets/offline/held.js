@@ -7,10 +7,10 @@ import { update } from "../state/state.js";
  * @typedef {string | number | null} Cell
  * @typedef {{site: number, cells: Cell[]}} Project
  * @typedef {{budget: number, budgetText: string, shortText: string, value: number, words: Record<string, string>,
- *   flipped?: number[], shades?: number[][], cells?: [number, number[], Cell[]][]}} Step
- * @typedef {{shades: Uint8Array, projects: Project[]}} Plan
+ *   ranking?: [number, string], flipped?: number[], shades?: Record<string, [number[], number[], string[]]>, cells?: [number, number[], Cell[]][]}} Step
+ * @typedef {{maps: Record<string, {shades: Uint8Array, shading: string[]}>, projects: Project[]}} Plan
  * @typedef {{foot: string | null, stream: string, title: string, size: string, lead: string, note: string,
- *   links: {shown: string[][], more: number}, box: number[], shading: [string, string, string], totalText: string,
+ *   links: {shown: string[][], more: number}, box: number[], ramps: Record<string, unknown[]>, totalText: string,
  *   opening: number, rows: number, columns: string[], guarded: [string, string][], steps: Step[], plans?: Plan[]}} Scope
  */
 
@@ -52,12 +52,16 @@ function playedBack({ steps, rows, columns }) {
   const chosen = new Set();
   const loss = columns.indexOf("loss_if_dropped");
   /** @type {Plan} */
-  let plan = { shades: new Uint8Array(rows), projects: [] };
+  let plan = { maps: {}, projects: [] };
   return steps.map((step) => {
     if (!step.flipped) return plan;
-    const shades = plan.shades.slice();
-    const [shaded, values] = step.shades ?? [];
-    eachRow(shaded, (row, at) => (shades[row] = values[at]));
+    const maps = { ...plan.maps };
+    for (const [showing, [shaded, values, shading]] of Object.entries(step.shades ?? {})) {
+      const before = maps[showing]?.shades ?? new Uint8Array(rows);
+      const shades = shaded.length ? before.slice() : before;
+      eachRow(shaded, (row, at) => (shades[row] = values[at]));
+      maps[showing] = { shades, shading };
+    }
     eachRow(step.flipped, (site) => chosen.delete(site) || chosen.add(site));
     for (const [column, gaps, cells] of step.cells ?? []) {
       eachRow(gaps, (site, at) => {
@@ -67,7 +71,7 @@ function playedBack({ steps, rows, columns }) {
     }
     const projects = [...chosen].map((site) => known[site]);
     projects.sort((one, other) => Number(other.cells[loss]) - Number(one.cells[loss]) || one.site - other.site);
-    return (plan = { shades, projects });
+    return (plan = { maps, projects });
   });
 }
 

@@ -21,8 +21,8 @@ try {
   goTo(now.at, now.scope);
   document.body.classList.remove("unopened");
   byId("amount").removeAttribute("disabled");
-  await run(unpacked("plotly"));
   await import("./curve.js");
+  await run(unpacked("plotly"));
   setTimeout(explainMissingMap, document.createElement("canvas").getContext("webgl2") ? MAP_OVERDUE_MS : 0);
   await import("./map.js").catch((fault) => (explainMissingMap(), console.error(fault)));
 } catch (fault) {

@@ -25,6 +25,7 @@ window.fetch = async (address) => {
 
 // These wait for the figure as they load, so they cannot be imported before it is there.
 const { drawStudy, fit, map, markBarriers, paint, pointOf, reveal } = await import("../map/map.js");
+const { onSwitch, useShowing } = await import("../map/showing.js");
 await Promise.all([import("../map/pointer.js"), import("../panels/finding.js"), import("../areas/veil.js")]);
 await drawStudy(study);
 
@@ -32,19 +33,22 @@ await drawStudy(study);
 const inBase64 = (values) => btoa(Array.from(values, (value) => String.fromCharCode(value)).join(""));
 
 function showPlan() {
-  const { shades, projects } = planShown();
+  const { maps, projects } = planShown();
+  const { shades, shading } = maps[state.showing];
   const chosen = new Uint8Array(study.siteCount);
   for (const { site } of projects) chosen[site] = 1;
   paint({ shades: inBase64(shades), chosen: inBase64(chosen) });
-  showShading(now.scope.shading);
+  useShowing({ showing: state.showing, ramp: now.scope.ramps[state.showing] });
+  showShading(shading);
 }
 
+onSwitch((showing) => update({ showing }));
 commands.zoom = ({ by }) => map.easeTo({ zoom: map.getZoom() + Number(by), duration: 250 });
 commands.fit = () => fit(now.scope.box);
 
 onChange((/** @type {{visited?: string}} */ changes) => {
-  const selected = /** @type {any} */ (state.selected);
-  if ("step" in changes) showPlan();
+  const selected = state.selected;
+  if ("step" in changes || "showing" in changes) showPlan();
   if ("part" in changes) fit(now.scope.box);
   if (changes.visited) reveal(pointOf(changes.visited));
   markBarriers("selected", selected ? [selected.barrier] : []);

@@ -14,7 +14,7 @@ const body = byId("rows");
 let sorting = { by: columns.findIndex(({ heading }) => heading === "Lost if dropped"), sign: -1 };
 let most = ROWS_AT_FIRST;
 
-const selectedId = () => /** @type {any} */ (state.selected)?.barrier;
+const selectedId = () => state.selected?.barrier;
 
 /** Blanks come last either way. */
 function sorted() {
@@ -32,7 +32,7 @@ function rowFor({ site, cells }) {
   Object.assign(row.dataset, { do: "visit", barrier: sites.ids[site] });
   for (const { words, isNumber } of columns) {
     const text = String(cells[words] ?? "");
-    const cell = row.appendChild(create("td", { className: isNumber ? "number" : "", title: text.length > 12 ? text : "" }));
+    const cell = row.appendChild(create("td", { className: isNumber ? "number" : "" }));
     cell.append(row.children.length > 1 ? text : create("button", { type: "button", textContent: text, tabIndex: -1 }));
   }
   return row;

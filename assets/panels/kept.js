@@ -1,4 +1,3 @@
-// @ts-nocheck
 // Named scenarios, kept in this browser for each data set.
 
 import { commands } from "../state/commands.js";
@@ -7,18 +6,23 @@ import { carriedTo } from "../state/rereading.js";
 import { changeScenario, onChange, state } from "../state/state.js";
 import { trimmed, versionOf } from "../state/versions.js";
 
+/** @typedef {{name: string, fingerprint: string | null}} Kept */
+
 // A list for each version, of scenarios as the scenario file holds them.
 const VERSIONS = [1, 2];
+/** @param {number} version @param {string | null} [fingerprint] */
 const key = (version, fingerprint = state.fingerprint) => `river-explorer-kept-${version}-${fingerprint}`;
 
+/** @param {string | null} [fingerprint] @returns {Kept[]} */
 export function kept(fingerprint) {
   try {
-    return VERSIONS.flatMap((version) => JSON.parse(localStorage.getItem(key(version, fingerprint))) ?? []);
+    return VERSIONS.flatMap((version) => JSON.parse(localStorage.getItem(key(version, fingerprint)) ?? "[]") ?? []);
   } catch {
     return [];
   }
 }
 
+/** @param {Kept[]} scenarios @param {string | null} [fingerprint] */
 export function store(scenarios, fingerprint) {
   const removed = kept(fingerprint).map(({ name }) => name).filter((name) => scenarios.every((each) => each.name !== name));
   try {
@@ -32,16 +36,18 @@ export function store(scenarios, fingerprint) {
   document.dispatchEvent(new CustomEvent("kept", { detail: removed }));
 }
 
+/** @param {string} name */
 const others = (name) => kept().filter((scenario) => scenario.name !== name);
 
-// One that was kept before a correction may name barriers that have gone since.
+/** One that was kept before a correction may name barriers that have gone since. @param {Kept} scenario */
 async function fitted(scenario) {
   if (scenario.fingerprint === state.fingerprint) return scenario;
-  return (await carriedTo(state.study, { scenario })).scenario ?? scenario;
+  return (await carriedTo(state.study ?? "", { scenario })).scenario ?? scenario;
 }
 
 // A study that is read again has a new fingerprint, and takes its scenarios along.
-document.addEventListener("reread", ({ detail: fingerprint }) => {
+document.addEventListener("reread", (event) => {
+  const fingerprint = /** @type {CustomEvent<string>} */ (event).detail;
   const names = new Set(kept().map(({ name }) => name));
   if (names.size) store([...kept(fingerprint).filter(({ name }) => !names.has(name)), ...kept()], fingerprint);
 });
@@ -64,7 +70,7 @@ function list() {
 }
 
 byId("keep-form").addEventListener("submit", ({ target }) => {
-  let name = target.elements.name.value.trim();
+  let name = /** @type {HTMLInputElement} */ (/** @type {HTMLFormElement} */ (target).elements.namedItem("name")).value.trim();
   for (let number = 1; !name; number++) {
     if (others(`Scenario ${number}`).length === kept().length) name = `Scenario ${number}`;
   }

@@ -2,7 +2,7 @@
 // or the slider has come to rest, and a slider moves none but the projects'.
 
 import { spot, viewOf } from "../map/markers.js";
-import { create } from "../state/page.js";
+import { create, hasTrait } from "../state/page.js";
 import { along, beside, Room } from "./lettering.js";
 
 /** @typedef {import("./lettering.js").Box} Box */
@@ -130,7 +130,7 @@ export function labelsOver(map, drawn) {
       const [x, y] = place(at);
       pen.setTransform(ratio, 0, 0, ratio, ratio * x, ratio * y);
       Object.assign(pen, { font: LOOKS[kind].font, fillStyle: colour || LOOKS[kind].colour });
-      if (kind === "town" && document.body.dataset.kind !== "roads") pen.fillRect(-2, -2, 4, 4);
+      if (kind === "town" && !hasTrait("places")) pen.fillRect(-2, -2, 4, 4);
       pen.translate(...shift);
       pen.rotate(angle);
       pen.strokeText(text, 0, 0);

@@ -1,4 +1,3 @@
-// @ts-nocheck
 // Asking the server about the current view, and showing what it says.
 
 import { ask, onAnswer, withProgress } from "./asking.js";
@@ -14,10 +13,13 @@ import { useYears } from "../map/years.js";
 import { FRESH, QUESTION_KEYS, markAnswered, onChange, onTell, state, update, view } from "./state.js";
 
 let turns = 0;
+/** @type {((study: any) => void)[]} */
 const openListeners = [];
 
+/** @param {(study: any) => void} listener */
 export const onOpen = (listener) => openListeners.push(listener);
 
+/** As dashboard/server/answers.py sends it. @param {any} answer */
 function show(answer) {
   document.body.classList.remove("loading");
   setText("problem", answer.error ?? "");
@@ -36,7 +38,7 @@ function show(answer) {
   if (answer.shading) showShading(answer.shading);
 }
 
-// `saved` is a state from before a reload; it is taken up if it was for this same study.
+/** `saved` is a state from before a reload; it is taken up if it was for this same study. @param {any} study @param {Record<string, any>} saved */
 export async function openStudy(study, saved = {}, { keepCamera = false } = {}) {
   const turn = ++turns;
   state.study = null; // An answer still on its way is for the old map.
@@ -71,7 +73,7 @@ onSwitch((showing) => update({ showing }));
 onChange((changes, { isMoving }) => {
   if (QUESTION_KEYS.some((key) => key in changes)) ask(show, { isMoving });
   for (const button of document.querySelectorAll(".switch button")) {
-    const isOn = String(button.dataset.objective === state.scenario.objective);
+    const isOn = String(button.getAttribute("data-objective") === state.scenario.objective);
     if (button.ariaPressed !== isOn) button.ariaPressed = isOn;
   }
   if ("drawer" in changes) document.body.dataset.drawer = state.drawer;

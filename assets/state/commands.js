@@ -18,6 +18,7 @@ async function plan(above) {
   if (scope.box) fit(scope.box);
 }
 
+/** @type {Record<string, (data?: any, button?: any) => unknown>} */
 export const commands = {
   tributary: ({ barrier }) => plan(barrier),
   wholeRiver: () => plan(null),

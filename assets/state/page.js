@@ -26,6 +26,9 @@ export function create(tag, properties = {}) {
   return Object.assign(document.createElement(tag), properties);
 }
 
+/** Whether the study's kind has this trait, as its presenter says. @param {string} trait */
+export const hasTrait = (trait) => (document.body.dataset.traits ?? "").split(" ").includes(trait);
+
 /** @param {string} id @param {string} text */
 export function setText(id, text) {
   const element = byId(id);

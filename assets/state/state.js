@@ -1,18 +1,29 @@
-// @ts-nocheck
 // What this tab is looking at. It lives here and in the tab's own storage, never on the server.
 
 import { isRuled, moveOn, ticketFor } from "./tickets.js";
 
+/**
+ * `scenario`, `compare` and `before` are scenarios as their file holds them.
+ * @typedef {{study: string | null, fingerprint: string | null, scenario: any, compare: any, before: any, selected: any,
+ *   drawer: string, year: number | null, showing: string, [other: string]: any}} State
+ * @typedef {(changes: any, how: {isMoving: boolean}) => unknown} Listener
+ */
+
 const KEY = "river-explorer-view";
 
 export const FRESH = { selected: null, drawer: "", compare: null, before: null, history: [], year: null, showing: "plan" };
+/** @type {State} */
 export const state = { study: null, fingerprint: null, scenario: null, parked: {}, ...FRESH };
 
+/** @type {Listener[]} */
 const listeners = [];
+/** @type {Record<string, string>} */
 const published = {};
+/** @type {Record<string, () => void>} */
 const told = {};
+/** @type {ReturnType<typeof view> | null} */
 let settled = null;
-let pause = null;
+let pause = 0;
 let dueAt = 0;
 let isFinished = false;
 let isAnswered = false;
@@ -24,20 +35,20 @@ export const QUESTION_KEYS = ["scenario", "compare", "year", "showing"];
 
 export const view = () => ({ study: state.study, scenario: state.scenario, compare: state.compare });
 
+/** @param {Listener} listener */
 export function onChange(listener) {
   listeners.push(listener);
 }
 
 export function remembered() {
   try {
-    return JSON.parse(sessionStorage.getItem(KEY)) ?? {};
+    return JSON.parse(sessionStorage.getItem(KEY) ?? "{}") ?? {};
   } catch {
     return {};
   }
 }
 
-// The map and figures follow at once. Dash's slower panels follow after `wait` ms, or when
-// publish() is called.
+/** The map and figures follow at once. Dash's slower panels follow after `wait` ms, or when publish() is called. @param {Record<string, any>} changes */
 export function update(changes, { wait = 0, isMoving = false } = {}) {
   Object.assign(state, changes);
   const asksAnew = QUESTION_KEYS.some((key) => key in changes);
@@ -53,13 +64,14 @@ export function markFinished() {
   publishIn(dueAt - performance.now());
 }
 
-// An answer to this question, perhaps an early one, is on screen.
+/** An answer to this question, perhaps an early one, is on screen. @param {Record<string, unknown>} asked */
 export function markAnswered(asked) {
   if (isAnswered || QUESTION_KEYS.some((key) => asked[key] !== state[key])) return;
   isAnswered = true;
   if (isRuled(view())) publishIn(dueAt - performance.now());
 }
 
+/** @param {number} wait */
 function publishIn(wait) {
   clearTimeout(pause);
   if (wait > 0) pause = setTimeout(publishOnceAnswered, wait);
@@ -75,11 +87,12 @@ export function publishOnceAnswered() {
 
 const scopeOf = () => ({ ...view(), scenario: { ...state.scenario, question: "budget", amount: 0 } });
 
+/** @param {object} changes @param {{wait?: number, isMoving?: boolean}} [options] */
 export function changeScenario(changes, options) {
   update({ scenario: { ...state.scenario, ...changes } }, options);
 }
 
-// Tells a Dash store, unless it knows already.
+/** Tells a Dash store, unless it knows already. @param {string} store @param {unknown} data */
 export function tell(store, data) {
   const text = JSON.stringify(data);
   if (published[store] === text) return;
@@ -88,6 +101,7 @@ export function tell(store, data) {
   window.dash_clientside.set_props(store, { data });
 }
 
+/** @param {string} store @param {() => void} listener */
 export function onTell(store, listener) {
   told[store] = listener;
 }

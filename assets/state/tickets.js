@@ -1,7 +1,7 @@
 // Under rules a proof or a curve takes seconds, so the server is told when one is no longer wanted.
 // A slow request carries a ticket, which dashboard/server/tickets.py stops it by.
 
-import { post } from "./page.js";
+import { hasTrait, post } from "./page.js";
 
 /** @typedef {{study: string | null, scenario: any, compare?: any}} View */
 
@@ -19,7 +19,7 @@ export function moveOn(work, view) {
   const last = held.get(work);
   if (!last || last.key === keyOf(view)) return;
   held.delete(work);
-  const isRefinement = work === "plan" && document.body.dataset.kind !== "river";
+  const isRefinement = work === "plan" && hasTrait("estimates");
   if (last.wasRuled || isRuled(view) || isRefinement) post("abandon", { ticket: last.ticket });
 }
 

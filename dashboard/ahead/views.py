@@ -9,6 +9,8 @@ from functools import partial
 from ...engine import InputError
 from ...engine.kinds import KINDS
 from ...engine.runtime.stopping import Stop, StoppedError
+from ...sample_data.rehearsal import PARTS, RIVER_PARTS
+from ..server.collecting import spare_what_is_loaded
 from ..server.open_study import OpenStudy
 from .kernels import compile_in_background
 
@@ -22,9 +24,8 @@ class Ahead:
     """Works on one study at a time: the one that was opened last."""
 
     def __init__(self) -> None:
-        self._stop = Stop()
-        compile_in_background(["tables", "vectors"])
-        self._has_started = threading.Lock()
+        self._stop, self._has_a_plan = Stop(), threading.Event()
+        compile_in_background(RIVER_PARTS, self._has_a_plan)  # Sooner would slow the first plan.
 
     def take_up(self, study: OpenStudy) -> None:
         self._stop.set()
@@ -33,9 +34,11 @@ class Ahead:
 
     def _work(self, study: OpenStudy, stop: Stop) -> None:
         study.has_answered.wait(_PATIENCE_SECONDS)
-        if self._has_started.acquire(blocking=False):
-            parts = [kind for kind in ("roads", "land") if kind != study.problem.kind]
-            compile_in_background(parts)
+        if not self._has_a_plan.is_set():
+            self._has_a_plan.set()
+            spare_what_is_loaded()
+            others = [part for part in PARTS if part not in (*RIVER_PARTS, study.problem.kind)]
+            compile_in_background(others, self._has_a_plan)
         for step in _steps(study):
             try:
                 stop.run(step)
@@ -56,15 +59,18 @@ def _steps(study: OpenStudy) -> Iterator[Callable[[], None]]:
     yield from (partial(_finish, study, kind, None) for kind in others)
 
 
-def _open(study: OpenStudy, kind: str) -> None:
+def _small_view(study: OpenStudy, kind: str) -> OpenStudy | None:
     view = study.view(kind)
-    if len(view.problem) <= _MOST_SITES:
+    return view if len(view.problem) <= _MOST_SITES else None
+
+
+def _open(study: OpenStudy, kind: str) -> None:
+    if view := _small_view(study, kind):
         _ = view.drawing, view.opening
 
 
 def _finish(study: OpenStudy, kind: str, objective: str | None) -> None:
-    view = study.view(kind)
-    if len(view.problem) <= _MOST_SITES:
+    if view := _small_view(study, kind):
         scenario = replace(view.opening, objective=objective or view.opening.objective)
         view.frontier(scenario).prepare()
         settled = view.settled(scenario)

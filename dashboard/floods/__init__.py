@@ -1,1 +1,1 @@
-"""Flood maps on the page: their cards in the import form, and their pictures."""
+"""Flood maps on the page: their cards in the import form."""

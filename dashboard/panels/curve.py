@@ -9,12 +9,12 @@ from typing import Any
 from dash import ClientsideFunction, Dash, Input, Output, dcc, html
 from dash.exceptions import PreventUpdate
 
-from ...engine import Frontier, InputError, Plan
+from ...engine import Frontier, InputError
 from ...engine.kinds import presenter_for
+from ...engine.presentation.sentences import on_ranking_gap
 from ...engine.presentation.slider import curve_to_draw
 from ...engine.runtime.arrays import Floats
 from ...engine.runtime.stopping import StoppedError
-from ...engine.saa.plan import SampledPlan, margin_of
 from ...engine.whatif.other_curves import ranking_curve
 from ..components import aria
 from ..server.tickets import unless_abandoned
@@ -99,21 +99,8 @@ def gap(resolved: ResolvedView) -> Drawn:
     return {
         "budget": min(plan.money, resolved.frontier.total_cost),
         "values": [plan.value * measure.scale, ranked.value * measure.scale],
-        "words": _gap_in_words(plan, ranked),
+        "words": on_ranking_gap(resolved.presenter, plan, ranked),
     }
-
-
-def _gap_in_words(plan: Plan, ranked: Plan) -> str:
-    """Estimates are compared scenario by scenario, and a gap within their noise is no gap."""
-    difference, measure, margin = ranked.value - plan.value, presenter_for(plan).measure, 0.0
-    if isinstance(plan, SampledPlan) and isinstance(ranked, SampledPlan):
-        gaps = plan.outcome.values - ranked.outcome.values
-        margin = 0.0 if plan.held_out.is_exact else margin_of(gaps, 0.975)
-    if abs(difference) <= max(margin, 1e-9 * abs(plan.value)):
-        return "about the same" if margin else "the same"
-    size = measure.estimate(abs(difference), margin) + " points" * bool(measure.qualifier)
-    verdict = "better" if ranked.gain > plan.gain else "worse"
-    return f"{'≈' * (margin > 0 and size[0].isdigit())}{size} {verdict}"
 
 
 def _line(frontier: Frontier, budgets: Floats, values: Floats) -> Drawn:

@@ -58,7 +58,7 @@ def made(study: OpenStudy) -> Children:
         undo_line(study),
         html.Button("Download the study file", id={"report": "corrected"}, hidden=not corrections),
         html.Small("Without it, corrections last only while this study is open.")
-        if corrections
+        if corrections and not workspace().projects
         else None,
     ]
 

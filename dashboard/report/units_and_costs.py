@@ -10,6 +10,7 @@ from ...engine.core.remedies import Remedy, change_setting
 from ...engine.io.river.costs import published
 from ...engine.io.river.costs.estimating import OFFER
 from ...engine.io.study.settings import Settings
+from ...engine.kinds import KINDS
 from ..components import Children, command
 from ..server.open_study import OpenStudy
 
@@ -71,7 +72,7 @@ def _on_estimates(study: OpenStudy, settings: Settings) -> list[Children]:
     stop = change_setting("Stop estimating costs", "estimate_costs", "false")
     switch = stop if settings.estimate_costs else OFFER
     parts: list[Children] = [html.Div(_button(switch.advice, switch), className="remedies")]
-    if study.problem.kind == "river":
+    if FIGURES.keys() <= set(KINDS[study.problem.kind].settings):
         parts.append(
             html.Small(
                 "Where too few costs are known, published US figures are used. Give your own:"

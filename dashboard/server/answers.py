@@ -13,15 +13,10 @@ from ...engine.presentation import wording
 from ...engine.presentation.geometry import RAMP_STOPS
 from ...engine.presentation.goals.drawing import marks_of
 from ...engine.presentation.slider import SLIDER_POWER
-from ...engine.river.rules.travel import is_travel
-from ...engine.runtime.arrays import Floats
-from ..panels.map_shades import map_shades
+from ...engine.presentation.views import SHADES
 from .open_study import OpenStudy
 from .second_goal import describe_second_goal, goal_title, proof_headline
 from .workspace import ResolvedView
-
-_SHADES = 32
-_OUT_OF_PLAY = 255
 
 
 def describe_study(study: OpenStudy) -> dict[str, Any]:
@@ -31,6 +26,7 @@ def describe_study(study: OpenStudy) -> dict[str, Any]:
     return {
         "study": study.key,
         "kind": problem.kind,
+        "traits": sorted(presenter.traits),
         "views": [(kind, KINDS[kind].title, key) for kind, key in study.view_keys().items()],
         "fingerprint": study.fingerprint,
         "style": geometry.style,
@@ -43,7 +39,7 @@ def describe_study(study: OpenStudy) -> dict[str, Any]:
         "species": presenter.species(),
         "years": presenter.years(),
         "power": SLIDER_POWER,
-        "shades": _SHADES,
+        "shades": SHADES,
     }
 
 
@@ -85,7 +81,7 @@ def describe_plan(
     # A plan for travel can have road crossings after the sites that are drawn.
     sites, rows = len(resolved.study.problem), len(resolved.study.drawing.boxes)
     most_money, most_value = resolved.axis_ends
-    shaded = map_shades(presenter, plan, resolved.study.drawing.geometry.ramp, showing, year)
+    shaded = presenter.map_shades(plan, resolved.study.drawing.geometry.ramp, showing, year)
     figures = {
         f"figure-{name.replace('_', '-')}": text
         for name, text in presenter.headline(plan)._asdict().items()
@@ -100,14 +96,16 @@ def describe_plan(
         "marker": [min(plan.money / most_money, 1), plan.value / most_value],
         "figures": figures,
         "species": [presenter.in_words(value) for value in presenter.by_species(plan).values()],
-        "shades": base64.b64encode(_packed(shaded.shades[:rows])).decode(),
+        "shades": base64.b64encode(shaded.levels[:rows].tobytes()).decode(),
         "shading": shaded.shading,
         "showing": showing,
         "ramp": [*zip(RAMP_STOPS, shaded.ramp, strict=True)],
         "chosen": _chosen(plan, sites),
         "other": other and _chosen(other.plan, sites),
         "serves": None if other else marks_of(plan, sites),
-        "roadsOf": resolved.study.key if is_travel(resolved.scenario.also) else None,
+        "roadsOf": resolved.study.key
+        if plan.second_goal and plan.second_goal.goal.is_on_the_twin
+        else None,
         "second": describe_second_goal(presenter, plan),
     }
 
@@ -156,8 +154,3 @@ def _question(resolved: ResolvedView) -> str:
 
 def _chosen(plan: Plan, sites: int) -> str:
     return base64.b64encode(plan.chosen_sites[:sites].tobytes()).decode()
-
-
-def _packed(shades: Floats) -> bytes:
-    shades = np.nan_to_num(np.rint(shades * _SHADES), nan=_OUT_OF_PLAY)
-    return shades.astype(np.uint8).tobytes()

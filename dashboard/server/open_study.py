@@ -17,7 +17,6 @@ from ...engine.kinds import KINDS, presenter_for
 from ...engine.loader import Loader
 from ...engine.presentation.places.surroundings import surroundings
 from ...engine.presentation.slider import opening_budget
-from ...engine.river.rules.travel import is_travel
 from ...engine.runtime.compiling import wait_for_kernels
 from ...engine.runtime.memo import Memo, cached_property
 from ...engine.runtime.progress import Progress
@@ -111,7 +110,14 @@ class OpenStudy:
         if self._keeps_question:
             return self._opening
         wait_for_kernels(self.problem.kind)
+        # Kernels are compiled in turn, and those of the figures must not queue behind a proof's.
+        presenter_for(self._first).headline(self._first.scored({}))
         return replace(self._opening, amount=starting_budget(self.frontier(self._opening)))
+
+    @property
+    def has_an_opening(self) -> bool:
+        """Whether `opening` is known, so that asking for it takes no time."""
+        return "opening" in vars(self)
 
     def finish(self, frontier: Frontier) -> None:
         """Turn its first look into the finished curve, saying how far that has got."""
@@ -176,7 +182,7 @@ class OpenStudy:
         return self._first
 
     def frontier(self, scenario: Scenario) -> Frontier:
-        grows = is_travel(scenario.also) and scenario.weighted(self.problem) is not self.problem
+        grows = replace(scenario, weights=None).weighted(self.problem) is not self.problem
         goal = (scenario.objective, scenario.weights, scenario.samples, scenario.seed, grows)
         changes = (goal, repr(scenario.changes))
 

@@ -16,6 +16,7 @@ from ...engine.core.problem import Edit
 from ...engine.core.schema import Amount, Text
 from ...engine.core.text import parse_amount
 from ...engine.io.formats import limits
+from ...engine.kinds import presenter_for
 from ...engine.presentation.goals.drawing import roads_under
 from ...engine.presentation.sentences import some
 from ...engine.runtime.compiling import compiling_note
@@ -23,7 +24,6 @@ from ...engine.runtime.priority import urgently
 from ...engine.runtime.stopping import StoppedError
 from ...engine.whatif.scenario import as_dict
 from ..components import page_words
-from ..floods.drawing import flood_drawing
 from . import answers, tickets
 from .carrying import carried
 from .open_study import starting_budget
@@ -70,7 +70,8 @@ def explain(fault: InputError) -> dict[str, str]:
 def study() -> dict[str, Any]:
     asked = body(AnyStudy)
     opened = workspace().study(asked["study"]) if asked.get("study") else workspace().first
-    scenario = None if asked.get("unsolved") else as_dict(opened.opening)
+    must_wait = asked.get("unsolved") and not opened.has_an_opening
+    scenario = None if must_wait else as_dict(opened.opening)
     return answers.describe_study(opened) | {"scenario": scenario}
 
 
@@ -91,7 +92,7 @@ def drawing(key: str, part: str) -> Response:
 
 @routes.get("/floods/<key>")
 def floods(key: str) -> dict[str, Any]:
-    return flood_drawing(workspace().study(key).problem)
+    return presenter_for(workspace().study(key).problem).floods()
 
 
 @routes.get("/roads-under/<key>")

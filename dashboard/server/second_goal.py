@@ -3,7 +3,6 @@
 from typing import Any
 
 from ...engine import InputError, Plan
-from ...engine.core.rules.goals import Goal
 from ...engine.core.rules.parsing import checked_keep
 from ...engine.core.rules.second_goal import SecondGoal
 from ...engine.presentation import wording
@@ -18,7 +17,7 @@ _WIDE_GAP = 0.01
 def describe_second_goal(presenter: Presenter[Any, Any], plan: Plan) -> dict[str, Any] | None:
     if (second := plan.second_goal) is None:
         return None
-    measure, title = measure_of(second.goal, presenter), goal_title(second.name)
+    measure, title = presenter.measure_of(second.goal), goal_title(second.name)
     title = title if second.name in _TITLES else f"Total {title}"
     first = presenter.objective_titles.get(second.first.name, "the first goal").lower()
     change = second.value - second.baseline
@@ -58,7 +57,7 @@ def _point(presenter: Presenter[Any, Any], plan: Plan) -> dict[str, Any] | None:
     second = plan.second_goal
     if second is None or second.best is None:
         return None
-    in_words, sign = measure_of(second.goal, presenter).in_words, second.goal.sign
+    in_words, sign = presenter.measure_of(second.goal).in_words, second.goal.sign
     first = presenter.in_words(plan.value)
     return {
         "keep": second.keep,
@@ -78,13 +77,6 @@ def _kept(second: SecondGoal) -> str:
 def goal_title(name: str) -> str:
     """A column goes by its own name."""
     return _TITLES.get(name, name)
-
-
-def measure_of(goal: Goal, presenter: Presenter[Any, Any]) -> wording.Measure:
-    """`presenter` is the first goal's. A column's unit is not known."""
-    if goal.name in WORDS and presenter.problem.kind == "river":
-        return WORDS[goal.name].measure(presenter.problem.labels)
-    return wording.Measure(goal.unit, goal.name, goal.name)
 
 
 def serves_in_words(second: SecondGoal) -> list[str]:
@@ -113,7 +105,7 @@ def proof_headline(presenter: Presenter[Any, Any], plan: Plan) -> tuple[str, str
             "No plan keeps this share and does more for the second goal",
         )
     if second.gap > _WIDE_GAP and second.bound == second.best_bound:
-        limit = measure_of(second.goal, presenter).in_words(second.bound)
+        limit = presenter.measure_of(second.goal).in_words(second.bound)
         return "Not proven the best", f"At any share, the second goal cannot pass {limit}"
     gap = wording.gap_percent(second.gap)
     return f"Within {gap}", "of the second goal's best gain for this share, proven"

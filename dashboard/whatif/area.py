@@ -10,9 +10,8 @@ from ...engine import InputError
 from ...engine.area_reading import read_area
 from ...engine.io.study.study import Source
 from ...engine.presentation import sentences, wording
-from ...engine.river.plan import RiverPlan
+from ...engine.presentation.views import HeldBack
 from ...engine.whatif.areas.area import Area
-from ...engine.whatif.areas.outside import held_back_by
 from ..components import (
     Children,
     barrier_link,
@@ -148,7 +147,7 @@ def in_force(resolved: ResolvedView) -> Children:
         return html.Small("Keep projects to a county, a watershed or any outline.")
     problem, plan = resolved.study.problem, resolved.plan_if_any
     buttons = [command("Plan everywhere", "clearArea")]
-    if problem.kind == "river":
+    if "streams" in resolved.presenter.traits:
         label = "Count all habitat" if area.only_inside else "Count only habitat inside"
         buttons.insert(0, submit(label, "count"))
     outside = sentences.on_projects_outside(plan) if plan else []
@@ -157,13 +156,15 @@ def in_force(resolved: ResolvedView) -> Children:
         html.Small(" ".join(sentences.area_remarks(area, problem))),
         *(html.P(words, className="note") for words in outside),
         form("area-values", buttons, className="row"),
-        *(_held_back(resolved, plan) if isinstance(plan, RiverPlan) else []),
+        *_held_back(resolved, resolved.presenter.held_back(plan) if plan else None),
     ]
 
 
-def _held_back(resolved: ResolvedView, plan: RiverPlan) -> list[Children]:
-    presenter, table = resolved.presenter, held_back_by(plan)
-    words = html.P(sentences.on_held_back(presenter, plan, table), className="note")
+def _held_back(resolved: ResolvedView, held: HeldBack | None) -> list[Children]:
+    if held is None:
+        return []
+    presenter, table = resolved.presenter, held.barriers
+    words = html.P(held.words, className="note")
     if table.empty:
         return [words]
     cells: list[Children] = [html.Small(t) for t in ("Barrier", "Passing", "Cost", "Adds alone")]

@@ -20,6 +20,8 @@ def cleaned(text: str) -> str:
     """The same text whichever format held it, so that an export's ids match the study's."""
     if "_x00" in text:
         text = _XLSX_CONTROL.sub(lambda code: chr(int(code[1], 16)), text)
+    if text.isascii():
+        return text.strip()
     return unicodedata.normalize("NFC", text.strip().strip("\u200b\ufeff").strip())
 
 

@@ -7,6 +7,7 @@ vertex of a line it is END. Coarse lines for the overview come first, then the f
 
 import json
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ import pandas as pd
 
 from ..presentation.geometry import MapGeometry
 from ..runtime.arrays import Floats, Ints, Shapes
-from ..runtime.geodata import shapely
+from ..runtime.geodata import in_batches, shapely
 
 _END, _CUT_OFF = -1, -1
 _OVERVIEW_STEPS = 2_500
@@ -52,12 +53,13 @@ def draw(geometry: MapGeometry, places: dict[str, Any] | None = None) -> Drawing
     name_number, names = pd.factorize(geometry.line_name)
     widths = geometry.line_width
     order = np.argsort(widths, kind="stable")  # Wide lines are drawn last, on top.
-    lines = shapely.transform(
-        np.r_[geometry.cut_off, geometry.lines[order]], lambda xy: _mercator(xy) - origin
-    )
+    lines = np.r_[geometry.cut_off, geometry.lines[order]]
     rows = np.r_[np.full(len(geometry.cut_off), _CUT_OFF), geometry.line_row[order]]
     codes = np.r_[np.zeros(len(geometry.cut_off), int), (np.rint(widths) + 8 * name_number)[order]]
-    coarse = _vertices(shapely.simplify(lines, tolerance, preserve_topology=False), rows, codes)
+    # A degree is longest on the map at its highest latitude.
+    degrees = np.degrees(tolerance) / np.cosh(np.abs(corners[:, 1]).max())
+    simplified = partial(shapely.simplify, tolerance=degrees, preserve_topology=False)
+    coarse = _vertices(in_batches(simplified, lines), origin, rows, codes)
     sites = {
         "origin": origin.tolist(),
         "coarse": len(coarse),
@@ -70,7 +72,7 @@ def draw(geometry: MapGeometry, places: dict[str, Any] | None = None) -> Drawing
         "areas": _areas(geometry),
         "points": points.round(6).tolist(),
     }
-    vertices = np.r_[coarse, _vertices(lines, rows, codes)].astype("<f4")
+    vertices = np.r_[coarse, _vertices(lines, origin, rows, codes)].astype("<f4")
     return Drawing(geometry, vertices.tobytes(), json.dumps(sites).encode(), boxes)
 
 
@@ -90,7 +92,8 @@ def _mercator(lon_lat: Floats) -> Floats:
     return np.c_[lon, np.arcsinh(np.tan(lat))]
 
 
-def _vertices(lines: Shapes, rows: Ints, codes: Ints) -> Floats:
-    xy, line = shapely.get_coordinates(lines, return_index=True)
+def _vertices(lines: Shapes, origin: Floats, rows: Ints, codes: Ints) -> Floats:
+    xy = _mercator(in_batches(shapely.get_coordinates, lines)) - origin
+    line = np.repeat(np.arange(len(lines)), shapely.get_num_coordinates(lines))
     is_last = np.diff(line, append=-1) != 0
     return np.c_[xy, rows[line], np.where(is_last, _END, codes[line])]

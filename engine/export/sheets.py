@@ -60,7 +60,7 @@ def write_sheets(
         title=f"{problem.labels.name}: project sheets",
         study=_cut(problem.labels.name + (f", above {plan.above}" if plan.above else ""), 70),
         is_synthetic=problem.labels.synthetic,
-        is_river=problem.kind == "river",
+        is_river="streams" in presenter.traits,
         noun=problem.noun,
         count=len(rows),
         locator=maps.shared_locator(),

@@ -8,6 +8,7 @@ import pandas as pd
 from ..runtime.arrays import Floats, Ints, Shapes, Texts
 
 WIDEST = 6
+TEALS = ("#cfd1cb", "#8ed8c3", "#2fb39a", "#007a67", "#003f36")
 RAMP_STOPS = (0.0, 0.15, 0.4, 0.7, 1.0)
 BLUES = ("#c2c8c6", "#9cc3de", "#4a94c8", "#1b5e9b", "#082a55")
 PURPLES = ("#a9bcc6", "#bfa3d1", "#b45cb0", "#821c7a", "#3f0340")
@@ -45,3 +46,9 @@ class MapGeometry:
 
 def widths_for(size: Floats) -> Floats:
     return WIDEST * (size / (size.max(initial=0) or 1)) ** 0.3
+
+
+def scale_end(change: Floats) -> float:
+    """Small changes in shade get a shorter scale, or they would not show."""
+    most = np.nanmax(change, initial=0)
+    return next((end for end in (0.1, 0.25, 0.5) if most <= end), 1.0)

@@ -10,12 +10,13 @@ import pandas as pd
 
 from ..core.errors import counted
 from ..core.plan import Plan
-from ..core.problem import Objective, Problem, actions_at
+from ..core.problem import NOTHING, Objective, Problem, actions_at
+from ..core.rules.goals import Goal
 from ..runtime.arrays import Floats, Ints
 from ..whatif.reliance import Reliance, reliance_of
 from . import wording
-from .geometry import MapGeometry
-from .views import Card, Effect, Headline, Scope, Shading, SiteLinks
+from .geometry import BLUES, GREENS, TEALS, MapGeometry, scale_end
+from .views import Card, Effect, Headline, HeldBack, MapShades, Scope, Shading, SiteLinks
 
 AnyProblem = TypeVar("AnyProblem", bound=Problem)
 AnyPlan = TypeVar("AnyPlan", bound=Plan)
@@ -54,6 +55,8 @@ class Presenter(ABC, Generic[AnyProblem, AnyPlan]):
     """The share of all possible gain that the slider starts at."""
     objective_titles: ClassVar[dict[str, str]] = {}
     """By name, if there are several objectives to choose from."""
+    traits: ClassVar[frozenset[str]] = frozenset()
+    """What the page can offer for this kind; docs/architecture.md lists them."""
 
     @property
     @abstractmethod
@@ -63,7 +66,7 @@ class Presenter(ABC, Generic[AnyProblem, AnyPlan]):
     @property
     def names_actions(self) -> bool:
         """Whether actions differ, so that a table must say which one is taken."""
-        return self.problem.kind == "river" or len(set(self.problem.actions.name)) > 1
+        return len(set(self.problem.actions.name)) > 1
 
     @abstractmethod
     def size(self) -> str:
@@ -102,6 +105,44 @@ class Presenter(ABC, Generic[AnyProblem, AnyPlan]):
     ) -> Card:
         """The card while the question has no answer. `nothing` is the plan of no projects."""
         return self.card(nothing, geometry, point_id, line)
+
+    def map_shades(
+        self, plan: AnyPlan, ramp: tuple[str, ...], showing: str = "plan", year: int | None = None
+    ) -> MapShades:
+        """`showing` is "plan", "today" or "change", and `ramp` is the geometry's own."""
+        if showing == "plan":
+            return MapShades(self.shades(plan, year), self.shading(plan), ramp)
+        nothing, shading = replace(plan, chosen=NOTHING), self.shading(plan)
+        if showing == "today":
+            # Land is shown in a year to come, which "today" alone would belie.
+            title = shading.title + ", if nothing is bought" * bool(self.years())
+            return MapShades(self.shades(nothing, year), shading._replace(title=title), ramp)
+        change, shading = self.change_from(nothing, plan, year)
+        return MapShades(np.clip(change, 0, 1), shading, BLUES if ramp == GREENS else TEALS)
+
+    def change_from(
+        self, nothing: AnyPlan, plan: AnyPlan, year: int | None
+    ) -> tuple[Floats, Shading]:
+        """How much better each row is with the plan, on a scale that ends at 1; and its legend."""
+        change, title = self.shades(plan, year) - self.shades(nothing, year), self.shading(plan)[0]
+        end, title = scale_end(change), f"Rise in the {title[0].lower()}{title[1:]}"
+        return change / end, Shading(title, "0", f"+{100 * end:.0f} points")
+
+    def floods(self) -> dict[str, Any]:
+        """What assets/floods/extents.js draws: each flood's picture, and the roads it reaches."""
+        return {"floods": [], "lines": []}
+
+    def held_back(self, plan: AnyPlan) -> HeldBack | None:
+        """None unless the plan is for an area, and sites outside can stand in its way."""
+        return None
+
+    def margin_between(self, plan: AnyPlan, other: AnyPlan) -> float:
+        """The uncertainty of the difference between two plans' values."""
+        return 0.0
+
+    def measure_of(self, goal: Goal) -> wording.Measure:
+        """The units of a second goal. Those of a column are not known."""
+        return wording.Measure(goal.unit, goal.name, goal.name)
 
     def scope(self) -> Scope:
         """The heading of the side panel."""

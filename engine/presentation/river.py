@@ -7,17 +7,20 @@ import numpy as np
 
 from ..core.errors import counted
 from ..core.problem import NOTHING, WHOLE, actions_at, row_of
+from ..core.rules.goals import Goal
 from ..river.model.river import River, across_species, rows_above, rows_below
 from ..river.plan import RiverPlan
 from ..runtime.arrays import Floats
+from ..whatif.areas.outside import gain_if_all_fixed, held_back_by
 from . import wording
 from .geometry import MapGeometry
 from .presenter import Presenter
 from .river_map import river_geometry
 from .river_objectives import WORDS, SeaRunWords
-from .views import Card, Effect, Headline, Scope, Shading
+from .views import Card, Effect, Headline, HeldBack, Scope, Shading
 
 _BLOCKERS_LISTED = 3
+_OF_A_LIST = "Exact value", "Of a fixed list, which may not be the best for its cost"
 
 
 class RiverPresenter(Presenter[River, RiverPlan]):
@@ -37,6 +40,28 @@ class RiverPresenter(Presenter[River, RiverPlan]):
     }
     opening_share = 0.2
     objective_titles: ClassVar[dict[str, str]] = {key: words.title for key, words in WORDS.items()}
+    traits = frozenset({"streams", "objectives", "metrics", "survey", "redraws"})
+
+    @property
+    def names_actions(self) -> bool:
+        return True
+
+    def measure_of(self, goal: Goal) -> wording.Measure:
+        words = WORDS.get(goal.name)
+        return words.measure(self.problem.labels) if words else super().measure_of(goal)
+
+    def held_back(self, plan: RiverPlan) -> HeldBack | None:
+        if plan.changes.area is None:
+            return None
+        barriers, gain = held_back_by(plan), gain_if_all_fixed(plan)
+        if barriers.empty:
+            return HeldBack(barriers, gain, "No barrier outside the area holds this plan back.")
+        words = (
+            f"Held back by {counted(len(barriers), 'barrier')} outside the area. With "
+            f"{'all' if len(barriers) > 1 else 'it'} fixed, these same projects would give "
+            f"{self.in_words(gain)} more."
+        )
+        return HeldBack(barriers, gain, words)
 
     @property
     def _words(self) -> SeaRunWords:
@@ -87,7 +112,9 @@ class RiverPresenter(Presenter[River, RiverPlan]):
             if (words := WORDS[name]) is not self._words
         ]
         note = self._words.meaning(plan.value, river, top)
-        return self.headline_with(plan, note, wording.proof_headline(plan.gap), " ".join(others))
+        is_a_list = plan.budget is None and plan.gap is None
+        proof = _OF_A_LIST if is_a_list else wording.proof_headline(plan.gap)
+        return self.headline_with(plan, note, proof, " ".join(others))
 
     def as_a_side_effect(self, plan: RiverPlan) -> str:
         words = self.headline(plan)

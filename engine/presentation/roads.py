@@ -1,7 +1,8 @@
 """The presenter of roads."""
 
+from base64 import b64encode
 from dataclasses import replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -9,9 +10,10 @@ from ..core.errors import counted
 from ..io.networks.roads.flood_maps.problem import FloodedRoads
 from ..roads.problem import Roads
 from ..runtime.arrays import Floats, Ints
+from ..runtime.geodata import shapely
 from ..saa.plan import SampledPlan
 from . import wording
-from .geometry import PURPLES, MapGeometry, widths_for
+from .geometry import PURPLES, MapGeometry, scale_end, widths_for
 from .reasons.fates import on_fates
 from .sampled import LINKS_LISTED, SampledPresenter, chances
 from .views import Card, Effect, Shading
@@ -19,6 +21,7 @@ from .views import Card, Effect, Shading
 
 class RoadsPresenter(SampledPresenter[Roads]):
     effect = Effect("Survives", "survival_before", "survival_after")
+    traits = frozenset({"estimates", "floods", "places"})
     own_meanings: ClassVar[dict[str, str]] = {
         "survival_before": "The chance that it comes through a flood intact today.",
         "survival_after": "The same chance once the plan's action is done.",
@@ -69,16 +72,30 @@ class RoadsPresenter(SampledPresenter[Roads]):
         title = f"Roads: expected delay of the {self._trip}s on them"
         return Shading(f"{title}\nPlaces: chance of being cut off", "0", f"{end} · 100%")
 
-    def shading_of_savings(self, plan: SampledPlan, end: float) -> Shading:
-        """The legend for a fall in `burdens`, on a scale that ends at this much."""
-        title = f"Roads: delay saved for the {self._trip}s on them"
+    def change_from(
+        self, nothing: SampledPlan, plan: SampledPlan, year: int | None
+    ) -> tuple[Floats, Shading]:
+        saved = self._burdens(nothing) - self._burdens(plan)
+        end, title = scale_end(saved), f"Roads: delay saved for the {self._trip}s on them"
         high = f"{self._time(end * self._longest_delay(plan))} · {100 * end:.0f} points"
-        return Shading(f"{title}\nPlaces: fall in the chance of being cut off", "0", high)
+        title += "\nPlaces: fall in the chance of being cut off"
+        return saved / end, Shading(title, "0", high)
+
+    def floods(self) -> dict[str, Any]:
+        if not isinstance(roads := self.problem, FloodedRoads):
+            return super().floods()
+        lines = (shapely.get_coordinates(line).round(6).tolist() for line in roads.wet_lines)
+        return {
+            "floods": [
+                e._asdict() | {"pixels": b64encode(e.pixels).decode()} for e in roads.extents
+            ],
+            "lines": list(zip(roads.wet_line_site.tolist(), lines, strict=True)),
+        }
 
     def shades(self, plan: SampledPlan, year: int | None = None) -> Floats:
-        return np.clip(self.burdens(plan), 0, 1)
+        return np.clip(self._burdens(plan), 0, 1)
 
-    def burdens(self, plan: SampledPlan) -> Floats:
+    def _burdens(self, plan: SampledPlan) -> Floats:
         """As `shades`, but a delay may run past the end of the scale."""
         roads, (time, cut_off) = self.problem, plan.outcome.detail
         trips, (trip, link), rows = roads.trips, roads.routes.T, len(roads.map_points)

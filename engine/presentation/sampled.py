@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..core.errors import InputError, counted
+from ..core.problem import NOTHING
 from ..saa.plan import SampledPlan, margin_of
 from ..saa.problem import SampledProblem
 from . import wording
@@ -19,6 +20,8 @@ LINKS_LISTED = 12
 
 
 class SampledPresenter(Presenter[AnySampled, SampledPlan]):
+    traits = frozenset({"estimates"})
+
     @abstractmethod
     def meaning(self) -> str:
         """The words that follow a value."""
@@ -46,10 +49,13 @@ class SampledPresenter(Presenter[AnySampled, SampledPlan]):
         value = self.measure.estimate(plan.value, plan.interval[1] - plan.value)
         return words._replace(value=value, gain=self._change(plan, sign=words.gain[0]))
 
+    def margin_between(self, plan: SampledPlan, other: SampledPlan) -> float:
+        """Both plans meet the same scenarios, so the difference has an uncertainty of its own."""
+        gaps = plan.outcome.values - other.outcome.values
+        return 0.0 if plan.held_out.is_exact else margin_of(gaps, 0.975)
+
     def _change(self, plan: SampledPlan, sign: str) -> str:
-        """Both plans meet the same scenarios, so the change has an uncertainty of its own."""
-        changes, measure = plan.outcome.values - plan.today.values, self.measure
-        margin = 0.0 if plan.held_out.is_exact else margin_of(changes, 0.975)
+        measure, margin = self.measure, self.margin_between(plan, replace(plan, chosen=NOTHING))
         brief = measure._replace(unit="") if len(measure.unit) > 4 else measure
         size = brief.estimate(abs(plan.value - plan.baseline), margin)
         return f"{size} {'up' if sign == '+' else 'down'}" if size[0].isalpha() else sign + size

@@ -3,15 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-import pandas as pd
-
 from ..core.errors import counted
 from ..core.plan import Plan
 from ..core.problem import Edit, Problem
 from ..river.model.river import River
-from ..river.plan import RiverPlan
 from ..whatif.areas.area import Area
-from ..whatif.areas.outside import gain_if_all_fixed
 from ..whatif.explanation import Explanation
 from ..whatif.phases import Phase
 from . import wording
@@ -155,12 +151,12 @@ def on_projects_outside(plan: Plan) -> list[str]:
     return [f"Outside the area, but {why} and so paid for: {some(ids)}."] if ids else []
 
 
-def on_held_back(presenter: Presenter[Any, Any], plan: RiverPlan, barriers: pd.DataFrame) -> str:
-    """What heads the table of `held_back_by`."""
-    if barriers.empty:
-        return "No barrier outside the area holds this plan back."
-    return (
-        f"Held back by {counted(len(barriers), 'barrier')} outside the area. With "
-        f"{'all' if len(barriers) > 1 else 'it'} fixed, these same projects would give "
-        f"{presenter.in_words(gain_if_all_fixed(plan))} more."
-    )
+def on_ranking_gap(presenter: Presenter[Any, Any], plan: Plan, ranked: Plan) -> str:
+    """As in "12 km worse". A gap within the noise of two estimates is no gap."""
+    difference, measure = abs(ranked.value - plan.value), presenter.measure
+    margin = presenter.margin_between(plan, ranked)
+    if difference <= max(margin, 1e-9 * abs(plan.value)):
+        return "about the same" if margin else "the same"
+    size = measure.estimate(difference, margin) + " points" * bool(measure.qualifier)
+    verdict = "better" if ranked.gain > plan.gain else "worse"
+    return f"{'≈' * (margin > 0 and size[0].isdigit())}{size} {verdict}"

@@ -4,11 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from ..runtime.arrays import Shapes
+from ..runtime.arrays import Floats, Shapes
 from . import wording
 
+SHADES, _OUT_OF_PLAY = 32, 255
 Facts = list[tuple[str, str]]
 """Labels with their values."""
 
@@ -33,6 +36,28 @@ class Shading(NamedTuple):
     title: str
     low: str = "0%"
     high: str = "100%"
+
+
+class MapShades(NamedTuple):
+    """How a map is coloured: for each row a shade from 0 to 1, or NaN where it is out of play."""
+
+    shades: Floats
+    shading: Shading
+    ramp: tuple[str, ...]
+
+    @property
+    def levels(self) -> NDArray[np.uint8]:
+        """A byte for each row, as the page takes them."""
+        return np.nan_to_num(np.rint(self.shades * SHADES), nan=_OUT_OF_PLAY).astype(np.uint8)
+
+
+class HeldBack(NamedTuple):
+    """The barriers outside an area that hold its plan back."""
+
+    barriers: pd.DataFrame
+    gain_if_all_fixed: float
+    words: str
+    """What heads the table."""
 
 
 class Effect(NamedTuple):

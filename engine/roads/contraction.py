@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..runtime.arrays import Flags, Floats, Ints
-from ..runtime.inner_kernel import inner_kernel
-from ..runtime.kernels import kernel
+from ..runtime.kernels import kernel, lean_inner_kernel
 
 _MOST_NEIGHBOURS = 12
 _ROOM = 6
@@ -56,7 +55,7 @@ def _contract(lists: _Lists, ends: Ints, time: Floats, risk: Ints, is_kept: Flag
                 _take_out(lists, node, around, needed)
 
 
-@inner_kernel
+@lean_inner_kernel
 def _take_out(lists: _Lists, node: int, around: Ints, needed: Ints) -> None:
     """Unless it would take more shortcuts than the node has arcs."""
     outs, ins = _arcs_at(lists, 0, node, around), _arcs_at(lists, 1, node, around)
@@ -84,7 +83,7 @@ def _take_out(lists: _Lists, node: int, around: Ints, needed: Ints) -> None:
             lists.time[arc] = np.inf
 
 
-@inner_kernel
+@lean_inner_kernel
 def _arcs_at(lists: _Lists, side: int, node: int, found: Ints) -> int:
     count, arc = 0, lists.first[side, node]
     while arc >= 0 and count <= _MOST_NEIGHBOURS:
@@ -95,7 +94,7 @@ def _arcs_at(lists: _Lists, side: int, node: int, found: Ints) -> int:
     return count
 
 
-@inner_kernel
+@lean_inner_kernel
 def _has_way_round(lists: _Lists, start: int, end: int, avoided: int, within: float) -> bool:
     """Of one safe arc or two."""
     arc = lists.first[0, start]
@@ -114,7 +113,7 @@ def _has_way_round(lists: _Lists, start: int, end: int, avoided: int, within: fl
     return False
 
 
-@inner_kernel
+@lean_inner_kernel
 def _join(lists: _Lists, start: int, end: int, time: float, risk: int) -> None:
     """Two nodes have at most one arc each way with the same risk."""
     arc = lists.first[0, start]

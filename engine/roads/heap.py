@@ -3,12 +3,12 @@
 import numpy as np
 
 from ..runtime.arrays import Floats, Ints
-from ..runtime.inner_kernel import inner_kernel
+from ..runtime.kernels import lean_inner_kernel
 
 _ONE = np.uint64(1)
 
 
-@inner_kernel
+@lean_inner_kernel
 def push(times: Floats, nodes: Ints, size: int, time: float, node: int) -> int:
     at = np.uint64(size)
     while at and times[(at - _ONE) >> _ONE] > time:
@@ -19,7 +19,7 @@ def push(times: Floats, nodes: Ints, size: int, time: float, node: int) -> int:
     return size + 1
 
 
-@inner_kernel
+@lean_inner_kernel
 def drop_first(times: Floats, nodes: Ints, size: int) -> int:
     last, at, below = np.uint64(size - 1), np.uint64(0), _ONE
     time, node = times[last], nodes[last]

@@ -8,7 +8,7 @@ is reached, or at its penalty. Payments are counted at the ticks of a clock.
 import numpy as np
 
 from ..runtime.arrays import Flags, Floats
-from ..runtime.kernels import kernel
+from ..runtime.kernels import inner_kernel, kernel
 from .heap import drop_first, push
 from .search_graph import SearchGraph
 
@@ -89,7 +89,7 @@ def bought(
     return done
 
 
-@kernel
+@inner_kernel
 def _count_paying(
     graph: SearchGraph, weights: Floats, is_reached: Flags, now: float, paying: Floats
 ) -> None:

@@ -101,9 +101,11 @@ class RoadSample(ScoringSample):
         if len(self.weights) * len(self._graph.is_start) > MOST_TIMES_KEPT:
             yield last_plan_for(self._graph, 0)
             return
-        with self._lock:
-            spare = self._last_plans[block.start]
-            apart = [np.count_nonzero(last.chosen[0] != chosen) for last in spare]
+        spare, bits = self._last_plans[block.start], int.from_bytes(chosen.tobytes())
+        with self._lock:  # NumPy would give up Python's lock in here, and hold up the others.
+            apart = [
+                (int.from_bytes(last.chosen[0].tobytes()) ^ bits).bit_count() for last in spare
+            ]
             last = spare.pop(apart.index(min(apart))) if spare else None
         last = last or last_plan_for(self._graph, len(self.weights[block]))
         yield last

@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.arrays import Flags, Floats, Ints
-from ..runtime.inner_kernel import inner_kernel
-from ..runtime.kernels import lean_kernel
+from ..runtime.arrays import Flags, Floats, Ints, zeros
+from ..runtime.kernels import lean_inner_kernel, lean_kernel
 from ..runtime.stopping import stop_flag
 from ..saa.scenarios import IN_TURN, WHILE_FREE
 from .heap import drop_first, push
@@ -66,17 +65,17 @@ def scratch_for(graph: SearchGraph, risks: int) -> Scratch:
     spots, trips = len(graph.is_start) + 1, len(graph.weight)
     room = 2 * graph.other.shape[1] + graph.first.shape[1] + 1
     return Scratch(
-        np.zeros(spots),
-        np.zeros(risks + 1),
-        np.zeros(len(graph.site_first) - 1, bool),
+        zeros(spots),
+        zeros(risks + 1),
+        zeros(len(graph.site_first) - 1, bool),
         np.empty(room),
         np.empty(room, np.int64),
         np.empty(spots, np.int64),
         np.empty(spots),
-        np.zeros(spots, np.int64),
-        np.zeros(trips, np.int64),
+        zeros(spots, np.int64),
+        zeros(trips, np.int64),
         np.empty(trips),
-        np.zeros(3, np.int64),
+        zeros(3, np.int64),
         stop_flag(),
     )
 
@@ -128,13 +127,13 @@ def drive(
     return work.counts[_STEPS]
 
 
-@inner_kernel
+@lean_inner_kernel
 def _copy(source: Flags | Floats, target: Flags | Floats) -> None:
     for at in range(min(len(source), len(target))):
         target[at] = source[at]
 
 
-@inner_kernel
+@lean_inner_kernel
 def _move_to(
     graph: SearchGraph, lost: Floats, chosen: Flags, last: LastPlan, scenario: int, work: Scratch
 ) -> None:
@@ -155,19 +154,19 @@ def _move_to(
             _flip(graph, lost, site, work)
 
 
-@inner_kernel
+@lean_inner_kernel
 def _trip_time(graph: SearchGraph, trip: int, work: Scratch) -> float:
     return work.time[graph.trip_spots[trip, 0]] + work.time[graph.trip_spots[trip, 1]]
 
 
-@inner_kernel
+@lean_inner_kernel
 def _set(graph: SearchGraph, lost: Floats, site: int, is_chosen: bool, work: Scratch) -> None:
     work.chosen[site] = is_chosen
     for arc in range(graph.site_first[site], graph.site_first[site + 1]):
         work.lost[graph.site_risk[arc]] = lost[int(is_chosen), graph.site_risk[arc]]
 
 
-@inner_kernel
+@lean_inner_kernel
 def _search_afresh(graph: SearchGraph, work: Scratch) -> None:
     nodes = graph.first.shape[1] - 1
     for hub in range(len(graph.hub_side)):
@@ -177,13 +176,11 @@ def _search_afresh(graph: SearchGraph, work: Scratch) -> None:
             if graph.is_start[hub * nodes + node]:
                 work.time[hub * nodes + node] = 0
                 size = push(work.heap_times, work.heap_nodes, size, 0.0, node)
-        _search(graph, hub, size, np.bool_(False), work)
+        _search(graph, hub, size, False, work)
 
 
-@inner_kernel
-def _search(
-    graph: SearchGraph, hub: int, size: int, is_journalled: np.bool_, work: Scratch
-) -> None:
+@lean_inner_kernel
+def _search(graph: SearchGraph, hub: int, size: int, is_journalled: bool, work: Scratch) -> None:
     """Dijkstra's algorithm, from whatever is on the heap."""
     base, side = hub * (graph.first.shape[1] - 1), graph.hub_side[hub]
     first, other, length, risk = (
@@ -210,7 +207,7 @@ def _search(
     work.counts[_STEPS] += steps
 
 
-@inner_kernel
+@lean_inner_kernel
 def _write(spot: int, time: float, work: Scratch) -> None:
     if work.spot_edition[spot] != work.counts[_EDITION]:
         work.spot_edition[spot], work.time_before[spot] = work.counts[_EDITION], work.time[spot]
@@ -219,7 +216,7 @@ def _write(spot: int, time: float, work: Scratch) -> None:
     work.time[spot] = time
 
 
-@inner_kernel
+@lean_inner_kernel
 def _flip(graph: SearchGraph, lost: Floats, site: int, work: Scratch) -> float:
     """Return the weighted time that it saves."""
     work.counts[_WRITTEN] = 0
@@ -238,7 +235,7 @@ def _flip(graph: SearchGraph, lost: Floats, site: int, work: Scratch) -> float:
             _offer_again(graph, hub, start, work) if was_chosen else _offer(graph, hub, site, work)
         )
         if size:
-            _search(graph, hub, size, np.bool_(True), work)
+            _search(graph, hub, size, True, work)
     work.chosen[site] = not was_chosen
     saved = 0.0
     for spot in work.journal[: work.counts[_WRITTEN]]:
@@ -250,7 +247,7 @@ def _flip(graph: SearchGraph, lost: Floats, site: int, work: Scratch) -> float:
     return saved
 
 
-@inner_kernel
+@lean_inner_kernel
 def _offer(graph: SearchGraph, hub: int, site: int, work: Scratch) -> int:
     """Put on the heap the nodes that a reinforced site reaches sooner."""
     base, side, size = hub * (graph.first.shape[1] - 1), graph.hub_side[hub], 0
@@ -263,7 +260,7 @@ def _offer(graph: SearchGraph, hub: int, site: int, work: Scratch) -> int:
     return size
 
 
-@inner_kernel
+@lean_inner_kernel
 def _forget_beyond(graph: SearchGraph, hub: int, site: int, work: Scratch) -> None:
     """Forget the time of every node that has a quickest way through this site."""
     base, side = hub * (graph.first.shape[1] - 1), graph.hub_side[hub]
@@ -287,7 +284,7 @@ def _forget_beyond(graph: SearchGraph, hub: int, site: int, work: Scratch) -> No
         work.counts[_STEPS] += 6
 
 
-@inner_kernel
+@lean_inner_kernel
 def _offer_again(graph: SearchGraph, hub: int, start: int, work: Scratch) -> int:
     """Put the forgotten nodes on the heap, each with the best time that its neighbours offer."""
     base, side, size = hub * (graph.first.shape[1] - 1), 1 - graph.hub_side[hub], 0
@@ -302,14 +299,14 @@ def _offer_again(graph: SearchGraph, hub: int, start: int, work: Scratch) -> int
     return size
 
 
-@inner_kernel
+@lean_inner_kernel
 def _keep(graph: SearchGraph, work: Scratch) -> None:
     for spot in work.journal[: work.counts[_WRITTEN]]:
         for trip in graph.spot_trip[graph.spot_first[spot] : graph.spot_first[spot + 1]]:
             work.trip_time[trip] = min(_trip_time(graph, trip, work), graph.penalty[trip])
 
 
-@inner_kernel
+@lean_inner_kernel
 def _undo(graph: SearchGraph, lost: Floats, site: int, work: Scratch) -> None:
     _set(graph, lost, site, not work.chosen[site], work)
     for spot in work.journal[: work.counts[_WRITTEN]]:

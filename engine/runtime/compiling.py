@@ -23,6 +23,11 @@ def is_claimed(part: str) -> bool:
     return part in _elsewhere and not _elsewhere[part].done()
 
 
+def is_awaited() -> bool:
+    """Whether somebody is waiting for another process to compile something."""
+    return bool(_waiting)
+
+
 def wait_for_kernels(part: str) -> None:
     """Returns at once unless another process is compiling them."""
     if done := _elsewhere.get(part):

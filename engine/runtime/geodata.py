@@ -1,9 +1,17 @@
 """The geodata libraries, imported when first used, so that a plain table never waits for them."""
 
 import importlib
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-__all__ = ["pyproj", "shapely"]
+import numpy as np
+
+from .arrays import Shapes
+from .priority import give_way
+
+__all__ = ["in_batches", "pyproj", "shapely"]
+
+_SHAPES_A_BATCH = 4_000
 
 
 class _Deferred:
@@ -19,3 +27,12 @@ if TYPE_CHECKING:
     import shapely
 else:
     pyproj, shapely = _Deferred("pyproj"), _Deferred("shapely")
+
+
+def in_batches(work: Callable[[Shapes], Any], shapes: Shapes) -> Any:
+    """For Shapely's calls that hold Python's lock throughout, and so would stall every slider."""
+    parts = []
+    for start in range(0, len(shapes) or 1, _SHAPES_A_BATCH):
+        give_way()
+        parts.append(work(shapes[start : start + _SHAPES_A_BATCH]))
+    return np.concatenate(parts)

@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.types import unliteral
 from platformdirs import user_cache_path
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -37,6 +38,19 @@ def kernel(function: _Function) -> _Function:
 def lean_kernel(function: _Function) -> _Function:
     """A kernel that allocates nothing, so can skip reference counting in hot loops."""
     return _compiled(function, _nrt=False)
+
+
+def inner_kernel(function: _Function) -> _Function:
+    """A kernel that Python must never call. It is kept on disk as part of its callers.
+
+    Unpacking tuples of arrays from Python takes longer to compile than the kernels themselves.
+    """
+    return _jitted(function, no_cpython_wrapper=True)
+
+
+def lean_inner_kernel(function: _Function) -> _Function:
+    """An inner kernel that allocates nothing."""
+    return _jitted(function, no_cpython_wrapper=True, _nrt=False)
 
 
 @cache
@@ -101,10 +115,18 @@ def _compiled(function: _Function, **options: Any) -> _Function:
         f"{__name__}.Locator",
     )
     try:
-        compile_it = numba.njit(cache=can_cache, nogil=True, error_model="numpy", **options)
-        return cast(_Function, compile_it(function))
+        return _jitted(function, cache=can_cache, nogil=True, **options)
     finally:
         numba.config.CACHE_LOCATOR_CLASSES = usual  # type: ignore[attr-defined]
+
+
+def _jitted(function: _Function, **options: Any) -> _Function:
+    """Numba would compile a kernel once more for each constant that another passes to it."""
+    options |= {"error_model": "numpy", "no_cfunc_wrapper": True}
+    jitted: Any = numba.njit(**options)(function)
+    if typed := getattr(jitted, "get_call_template", None):
+        jitted.get_call_template = lambda kinds, named: typed(tuple(map(unliteral, kinds)), named)
+    return cast(_Function, jitted)
 
 
 @cache

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar
 
-from .priority import give_way
+from .priority import on_a_spare_core
 from .progress import Progress
 from .stopping import Stop, awaited, checkpoint
 
@@ -52,8 +52,9 @@ def on_all_cores(work: Callable[[Item], Result], items: Sequence[Item]) -> list[
     caller = threading.get_ident()
 
     def in_turn(item: Item) -> Result:
-        give_way(caller)
-        return work(item)
+        with on_a_spare_core(caller):
+            checkpoint()
+            return work(item)
 
     checkpoint()
     if len(items) == 1:

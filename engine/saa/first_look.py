@@ -1,15 +1,17 @@
 """A provisional curve, in a small part of the time that the finished one takes."""
 
+from bisect import bisect_left
 from functools import partial
 
 import numpy as np
 
+from ..core.money import total_cost
 from ..runtime.arrays import Flags, Floats, Ints
 from ..runtime.parallel import run_jobs
 from ..runtime.progress import Progress
 from .budget_curve import BudgetCurve, budget_curve_of
 from .greedy import Limits, directions, longest_within
-from .scenarios import IN_TURN
+from .scenarios import IN_TURN, Choices
 from .solver import SaaSolver
 
 _TRIMMED_FROM = (0.9, 0.3, 0.1, 0.033)
@@ -74,3 +76,15 @@ def carried_over(solver: SaaSolver, earlier: BudgetCurve) -> BudgetCurve:
             plans.append(plan)
             flips += more
     return budget_curve_of([solver.chain_through(plans)], solver.sample.dust)
+
+
+def carried_within(choices: Choices, earlier: BudgetCurve, budget: float) -> Flags:
+    """One of those plans, near the dearest that fits, found without valuing any."""
+    cost, forced, free = choices
+
+    def carried(entry: int) -> Flags:
+        return forced | (earlier.plan(entry) & free)
+
+    entries = range(len(earlier.cost))
+    too_dear = bisect_left(entries, True, key=lambda at: total_cost(cost[carried(at)]) > budget)
+    return carried(too_dear - 1) if too_dear else forced

@@ -14,6 +14,7 @@ from ..core.curve import Curve
 from ..core.errors import InputError
 from ..core.frontier import Frontier, SolveOptions, check_amount
 from ..core.money import total_cost
+from ..core.plan import Plan
 from ..core.problem import Objective, actions_named, fingerprint
 from ..core.rules.parsing import Terms
 from ..core.rules.planner import Kit
@@ -24,7 +25,7 @@ from ..runtime.progress import Progress, silent
 from ..runtime.solution_cache import cached
 from .budget_curve import BudgetCurve
 from .budgets import Budgets
-from .first_look import carried_over, first_curve
+from .first_look import carried_over, carried_within, first_curve
 from .greedy import Limits
 from .plan import SampledPlan
 from .problem import SampledProblem
@@ -215,9 +216,25 @@ class SampledFrontier(Frontier):
             return curve
         if self.refinement:
             return self.refinement[0].first_look().budget_curve(progress)
-        if self.origin and self.most_projects is None and not self.only_budgets:
-            return carried_over(self.solver.scout, self.origin.first_look().budget_curve(progress))
+        if earlier := self._to_carry_over:
+            return carried_over(self.solver.scout, earlier.budget_curve(progress))
         return self._first_curve(progress)
+
+    @property
+    def _to_carry_over(self) -> "SampledFrontier | None":
+        """The frontier from before a lock or an edit, if its plans will do for a first look."""
+        is_plain = self.most_projects is None and not (self.only_budgets or self.refinement)
+        return self.origin.first_look() if self.origin and is_plain else None
+
+    def at_once(self, budget: float) -> Plan:
+        whole = self.finished or self
+        earlier = whole._to_carry_over  # noqa: SLF001
+        if not earlier or self.is_ruled or not self.first_look().is_provisional:
+            return super().at_once(budget)
+        check_amount("budget", budget)
+        self.check_locks_fit(budget)
+        chosen = carried_within(whole.solver.choices, earlier.budget_curve(), budget)
+        return self.first_look()._plan(Found(chosen), float(budget))  # noqa: SLF001
 
     def _first_curve(self, progress: Progress) -> BudgetCurve:
         projects = self._limits(0).projects

@@ -166,10 +166,11 @@ class SaaSolver:
 
     def ranked(self, limits: Limits) -> Flags:
         """Down a list that is scored once, by each site's gain alone for its cost."""
-        chosen, greedy = self.choices.forced, self.greedy()
-        for site in self._ranking:
-            with_it = flipped(chosen, np.array([site]))
-            chosen = with_it if greedy.fits(with_it, limits) else chosen
+        (cost, chosen, _), greedy = self.choices, self.greedy()
+        room = limits.budget * (1 + 1e-9) - cost[chosen].sum()
+        for site, price in zip(self._ranking, cost[self._ranking].tolist(), strict=True):
+            if price <= room and greedy.fits(with_it := flipped(chosen, np.array([site])), limits):
+                chosen, room = with_it, room - price
         return chosen
 
     @cached_property

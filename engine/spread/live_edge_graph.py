@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 
 from ..runtime.arrays import Flags, Floats, Ints
 from ..runtime.graphs import grouped
-from ..runtime.inner_kernel import inner_kernel
-from ..runtime.kernels import kernel
+from ..runtime.kernels import kernel, lean_inner_kernel
 from ..runtime.stopping import stop_flag
 
 Words = NDArray[np.uint64]
@@ -110,7 +109,7 @@ def drawn(edges: Edges, nodes: int, count: int, seed: tuple[int, ...]) -> Live:
     return live
 
 
-@inner_kernel
+@lean_inner_kernel
 def random_word(state: Words) -> Any:
     """SplitMix64."""
     state[0] += np.uint64(0x9E3779B97F4A7C15)
@@ -120,12 +119,12 @@ def random_word(state: Words) -> Any:
     return word ^ (word >> np.uint64(31))
 
 
-@inner_kernel
+@lean_inner_kernel
 def random_share(state: Words) -> float:
     return (np.int64(random_word(state) >> np.uint64(11)) + 0.5) * 2.0**-53
 
 
-@inner_kernel
+@lean_inner_kernel
 def _coins(chance: float, none_live: float, state: Words) -> Any:
     """64 independent draws, as bits."""
     mask = np.uint64(0)

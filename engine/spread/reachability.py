@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..runtime.arrays import Flags, Floats, Ints
-from ..runtime.inner_kernel import inner_kernel
-from ..runtime.kernels import lean_kernel
+from ..runtime.arrays import Flags, Floats, Ints, zeros
+from ..runtime.kernels import lean_inner_kernel, lean_kernel
 from ..runtime.stopping import stop_flag
 from ..saa.scenarios import IN_TURN, WHILE_FREE
 from .live_edge_graph import WORD, GatedGraph, Live, Words
@@ -53,9 +52,9 @@ class Totals(NamedTuple):
 
 def scratch_for(graph: GatedGraph) -> Scratch:
     nodes = len(graph.gate)
-    is_open = np.zeros(len(graph.site_first) + 1, bool)
+    is_open = zeros(len(graph.site_first) + 1, bool)
     is_open[-1] = True
-    arriving, reached, start, suspect, ever = np.zeros((5, nodes), np.uint64)
+    arriving, reached, start, suspect, ever = zeros(5 * nodes, np.uint64).reshape(5, nodes)
     return Scratch(
         is_open,
         arriving,
@@ -63,13 +62,13 @@ def scratch_for(graph: GatedGraph) -> Scratch:
         start,
         suspect,
         ever,
-        np.zeros(nodes),
-        np.zeros(nodes // _RUN + 1, bool),
+        zeros(nodes),
+        zeros(nodes // _RUN + 1, bool),
         np.empty(nodes, np.int64),
         np.empty((nodes, 2), np.uint64),
-        np.zeros(nodes, np.int64),
-        np.zeros(4, np.int64),
-        np.zeros(WORD),
+        zeros(nodes, np.int64),
+        zeros(4, np.int64),
+        zeros(WORD),
         stop_flag(),
     )
 
@@ -109,7 +108,7 @@ def reach(
     return work.counts[_STEPS] // 2
 
 
-@inner_kernel
+@lean_inner_kernel
 def _count(bits: Any) -> int:
     count = 0
     while bits:
@@ -118,7 +117,7 @@ def _count(bits: Any) -> int:
     return count
 
 
-@inner_kernel
+@lean_inner_kernel
 def _start(graph: GatedGraph, live: Live, word: int, source: int, work: Scratch) -> None:
     work.counts[_WRITTEN] = 0
     work.counts[_EDITION] += 1
@@ -132,7 +131,7 @@ def _start(graph: GatedGraph, live: Live, word: int, source: int, work: Scratch)
     _spread(graph, live, word, work)
 
 
-@inner_kernel
+@lean_inner_kernel
 def _tally(graph: GatedGraph, word: int, source: int, work: Scratch, totals: Totals) -> None:
     for bit in range(WORD):
         work.unreached[bit] = 0
@@ -151,13 +150,13 @@ def _tally(graph: GatedGraph, word: int, source: int, work: Scratch, totals: Tot
                 totals.pressure[site] += work.unreached[bit] * ((bits >> np.uint64(bit)) & _ONE)
 
 
-@inner_kernel
+@lean_inner_kernel
 def _mark(node: int, work: Scratch) -> None:
     work.counts[_WAITING] += not work.is_marked[node // _RUN]
     work.is_marked[node // _RUN] = True
 
 
-@inner_kernel
+@lean_inner_kernel
 def _next_run(run: int, work: Scratch) -> int:
     """The next marked run, going round if need be; its mark is taken off."""
     while not work.is_marked[run]:
@@ -167,7 +166,7 @@ def _next_run(run: int, work: Scratch) -> int:
     return run
 
 
-@inner_kernel
+@lean_inner_kernel
 def _note(node: int, work: Scratch) -> None:
     if work.edition[node] != work.counts[_EDITION]:
         at = work.counts[_WRITTEN]
@@ -176,7 +175,7 @@ def _note(node: int, work: Scratch) -> None:
         work.counts[_WRITTEN] += 1
 
 
-@inner_kernel
+@lean_inner_kernel
 def _spread(graph: GatedGraph, live: Live, word: int, work: Scratch) -> None:
     first, head, mask = live.first[word, 0], live.other[0], live.mask[0]
     arriving, run, steps = work.arriving, 0, 0
@@ -198,7 +197,7 @@ def _spread(graph: GatedGraph, live: Live, word: int, work: Scratch) -> None:
     work.counts[_STEPS] += steps
 
 
-@inner_kernel
+@lean_inner_kernel
 def _withdraw(graph: GatedGraph, live: Live, word: int, work: Scratch) -> None:
     """Take back what came through the suspect nodes. In a cycle, nodes would vouch for each other,
     so there all of it is taken back, to be spread again."""
@@ -226,7 +225,7 @@ def _withdraw(graph: GatedGraph, live: Live, word: int, work: Scratch) -> None:
     work.counts[_STEPS] += steps
 
 
-@inner_kernel
+@lean_inner_kernel
 def _arrivals(live: Live, word: int, node: int, wanted: Any, work: Scratch) -> Any:
     bits = work.start[node]
     first = live.first[word, 1]
@@ -237,7 +236,7 @@ def _arrivals(live: Live, word: int, node: int, wanted: Any, work: Scratch) -> A
     return bits & wanted
 
 
-@inner_kernel
+@lean_inner_kernel
 def _flip(graph: GatedGraph, live: Live, word: int, site: int, work: Scratch) -> float:
     """Return the change in reward."""
     work.counts[_WRITTEN] = 0
@@ -262,7 +261,7 @@ def _flip(graph: GatedGraph, live: Live, word: int, site: int, work: Scratch) ->
     return change
 
 
-@inner_kernel
+@lean_inner_kernel
 def _undo(site: int, work: Scratch) -> None:
     work.is_open[site] = not work.is_open[site]
     for at in range(work.counts[_WRITTEN]):

@@ -47,6 +47,8 @@ class Goal(ABC):
     """Whether values come from sampled scenarios."""
     is_slow = False
     """Whether scores take so long that a search should lean on `own_plan` and `guide`."""
+    is_on_the_twin = False
+    """Whether it is valued on the study's other problem, as travel is for a river."""
     notes: tuple[str, ...] = ()
     """What a reader should know about how it is counted."""
 

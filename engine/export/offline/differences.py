@@ -13,10 +13,10 @@ from ...core.plan import Plan
 from ...io.formats.formula_guard import guarded
 from ...presentation.presenter import Presenter
 from ...presentation.rules import on_second_goal
+from ...presentation.views import Shading
 from ...runtime.arrays import Ints
 
-SHADES = 32
-_OUT_OF_PLAY = 255
+SHOWINGS = ("plan", "today", "change")
 _LARGEST_WHOLE = 2**53
 """JavaScript would round a whole number beyond this."""
 _OF_THE_WHOLE_PLAN = ("loss_if_dropped", "reach_after")
@@ -26,11 +26,13 @@ _OF_THE_WHOLE_PLAN = ("loss_if_dropped", "reach_after")
 class Differences:
     """Takes plans in order of budget. `own` numbers the user's columns that are to go in."""
 
-    def __init__(self, presenter: Presenter[Any, Any], own: Sequence[int]) -> None:
-        self._presenter, self._own = presenter, own
+    def __init__(
+        self, presenter: Presenter[Any, Any], ramp: tuple[str, ...], own: Sequence[int]
+    ) -> None:
+        self._presenter, self._ramp, self._own = presenter, ramp, own
         self._ids = pd.Index(presenter.problem.ids)
         self._last: Plan | None = None
-        self._shades: Any = 0
+        self._shades: dict[str, Any] = dict.fromkeys(SHOWINGS, 0)
         self._cells: dict[int, Any] = {}
         self.steps: list[dict[str, Any]] = []
         self.columns: list[str] = []
@@ -50,20 +52,22 @@ class Differences:
         if last is None or plan.second_goal or not np.array_equal(plan.chosen, last.chosen):
             was_chosen = last.chosen_sites if last else False
             step["flipped"] = _gaps(np.flatnonzero(plan.chosen_sites != was_chosen))
-            step["shades"], step["cells"] = self._new_shades(plan), self._new_cells(plan)
+            step["shades"] = {showing: self._new_shades(plan, showing) for showing in SHOWINGS}
+            step["cells"] = self._new_cells(plan)
         self.steps.append(step)
         self._last = plan
 
-    def _new_shades(self, plan: Plan) -> tuple[list[int], list[int]]:
-        shades = np.nan_to_num(np.rint(self._presenter.shades(plan) * SHADES), nan=_OUT_OF_PLAY)
-        rows = np.flatnonzero(shades != self._shades)
-        self._shades = shades
-        return _gaps(rows), shades[rows].astype(int).tolist()
+    def _new_shades(self, plan: Plan, showing: str) -> tuple[list[int], list[int], Shading]:
+        shaded = self._presenter.map_shades(plan, self._ramp, showing)
+        levels = shaded.levels
+        rows = np.flatnonzero(levels != self._shades[showing])
+        self._shades[showing] = levels
+        return _gaps(rows), levels[rows].tolist(), shaded.shading
 
     @property
     def rows(self) -> int:
         """How many rows the map shades."""
-        return len(self._shades)
+        return len(self._shades["plan"])
 
     def _new_cells(self, plan: Plan) -> list[tuple[int, list[int], list[Any]]]:
         """For each column, the sites whose cell is not as it last was, with the new cells."""

@@ -4,7 +4,6 @@ import json
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
-from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +16,9 @@ from ...io.study.study import Study
 from ...presentation.geometry import RAMP_STOPS
 from ...presentation.places.surroundings import surroundings
 from ...presentation.presenter import Presenter
+from ...presentation.sentences import on_ranking_gap
 from ...presentation.slider import opening_budget
+from ...presentation.views import SHADES
 from ...runtime.progress import Progress
 from ..drawing import Drawing, draw
 from ..table_files import check_format, whole_file
@@ -25,7 +26,7 @@ from ..templating import render
 from . import statements
 from .bundle import page_parts, squeezed
 from .choosing import budgets_for, lies_within, main_tributaries, stream_at
-from .differences import SHADES, Differences
+from .differences import SHOWINGS, Differences
 
 PresenterFor = Callable[[Frontier], Presenter[Any, Any]]
 MOST_PLANS = 2_000
@@ -159,11 +160,16 @@ class _Scopes:
         presenter, before = self.presenter_for(frontier), self.done
         self.done += work
         opening = _opening(presenter, frontier, opening)
-        budgets, run = budgets_for(frontier, count, opening), Differences(presenter, self.own)
+        budgets, ramp = budgets_for(frontier, count, opening), self.drawing.geometry.ramp
+        run = Differences(presenter, ramp, self.own)
         for number, budget in enumerate(budgets):
             self.progress("Solving budgets", (before + work * number / len(budgets)) / self.work)
             try:
-                run.add(frontier.at_budget(budget))
+                run.add(plan := frontier.at_budget(budget))
+                if not frontier.is_ruled:  # A plain list cannot follow rules.
+                    ranked = frontier.by_ranking(budget)
+                    value = ranked.value * presenter.measure.scale
+                    run.steps[-1]["ranking"] = value, on_ranking_gap(presenter, plan, ranked)
             except InputError:  # Under rules, the search can find no plan for some budget.
                 if budget == opening or not frontier.is_ruled:
                     raise
@@ -175,7 +181,12 @@ class _Scopes:
             **{name: getattr(scope, name) for name in ("title", "size", "lead", "note")},
             "links": scope.links._asdict(),
             "box": _box(frontier, self.drawing),
-            "shading": presenter.shading(plan),
+            "ramps": {
+                showing: [
+                    *zip(RAMP_STOPS, presenter.map_shades(plan, ramp, showing).ramp, strict=True)
+                ]
+                for showing in SHOWINGS
+            },
             "totalText": presenter.money(frontier.total_cost, short=True),
             "opening": [step["budget"] for step in run.steps].index(opening),
             **{name: getattr(run, name) for name in ("rows", "columns", "steps")},
@@ -205,6 +216,7 @@ def _study(presenter: Presenter[Any, Any], frontier: Frontier, drawing: Drawing)
         "study": "held",
         "name": labels.name,
         "kind": problem.kind,
+        "traits": sorted(presenter.traits),
         "style": geometry.style,
         "note": geometry.note,
         "ramp": [*zip(RAMP_STOPS, geometry.ramp, strict=True)],
@@ -217,8 +229,8 @@ def _study(presenter: Presenter[Any, Any], frontier: Frontier, drawing: Drawing)
         "cantDo": list(frontier.changes.lock_out),
         "polygon": polygon,
         "inArea": np.flatnonzero(frontier.sites_inside).tolist() if area and not polygon else [],
-        # Plotly reads tags in its text.
-        "axis": escape(presenter.measure.axis),
+        "axis": presenter.measure.axis,
+        "currency": presenter.money(1).partition("1")[::2],
         "effect": presenter.effect[:2],
         "namesActions": presenter.names_actions,
         "meanings": presenter.column_meanings(),

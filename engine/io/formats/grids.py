@@ -74,8 +74,9 @@ def _split(source: Source, text: str, separator: str) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
     number, last = 1, 1
     cells: list[str] = []
+    trim = str.strip if text.isascii() else trimmed
     for row in reader:
-        cells = [trimmed(cell) for cell in row]
+        cells = list(map(trim, row))
         if any(cells):
             yield number, cells
         number, last = reader.line_num + 1, number

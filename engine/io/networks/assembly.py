@@ -10,7 +10,6 @@ from ...core.errors import InputError, counted
 from ...core.findings import Report
 from ...core.problem import Labels
 from ...core.remedies import add_file
-from ...core.text import as_text
 from ...runtime.arrays import Flags, Floats, Ints, Texts
 from ...runtime.geodata import shapely
 from ..formats.table import Table
@@ -64,7 +63,7 @@ class Sheet:
         self._keys.pop(role, None)
 
     def texts(self, role: str) -> Texts:
-        return self._texts(self.found.get(role))
+        return read_texts(self.table, self.found.get(role))
 
     def keys(self, role: str) -> Texts:
         if role not in self:
@@ -72,13 +71,6 @@ class Sheet:
         if role not in self._keys:
             self._keys[role] = read_keys(self.table, self.found[role], self.log)
         return self._keys[role].copy()
-
-    def _texts(self, column: str | None) -> Texts:
-        """Tags repeat, so each distinct cell is read once. Objects may be lists, which cannot."""
-        if column is None or self.table.frame[column].dtype == object:
-            return read_texts(self.table, column)
-        codes, cells = pd.factorize(self.table.frame[column], use_na_sentinel=False)
-        return np.array([as_text(cell) for cell in cells.tolist()], dtype=object)[codes]
 
     def amounts(self, role: str, unit: str = "") -> Floats:
         """With a `unit`, amounts whose header or cells name another are converted to it."""
@@ -94,7 +86,7 @@ class Sheet:
 
     def unmapped(self, name: str) -> Texts:
         """A column that has no role of its own, such as a second OpenStreetMap tag."""
-        return self._texts(next((n for n in self.table.frame if plain(n) == name), None))
+        return read_texts(self.table, next((n for n in self.table.frame if plain(n) == name), None))
 
     def own_columns(self) -> pd.DataFrame:
         return own_columns(self.table, set(self.found.values()))

@@ -111,7 +111,7 @@ class RiverImport(Import):
         is_open_question &= ~has_type(barriers.type, settings.dam_types)
         is_open_question &= ~is_natural(barriers.type, settings)
         for row, share in zip(rows.tolist(), barriers.passability[rows].min(axis=1), strict=True):
-            message = f"{barriers.id[row]} has no known passability; {share:g} is assumed."
+            message = f"Passability is unknown, and {share:g} is assumed, for {barriers.id[row]}."
             chance, swing = _CHANCE_OF_AN_EXTREME * is_open_question[row], max(share, 1 - share)
             self.stakes.note("assumed", message, barriers, row, chance=chance, swing=swing)
         if len(rows):

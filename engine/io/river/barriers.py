@@ -235,11 +235,11 @@ def _doubt_unread_columns(table: Table, found: Found, log: ImportLog) -> None:
     ):
         likely = [name for name in unread if "pass" in plain(name)]
         hint = f" Perhaps it is {quoted(likely)}." if likely else ""
-        log.note(
-            "doubt",
-            f"{table.name} has no column known as a passability, so every one is assumed.{hint}",
-            name_column("If it has one, name it", "passability"),
-        )
+        words = f"{table.name} has no column known as a passability, so every one is assumed.{hint}"
+        if table.profile and not table.profile.has_scores and not likely:
+            log.assume(words)
+        else:
+            log.note("doubt", words, name_column("If it has one, name it", "passability"))
     likely = [name for name in unread if re.search("cost|price", plain(name))]
     if likely and "cost" not in found:
         log.note(

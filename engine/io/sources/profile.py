@@ -29,6 +29,8 @@ class Profile:
     """By role, the names of its column, best first. "" says that no column plays the role."""
     words: Mapping[str, float] = field(default_factory=dict)
     """Passabilities for its words, in lower case. NaN is unknown."""
+    has_scores: bool = True
+    """False for an inventory that never says how passable a barrier is."""
     type: str = ""
     """The type of its rows that give none."""
     unimportant: str = ""

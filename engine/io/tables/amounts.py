@@ -13,6 +13,7 @@ from .roles import MEASURES
 from .units import Header, Unit, header_of, scaled, unit_named
 
 _SCALE_NAMES = {1e3: "thousands", 1e5: "lakhs", 1e6: "millions", 1e7: "crores", 1e9: "billions"}
+_NINES = 10.0 ** np.arange(4, 16) - 1
 
 
 def in_one_unit(table: Table, column: str, numbers: Numbers, log: ImportLog, unit: str) -> Floats:
@@ -56,6 +57,8 @@ def in_one_unit(table: Table, column: str, numbers: Numbers, log: ImportLog, uni
             _refuse_unit(table, column, table.frame.index[rows], given, target, log)
     if base == "cost":
         _doubt_unknown_costs(table, column, log)
+    if base in ("cost", "habitat"):
+        _doubt_nines(table, column, numbers.values, log)
     return scaled(numbers.values, factors)
 
 
@@ -135,4 +138,17 @@ def _doubt_unknown_costs(table: Table, column: str, log: ImportLog) -> None:
             f"{table.name} has {counted(len(words), 'cost')} given as {quoted(words.unique(), 3)} "
             f"({rows_named(table, words.index)}). No plan takes what has no cost, so give an "
             "estimate for any that could be chosen.",
+        )
+
+
+def _doubt_nines(table: Table, column: str, values: Floats, log: ImportLog) -> None:
+    """A row of nines, far above all the other amounts, is how many databases say "unknown"."""
+    is_nines = np.isin(np.floor(values), _NINES)
+    is_nines &= values > 5 * np.nanmax(values[~is_nines], initial=0)
+    if is_nines.any() and not is_nines.all():
+        log.note(
+            "doubt",
+            f'{table.name}: "{column}" has {values[is_nines].max():.0f} '
+            f"({rows_named(table, table.frame.index[is_nines])}), which looks like a code for "
+            "unknown but is read as that amount. If it is a code, leave the cell empty.",
         )

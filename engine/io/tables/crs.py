@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -67,7 +68,7 @@ def degrees_as_metres(table: Table, crs: pyproj.CRS) -> InputError:
 
 def transformed(xy: Floats, source: pyproj.CRS | str, target: pyproj.CRS | str) -> Floats:
     if source != target and len(xy):
-        transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+        transformer = _transformer(source, target)
         xy = np.column_stack(transformer.transform(_sequence(xy[:, 0]), _sequence(xy[:, 1])))
     if target == LON_LAT and (np.abs(xy[:, 0]) > 180).any():
         lon = xy[np.isfinite(xy[:, 0]), 0]
@@ -75,6 +76,12 @@ def transformed(xy: Floats, source: pyproj.CRS | str, target: pyproj.CRS | str) 
         if len(lon) and np.ptp(wrapped(lon)) < np.ptp(lon) + 180:
             return np.column_stack([wrapped(xy[:, 0]), xy[:, 1]])
     return xy
+
+
+@lru_cache(maxsize=32)
+def _transformer(source: pyproj.CRS | str, target: pyproj.CRS | str) -> pyproj.Transformer:
+    """Making one can search PROJ's database for longer than it takes to use."""
+    return pyproj.Transformer.from_crs(source, target, always_xy=True)
 
 
 @dataclass(frozen=True)
@@ -139,7 +146,7 @@ def _parsed(name: str, declared: Any) -> pyproj.CRS:
         crs = pyproj.CRS(int(text) if text.isdigit() else declared).to_2d()
         if crs.is_compound:
             crs = crs.sub_crs_list[0]
-        pyproj.Transformer.from_crs(crs, LON_LAT)
+        _transformer(crs, LON_LAT)
     except pyproj.exceptions.ProjError:
         raise InputError(
             f'The CRS of {name}, "{text[:60]}", is not one that can be placed on a map. '

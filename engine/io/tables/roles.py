@@ -158,9 +158,12 @@ MEASURES = {
 """The roles whose columns may have a unit or a scale after their name, and what they measure."""
 
 
+_PUNCTUATION, _BRACKETS = re.compile(r"[\W_]+"), re.compile(r"[(\[].*[)\]]\s*$")
+
+
 def plain(name: object) -> str:
     """A column name without case, spacing, punctuation or a unit in brackets."""
-    return re.sub(r"[\W_]+", "", re.sub(r"[(\[].*[)\]]\s*$", "", str(name)).casefold())
+    return _PUNCTUATION.sub("", _BRACKETS.sub("", str(name)).casefold())
 
 
 KNOWN_NAMES = frozenset(map(plain, ALL_ROLES)) | frozenset(

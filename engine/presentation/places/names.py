@@ -9,8 +9,8 @@ import pandas as pd
 from ...core.problem import Problem
 from ...io.context import ContextLayer
 from ...io.tables.roles import plain
-from ...runtime.arrays import Floats, Shapes, Texts
-from ...runtime.geodata import shapely
+from ...runtime.arrays import Floats, Ints, Shapes, Texts
+from ...runtime.geodata import in_batches, shapely
 from ..geometry import MapGeometry
 
 _MOST_NAMES = 3_000
@@ -24,7 +24,7 @@ Spot = tuple[str, float, float]
 def named_streams(lines: Shapes, names: Texts, widths: Floats) -> tuple[Texts, Shapes]:
     """Each unbroken stretch with one name: the widest first, and then the longest."""
     is_named = _is_name(names)
-    parts, owner = shapely.get_parts(lines[is_named], return_index=True)
+    parts, owner = _parts(lines[is_named])
     is_line = shapely.get_type_id(parts) == shapely.GeometryType.LINESTRING
     parts, owner = parts[is_line], owner[is_line]
     if not len(parts):
@@ -32,12 +32,18 @@ def named_streams(lines: Shapes, names: Texts, widths: Floats) -> tuple[Texts, S
     code, distinct = pd.factorize(names[is_named][owner])
     order = np.argsort(code, kind="stable")
     # The two sides of a cut can differ in their last digits.
-    rounded = shapely.transform(parts[order], lambda xy: xy.round(6))
+    rounded = in_batches(lambda some: shapely.transform(some, lambda xy: xy.round(6)), parts[order])
     merged = shapely.line_merge(shapely.multilinestrings(rounded, indices=code[order]))
-    paths, name = shapely.get_parts(merged, return_index=True)
+    paths, name = _parts(merged)
     widest = pd.Series(widths[is_named][owner]).groupby(code).max().to_numpy()
     best = np.argsort(-shapely.length(paths) * (1 + widest[name]) ** 2, kind="stable")[:_MOST_NAMES]
     return np.asarray(distinct, object)[name[best]], paths[best]
+
+
+def _parts(shapes: Shapes) -> tuple[Shapes, Ints]:
+    """With the number of the shape that each comes from."""
+    owner = np.repeat(np.arange(len(shapes)), shapely.get_num_geometries(shapes))
+    return in_batches(shapely.get_parts, shapes), owner
 
 
 def spots_in(layers: Sequence[ContextLayer]) -> list[Spot]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...runtime.arrays import Flags, Floats, Ints
-from ...runtime.kernels import kernel
+from ...runtime.kernels import inner_kernel, kernel
 from ...runtime.parallel import stoppable
 from ...runtime.stopping import stop_flag
 from ..model.merge_tree import NONE, MergeTree, merge_tree_of
@@ -79,7 +79,7 @@ def _solve(
     return np.array(chosen), best[-1].max()
 
 
-@kernel
+@inner_kernel
 def _share(left: Floats, right: Floats, budget: int, stop: Flags) -> tuple[Floats, Ints]:
     best = np.full(min(len(left) + len(right) - 1, budget + 1), -1.0)
     to_left = np.zeros(len(best), np.int64)
@@ -90,7 +90,7 @@ def _share(left: Floats, right: Floats, budget: int, stop: Flags) -> tuple[Float
     return best, to_left
 
 
-@kernel
+@inner_kernel
 def _cross(
     above: Floats, passability: float, actions: Ints, cost: Ints, after: Floats, budget: int
 ) -> tuple[Floats, Ints]:

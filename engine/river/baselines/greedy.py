@@ -5,7 +5,7 @@ import numpy as np
 from ...core.money import DUST
 from ...core.problem import NOTHING, WHOLE
 from ...runtime.arrays import Flags, Floats, Ints
-from ...runtime.kernels import kernel, lean_kernel
+from ...runtime.kernels import kernel, lean_inner_kernel
 from ...runtime.parallel import stoppable
 from ...runtime.stopping import stop_flag
 from ..model.arrays import RiverArrays, action_gain, losses, passabilities_with
@@ -96,7 +96,7 @@ def _greedy_steps(
     return steps, extras, gains
 
 
-@lean_kernel
+@lean_inner_kernel
 def _best_step(
     arrays: RiverArrays,
     flow: Flows,

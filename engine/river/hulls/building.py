@@ -6,6 +6,8 @@ order of slope, and a barrier takes the hull of all its options. Corners that ar
 shares which cannot arrive are dropped, so at a single price the hulls are small.
 
 A cost is that of an option times a price. It may be negative, or infinite to forbid the option.
+
+The first plan of a first start waits for these kernels. They allocate nothing, so compile quickly.
 """
 
 from typing import NamedTuple
@@ -13,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...runtime.arrays import Flags, Floats, Ints
-from ...runtime.kernels import kernel, lean_kernel
+from ...runtime.kernels import lean_inner_kernel, lean_kernel
 from ...runtime.stopping import checkpoint, stop_flag
 from ..rdp.table_store import TooLargeError
 from .options import Options
@@ -23,6 +25,7 @@ NO_OPTION = -1
 _STEPS_A_BARRIER, _LEAST_STEPS = 400, 5_000_000
 """The hulls of a long chain are quadratic in its length, so are given up."""
 _NUDGE = 1e-9
+_BUILT, _OUT_OF_ROOM, _GIVEN_UP = range(3)
 
 
 class Hulls(NamedTuple):
@@ -57,12 +60,20 @@ def best_plan(options: Options, cost: Floats, hulls: Hulls, lean: int = 0) -> In
 
 
 def _built(options: Options, cost: Floats, low: float, high: float, *, keep: bool) -> Hulls:
-    steps = _LEAST_STEPS + _STEPS_A_BARRIER * len(options.downstream)
-    corners, span = _build(options, cost, low, high, keep, steps, stop_flag())
+    rows, room = len(options.downstream), 4 * len(cost) + 64
+    shares, span = np.empty((rows + 1, 2)), np.empty((rows + 1, 2), np.int64)
+    shares[-1] = low, high
+    edges, scratch, position = np.empty((room, 2)), np.empty((room, 2)), np.empty(len(cost), int)
+    steps, outcome = _LEAST_STEPS + _STEPS_A_BARRIER * rows, _OUT_OF_ROOM
+    while outcome == _OUT_OF_ROOM:
+        hulls, room = Hulls(np.empty((room, 2)), span), 4 * room
+        runs, base = np.full((rows + 2, 2), -2), np.zeros((rows + 1, 2))
+        work = shares, edges, scratch, runs, base, position
+        outcome = _build(options, cost, hulls, keep, steps, stop_flag(), *work)
     checkpoint()
-    if not len(corners):
+    if outcome == _GIVEN_UP:
         raise TooLargeError
-    return Hulls(corners, span)
+    return hulls
 
 
 @lean_kernel
@@ -79,7 +90,7 @@ def worth(hulls: Hulls, row: int, share: float) -> float:
     return share * corners[low, VALUE] - corners[low, COST]
 
 
-@lean_kernel
+@lean_inner_kernel
 def best_option(
     options: Options, cost: Floats, hulls: Hulls, row: int, share: float
 ) -> tuple[int, float, float]:
@@ -94,10 +105,13 @@ def best_option(
     return best, most, second
 
 
-@kernel
 def complete(options: Options, cost: Floats, hulls: Hulls, at_sea: float, plan: Ints) -> None:
     """Take the best option wherever a plan has none yet, from the mouths up."""
-    reach = np.full(len(plan) + 1, at_sea)
+    _complete(options, cost, hulls, np.full(len(plan) + 1, at_sea), plan)
+
+
+@lean_kernel
+def _complete(options: Options, cost: Floats, hulls: Hulls, reach: Floats, plan: Ints) -> None:
     for row in range(len(plan)):
         share = reach[options.downstream[row]]
         if plan[row] == NO_OPTION:
@@ -105,16 +119,24 @@ def complete(options: Options, cost: Floats, hulls: Hulls, at_sea: float, plan: 
         reach[row] = share * options.passability[plan[row]]
 
 
-@kernel
+@lean_kernel
 def _build(
-    options: Options, cost: Floats, low: float, high: float, keep: bool, steps: int, stop: Flags
-) -> tuple[Floats, Ints]:
+    options: Options,
+    cost: Floats,
+    hulls: Hulls,
+    keep: bool,
+    steps: int,
+    stop: Flags,
+    shares: Floats,
+    edges: Floats,
+    scratch: Floats,
+    runs: Ints,
+    base: Floats,
+    position: Ints,
+) -> int:
     """The edges of hulls that wait for their barrier lie on a stack, in sorted runs."""
-    rows = len(options.downstream)
-    shares, room = _shares_passing(options, cost, low, high), 4 * len(cost) + 64
-    edges, scratch, corners = np.empty((room, 2)), np.empty((room, 2)), np.empty((room, 2))
-    runs, span = np.full((rows + 2, 2), -2), np.empty((rows + 1, 2), np.int64)
-    base, position = np.zeros((rows + 1, 2)), np.empty(len(cost), np.int64)
+    rows, (corners, span) = len(options.downstream), hulls
+    _fill_shares(options, cost, shares)
     count = top = used = 0
     for row in range(rows - 1, -2, -1):
         count = _merge_runs(edges, scratch, runs, count, top, row, np.inf)
@@ -122,7 +144,7 @@ def _build(
         count -= runs[count, 1] == row
         size = top - start + 1
         if used + size > len(corners):
-            corners = _with_more_room(corners, used)
+            return _OUT_OF_ROOM
         hull = corners[used : used + size]
         hull[0, VALUE] = base[row, VALUE] + (options.habitat[row] if row >= 0 else 0.0)
         hull[0, COST] = base[row, COST]
@@ -133,9 +155,9 @@ def _build(
         if row < 0:
             break
         used, steps, below = used + size * keep, steps - size, options.downstream[row]
-        lifted = _lift(options, cost, row, hull, position, scratch[: room - start])
+        lifted = _lift(options, cost, row, hull, position, scratch[: len(edges) - start])
         if lifted == 0 or steps < 0 or stop[0]:
-            return corners[:0], span
+            return _GIVEN_UP
         first, last = _between(scratch, lifted, shares[below, 0], shares[below, 1])
         base[below, VALUE] += scratch[first, VALUE]
         base[below, COST] += scratch[first, COST]
@@ -146,34 +168,23 @@ def _build(
         if top > start:
             runs[count + 1, 0], runs[count + 1, 1] = start, below
             count = _merge_runs(edges, scratch, runs, count + 1, top, below, 2.0)
-    return corners, span
+    return _BUILT
 
 
-@kernel
-def _with_more_room(corners: Floats, used: int) -> Floats:
-    more = np.empty((2 * len(corners), 2))
-    for at in range(used):
-        more[at, VALUE], more[at, COST] = corners[at, VALUE], corners[at, COST]
-    return more
-
-
-@kernel
-def _shares_passing(options: Options, cost: Floats, low: float, high: float) -> Floats:
-    """The least and the most that can get past each barrier, and then what starts at sea."""
-    shares = np.empty((len(options.downstream) + 1, 2))
-    shares[-1, 0], shares[-1, 1] = low, high
-    for row, below in enumerate(options.downstream):
-        least, most = 1.0, 0.0
+@lean_inner_kernel
+def _fill_shares(options: Options, cost: Floats, shares: Floats) -> None:
+    """The least and the most that can get past each barrier. The last row is what starts at sea."""
+    for row in range(len(options.downstream)):
+        below, least, most = options.downstream[row], 1.0, 0.0
         for option in range(options.first[row], options.first[row + 1]):
             if cost[option] < np.inf:
                 least = min(least, options.passability[option])
                 most = max(most, options.passability[option])
         shares[row, 0] = shares[below, 0] * least
         shares[row, 1] = shares[below, 1] * most if most > 0 else 0.0
-    return shares
 
 
-@lean_kernel
+@lean_inner_kernel
 def _merge_runs(
     edges: Floats, scratch: Floats, runs: Ints, count: int, top: int, row: int, ratio: float
 ) -> int:
@@ -204,7 +215,7 @@ def _merge_runs(
     return count
 
 
-@lean_kernel
+@lean_inner_kernel
 def _lift(
     options: Options, cost: Floats, row: int, hull: Floats, position: Ints, lifted: Floats
 ) -> int:
@@ -227,7 +238,7 @@ def _lift(
     return 0
 
 
-@lean_kernel
+@lean_inner_kernel
 def add_corner(hull: Floats, count: int, value: float, cost: float) -> int:
     """Extend a hull by a point of no less value than the others. Returns its new size."""
     if count and value <= hull[count - 1, VALUE]:
@@ -244,7 +255,7 @@ def add_corner(hull: Floats, count: int, value: float, cost: float) -> int:
     return count + 1
 
 
-@lean_kernel
+@lean_inner_kernel
 def _between(hull: Floats, count: int, low: float, high: float) -> tuple[int, int]:
     """The corners that are best when the least share arrives, and when the most does."""
     first, last = 0, count - 1
@@ -255,6 +266,6 @@ def _between(hull: Floats, count: int, low: float, high: float) -> tuple[int, in
     return first, last
 
 
-@lean_kernel
+@lean_inner_kernel
 def _pays(hull: Floats, at: int, share: float) -> bool:
     return share * (hull[at + 1, VALUE] - hull[at, VALUE]) >= hull[at + 1, COST] - hull[at, COST]

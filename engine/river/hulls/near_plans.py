@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...runtime.arrays import Floats, Ints
-from ...runtime.kernels import kernel, lean_kernel
+from ...runtime.kernels import inner_kernel, kernel, lean_inner_kernel
 from .building import NO_OPTION, Hulls, best_option, complete, worth
 from .options import Options
 
@@ -85,7 +85,7 @@ def _choices(
     return steps[: count if count < room - 1 else 0]
 
 
-@lean_kernel
+@lean_inner_kernel
 def _step(steps: Floats, count: int, row: int, option: int, kind: int, regret: float) -> int:
     step = steps[count]
     step[PROJECTS], step[COST], step[VALUE], step[REGRET] = 0.0, 0.0, 0.0, regret
@@ -93,7 +93,7 @@ def _step(steps: Floats, count: int, row: int, option: int, kind: int, regret: f
     return count + 1
 
 
-@lean_kernel
+@lean_inner_kernel
 def _take(
     options: Options, uses: Floats, row: int, option: int, reach: Floats, step: Floats
 ) -> None:
@@ -103,7 +103,7 @@ def _take(
     step[VALUE] += reach[row] * options.habitat[row]
 
 
-@lean_kernel
+@lean_inner_kernel
 def _next_option(
     options: Options, priced: Floats, hulls: Hulls, row: int, share: float, start: int, most: float
 ) -> tuple[int, float]:
@@ -149,7 +149,7 @@ def _passed_through(steps: Floats, allowance: float, effort: int) -> tuple[Float
     return stack[-1], trails, spent
 
 
-@kernel
+@inner_kernel
 def _extended(plans: Floats, step: Floats, allowance: float) -> Floats:
     result, count = np.empty_like(plans), 0
     for at in range(len(plans)):
@@ -161,7 +161,7 @@ def _extended(plans: Floats, step: Floats, allowance: float) -> Floats:
     return result[:count]
 
 
-@kernel
+@inner_kernel
 def _united(first: Floats, second: Floats) -> Floats:
     """Both lists in order, without the plans that a cheaper one with as many projects matches."""
     result, count, left, right = np.empty((len(first) + len(second), 5)), 0, 0, 0
@@ -177,7 +177,7 @@ def _united(first: Floats, second: Floats) -> Floats:
     return result[:count]
 
 
-@lean_kernel
+@lean_inner_kernel
 def _appended(result: Floats, count: int, plans: Floats, at: int) -> int:
     if count and result[count - 1, PROJECTS] == plans[at, PROJECTS]:
         if plans[at, VALUE] <= result[count - 1, VALUE]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...core.problem import WHOLE
 from ...runtime.arrays import Flags, Floats, Ints
-from ...runtime.kernels import kernel, lean_kernel
+from ...runtime.kernels import inner_kernel, kernel, lean_inner_kernel
 from ...runtime.stopping import checkpoint, stop_flag
 from ..model.flows import flows
 from ..model.objectives import CONNECTIVITY
@@ -100,7 +100,7 @@ def _best(
     return hulls[-1][0, _SURPLUS], plan
 
 
-@kernel
+@inner_kernel
 def _recorded(hull: Floats, trails: list[tuple[int, int]]) -> Floats:
     for at in range(len(hull)):
         first, second = int(hull[at, _TRAIL]), int(hull[at, _OTHER])
@@ -112,7 +112,7 @@ def _recorded(hull: Floats, trails: list[tuple[int, int]]) -> Floats:
     return hull
 
 
-@kernel
+@inner_kernel
 def _joined(first: Floats, second: Floats) -> Floats:
     """The hull of all pairs. Fish move freely between the two."""
     short, long = (first, second) if len(first) < len(second) else (second, first)
@@ -126,7 +126,7 @@ def _joined(first: Floats, second: Floats) -> Floats:
     return hull
 
 
-@kernel
+@inner_kernel
 def _lifted(options: Options, cost: Floats, row: int, above: Floats) -> Floats:
     hull, moved = above[:0], np.empty((len(above), 4))
     for option in range(options.first[row], options.first[row + 1]):
@@ -140,7 +140,7 @@ def _lifted(options: Options, cost: Floats, row: int, above: Floats) -> Floats:
     return hull
 
 
-@kernel
+@inner_kernel
 def _hull_of_both(first: Floats, second: Floats) -> Floats:
     """Of two lists by rising ν: the corners that are best for some α from 0 up."""
     hull, count, left, right = np.empty((len(first) + len(second), 4)), 0, 0, 0
@@ -152,7 +152,7 @@ def _hull_of_both(first: Floats, second: Floats) -> Floats:
     return hull[:count]
 
 
-@lean_kernel
+@lean_inner_kernel
 def _added(hull: Floats, count: int, points: Floats, at: int) -> int:
     nu, surplus = points[at, _NU], points[at, _SURPLUS]
     while count and hull[count - 1, _SURPLUS] <= surplus:
@@ -170,7 +170,7 @@ def _added(hull: Floats, count: int, points: Floats, at: int) -> int:
     return count + 1
 
 
-@lean_kernel
+@lean_inner_kernel
 def _best_at(hull: Floats, alpha: float) -> int:
     at = 0
     while at + 1 < len(hull) and (

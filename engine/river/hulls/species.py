@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...runtime.arrays import Flags, Floats, Ints
-from ...runtime.kernels import kernel, lean_kernel
+from ...runtime.kernels import kernel, lean_inner_kernel
 from ...runtime.stopping import checkpoint, stop_flag
 from ..model.flows import flows
 from ..model.river import River
@@ -113,7 +113,7 @@ def _searched(
     return so_far[-1], plan
 
 
-@lean_kernel
+@lean_inner_kernel
 def _fill_bounds(
     tree: Options,
     passability: Floats,
@@ -130,7 +130,7 @@ def _fill_bounds(
             bounds[option] += worth(hulls, kind * len(reach) + row, share)
 
 
-@lean_kernel
+@lean_inner_kernel
 def _most_promising(tree: Options, bounds: Floats, row: int, to_beat: float) -> int:
     best, most = NO_OPTION, to_beat + 1e-14 * abs(to_beat) if to_beat > -np.inf else to_beat
     for option in range(tree.first[row], tree.first[row + 1]):

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...runtime.arrays import Floats, Ints
-from ...runtime.kernels import kernel, lean_kernel
+from ...runtime.kernels import kernel, lean_inner_kernel
 from .flows import Flows, flows
 from .river import River
 
@@ -69,7 +69,7 @@ def passabilities_with(arrays: RiverArrays, chosen: Ints) -> tuple[Floats, Float
     return up, down
 
 
-@lean_kernel
+@lean_inner_kernel
 def action_gain(arrays: RiverArrays, flow: Flows, action: int, up: Floats, down: Floats) -> float:
     """The value of an action over these passabilities. No path crosses a barrier twice, so it
     is linear in each."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...runtime.arrays import Floats, Ints
-from ...runtime.kernels import kernel, lean_kernel
+from ...runtime.kernels import kernel, lean_inner_kernel
 
 
 class Flows(NamedTuple):
@@ -30,7 +30,7 @@ def flows(downstream: Ints, habitat: Floats, up: Floats, down: Floats, is_reside
     return result
 
 
-@lean_kernel
+@lean_inner_kernel
 def refill(
     flow: Flows, downstream: Ints, habitat: Floats, up: Floats, down: Floats, is_resident: bool
 ) -> None:

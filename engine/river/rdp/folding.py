@@ -7,13 +7,13 @@ entry. That is enough to walk back. The table itself is lifted again from the ne
 
 import numpy as np
 
-from ...runtime.kernels import kernel, lean_kernel
+from ...runtime.kernels import inner_kernel, lean_inner_kernel
 from .pareto import ENTRY, Table, last_within
 
 KEPT_WHOLE_EVERY = 256
 
 
-@kernel
+@inner_kernel
 def folded(table: Table) -> Table:
     runs, count = np.empty(len(table), ENTRY), 0
     for index in range(len(table)):
@@ -26,12 +26,12 @@ def folded(table: Table) -> Table:
     return runs[:count].copy()
 
 
-@lean_kernel
+@lean_inner_kernel
 def is_folded(table: Table) -> bool:
     return table[0]["bound"] < 0
 
 
-@lean_kernel
+@lean_inner_kernel
 def pointers(table: Table, index: int) -> tuple[int, int]:
     """An entry's `left` and `right`, whether or not its table is folded."""
     if not is_folded(table):

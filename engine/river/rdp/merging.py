@@ -8,7 +8,7 @@ the question is put to two short lists. Closeness is measured by height: gain âˆ
 import numpy as np
 
 from ...runtime.arrays import Floats, Ints
-from ...runtime.kernels import kernel, lean_kernel
+from ...runtime.kernels import inner_kernel, lean_inner_kernel
 from .pareto import ENTRY, Rounding, Table, append, ceiling_for, hull_corners, last_within
 
 _MOST_PAIRS_KEPT_EXACT = 600
@@ -23,7 +23,7 @@ _Side = tuple[Table, Ints, Floats]
 """A table, its hull's corners, and room for its shortlist."""
 
 
-@kernel
+@inner_kernel
 def merge(first: Table, second: Table, rounding: Rounding, most_entries: int) -> Table:
     """The table for both together; it has no entries if it would take too many."""
     if (
@@ -46,7 +46,7 @@ def merge(first: Table, second: Table, rounding: Rounding, most_entries: int) ->
         room *= 4
 
 
-@lean_kernel
+@lean_inner_kernel
 def _walk(side_a: _Side, side_b: _Side, excess: float, rounding: Rounding, table: Table) -> int:
     """Fill `table` and return its length, or 0 if it is too short."""
     (first, corners_a, near_a), (second, corners_b, near_b) = side_a, side_b
@@ -120,12 +120,12 @@ def _walk(side_a: _Side, side_b: _Side, excess: float, rounding: Rounding, table
     return count
 
 
-@kernel
+@inner_kernel
 def _is_exact(table: Table) -> bool:
     return bool((table["bound"] == table["gain"]).all())
 
 
-@lean_kernel
+@lean_inner_kernel
 def _slope(table: Table, corners: Ints, at: int) -> float:
     if at == len(corners) - 1:
         return -1.0
@@ -133,7 +133,7 @@ def _slope(table: Table, corners: Ints, at: int) -> float:
     return (end["gain"] - start["gain"]) / (end["cost"] - start["cost"])
 
 
-@kernel
+@inner_kernel
 def _excess_over_hull(table: Table, corners: Ints) -> float:
     """How far any bound stands above the hull at its own cost, relative to the hull."""
     excess = 0.0
@@ -146,7 +146,7 @@ def _excess_over_hull(table: Table, corners: Ints) -> float:
     return excess
 
 
-@lean_kernel
+@lean_inner_kernel
 def _shortlist(
     table: Table, corners: Ints, at: int, slope: float, reach: float, excess: float, out: Floats
 ) -> int:
@@ -172,7 +172,7 @@ def _shortlist(
     return count
 
 
-@lean_kernel
+@lean_inner_kernel
 def _cheapest_above(
     near_a: Floats, size_a: int, near_b: Floats, size_b: int, ceiling: float
 ) -> tuple[float, int, int]:
@@ -201,7 +201,7 @@ def _cheapest_above(
     return cheapest, np.int64(best_a), np.int64(best_b)  # type: ignore[return-value]
 
 
-@lean_kernel
+@lean_inner_kernel
 def _best_within(
     near_a: Floats, size_a: int, near_b: Floats, size_b: int, budget: float
 ) -> tuple[int, int, float, float]:

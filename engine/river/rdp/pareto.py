@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...runtime.arrays import Floats, Ints
-from ...runtime.kernels import kernel, lean_kernel
+from ...runtime.kernels import inner_kernel, kernel, lean_inner_kernel
 
 ENTRY = np.dtype(
     [("cost", "f8"), ("gain", "f8"), ("bound", "f8"), ("left", "i4"), ("right", "i4")], align=True
@@ -61,14 +61,14 @@ def hull_corners(table: Table) -> Ints:
     return corners[:count]
 
 
-@kernel
+@inner_kernel
 def ceiling_for(gain: float, bound: float, share: float, rounding: Rounding) -> float:
     """How high an entry's bound may climb before a new entry is needed."""
     room = gain * (1 + rounding.tolerance) - bound
     return bound + max(share * room, rounding.least_step * gain)
 
 
-@lean_kernel
+@lean_inner_kernel
 def append(table: Table, count: int, cost: float, gain: float, left: int, right: int) -> int:
     """Add an entry in place of those it beats, and return the new count."""
     while count > 0 and table[count - 1]["cost"] >= cost:
@@ -79,7 +79,7 @@ def append(table: Table, count: int, cost: float, gain: float, left: int, right:
     return count + 1
 
 
-@lean_kernel
+@lean_inner_kernel
 def last_within(table: Table, low: int, high: int, cost: float) -> int:
     while low < high:
         middle = (low + high + 1) // 2
@@ -90,7 +90,7 @@ def last_within(table: Table, low: int, high: int, cost: float) -> int:
     return low
 
 
-@kernel
+@inner_kernel
 def lift(above: Table, cost: Floats, scale: Floats, offset: Floats, rounding: Rounding) -> Table:
     """Carry a table over a barrier: option k costs cost[k] and makes gain g scale[k]·g + offset[k].
 
@@ -120,7 +120,7 @@ def lift(above: Table, cost: Floats, scale: Floats, offset: Floats, rounding: Ro
     return table[:count].copy()
 
 
-@kernel
+@inner_kernel
 def _thin(table: Table, rounding: Rounding) -> int:
     corners = hull_corners(table)
     count, next_corner, ceiling = 0, 0, 0.0

@@ -37,17 +37,29 @@ def take(store: TableStore, step: int) -> NDArray[Any]:
     return store[step]
 
 
-@kernel
 def packed(store: TableStore) -> tuple[NDArray[Any], Ints]:
     """All tables end to end, and their lengths."""
-    sizes = np.array([len(table) for table in store])
-    entries = np.zeros((sizes.sum(),) + store[0].shape[1:], store[0].dtype)  # noqa: RUF005
-    start = 0
-    for table in store:
-        for entry in range(len(table)):
-            entries[start + entry] = table[entry]
-        start += len(table)
+    first, sizes = take(store, 0), _sizes(store)
+    entries = np.zeros((sizes.sum(), *first.shape[1:]), first.dtype)
+    _pack(store, entries.reshape(-1))
     return entries, sizes
+
+
+@kernel
+def _sizes(store: TableStore) -> Ints:
+    sizes = np.empty(len(store), np.int64)
+    for step in range(len(store)):
+        sizes[step] = len(store[step])
+    return sizes
+
+
+@kernel
+def _pack(store: TableStore, flat: NDArray[Any]) -> None:
+    at = 0
+    for table in store:
+        for item in table.flat:
+            flat[at] = item
+            at += 1
 
 
 @kernel

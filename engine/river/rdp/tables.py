@@ -9,7 +9,7 @@ import numpy as np
 from ...core.curve import Curve
 from ...core.problem import NOTHING
 from ...runtime.arrays import Flags, Floats, Ints
-from ...runtime.kernels import kernel
+from ...runtime.kernels import inner_kernel, kernel
 from ...runtime.memo import cached_property
 from ...runtime.progress import Progress
 from ...runtime.stopping import stop_flag
@@ -128,7 +128,7 @@ def _build(
     return True
 
 
-@kernel
+@inner_kernel
 def _lifted(source: Table, barrier: int, barriers: _Barriers, rounding: Rounding) -> Table:
     passability, above, first_action, action_cost, action_passability = barriers
     first, stop = first_action[barrier], first_action[barrier + 1]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...runtime.arrays import Ints
-from ...runtime.kernels import kernel, lean_kernel
+from ...runtime.kernels import kernel, lean_inner_kernel
 from ..model.merge_tree import NONE, MergeTree
 from .folding import is_folded, pointers
 from .pareto import Table
@@ -36,7 +36,7 @@ def walk_back(
     return chosen[:count]
 
 
-@lean_kernel
+@lean_inner_kernel
 def _back_pointers(table: Table, index: int) -> tuple[int, int]:
     """NONE for an entry that takes no action. Numba compiles only the branch that applies."""
     if table.ndim == 2:

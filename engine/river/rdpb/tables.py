@@ -11,7 +11,7 @@ from ...core.curve import Curve
 from ...core.money import DUST, total_cost
 from ...core.problem import NOTHING
 from ...runtime.arrays import Flags, Floats, Ints
-from ...runtime.kernels import kernel
+from ...runtime.kernels import inner_kernel, kernel
 from ...runtime.memo import cached_property
 from ...runtime.progress import Progress
 from ...runtime.stopping import stop_flag
@@ -246,7 +246,7 @@ def _build(
     return True
 
 
-@kernel
+@inner_kernel
 def _over_barrier(above: Floats, model: VectorModel, barrier: int) -> Floats:
     """Add the region's own habitat to each entry, and pass it through each option."""
     region = np.concatenate((np.zeros(VECTOR), model.region[barrier])).reshape((1, -1))

@@ -13,7 +13,7 @@ A table is an array with a row per entry: cost, two back-pointers, projects, the
 import numpy as np
 
 from ...runtime.arrays import Flags, Floats, Ints
-from ...runtime.kernels import kernel, lean_kernel
+from ...runtime.kernels import inner_kernel, lean_inner_kernel
 from ..model.arrays import NO_LIMIT
 from ..rdp.walking_back import LEFT, RIGHT
 
@@ -21,7 +21,7 @@ COST, PROJECTS, VECTOR = 0, 3, 4
 _MANTISSA_BITS = 52
 
 
-@kernel
+@inner_kernel
 def paired(first: Floats, second: Floats, left: Ints, right: Ints, species: int) -> Floats:
     """The entries made of first[left] and second[right], as in (4.2) to (4.4).
 
@@ -39,13 +39,13 @@ def paired(first: Floats, second: Floats, left: Ints, right: Ints, species: int)
     return table
 
 
-@kernel
+@inner_kernel
 def all_pairs(first: Floats, second: Floats, species: int) -> Floats:
     pair = np.arange(len(first) * len(second))
     return paired(first, second, pair // len(second), pair % len(second), species)
 
 
-@kernel
+@inner_kernel
 def lifted(above: Floats, cost: Floats, scale: Floats) -> Floats:
     """Every entry under every option, which costs cost[k] and scales the vector by scale[k]."""
     table = np.empty((len(above) * len(cost), above.shape[1]))
@@ -59,7 +59,7 @@ def lifted(above: Floats, cost: Floats, scale: Floats) -> Floats:
     return table
 
 
-@kernel
+@inner_kernel
 def scores(table: Floats, weights: Floats) -> Floats:
     """Shape: (entries, weightings)."""
     result = np.zeros((len(table), len(weights)))
@@ -70,7 +70,7 @@ def scores(table: Floats, weights: Floats) -> Floats:
     return result
 
 
-@kernel
+@inner_kernel
 def sieve(
     table: Floats,
     extremes: Floats,
@@ -88,8 +88,8 @@ def sieve(
     score = scores(table, extremes)
     if most_projects != NO_LIMIT:
         score = np.column_stack((score, -table[:, PROJECTS]))
-    order = np.argsort(-score.sum(axis=1), kind="mergesort")
-    order = order[np.argsort(table[order, COST], kind="mergesort")]
+    order = _ranked(np.array([-each.sum() for each in score]))
+    order = order[_ranked(table[order, COST])]
     kept = np.empty(min(len(table), most_entries), np.int64)
     cover = np.empty((len(kept), score.shape[1]))
     count, least = 0, np.array([column.min() for column in score.T])
@@ -107,7 +107,7 @@ def sieve(
     return table[kept[:count]]
 
 
-@lean_kernel
+@lean_inner_kernel
 def _is_covered(score: Floats, row: int, cover: Floats, count: int) -> bool:
     for other in range(count - 1, -1, -1):
         for way in range(score.shape[1]):
@@ -118,7 +118,7 @@ def _is_covered(score: Floats, row: int, cover: Floats, count: int) -> bool:
     return False
 
 
-@kernel
+@inner_kernel
 def best_per_bin(
     first: Floats, second: Floats, likely: Floats, species: int, bin_bits: int, most_projects: int
 ) -> Floats:
@@ -159,10 +159,16 @@ def best_per_bin(
         _offer(a, score_a, score_b, between, band, best, winner)
     pair = _rising_winners(best, winner, layers)
     table = paired(first, second, pair // len(second), pair % len(second), species)
-    return table[np.argsort(table[:, COST], kind="mergesort")]
+    return table[_ranked(table[:, COST].copy())]
 
 
-@kernel
+@inner_kernel
+def _ranked(keys: Floats) -> Ints:
+    """All sorting goes through here, since each other kind takes seconds to compile."""
+    return np.argsort(keys, kind="mergesort")
+
+
+@inner_kernel
 def _layers(most_possible: int, most_projects: int) -> Ints:
     """For each number of projects its layer, or −1 if it is over the limit. Large numbers share."""
     layer = np.zeros(most_possible + 1, np.int64)
@@ -173,7 +179,7 @@ def _layers(most_possible: int, most_projects: int) -> Ints:
     return layer
 
 
-@lean_kernel
+@lean_inner_kernel
 def _offer(
     a: int,
     score_a: Floats,
@@ -197,10 +203,10 @@ def _offer(
                     best[band, way], winner[band, way] = score, a * len(score_b) + b
 
 
-@kernel
+@inner_kernel
 def _rising_winners(best: Floats, winner: Ints, layers: int) -> Ints:
     """The winners that also beat every cheaper band under their weighting."""
-    pairs = np.empty(best.size, np.int64)
+    pairs = np.empty(best.size)
     count = 0
     for way in range(best.shape[1]):
         record = np.full(layers, -1.0)
@@ -211,4 +217,8 @@ def _rising_winners(best: Floats, winner: Ints, layers: int) -> Ints:
             if best[band, way] > record[layer]:
                 record[layer], pairs[count] = best[band, way], winner[band, way]
                 count += 1
-    return np.unique(pairs[:count])
+    distinct, kept = np.empty(count, np.int64), 0
+    for at in _ranked(pairs[:count]):
+        if not kept or distinct[kept - 1] != pairs[at]:
+            distinct[kept], kept = pairs[at], kept + 1
+    return distinct[:kept]

@@ -36,6 +36,7 @@ class TravelGoal(Goal):
     """
 
     name, sign, is_estimate, is_slow = TRAVEL, -1, True, True
+    is_on_the_twin = True
     title, served = "Mean travel time in a flood", ("fish", "roads")
 
     def __init__(self, river: River, top: int) -> None:

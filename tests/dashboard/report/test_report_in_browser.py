@@ -107,6 +107,27 @@ def test_corrections_on_the_map_give_the_command_line_the_same_value(open_tab, s
     assert study.read_text() == before
 
 
+def test_a_barrier_is_put_on_another_stream_a_line_dropped_and_a_mouth_marked(open_tab, study):
+    tab = open_tab(study)
+    tab.type_budget(0)
+    click_map(tab, -72, 42.01)
+    tab.page.click("#details summary:text('Correct the map')")
+    tab.page.locator("#details").get_by_role("button", name="Put on another stream").click()
+    tab.press("Fit")
+    click_map(tab, -71.985, 42.06)
+    wait_for_corrections(tab, 1)
+    # By hand: 4.44 km up to "high@2", and half of the 6.66 km of stem and 1.67 km of tributary.
+    assert float(tab.text("#figure-value").split()[0]) == pytest.approx(8.6, abs=0.15)
+    tab.press("Drop a line")
+    click_map(tab, -72, 42.09)
+    wait_for_corrections(tab, 2)
+    assert "8.8" in tab.text("#scope")
+    tab.press("Mark a mouth")
+    click_map(tab, -71.965, 42.073)
+    wait_for_corrections(tab, 3)
+    assert tab.text("#figure-value") == "2.8 km"
+
+
 def test_an_error_is_settled_in_the_dialog_and_andorra_opens_from_one_file(
     open_tab, study, write, data, little_effort
 ):

@@ -30,6 +30,10 @@ _NEVER_ROADS = frozenset(
 _FOR_OTHERS = frozenset({"pedestrian", "busway"})
 """Driven only where an access tag says so."""
 _OTHER_LINES = ("railway", "waterway", "aerialway", "power", "barrier", "boundary", "natural")
+_NOT_ROADS_BY_TAG = {
+    "waterway": frozenset({"river", "stream", "canal", "ditch", "drain"}),
+    "railway": frozenset({"rail", "subway", "light_rail", "narrow_gauge", "funicular"}),
+}
 _ACCESS_TAGS = ("access", "vehicle", "motorvehicle", "motorcar", "emergency")
 """Each overrides those before it."""
 _OPEN = frozenset({"yes", "designated", "permissive", "destination", "delivery", "official"})
@@ -82,6 +86,16 @@ def is_drivable(sheet: Sheet) -> Flags:
             _each(sheet.unmapped(key), _is_set).any() for key in _OTHER_LINES
         )
         is_road &= (classes(sheet) != "") | (not is_mixed)
+    else:  # An agency's "waterway" may name the stream that a road crosses.
+        for key, kinds_of_line in _NOT_ROADS_BY_TAG.items():
+            is_road &= ~_each(sheet.unmapped(key), kinds_of_line.__contains__) | (text != "")
+        if barred := _each(sheet.unmapped("access"), "no".__eq__)[is_road & (access == 0)].sum():
+            log.note(
+                "doubt",
+                f'{table.name} has "no" under access for {counted(barred, "road")}, which may '
+                "mean no ramps, so they are driven. If they are closed, name that column "
+                '"motor_vehicle".',
+            )
     if not is_road.all():
         kinds = pd.Series(classes(sheet)[~is_road]).replace("", "no class").value_counts()
         listed = ", ".join(f"{kind} {count:,}" for kind, count in kinds.head(12).items())

@@ -36,6 +36,7 @@ PROFILES = [
         name="the National Inventory of Dams",
         uses=("barriers",),
         identified_by=("nidid", "nidid damname"),
+        has_scores=False,
         columns={
             "stream_name": "river riverorstreamname riverorstream rivername riverors",
             "status": "status operationalstatus operationalstatusid",

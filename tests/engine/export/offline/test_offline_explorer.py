@@ -13,6 +13,7 @@ import pytest
 from browsing import THE_MAP
 from playwright.sync_api import expect
 
+from river_explorer.dashboard.panels.curve import gap
 from river_explorer.dashboard.server.answers import describe_plan
 from river_explorer.dashboard.server.open_study import OpenStudy
 from river_explorer.dashboard.server.workspace import ResolvedView
@@ -130,9 +131,9 @@ def test_from_disk_it_gives_the_servers_figures_and_asks_for_nothing(browser, ri
     write_explorer(frontier, out, budget=123_456, columns=["owner"], plans=30)
     server, errors, requests = OpenStudy.at_start(frontier), [], []
 
-    def agrees(budget, above=None):
+    def agrees(budget, above=None, showing="plan"):
         view = ResolvedView(server, Scenario(amount=budget, above=above))
-        answer = describe_plan(view)
+        answer = describe_plan(view, showing=showing)
         expect(page.locator("#amount")).to_have_value(answer["budgetText"])
         figures = {key: text for key, text in answer["figures"].items() if "figure" in key}
         assert {key: page.text_content(f"#{key}") for key in figures} == figures
@@ -140,6 +141,8 @@ def test_from_disk_it_gives_the_servers_figures_and_asks_for_nothing(browser, ri
             "import('map/map.js').then(({drawn}) => [[...drawn.shades], [...drawn.chosen]])"
         )
         assert drawn == [list(base64.b64decode(answer[key])) for key in ("shades", "chosen")]
+        assert page.text_content("#legend-high") == answer["shading"].high
+        expect(page.locator("#curve-gap-words")).to_have_text(gap(view)["words"])
         return view.plan
 
     def type_budget(text):
@@ -156,7 +159,9 @@ def test_from_disk_it_gives_the_servers_figures_and_asks_for_nothing(browser, ri
         context.on("request", lambda request: requests.append(request.url))
         page.goto(out.as_uri())
         expect(page.locator("#legend-title")).not_to_be_empty()
-        agrees(123_456)
+        for label, showing in (("Today", "today"), ("What changes", "change"), ("With", "plan")):
+            page.locator("#showing").get_by_text(label).click()
+            agrees(123_456, showing=showing)
         page.press("#slider", "Home")
         agrees(0)
         page.press("#slider", "End")

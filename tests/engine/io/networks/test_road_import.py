@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
-from shapely import LineString, Point
+from networks import spot, way
+from shapely import LineString
 
 from river_explorer.engine import InputError, evaluate, read_river, read_roads, solve
 from river_explorer.sample_data import SAMPLE_STUDY
@@ -21,14 +22,6 @@ def layer(tmp_path):
         return {name: tmp_path / f"{name}.gpkg"}
 
     return write_layer
-
-
-def way(*points, **tags):
-    return LineString(points), {"maxspeed": "60", **tags}
-
-
-def spot(x, y, **columns):
-    return Point(x, y), columns
 
 
 @pytest.fixture

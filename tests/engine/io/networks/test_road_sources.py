@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
-from shapely import LineString, Point
+from networks import spot, way
+from shapely import LineString
 
 from river_explorer.engine import InputError, evaluate, read_river, read_roads
 
@@ -25,14 +26,6 @@ def layer(tmp_path):
         return {name: path}
 
     return write_layer
-
-
-def way(*points, **tags):
-    return LineString(points), {"maxspeed": "60", **tags}
-
-
-def spot(x, y, **columns):
-    return Point(x, y), columns
 
 
 @pytest.fixture
@@ -100,6 +93,20 @@ def test_a_class_that_is_given_a_speed_is_driven(drive):
 def test_an_agencys_own_classes_are_all_roads(drive):
     roads = drive(way((0, 0), (4, 0), highway="US 5"), way(*DETOUR, highway="I-91", access="no"))
     assert evaluate(roads, []).value == near(6)
+    assert any('"no" under access for 1 road' in doubt.text for doubt in roads.report.doubts)
+
+
+@pytest.mark.parametrize(
+    ("tags", "is_driven"),
+    [
+        ({"waterway": "stream"}, False),
+        ({"railway": "rail"}, False),
+        ({"waterway": "Mill Brook"}, True),
+    ],
+)
+def test_streams_and_railways_are_not_driven_where_no_column_gives_a_class(drive, tags, is_driven):
+    roads = drive(way((0, 0), (4, 0)), way(*DETOUR, **tags))
+    assert evaluate(roads, []).value == near(6 if is_driven else 60)
 
 
 def test_a_motorway_is_one_way_without_a_column(drive):

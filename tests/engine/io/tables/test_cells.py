@@ -260,3 +260,16 @@ def test_columns_are_suggested_from_their_values(write):
     best |= {"habitat": "upstream_km", "weight": "people"}
     assert {role: suggested_columns(table, role)[0] for role in best} == best
     assert suggested_columns(table, "lon") == []
+
+
+@pytest.mark.parametrize(
+    ("second", "doubted"),
+    [
+        ("5,0,999999999", '"cost" has 999999999'),
+        ("9999,0,20", '"habitat" has 9999'),
+        ("5,0,99999", ""),
+    ],
+)
+def test_a_row_of_nines_far_above_the_rest_is_doubted(river, second, doubted):
+    doubts = [each.text for each in river("a,,3,0,80000", f"b,a,{second}").report.doubts]
+    assert [doubted in text for text in doubts] == [True] * bool(doubted)

@@ -1,0 +1,44 @@
+import subprocess
+import sys
+import threading
+
+from river_explorer.dashboard.ahead import kernels, views
+from river_explorer.dashboard.server.open_study import OpenStudy
+from river_explorer.engine import solve
+from river_explorer.engine.io.study.study_file import read_study
+from river_explorer.engine.loader import Loader
+from river_explorer.engine.runtime import compiling
+from river_explorer.sample_data import SAMPLE_STUDY, rehearsal
+
+
+def test_every_view_of_the_sample_has_a_part_that_compiles_its_kernels():
+    kinds = Loader(read_study(SAMPLE_STUDY)).kinds
+    assert set(rehearsal.PARTS) - set(rehearsal.RIVER_PARTS) == set(kinds) - {"river"}
+
+
+def test_another_process_starts_only_when_a_part_is_wanted(tmp_path, monkeypatch):
+    monkeypatch.setattr(kernels, "_record_folder", lambda: tmp_path)
+    monkeypatch.setattr(compiling, "_elsewhere", {})
+    started, popen = [], subprocess.Popen
+
+    def rehearse(command, **options):
+        started.append(command[-1])
+        return popen([sys.executable, "-c", f"print({command[-1]!r})"], **options)
+
+    monkeypatch.setattr(subprocess, "Popen", rehearse)
+    kernels.compile_in_background(["roads"], threading.Event())
+    assert compiling.is_claimed("roads")
+    assert started == []
+    compiling.wait_for_kernels("roads")
+    assert started == ["roads"]
+    assert not compiling.is_claimed("roads")
+
+
+def test_the_other_views_are_opened_ahead_unless_they_are_large(monkeypatch, little_effort):
+    loader = Loader(read_study(SAMPLE_STUDY))
+    study = OpenStudy.at_start(solve(loader.read(), budgets=()), loader=loader)
+    monkeypatch.setattr(views, "_MOST_SITES", len(loader.read("landscape")))
+    for step in list(views._steps(study))[:2]:
+        step()
+    assert study.view("landscape").has_an_opening
+    assert not study.view("roads").has_an_opening
