@@ -18,7 +18,8 @@ function draw() {
     own: { x, y: steps.map((step) => step.value) },
     axis: study.axis,
     currency: study.currency,
-    ranking: ranking && { x, y: steps.map((step) => step.ranking?.[0] ?? NaN) },
+    // Each plan holds until the next budget.
+    ranking: ranking && { x: x.flatMap((own, at) => [own, x[at + 1] ?? own]), y: steps.flatMap((step) => Array(2).fill(step.ranking?.[0])) },
     gap: ranking && { budget, values: [value, ranking[0]], words: ranking[1] },
   };
   const frame = frameFor(parts, end);

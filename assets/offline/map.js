@@ -10,9 +10,9 @@ import { onChange, state, update } from "../state/state.js";
 const PAPER = "#f6f5f0";
 const STYLE = { version: 8, sources: {}, layers: [{ id: "paper", type: "background", paint: { "background-color": PAPER } }] };
 
-// The map asks the server for its geometry by name.
+// The map asks the server for its geometry and its floods by name.
 window.fetch = async (address) => {
-  const name = String(address).split("/").at(-1) ?? "";
+  const name = String(address).split("/").findLast((part) => part !== study.study) ?? "";
   return byId(`held-${name}`) ? unpacked(name) : new Response(null, { status: 404 });
 };
 
@@ -22,6 +22,9 @@ window.fetch = async (address) => {
   { map: { style: STYLE, center: { lon: 0, lat: 0 }, zoom: 1 }, margin: { l: 0, r: 0, t: 0, b: 0 }, paper_bgcolor: PAPER, hovermode: false },
   { displayModeBar: false, responsive: true, scrollZoom: true },
 );
+
+// The legend takes more or less room as its words change.
+new ResizeObserver(() => /** @type {any} */ (window).Plotly.Plots.resize(byId("map-figure"))).observe(byId("map"));
 
 // These wait for the figure as they load, so they cannot be imported before it is there.
 const { drawStudy, fit, map, markBarriers, paint, pointOf, reveal } = await import("../map/map.js");

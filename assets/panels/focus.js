@@ -2,7 +2,7 @@
 // The keyboard follows a panel that opens, and comes back when it closes.
 
 import { byId, eventually } from "../state/page.js";
-import { onChange, state } from "../state/state.js";
+import { onChange, state, update } from "../state/state.js";
 
 const cameFrom = {};
 let isByKeyboard = false;
@@ -18,6 +18,8 @@ function follow(panel, isOpen) {
 
 onChange((changes) => {
   if ("study" in changes) return;
+  // In a narrow window the card takes the panel's place, so must make way for one that is asked for.
+  if (changes.drawer && state.selected && !document.querySelector(".drawer").checkVisibility()) update({ selected: null });
   if ("drawer" in changes) follow(document.querySelector(".drawer"), Boolean(state.drawer));
   if ("selected" in changes && isByKeyboard) follow(byId("details"), Boolean(state.selected));
 });

@@ -42,10 +42,11 @@ function show(answer) {
 export async function openStudy(study, saved = {}, { keepCamera = false } = {}) {
   const turn = ++turns;
   state.study = null; // An answer still on its way is for the old map.
+  // Another study's figures must not stand beside this map.
+  if (!keepCamera || !study.scenario) document.body.classList.add("loading");
   await drawStudy(study, { keepCamera });
   document.title = `${study.name} · River Explorer`;
   if (!study.scenario) {
-    document.body.classList.add("loading");
     const solved = await withProgress(study.study, post("study", { study: study.study }));
     if (turn !== turns) return;
     if (solved.error) return show(solved);

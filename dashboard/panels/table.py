@@ -16,7 +16,7 @@ from ..server.workspace import ResolvedView, View, as_shown
 
 Rows = list[dict[str, Any]]
 _MOST_ROWS = 2_000
-_NOTE = "the biggest loss if dropped comes first; these losses do not add up"
+_NOTE = "biggest loss first; the losses do not add up"
 
 
 def layout() -> html.Section:

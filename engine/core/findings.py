@@ -116,7 +116,8 @@ class Report:
     counts: tuple[tuple[str, int], ...] = ()
     """What was read and what was kept, for a study that has no habitat to balance."""
     stake_unit: str = ""
-    """What the findings' stakes are counted in."""
+    """What a warning gives its stake in, once that is multiplied by `stake_scale`."""
+    stake_scale: float = 1.0
 
     @property
     def habitat_left_out(self) -> float:
@@ -166,7 +167,11 @@ class Report:
         stake = min(stake, self.habitat_in or stake)  # Cases on one stream have the same at stake.
         count = f"{TOPICS[first.kind]}: {len(findings):,}{' more' * is_rest}."
         text = first.text if len(findings) == 1 else count
-        amount = f"{float(f'{stake:.2g}'):,.10g} {self.stake_unit}".strip() if stake else ""
+        amount = (
+            f"{float(f'{stake * self.stake_scale:.2g}'):,.10g} {self.stake_unit}".strip()
+            if stake
+            else ""
+        )
         shared = [r for r in first.remedies if all(r in other.remedies for other in findings)]
         statement = Statement(text + f" At stake: about {amount}." * bool(amount), tuple(shared))
         return Doubt(statement, tuple(findings), share, text, amount)

@@ -100,6 +100,7 @@ def write_explorer_page(
         remarks=remarks,
         parts={
             "plans": squeezed(json.dumps(held, separators=(",", ":"), allow_nan=False).encode()),
+            "floods": squeezed(json.dumps(presenter.floods()).encode()),
             "sites": squeezed(drawing.sites),
             "vertices": squeezed(drawing.vertices),
         },

@@ -162,6 +162,7 @@ class NetworkImport(Import):
     """The counts that were taken before any row was left out."""
     whole: float = 0.0
     """Σ weight × time when nothing fails, which the stakes of findings are a share of."""
+    trip_weight: float = 0.0
     same_road: dict[str, str] = field(default_factory=dict)
     """For the id of a row that repeats a road, the id under which that road was kept."""
     undriven_roads: set[str] = field(default_factory=set)
@@ -254,7 +255,8 @@ class NetworkImport(Import):
             tuple(dict.fromkeys(log.weighed(self.whole))),
             (*notes, *log.assumptions),
             counts=tuple((label, int(count)) for label, count in counts.items()),
-            stake_unit=f"weighted {labels.time_unit}" if self.main_use == "roads" else "",
+            stake_unit=f"{labels.time_unit} a trip" if self.trip_weight else "",
+            stake_scale=1 / (self.trip_weight or 1),
         )
         return {"labels": labels, "report": report}
 

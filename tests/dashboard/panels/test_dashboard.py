@@ -136,6 +136,15 @@ def test_by_keyboard_alone_from_the_slider_to_a_lock_and_an_export(open_tab, sma
     assert "\nC," not in tab.download(lambda: keys.press("Enter")).path().read_text()
 
 
+def test_in_a_narrow_window_a_card_makes_way_for_a_panel(open_tab, small_table):
+    tab = open_tab(solve(read_river(barriers=small_table)))
+    tab.page.set_viewport_size({"width": 1024, "height": 768})
+    tab.page.locator(".ag-row [col-id='id']").first.click()
+    expect(tab.page.locator("#details h2")).to_be_visible()
+    tab.press("What if…")
+    expect(tab.page.locator(".panel-whatif")).to_be_visible()
+
+
 def test_a_phone_shows_the_map_the_slider_and_the_figure_at_once(open_tab, sample):
     tab = open_tab(sample)
     tab.page.set_viewport_size({"width": 390, "height": 844})

@@ -48,7 +48,7 @@ def routed(
     trips = Trips(hub, node, weight[rows], intact, penalty, place)
     _doubt_free_trips(sheet, trips.take(is_free), hubs, weight.sum())
     trips = trips.take(has_route)
-    job.whole = float(trips.weight @ trips.intact)
+    job.whole, job.trip_weight = float(trips.weight @ trips.intact), float(trips.weight.sum())
     located = spots * (1 if roads.plane else np.nan)
     _report_places(job, demand, located, weight, trips)
     _report_no_route(job, demand, located, weight, trips, rows[~has_route])

@@ -11,13 +11,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from browsing import THE_MAP
+from flooding import write_depths, write_roads
 from playwright.sync_api import expect
 
 from river_explorer.dashboard.panels.curve import gap
 from river_explorer.dashboard.server.answers import describe_plan
 from river_explorer.dashboard.server.open_study import OpenStudy
 from river_explorer.dashboard.server.workspace import ResolvedView
-from river_explorer.engine import InputError, Scenario, read_graph, read_river, solve
+from river_explorer.engine import InputError, Scenario, read_graph, read_river, read_roads, solve
 from river_explorer.engine.export.offline.bundle import modules
 from river_explorer.engine.sharing import write_explorer
 
@@ -124,6 +125,17 @@ def test_the_command(cli, small_table, tmp_path):
     assert zipfile.is_zipfile(packed)
     assert "--include" in cli("share", *study, "--out", packed, "--include", "owner", code=2).output
     assert ".html" in cli("share", *study, "--out", tmp_path / "a.pdf", code=2).output
+
+
+def test_roads_are_drawn_with_their_floods(browser, tmp_path, little_effort):
+    depths = write_depths(tmp_path / "depth.tif", (300, 700, 0.8))
+    roads = read_roads(**write_roads(tmp_path), flood_maps={100: depths})
+    write_explorer(solve(roads), out := tmp_path / "out.html", plans=3)
+    with browser.new_context() as context:
+        page = context.new_page()
+        page.goto(out.as_uri())
+        expect(page.locator("#legend-title")).to_contain_text("expected delay")
+        expect(page.locator("#flood-choice")).to_have_value("100-year flood")
 
 
 def test_from_disk_it_gives_the_servers_figures_and_asks_for_nothing(browser, river, tmp_path):
