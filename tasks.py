@@ -95,7 +95,8 @@ def lowest(*arguments: str) -> None:
 
 
 def run_tests(python: Path, arguments: Sequence[str]) -> None:
-    call(python, ROOT / "tests" / "browsing.py")
+    for preparation in ("browsing.py", "compiling.py"):
+        call(python, ROOT / "tests" / preparation)
     # -P keeps this folder off the import path, where `engine` would be found under a second name.
     pytest = (python, "-P", "-m", "pytest", "--numprocesses", "2", "--dist", "worksteal")
     call(*pytest, *arguments, folder=ROOT)

@@ -116,8 +116,8 @@ def test_a_barrier_is_put_on_another_stream_a_line_dropped_and_a_mouth_marked(op
     tab.press("Fit")
     click_map(tab, -71.985, 42.06)
     wait_for_corrections(tab, 1)
-    # By hand: 4.44 km up to "high@2", and half of the 6.66 km of stem and 1.67 km of tributary.
-    assert float(tab.text("#figure-value").split()[0]) == pytest.approx(8.6, abs=0.15)
+    # By hand: 4.44 km up to "high@2", and half of the 6.66 km above; "low" shuts the tributary.
+    assert float(tab.text("#figure-value").split()[0]) == pytest.approx(7.77, abs=0.05)
     tab.press("Drop a line")
     click_map(tab, -72, 42.09)
     wait_for_corrections(tab, 2)

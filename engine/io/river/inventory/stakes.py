@@ -120,9 +120,10 @@ class Stakes:
             return [today, best]
         points = shapely.points(spots)
         line = shapely.STRtree(drainage.lines).nearest(points)
-        along = np.nan_to_num(
-            shapely.line_locate_point(drainage.lines[line], points, normalized=True)
-        )
+        with np.errstate(invalid="ignore"):  # A line may have no length.
+            along = np.nan_to_num(
+                shapely.line_locate_point(drainage.lines[line], points, normalized=True)
+            )
         passed = np.where(drainage.starts_low[line], along, 1 - along)
         counts = np.array([len(case.spots) for case in self._cases])
         cases = np.flatnonzero(counts)

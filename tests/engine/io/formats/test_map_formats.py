@@ -53,7 +53,8 @@ def gml(body, system="EPSG:4326", extra=""):
 @pytest.mark.parametrize(
     ("name", "options"),
     [
-        ("x.kml", {"driver": "KML"}),
+        # Some versions would turn the first two columns into a name and a description.
+        ("x.kml", {"driver": "KML", "NameField": "none", "DescriptionField": "none"}),
         ("x.kml", {"driver": "LIBKML"}),
         ("x.kmz", {"driver": "LIBKML"}),
         ("x.gml", {"FORMAT": "GML2"}),
