@@ -80,6 +80,11 @@ def installed(environment: Path, pins: Sequence[str] = ()) -> Path:
     return python
 
 
+def keep_bytecode() -> None:
+    """Some machines forbid it, and then each of many processes compiles every library afresh."""
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
+
 def run(*arguments: str) -> None:
     installed(ROOT / ".venv")
     call(program(ROOT / ".venv", "river-explorer"), *arguments)
@@ -95,6 +100,7 @@ def lowest(*arguments: str) -> None:
 
 
 def run_tests(python: Path, arguments: Sequence[str]) -> None:
+    keep_bytecode()
     for preparation in ("browsing.py", "compiling.py"):
         call(python, ROOT / "tests" / preparation)
     # -P keeps this folder off the import path, where `engine` would be found under a second name.
@@ -135,6 +141,7 @@ def pictures() -> None:
 
 
 def benchmarks() -> None:
+    keep_bytecode()
     python = installed(ROOT / ".venv")
     for script in sorted((ROOT / "benchmarks").glob("bench_*.py")):
         call(python, script, folder=ROOT)

@@ -55,15 +55,21 @@ def until_it_changes(page, text, act):
     page.wait_for_function(f"before => {text} !== before", arg=before, polling=20)
 
 
+def at_rest(page):
+    """So that drawing the last view is not counted against the next thing."""
+    page.wait_for_function(IDLE)
+    page.wait_for_timeout(1500)
+
+
 def other_views(page):
     for view in ("Resident fish", "Roads", "Land"):
+        at_rest(page)
         click = page.get_by_role("button", name=view, exact=True).click
         seconds, _ = timed(until_it_changes, page, VALUE, click)
         report(f"after {SETTLING_SECONDS} s, {view} opens in", f"{seconds:.1f} s")
     for view in ("Roads", "Land"):
         until_it_changes(page, VALUE, page.get_by_role("button", name=view, exact=True).click)
-        page.wait_for_function(IDLE)
-        page.wait_for_timeout(1500)
+        at_rest(page)
         click = page.locator("#table .ag-row[row-index='0'] [col-id='cant']").click
         seconds, _ = timed(until_it_changes, page, QUESTION, click)
         report(f"a lock in {view} shows in", f"{seconds:.1f} s")

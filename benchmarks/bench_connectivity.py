@@ -6,6 +6,7 @@ import numpy as np
 from measuring import DATA, deerfield, heading, peak_megabytes, report, synthetic_river, timed
 
 from river_explorer.engine import solve
+from river_explorer.engine.core.problem import WHOLE
 from river_explorer.engine.river.model.objectives import CONNECTIVITY
 from river_explorer.engine.river.model.river import BarrierActions
 from river_explorer.engine.river.rdpb.tables import Effort, build_rdpb_tables
@@ -73,10 +74,8 @@ for bits in range(1, 8):
     seconds, tables = timed(
         build_rdpb_tables, symmetric, CONNECTIVITY, Effort(2_000, 300, bin_bits=bits), silent
     )
-    results[bits] = (
-        seconds,
-        np.array([replace(frontier, search=tables).at_budget(b).gain for b in budgets]),
-    )
+    plans = [frontier.plan_of(*tables.best(WHOLE, budget)) for budget in budgets]
+    results[bits] = seconds, np.array([plan.gain for plan in plans])
 best = np.max([gains for _, gains in results.values()], axis=0)
 for bits, (seconds, gains) in results.items():
     shares = f"{np.mean(gains / best):.2%}; {np.min(gains / best):.2%}"

@@ -15,7 +15,7 @@ SECONDS_IN = 2
 LARGE = str(synthetic_study(DISSERTATION_SIZE))
 COMMANDS = {
     "HiGHS on the large river": [LARGE, "--method", "milp", "--exact"],
-    "HiGHS on roads": ["--objective", "travel", "--method", "milp", "--samples", "1"],
+    "HiGHS on land": ["--objective", "spread", "--method", "milp", "--samples", "5"],
     "roads": ["--objective", "travel", "--samples", "5000"],
     "land": ["--objective", "spread", "--samples", "5000"],
 }
@@ -62,8 +62,8 @@ report("resident fish, 100,000 barriers", after_cancel(huge, objective="connecti
 report("roads", after_cancel(read_roads(SAMPLE_STUDY), samples=5_000))
 report("land", after_cancel(read_landscape(SAMPLE_STUDY), samples=5_000))
 
-heading("The exact optimum of the large river at a 10% budget, under a time limit")
+heading("HiGHS on the large river at a 10% budget, under a time limit")
 for limit in (1, 3):
-    frontier = solve(river, exact=True, time_limit=limit)
+    frontier = solve(river, method="milp", exact=True, time_limit=limit)
     seconds, plan = timed(frontier.at_budget, river.total_cost / 10)
     report(f"{limit} s: time ÷ limit, proven gap", f"{seconds / limit:.2f}×, {plan.gap:.3%}")

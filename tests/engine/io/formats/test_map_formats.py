@@ -7,6 +7,7 @@ import zlib
 
 import geopandas as gpd
 import pandas as pd
+import pyogrio
 import pytest
 import shapely
 from shapely import LineString, MultiLineString, Point, box
@@ -53,8 +54,7 @@ def gml(body, system="EPSG:4326", extra=""):
 @pytest.mark.parametrize(
     ("name", "options"),
     [
-        # Some versions would turn the first two columns into a name and a description.
-        ("x.kml", {"driver": "KML", "NameField": "none", "DescriptionField": "none"}),
+        ("x.kml", {"driver": "KML"}),
         ("x.kml", {"driver": "LIBKML"}),
         ("x.kmz", {"driver": "LIBKML"}),
         ("x.gml", {"FORMAT": "GML2"}),
@@ -70,8 +70,11 @@ def test_what_gdal_writes(tmp_path, name, options):
     before = set(tmp_path.iterdir())
     table, said = read(tmp_path / name, "" if name == "x.gml" else "all")
     assert set(tmp_path.iterdir()) == before
-    assert list(table.frame["code"]) == codes
-    assert list(table.frame["cost"].astype(float)) == [1.5, 2, 3, 4]
+    # Before 3.12, this driver writes the first two columns as the name and the description.
+    is_renamed = options.get("driver") == "KML" and pyogrio.__gdal_version__ < (3, 12)
+    code, cost = ("name", "description") if is_renamed else ("code", "cost")
+    assert list(table.frame[code]) == codes
+    assert list(table.frame[cost].astype(float)) == [1.5, 2, 3, 4]
     assert shapely.equals(table.geometry, SHAPES).all()
     assert (table.crs, said) == ("EPSG:4326", "")
 
