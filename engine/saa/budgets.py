@@ -32,6 +32,7 @@ _EVEN_BUDGETS = ((2e5, 60), (2e7, 30), (np.inf, 0))
 _STEPS_FOR_ONE_BUDGET = 7e8
 _STEPS_FOR_A_CURVE = 5e8
 _STEPS_FOR_GREEDY = 6e8
+_STEPS_A_STRIDE, _STRIDES_BESIDE_GREEDY = 6e8, (0.02, 0.15)
 _OVERSHOOTS = (2, 3)
 _ROUNDS, _STEPS_A_ROUND, _HIGH_STEP = 4, 8, 0.02
 """A step of the curve is high if it is this share of the gain at its top."""
@@ -115,7 +116,12 @@ class Budgets:
         effort = share * (_STEPS_FOR_GREEDY / 4 if solver.is_large else _STEPS_FOR_GREEDY)
         with suppress(OutOfTimeError), within(deadline_in(solver.options.time_limit) - time.time()):
             plans = greedy_plans(solver.greedy(), self.most_projects, effort, whole_run)
-            return curve.with_chain(solver.chain_through(plans), solver.sample.dust)
+            curve = curve.with_chain(solver.chain_through(plans), solver.sample.dust)
+            if share == 1 and effort and not whole_run:  # Small batches keep close to its run.
+                stride = float(np.clip(solver.steps / _STEPS_A_STRIDE, *_STRIDES_BESIDE_GREEDY))
+                forced = solver.choices.forced
+                order = solver.greedy(stride).padding(forced, self._limits(np.inf))
+                curve = curve.with_chain(solver.chain(forced, order), solver.sample.dust)
         return curve
 
     def only(self, budgets: Sequence[float], progress: Progress) -> BudgetCurve:

@@ -138,7 +138,8 @@ def read_barriers(
         cost=_costs(table, found, has_unknown_outcome, log),
         has_unknown_outcome=has_unknown_outcome,
         lon_lat=lon_lat,
-        origin=np.array([f"{table.name}, {table.place(row)}" for row in table.frame.index], object),
+        origin=f"{table.name}, "
+        + np.array([*map(table.place, table.frame.index.tolist())], object),
         is_assumed=np.isnan(passability).sum(axis=1) > 0,
         inventory=np.zeros(len(ids), np.int64),
         code=_codes(table, ids),
@@ -170,8 +171,9 @@ def said_unknown(
     unknown = np.zeros(len(values), bool)
     for at, name in enumerate(species):
         if given := column_for(found, role, name):
-            cells = [text.casefold() for text in read_texts(table, given[1])]
-            unknown |= np.isnan(values[:, at]) & np.isin(cells, _SAYS_UNKNOWN)
+            rows = np.flatnonzero(np.isnan(values[:, at]))
+            cells = [text.casefold() for text in read_texts(table, given[1])[rows]]
+            unknown[rows] |= np.array([cell in _SAYS_UNKNOWN for cell in cells], bool)
     return unknown
 
 

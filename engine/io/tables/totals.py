@@ -132,7 +132,8 @@ def _labels(frame: pd.DataFrame) -> tuple[Any, Flags]:
         # "Total" is also a word for a barrier that nothing passes.
         if cells.dtype.kind not in "iufb" and not _NO_LABELS_IN.search(str(name)):
             texts = _texts(cells)
-            says_so = texts.str.lower().str.contains(_LABELLED).to_numpy(bool)
+            rows, distinct = pd.factorize(texts)
+            says_so = np.asarray(distinct.str.lower().str.contains(_LABELLED), bool)[rows]
             is_label = says_so & (labels == "")
             labels[is_label] = texts[is_label].to_numpy(object)
             is_labelled |= says_so

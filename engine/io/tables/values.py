@@ -47,7 +47,7 @@ def read_ids(table: Table, column: str | None, log: ImportLog) -> Texts:
     ids = read_texts(table, column)
     if column is None:
         return ids
-    for row, cell in table.frame[column].items():
+    for row, cell in zip(table.frame.index.tolist(), table.frame[column].tolist(), strict=True):
         if _ROUNDED_BY_A_SPREADSHEET.fullmatch(cell) if isinstance(cell, str) else _is_huge(cell):
             message = f"{cell} is an id that has lost digits. Export the column again, as text."
             log.fault(table, row, column, message)

@@ -116,6 +116,17 @@ def test_a_first_look_changes_no_finished_answer(tmp_path, monkeypatch):
     assert gain(first, 1_000) >= 0.9 * gain(free, 1_000)
 
 
+@pytest.mark.usefixtures("little_effort")
+def test_a_large_curve_keeps_close_to_greedy_beyond_the_budgets_it_can_list(tmp_path, monkeypatch):
+    monkeypatch.setattr(budgets, "_STEPS_FOR_GREEDY", 1)
+    monkeypatch.setattr("river_explorer.engine.saa.solver._STEPS_FOR_GREEDY", 0)
+    monkeypatch.setattr("river_explorer.engine.saa.solver._STEPS_A_PASS", 2e5)
+    roads = grid(tmp_path, 2, side=12, risky=220)
+    ours, rival = solve(roads), solve(roads, method="greedy")
+    for budget in (100, 300, 1_000, 3_000):
+        assert gain(ours, budget) >= 0.9 * gain(rival, budget)  # 0.8 with no run in batches.
+
+
 def test_a_curve_on_disk_needs_no_first_look(tmp_path):
     roads = roads_of(tmp_path, *networks.random_roads(1))
     assert solve(roads, cache=True, samples=8, budgets=[]).first_look().is_provisional
