@@ -20,6 +20,10 @@ PATIENCE_MS = 120_000
 DRAWN = "document.body.dataset.drawing"
 VALUE = "document.getElementById('figure-value')?.textContent"
 QUESTION = "document.getElementById('question').textContent"
+LATER = {
+    "table": "document.querySelector('#table .ag-row')",
+    "curve": "document.querySelector('#curve .own')",
+}
 IDLE = "!document.querySelector('.busy, .stale')"
 
 
@@ -93,6 +97,8 @@ def main():
                     f"the {name}, and ÷ the release's",
                     f"{seconds:.1f} s, {seconds / released:.2f}×",
                 )
+            for name, shown in LATER.items():
+                report(f"the {name}", f"{seconds_until(page, shown, started):.1f} s")
             time.sleep(max(started + SETTLING_SECONDS - time.perf_counter(), 0))
             other_views(page)
 

@@ -69,6 +69,7 @@ def trade_off(tab):
     page.locator("#trade-off-status", has_text="quick plans").wait_for()
     page.locator("#keep").fill("80")
     tab.settle()
+    page.locator("#curve-body:not(.outdated)").wait_for(timeout=300_000)
     save(page, "trade-off")
 
 
