@@ -26,9 +26,10 @@ def the_sample(read):
     locked = frontier.what_if(lock_out=[look.at_budget(budget).actions[0].id])
     report("a first plan after a lock", f"{answer(locked.first_look(), budget)[0]:.2f} s")
     greedy = solve(problem, method="greedy")
-    budgets = problem.total_cost * np.array([0.007, 0.015, 0.04, 0.12])
-    shares = (frontier.at_budget(each).gain / greedy.at_budget(each).gain for each in budgets)
-    report("the finished curve ÷ greedy, least at 0.7 to 12%", f"{min(shares):.2%}")
+    budgets = problem.total_cost * np.array([0.003, 0.007, 0.015, 0.04, 0.12])
+    gains = [(frontier.at_budget(each).gain, greedy.at_budget(each).gain) for each in budgets]
+    shares = [ours / theirs for ours, theirs in gains if theirs]
+    report("the finished curve ÷ greedy, least at 0.3 to 12%", f"{min(shares):.2%}")
 
 
 def beside_greedy(problem, budget, samples, finishes=False):
