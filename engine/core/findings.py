@@ -167,11 +167,8 @@ class Report:
         stake = min(stake, self.habitat_in or stake)  # Cases on one stream have the same at stake.
         count = f"{TOPICS[first.kind]}: {len(findings):,}{' more' * is_rest}."
         text = first.text if len(findings) == 1 else count
-        amount = (
-            f"{float(f'{stake * self.stake_scale:.2g}'):,.10g} {self.stake_unit}".strip()
-            if stake
-            else ""
-        )
+        rounded = float(f"{stake * self.stake_scale:.2g}")
+        amount = f"{rounded:,.10g} {self.stake_unit}".strip() if stake else ""
         shared = [r for r in first.remedies if all(r in other.remedies for other in findings)]
         statement = Statement(text + f" At stake: about {amount}." * bool(amount), tuple(shared))
         return Doubt(statement, tuple(findings), share, text, amount)

@@ -11,12 +11,14 @@ import pandas as pd
 
 from ...core.plan import Plan
 from ...io.formats.formula_guard import guarded
+from ...presentation.geometry import RAMP_STOPS
 from ...presentation.presenter import Presenter
 from ...presentation.rules import on_second_goal
+from ...presentation.sentences import on_ranking_gap
 from ...presentation.views import Shading
 from ...runtime.arrays import Ints
 
-SHOWINGS = ("plan", "today", "change")
+_SHOWINGS = ("plan", "today", "change")
 _LARGEST_WHOLE = 2**53
 """JavaScript would round a whole number beyond this."""
 _OF_THE_WHOLE_PLAN = ("loss_if_dropped", "reach_after")
@@ -32,15 +34,18 @@ class Differences:
         self._presenter, self._ramp, self._own = presenter, ramp, own
         self._ids = pd.Index(presenter.problem.ids)
         self._last: Plan | None = None
-        self._shades: dict[str, Any] = dict.fromkeys(SHOWINGS, 0)
+        self._shades: dict[str, Any] = dict.fromkeys(_SHOWINGS, 0)
         self._cells: dict[int, Any] = {}
         self.steps: list[dict[str, Any]] = []
+        self.ramps: dict[str, list[tuple[float, str]]] = {}
+        """The colours for each choice of the map's switch."""
         self.columns: list[str] = []
         """Of the CSV file. Three more follow in each row: its cost, loss and effect in words."""
         self.guarded: dict[str, str] = {}
         """How a CSV file must spell each text that a spreadsheet would run."""
 
-    def add(self, plan: Plan) -> None:
+    def add(self, plan: Plan, ranked: Plan | None) -> None:
+        """`ranked` is what plain ranking buys with the same budget."""
         presenter, last = self._presenter, self._last
         step: dict[str, Any] = {
             "budget": plan.money,
@@ -49,17 +54,20 @@ class Differences:
         step["shortText"] = presenter.money(plan.money, short=True)
         step["words"] = _words(presenter, plan)
         step["value"] = plan.value * presenter.measure.scale
+        if ranked is not None:
+            value = ranked.value * presenter.measure.scale
+            step["ranking"] = value, on_ranking_gap(presenter, plan, ranked)
         if last is None or plan.second_goal or not np.array_equal(plan.chosen, last.chosen):
             was_chosen = last.chosen_sites if last else False
             step["flipped"] = _gaps(np.flatnonzero(plan.chosen_sites != was_chosen))
-            step["shades"] = {showing: self._new_shades(plan, showing) for showing in SHOWINGS}
+            step["shades"] = {showing: self._new_shades(plan, showing) for showing in _SHOWINGS}
             step["cells"] = self._new_cells(plan)
         self.steps.append(step)
         self._last = plan
 
     def _new_shades(self, plan: Plan, showing: str) -> tuple[list[int], list[int], Shading]:
         shaded = self._presenter.map_shades(plan, self._ramp, showing)
-        levels = shaded.levels
+        levels, self.ramps[showing] = shaded.levels, [*zip(RAMP_STOPS, shaded.ramp, strict=True)]
         rows = np.flatnonzero(levels != self._shades[showing])
         self._shades[showing] = levels
         return _gaps(rows), levels[rows].tolist(), shaded.shading

@@ -16,7 +16,6 @@ from ...io.study.study import Study
 from ...presentation.geometry import RAMP_STOPS
 from ...presentation.places.surroundings import surroundings
 from ...presentation.presenter import Presenter
-from ...presentation.sentences import on_ranking_gap
 from ...presentation.slider import opening_budget
 from ...presentation.views import SHADES
 from ...runtime.progress import Progress
@@ -26,7 +25,7 @@ from ..templating import render
 from . import statements
 from .bundle import page_parts, squeezed
 from .choosing import budgets_for, lies_within, main_tributaries, stream_at
-from .differences import SHOWINGS, Differences
+from .differences import Differences
 
 PresenterFor = Callable[[Frontier], Presenter[Any, Any]]
 MOST_PLANS = 2_000
@@ -161,16 +160,14 @@ class _Scopes:
         presenter, before = self.presenter_for(frontier), self.done
         self.done += work
         opening = _opening(presenter, frontier, opening)
-        budgets, ramp = budgets_for(frontier, count, opening), self.drawing.geometry.ramp
-        run = Differences(presenter, ramp, self.own)
+        budgets = budgets_for(frontier, count, opening)
+        run = Differences(presenter, self.drawing.geometry.ramp, self.own)
         for number, budget in enumerate(budgets):
             self.progress("Solving budgets", (before + work * number / len(budgets)) / self.work)
             try:
-                run.add(plan := frontier.at_budget(budget))
-                if not frontier.is_ruled:  # A plain list cannot follow rules.
-                    ranked = frontier.by_ranking(budget)
-                    value = ranked.value * presenter.measure.scale
-                    run.steps[-1]["ranking"] = value, on_ranking_gap(presenter, plan, ranked)
+                # A plain list cannot follow rules.
+                ranked = None if frontier.is_ruled else frontier.by_ranking(budget)
+                run.add(frontier.at_budget(budget), ranked)
             except InputError:  # Under rules, the search can find no plan for some budget.
                 if budget == opening or not frontier.is_ruled:
                     raise
@@ -182,15 +179,9 @@ class _Scopes:
             **{name: getattr(scope, name) for name in ("title", "size", "lead", "note")},
             "links": scope.links._asdict(),
             "box": _box(frontier, self.drawing),
-            "ramps": {
-                showing: [
-                    *zip(RAMP_STOPS, presenter.map_shades(plan, ramp, showing).ramp, strict=True)
-                ]
-                for showing in SHOWINGS
-            },
             "totalText": presenter.money(frontier.total_cost, short=True),
             "opening": [step["budget"] for step in run.steps].index(opening),
-            **{name: getattr(run, name) for name in ("rows", "columns", "steps")},
+            **{name: getattr(run, name) for name in ("rows", "columns", "steps", "ramps")},
             "guarded": list(run.guarded.items()),
         }
 

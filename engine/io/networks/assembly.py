@@ -163,6 +163,7 @@ class NetworkImport(Import):
     whole: float = 0.0
     """Σ weight × time when nothing fails, which the stakes of findings are a share of."""
     trip_weight: float = 0.0
+    """Σ weight, which turns a stake into the time for one trip."""
     same_road: dict[str, str] = field(default_factory=dict)
     """For the id of a row that repeats a road, the id under which that road was kept."""
     undriven_roads: set[str] = field(default_factory=set)

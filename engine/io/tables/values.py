@@ -32,14 +32,14 @@ _ROUNDED_BY_A_SPREADSHEET = re.compile(r"\d[.,]?\d*E\+\d\d")
 
 
 def read_texts(table: Table, column: str | None) -> Texts:
-    """Cells repeat, so each distinct one is read once. Objects may be lists, which cannot be."""
+    """Cells repeat, so each distinct one is read once."""
     if column is None:
         return np.full(len(table.frame), "", dtype=object)
     cells = table.frame[column]
-    rows, cells = (
-        (..., cells) if cells.dtype == object else pd.factorize(cells, use_na_sentinel=False)
-    )
-    return np.array([as_text(cell) for cell in cells.tolist()], dtype=object)[rows]
+    if cells.dtype == object:  # Its cells may be lists, which cannot be told apart by hashing.
+        return np.array([as_text(cell) for cell in cells.tolist()], dtype=object)
+    rows, distinct = pd.factorize(cells, use_na_sentinel=False)
+    return np.array([as_text(cell) for cell in distinct.tolist()], dtype=object)[rows]
 
 
 def read_ids(table: Table, column: str | None, log: ImportLog) -> Texts:

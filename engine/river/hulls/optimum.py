@@ -39,7 +39,6 @@ _EFFORT_OF_A_ROUND, _EFFORT_A_BARRIER = 8_000, 3
 """Of trying one price. A very large river thus gets few branches, and needs few."""
 _EFFORT_WITHOUT_LISTS, _EFFORT_FOR_A_WIDE_GAP = 2_000_000, 48_000_000
 _WIDE_GAP = 0.009
-"""If so much is allowed, a few branches mostly do, and a first start need not compile the lists."""
 _FIRST_ALLOWANCE = 0.002
 """Of the price of a usual project."""
 _WIDENING = 1.8
@@ -108,6 +107,7 @@ class _Search:
                 allowed = self._affordable(allowed)
                 relaxed = self._relaxed(allowed, prices)
                 bound = min(relaxed.bound, -ceiling)
+                # For a rough plan a few branches mostly do, and then `near_plans` is not compiled.
                 may_list = self.gap < _WIDE_GAP or self.effort > _EFFORT_OF_A_LIST
                 if bound > self.enough and may_list and isinstance(self.pricing, AlikeSpecies):
                     bound = min(bound, self._listed(self.pricing.options, allowed, relaxed.prices))

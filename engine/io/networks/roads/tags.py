@@ -92,9 +92,9 @@ def is_drivable(sheet: Sheet) -> Flags:
         if barred := _each(sheet.unmapped("access"), "no".__eq__)[is_road & (access == 0)].sum():
             log.note(
                 "doubt",
-                f'{table.name} has "no" under access for {counted(barred, "road")}, which may '
-                "mean no ramps, so they are driven. If they are closed, name that column "
-                '"motor_vehicle".',
+                f'{table.name} has "no" under access for {counted(barred, "road")}. They are '
+                "driven, since some agencies use that column for something else. If they are "
+                'closed to cars, rename it "motor_vehicle".',
             )
     if not is_road.all():
         kinds = pd.Series(classes(sheet)[~is_road]).replace("", "no class").value_counts()
