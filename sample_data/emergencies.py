@@ -82,7 +82,7 @@ def calls_along(
         -KDTree(culverts[["x", "y"]]).query(xy)[0] / 600
     )
     count = min(len(culverts) // _CULVERTS_PER_CALL + 1, len(lines))
-    picked = np.argsort(rng.exponential(size=len(xy)) / (odds + 1e-12))[:count]
+    picked = np.argsort(rng.exponential(size=len(xy)) / (odds + 1e-12), kind="stable")[:count]
     return pd.DataFrame(
         {
             "id": [f"P-{number + 1}" for number in range(count)],

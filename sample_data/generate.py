@@ -19,6 +19,7 @@ from .emergencies import calls_along, crossings_at, facilities_in, roads_in_use
 from .land import SETTINGS, landscape
 from .names import names
 from .roads import RoadNetwork
+from .stream_ties import turns_among_equals
 from .streams import StreamLines, stream_lines
 from .terrain import drainage
 
@@ -152,9 +153,8 @@ def _cell_count(reaches: int) -> int:
 
 def _stream_names(streams: StreamLines, rng: np.random.Generator) -> Texts:
     """The larger quarter of the streams have names; the largest are rivers."""
-    largest_first = (
-        pd.Series(streams.share).groupby(streams.stream).max().sort_values(ascending=False)
-    )
+    size = pd.Series(streams.share).groupby(streams.stream).max()
+    largest_first = size.iloc[np.lexsort((turns_among_equals(size.index.to_numpy()), -size))]
     rivers, named = len(largest_first) // 200 + 1, len(largest_first) // 4 + 1
     given = np.full(len(largest_first), "", dtype=object)
     given[:named] = names(named, ("{} Brook", "{} Creek", "{} Run", "Little {} Brook"), rng)

@@ -76,7 +76,7 @@ def _highways(ends: Ints, length: Floats, towns: int) -> Ints:
     )
     border = np.flatnonzero(town[ends[:, 0]] != town[ends[:, 1]])
     trip = distance[ends[border]].sum(axis=1) + length[border]
-    border, trip = border[np.argsort(trip)], np.sort(trip)
+    border, trip = border[np.argsort(trip, kind="stable")], np.sort(trip)
     joined, best = np.unique(np.sort(town[ends[border]]), axis=0, return_index=True)
     links = border[best][_spanning(joined, trip[best]) | (trip[best] < np.median(trip[best]))]
 

@@ -59,7 +59,7 @@ def culvert_sites(
         junctions *= 2
     # The crossings left over are bridges, and those are mostly on the wider streams.
     width = square_km[usable] * rng.lognormal(0, 1.5, len(usable))
-    picked = rng.permutation(usable[np.argsort(width)[:count]])
+    picked = rng.permutation(usable[np.argsort(width, kind="stable")[:count]])
     return Sites(line[picked], xy[picked]), roads, road[picked]
 
 

@@ -57,7 +57,7 @@ def _inflows(downstream: Ints) -> Ints:
 def _channel_cells(land: Drainage, count: int) -> Ints:
     """The cells that drain the most: as many as make no more than `count` lines."""
     by_area = np.argsort(-land.area, kind="stable")
-    rank = np.argsort(by_area)
+    rank = np.argsort(by_area, kind="stable")
     below = rank[land.downstream[by_area[1:]]]
     # A cell lengthens a line, or starts a tributary and splits the line that it joins.
     order = np.argsort(below, kind="stable")

@@ -49,7 +49,7 @@ def drainage(cells: int, rng: np.random.Generator) -> Drainage:
     hardness = np.exp(0.16 * broad + 0.25 * waves(xy, 9, rng) + 0.3 * rng.standard_normal(len(xy)))
     height = _least_climb(neighbours, hardness**3, outlet)
     for _ in range(_EROSION_ROUNDS):
-        order = np.argsort(height)
+        order = np.argsort(height, kind="stable")
         order = order[np.isfinite(height[order])]
         downstream = _downhill(neighbours, height, order)
         area = sum_above(downstream, np.ones(len(order)))
@@ -69,7 +69,7 @@ def _basin(cells: int, rng: np.random.Generator) -> tuple[Floats, Ints]:
     for fraction, depth in ((0.7, 0.08), (2, 0.045), (6, 0.018)):
         edge += depth * waves(xy, radius / fraction, rng)
     edge[(row % (rows - 1) == 0) | (column % (columns - 1) == 0)] = np.inf
-    inside = np.sort(np.argpartition(edge, cells)[:cells])
+    inside = np.sort(np.argsort(edge, kind="stable")[:cells])
     number = np.full(rows * columns, -1, np.int64)
     number[inside] = np.arange(cells)
     shift = row[inside] % 2 - 1

@@ -51,7 +51,7 @@ def register(app: Dash) -> None:
 
 
 def _figure(fault: UnclearOutletError) -> dict[str, Any]:
-    lines = fault.lines[np.argsort(-shapely.length(fault.lines))[:_MOST_LINES]]
+    lines = fault.lines[np.argsort(-shapely.length(fault.lines), kind="stable")[:_MOST_LINES]]
     west, south, east, north = shapely.total_bounds(lines)
     geometry = shapely.simplify(lines, max(east - west, north - south) / 2_000)
     xy, line = shapely.get_coordinates(geometry, return_index=True)

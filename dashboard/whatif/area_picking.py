@@ -40,7 +40,7 @@ def value_choice(problem: Problem, column: str) -> Children:
     table = place_columns(problem)
     column = column_among(list(table), column)
     texts = as_texts(table[column])
-    counts = texts[texts != ""].value_counts().sort_index()
+    counts = texts[texts != ""].value_counts().sort_index(kind="stable")
     is_code = counts.index.str.isdecimal().all()
     if is_code or len(counts) > _MOST_CHOICES // 10:
         example = f"such as {counts.index[0]} or {counts.index[0][:4]}*" if len(counts) else ""

@@ -48,7 +48,8 @@ def _evened(xy: Floats) -> Floats:
     """Large graphs crowd at their centre; spread them over a disc."""
     xy = xy - np.median(xy, axis=0)
     radius = np.hypot(*xy.T)
-    return xy * (np.sqrt(radius.argsort().argsort() + 1) / radius.clip(1e-12))[:, None]
+    rank = radius.argsort(kind="stable").argsort(kind="stable")
+    return xy * (np.sqrt(rank + 1) / radius.clip(1e-12))[:, None]
 
 
 def straight_lines(paths: Floats) -> Shapes:

@@ -91,5 +91,5 @@ def _around_jumps(frontier: Frontier, most: float) -> Floats:
     """Both sides of the curve's largest steps, which a straight line would smear."""
     curve = frontier.points
     rises = np.abs(np.diff(curve.value))[curve.cost[1:] <= most]
-    costs = curve.cost[1:][np.argsort(-rises)[:_JUMPS]]
+    costs = curve.cost[1:][np.argsort(-rises, kind="stable")[:_JUMPS]]
     return np.maximum(np.r_[costs * _JUST_BELOW, costs], frontier.least_cost)

@@ -81,7 +81,7 @@ class Differences:
         """For each column, the sites whose cell is not as it last was, with the new cells."""
         presenter, table = self._presenter, self._table(plan)
         sites = self._ids.get_indexer(table["id"])
-        order = np.argsort(sites)
+        order = np.argsort(sites, kind="stable")
         self.columns = list(table.columns)
         self._guard(self.columns)
         columns = [_plain(cells) for _, cells in table.items()]

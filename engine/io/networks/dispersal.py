@@ -53,7 +53,7 @@ def colonisation(
             change_setting("Or shorten the dispersal distance", "dispersal"),
         )
     pairs = tree.query_pairs(furthest, output_type="ndarray")
-    pairs = pairs[np.argsort(pairs @ (len(xy), 1))]
+    pairs = pairs[np.argsort(pairs @ (len(xy), 1), kind="stable")]
     apart = np.hypot(*(tree.data[pairs[:, 0]] - tree.data[pairs[:, 1]]).T)
     job.log.assume(
         f"Each year a patch colonises another d metres away with chance "

@@ -56,7 +56,7 @@ class Snapper:
         near = pd.DataFrame({"row": rows[at], "link": link})
         near = near[~is_under[link] | names_a_tunnel(types)[rows[at]]]
         ranked = self._ranked(near, road_sheet, built)
-        best = ranked.drop_duplicates("row").sort_values("row")
+        best = ranked.drop_duplicates("row").sort_values("row", kind="stable")
         self._note_placed(best, ranked)
         self._note_missed(np.setdiff1d(rows, best["row"]), np.flatnonzero(~is_under), len(rows))
         self._log.assume(

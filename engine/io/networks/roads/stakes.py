@@ -33,7 +33,7 @@ class Stakes:
         cut_off = np.bincount(link, at_most[trip], len(links.time))
         bounds = [p * min(cut_off[closed].sum(), at_most.sum()) for _, closed, p in self._waiting]
         whole = float(trips.weight @ trips.intact) or 1.0
-        for rank, at in enumerate(np.argsort(bounds)[::-1]):
+        for rank, at in enumerate(np.argsort(np.negative(bounds), kind="stable")):
             (number, closed, chance), stake = self._waiting[at], float(bounds[at])
             if stake > _NEGLIGIBLE * whole and rank * len(hubs) < _MOST_SEARCHES:
                 stake = chance * float(trips.weight @ _time_lost(links, hubs, trips, closed))

@@ -84,7 +84,7 @@ def _named_as_barriers(
         points, ONE_STRUCTURE, return_distance=True, all_matches=False
     )
     pairs = pd.DataFrame({"ours": ids[at], "theirs": river.ids[rows[barrier]]}).iloc[
-        np.argsort(apart)
+        np.argsort(apart, kind="stable")
     ]
     pairs = pairs.drop_duplicates("ours").drop_duplicates("theirs")
     job.log.assume(

@@ -35,7 +35,7 @@ def above(channels: Channels, amount: Floats) -> Floats:
         ends[:, ::-1], channels.km + 1e-9, count, sinks, directed=True
     )
     order = np.argsort(distance, kind="stable")
-    position = np.argsort(order)
+    position = np.argsort(order, kind="stable")
     below = np.where(leaves_by >= 0, position[ends[leaves_by, 1]], -1)
     return sum_above(below[order], own[order])[position]
 
@@ -51,7 +51,7 @@ def km_pointing_at(ends: Ints, km: Floats, count: int) -> Floats:
     km = np.where(line >= 0, km[line], 0)
     at_root = np.bincount(piece[order], km * ~points_away)
     # Moving the mouth along a line turns that one line from wrong to right, or the reverse.
-    position = np.argsort(order)
+    position = np.argsort(order, kind="stable")
     before = np.where(line >= 0, position[ends[line, 1 - points_away]], -1)
     return at_root[piece] + sum_below(before, np.where(points_away, km, -km))[position]
 

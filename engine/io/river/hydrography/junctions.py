@@ -126,7 +126,8 @@ class Junctions:
         may_be_wide &= (pairs.id == pairs.id_to) | (pairs.feature == pairs.feature_to)
         pairs = pairs[pairs.metres <= np.where(may_be_wide, widest, _NEAR)]
         pairs = pairs.assign(is_alike=pairs.is_foot == pairs.is_foot_to)
-        pairs = pairs.sort_values(["is_alike", "metres", "node_to"]).drop_duplicates("node")
+        pairs = pairs.sort_values(["is_alike", "metres", "node_to"], kind="stable")
+        pairs = pairs.drop_duplicates("node")
         pairs = pairs[pairs.is_foot | ~pairs.node.isin(pairs.node_to[pairs.is_foot])]
         pairs = pairs.sort_values("metres", kind="stable")
         is_first_link = joining_pieces(piece[pairs.node], piece[pairs.node_to])

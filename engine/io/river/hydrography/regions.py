@@ -70,7 +70,7 @@ def _resistance(barriers: Barriers, actions: BarrierActions) -> Floats:
     after = actions.passability.mean(axis=1)
     order = np.lexsort((-actions.cost, after))
     best[actions.site[order]], cost[actions.site[order]] = after[order], actions.cost[order]
-    difficulty = np.argsort(np.lexsort((cost, -best))) / max(len(barriers), 1)
+    difficulty = np.argsort(np.lexsort((cost, -best)), kind="stable") / max(len(barriers), 1)
     return 1e-7 * (1 + difficulty) - np.log(np.maximum(now, 1e-20))
 
 

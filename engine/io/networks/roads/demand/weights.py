@@ -68,7 +68,7 @@ def _with_estimates(sheet: Sheet, people: Floats) -> Floats:
     is_guess = np.isnan(people) & usual.notna().to_numpy()
     people = np.where(is_guess, usual, people)
     if is_guess.any():
-        sizes = usual[is_guess].groupby(kind).first().sort_values(ascending=False)
+        sizes = usual[is_guess].groupby(kind).first().sort_values(ascending=False, kind="stable")
         listed = ", ".join(f"{size:,.0f} for a {name}" for name, size in sizes.items())
         sheet.log.note(
             "doubt",
