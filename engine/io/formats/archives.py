@@ -65,12 +65,14 @@ def unpack(path: Path, folder: Path) -> None:
         raise InputError(f"{path.name} cannot be unpacked: {cause}") from None
 
 
-def packed_files(path: Path, pattern: str) -> dict[str, bytes]:
+def packed_xml(path: Path, pattern: str) -> dict[str, bytes]:
     """The members of a zipped document whose names match, read into memory."""
     with zipfile.ZipFile(path) as archive:
         check_size(path.name, archive, limits.MOST_TEXT_BYTES)
         names = [name for name in archive.namelist() if re.fullmatch(pattern, name, re.IGNORECASE)]
-        return {name: archive.read(name) for name in names if "__MACOSX" not in name}
+        names = [name for name in names if "__MACOSX" not in name]
+        limits.check_tags(path.name, map(archive.open, names))
+        return {name: archive.read(name) for name in names}
 
 
 def data_files(folder: Path) -> list[Path]:

@@ -116,7 +116,8 @@ def _recoded(table: Table, log: ImportLog) -> Table:
 def feature_table(source: Source, rows: list[dict[str, str]], shapes: list[Any], crs: Any) -> Table:
     """A table of features whose attributes are text, and need not all have the same ones."""
     limits.check_features(source.name, len(rows))
-    limits.check_columns(source.name, len(set().union(*rows)))
+    limits.check_columns(source.name, columns := len(set().union(*rows)))
+    limits.check_cells(source.path, columns * len(rows))
     frame = pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1), dtype=object).fillna("")
     frame.columns = distinct_names(frame.columns)
     is_drawn = any(shape is not None for shape in shapes)
@@ -128,7 +129,7 @@ def joined(parts: list[Any]) -> Any:
     if len(parts) < 2:
         return parts[0] if parts else None
     sizes = shapely.get_dimensions(parts)
-    parts = [part for part, size in zip(parts, sizes, strict=True) if size == sizes.max()]
+    parts = [parts[at] for at in np.flatnonzero(sizes == sizes.max())]
     collect = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)[sizes.max()]
     return collect(parts) if len(parts) > 1 else parts[0]
 
