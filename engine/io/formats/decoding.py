@@ -38,6 +38,12 @@ def read_bytes(path: Path) -> bytes:
         return path.read_bytes()
 
 
+def read_xml(path: Path) -> bytes:
+    with _readable(path):
+        limits.check_tags(path.name, [path.open("rb")])
+        return path.read_bytes()
+
+
 def read_text(path: Path, log: ImportLog | None = None) -> str:
     """With a `log` to report it in, a code page is guessed; without, the text is Unicode."""
     return decoded(path.name, read_bytes(path), log)
@@ -148,7 +154,7 @@ def parse_xml(name: str, data: bytes, log: ImportLog, features: str = "") -> Ele
     declared = _DECLARED.match(data)
     text = decoded(name, data, log, declared[1].decode() if declared else "").lstrip()
     if features:
-        tags = re.finditer(rf"<(?:[\w.-]+:)?(?:{features})[\s>]", text)
+        tags = re.finditer(rf"<(?:[\w.-]+:)?(?:{features})[\s/>]", text)
         limits.check_features(
             name, sum(1 for _ in itertools.islice(tags, limits.MOST_FEATURES + 1))
         )

@@ -14,8 +14,9 @@ from ...core.remedies import name_crs
 from ...runtime.geodata import shapely
 from ..log import ImportLog
 from ..study.study import Source
-from .decoding import parse_xml, read_bytes, text_of
+from .decoding import parse_xml, read_xml, text_of
 from .geodata import feature_table, joined, reading
+from .grids import distinct_names
 from .table import Table
 
 _KINDS = {
@@ -45,8 +46,10 @@ def read_gml(source: Source, layer: str, log: ImportLog) -> Table:
     for feature in _features(root):
         if feature.tag != layer:
             continue
-        row: dict[str, str] = {}
-        drawn = list(_gather(feature, row))
+        cells: list[tuple[str, str]] = []
+        drawn = list(_gather(feature, cells))
+        names = distinct_names(name for name, _ in cells)
+        row = {name: value for name, (_, value) in zip(names, cells, strict=True)}
         if own_id := feature.get("id") or feature.get("fid"):
             row.setdefault("feature_id", own_id)
         rows.append(row)
@@ -66,7 +69,7 @@ def read_gml(source: Source, layer: str, log: ImportLog) -> Table:
 
 
 def _root(path: Path, log: ImportLog) -> Element:
-    root = parse_xml(path.name, read_bytes(path), log, "featureMember|member")
+    root = parse_xml(path.name, read_xml(path), log, "featureMember|member")
     if next(_features(root), None) is None:
         raise InputError(f"{path.name} holds no GML features. Links to others are never followed.")
     members = (each for each in root if each.tag in _MEMBERS)
@@ -82,17 +85,13 @@ def _features(collection: Element) -> Iterator[Element]:
                 yield from _features(feature) if feature.tag == "FeatureCollection" else [feature]
 
 
-def _gather(holder: Element, row: dict[str, str]) -> Iterator[Element]:
+def _gather(holder: Element, row: list[tuple[str, str]]) -> Iterator[Element]:
     """Put the values under `holder` in `row`, however deeply they lie, and yield its geometries."""
     for child in holder:
         if child.tag in _BOUNDS:
             continue
         if not len(child):
-            name, copy = child.tag, 1
-            while name in row:
-                copy += 1
-                name = f"{child.tag} ({copy})"
-            row[name] = text_of(child) or child.get("title") or child.get("href", "")
+            row.append((child.tag, text_of(child) or child.get("title") or child.get("href", "")))
         elif child.tag in _KINDS or re.fullmatch("(Multi|Composite)[A-Z].*|Surface", child.tag):
             yield child
         else:

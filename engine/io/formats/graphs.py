@@ -12,7 +12,7 @@ from ...runtime.geodata import shapely
 from ..log import ImportLog
 from ..study.study import Source
 from . import limits
-from .decoding import occurrences
+from .decoding import occurrences, read_xml
 from .table import Table
 
 GRAPH_LAYERS = {"edges": "Line", "nodes": "Point"}
@@ -29,7 +29,7 @@ def read_graphml(path: Path) -> Any:
 
     for tag in ("<edge", "<node"):
         limits.check_features(path.name, occurrences(path, *(tag + gap for gap in " \t\r\n")))
-    data = path.read_bytes()
+    data = read_xml(path)
     if b"<!DOCTYPE" in data.replace(b"\0", b""):
         raise InputError(f"{path.name} declares a document type, which GraphML has no need of.")
     try:
@@ -44,7 +44,10 @@ def graph_table(source: Source, graph: Any, layer: str) -> Table:
     """Edges have geometry if the graph names a CRS and places its nodes, as OSMnx's do."""
     for items in (graph.nodes(data=True), graph.edges(data=True)):
         limits.check_features(source.name, len(items))
-        limits.check_columns(source.name, len({key for *_, data in items for key in data}))
+        columns = len({key for *_, data in items for key in data})
+        limits.check_columns(source.name, columns)
+        if source.graph is None:
+            limits.check_cells(source.path, columns * len(items))
     nodes = pd.DataFrame(
         [graph.graph.get("node_default", {}) | data for _, data in graph.nodes(data=True)],
         range(len(graph)),

@@ -4,6 +4,7 @@ import csv
 import io
 import itertools
 import re
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -135,20 +136,25 @@ def grid_frame(source: Source, rows: Iterator[Row], log: ImportLog) -> pd.DataFr
             )
     log.faults.raise_any()
     # Spreadsheets can write thousands of columns that have neither a name nor a value.
-    kept = [
-        at
-        for at, name in enumerate(header)
-        if name != "" or any(at < len(cells) and cells[at] != "" for _, cells in body)
-    ]
+    unnamed = [at for at, name in enumerate(header) if name == ""]
+    used = {
+        at for _, row in body for at in unnamed[: bisect_left(unnamed, len(row))] if row[at] != ""
+    }
+    kept = [at for at, name in enumerate(header) if name != "" or at in used]
     limits.check_columns(source.name, len(kept))
-    width = kept[-1] + 1
-    frame = pd.DataFrame(
-        [cells if len(cells) == width else [*cells, *[""] * width][:width] for _, cells in body],
+    limits.check_cells(source.path, len(kept) * len(body))
+    names = distinct_names(header[: kept[-1] + 1])
+    return pd.DataFrame(
+        [
+            row
+            if len(row) == len(kept) == width
+            else [row[at] if at < len(row) else "" for at in kept]
+            for _, row in body
+        ],
         index=[number for number, _ in body],
-        columns=distinct_names(header[:width]),
+        columns=[names[at] for at in kept],
         dtype=object,
     )
-    return frame if len(kept) == width else frame.iloc[:, kept]
 
 
 def _unit_in(cell: Any) -> str:

@@ -11,8 +11,8 @@ from ...core.errors import InputError, counted, quoted
 from ...runtime.geodata import shapely
 from ..log import ImportLog
 from ..study.study import Source
-from .archives import packed_files
-from .decoding import parse_xml, read_bytes, text_of
+from .archives import packed_xml
+from .decoding import parse_xml, read_xml, text_of
 from .geodata import feature_table, joined, reading
 from .table import Table
 
@@ -82,7 +82,7 @@ def _chosen(source: Source, marks: list[_Placemark], layer: str) -> list[_Placem
 def _placemarks(path: Path, log: ImportLog) -> list[_Placemark]:
     with reading(path):
         is_packed = path.suffix.lower() == ".kmz"
-        files = packed_files(path, r".*\.kml") if is_packed else {path.name: read_bytes(path)}
+        files = packed_xml(path, r".*\.kml") if is_packed else {path.name: read_xml(path)}
     roots = [parse_xml(path.name, data, log, "Placemark") for data in files.values()]
     if not roots or any(root.tag not in ("kml", "Document", "Folder") for root in roots):
         raise InputError(f"{path.name} is not what its ending says: it holds no KML.")

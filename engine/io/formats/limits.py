@@ -1,6 +1,9 @@
 """Limits on input, set well above real use so that a mistake or a bomb is refused quickly."""
 
-from typing import Any
+import zlib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import IO, Any
 
 from ...core.errors import InputError
 
@@ -13,6 +16,9 @@ MOST_FEATURES = 5_000_000
 MOST_COLUMNS = 1_900
 """A GeoPackage holds 2,000, and an export adds its own to the user's."""
 MOST_NESTING = 50
+# A few bytes can stand for any amount of work, so beyond a free amount a file must pay in bytes.
+FREE_CELLS, CELLS_PER_BYTE, MOST_CELLS = 2_000_000, 20, 2**28
+FREE_TAGS, TAGS_PER_ZIPPED_BYTE = 250_000, 20
 
 
 def check_features(name: str, count: int) -> None:
@@ -29,6 +35,33 @@ def check_columns(name: str, count: int) -> None:
             f"{name} has {count:,} columns; the limit is {MOST_COLUMNS:,}. "
             "Delete those that are not needed."
         )
+
+
+def check_cells(path: Path, count: int) -> None:
+    """For a table whose repeated or blank cells take up no room in its file."""
+    if count <= FREE_CELLS:
+        return
+    size = path.stat().st_size
+    if count > (most := max(size, min(FREE_CELLS + CELLS_PER_BYTE * size, MOST_CELLS))):
+        raise InputError(
+            f"{path.name} spreads over more than {most:,} cells, which is the limit for a file of "
+            f"{size_in_words(size)}. Delete what is repeated, or lies far from the table."
+        )
+
+
+def check_tags(name: str, documents: Iterable[IO[bytes]]) -> None:
+    """Refuse XML that is only filler, before it is parsed. Attributes count as tags."""
+    room = FREE_TAGS
+    for document in documents:
+        with document:
+            while chunk := document.read(2**20):
+                room += TAGS_PER_ZIPPED_BYTE * len(zlib.compress(chunk, 4))
+                room -= chunk.count(b"<") + chunk.count(b"=")
+                if room < 0:
+                    raise InputError(
+                        f"{name} repeats the same XML elements over and over; the limit is "
+                        f"{FREE_TAGS:,} tags that hold next to no data. Export it again."
+                    )
 
 
 def check_nesting(name: str, document: Any) -> None:

@@ -77,6 +77,7 @@ def _checked(path: Path) -> Iterator[Path]:
             raise InputError(
                 f"{path.name} is not what its ending says: it is no plain OpenStreetMap extract."
             )
+        limits.check_tags(path.name, [path.open("rb")])
         with tempfile.TemporaryDirectory() as folder:
             copy = Path(folder) / "extract.osm"
             with copy.open("wb") as padded:

@@ -5,8 +5,8 @@ import re
 import subprocess
 import sys
 import zipfile
-from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 from xml.etree.ElementTree import Element
@@ -14,7 +14,7 @@ from xml.etree.ElementTree import Element
 from ...core.errors import counted
 from ..log import ImportLog
 from . import limits
-from .archives import check_size, packed_files
+from .archives import check_size, packed_xml
 from .decoding import parse_xml
 from .geodata import reading
 from .grids import ROWS_SEARCHED_FOR_HEADER, Row, trimmed
@@ -22,13 +22,22 @@ from .grids import ROWS_SEARCHED_FOR_HEADER, Row, trimmed
 _XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _MERGE = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)["']""")
 _LAST_COLUMN = 2**14
-# A damaged file can make calamine abort its process, so it is given one of its own.
+_LETTERS_PER_CELL = 32
+# A damaged file can make calamine abort its process, and a far-away cell makes it fill all the
+# space up to there, so it is given a process of its own with only so much memory.
 _READ_XLS = """
-import json, sys
+import contextlib, json, sys
 from python_calamine import CalamineWorkbook
+with contextlib.suppress(ImportError, ValueError):
+    import resource
+    resource.setrlimit(resource.RLIMIT_DATA, (int(sys.argv[1]),) * 2)
 book = CalamineWorkbook.from_filelike(sys.stdin.buffer)
+def filled(sheet):
+    for number, row in enumerate(sheet.to_python(skip_empty_area=False), 1):
+        if row.count("") < len(row):
+            yield number, [(at, cell) for at, cell in enumerate(row) if cell != ""]
 sheets = map(book.get_sheet_by_name, book.sheet_names)
-cells = [(s.name, s.to_python(skip_empty_area=False), s.merged_cell_ranges) for s in sheets]
+cells = [(s.name, list(filled(s)), s.merged_cell_ranges) for s in sheets]
 json.dump(cells, sys.stdout, default=str)
 """
 
@@ -48,6 +57,25 @@ class Sheet(NamedTuple):
     merges: list[Merge]
 
 
+@dataclass
+class _Grid:
+    """Lays out the rows of one workbook, all of whose sheets share the limit on cells."""
+
+    path: Path
+    size: int = 0
+
+    def rows(self, number: int, cells: dict[int, Any], copies: int = 1) -> list[Row]:
+        """`cells` are by column. A row ends at its last value, and a blank one is left out."""
+        width = max((at + 1 for at, cell in cells.items() if cell != ""), default=0)
+        if not width:
+            return []
+        letters = sum(len(cell) for cell in cells.values() if isinstance(cell, str))
+        self.size += copies * (width + letters // _LETTERS_PER_CELL)
+        limits.check_cells(self.path, self.size)
+        values = [cells.get(at, "") for at in range(width)]
+        return [(number + copy, values) for copy in range(copies)]
+
+
 def read_sheets(path: Path, log: ImportLog, name: str | None = None) -> dict[str, Sheet]:
     """The named sheet whole, or else at least the first rows of each.
 
@@ -65,22 +93,23 @@ def read_sheets(path: Path, log: ImportLog, name: str | None = None) -> dict[str
 
 
 def _xls(path: Path) -> dict[str, Sheet]:
-    limits.check_bytes(path.name, path.stat().st_size, limits.MOST_TEXT_BYTES)
-    command = [sys.executable, "-P", "-c", _READ_XLS]
+    grid, size = _Grid(path), path.stat().st_size
+    limits.check_bytes(path.name, size, limits.MOST_TEXT_BYTES)
+    command = [sys.executable, "-P", "-c", _READ_XLS, str(2**30 + 200 * size)]
     done = subprocess.run(command, input=path.read_bytes(), capture_output=True, check=False)
     if done.returncode:
-        raise ValueError("it is damaged, or locked with a password.")
+        raise ValueError("it is damaged, locked with a password, or has cells far from its table.")
     return {
         name: Sheet(
-            _filled([[_plain_value(cell) for cell in row] for row in grid]),
+            [
+                row
+                for number, cells in rows
+                for row in grid.rows(number, {at: _plain_value(cell) for at, cell in cells})
+            ],
             [Merge(top + 1, left, low + 1, right) for (top, left), (low, right) in merges or ()],
         )
-        for name, grid, merges in json.loads(done.stdout)
+        for name, rows, merges in json.loads(done.stdout)
     }
-
-
-def _filled(grid: list[list[Any]]) -> list[Row]:
-    return [(at, row) for at, row in enumerate(grid, start=1) if any(cell != "" for cell in row)]
 
 
 def _plain_value(cell: Any) -> Any:
@@ -90,15 +119,15 @@ def _plain_value(cell: Any) -> Any:
 
 
 def _ods(path: Path, log: ImportLog) -> dict[str, Sheet]:
-    root = parse_xml(path.name, packed_files(path, r"content\.xml")["content.xml"], log)
-    tables = root.findall("body/spreadsheet/table")
-    return {table.get("name", ""): _ods_sheet(path, table) for table in tables}
+    root = parse_xml(path.name, packed_xml(path, r"content\.xml")["content.xml"], log)
+    tables, grid = root.findall("body/spreadsheet/table"), _Grid(path)
+    return {table.get("name", ""): _ods_sheet(grid, table) for table in tables}
 
 
-def _ods_sheet(path: Path, table: Element) -> Sheet:
-    sheet, number, size = Sheet([], []), 1, 0
+def _ods_sheet(grid: _Grid, table: Element) -> Sheet:
+    sheet, number = Sheet([], []), 1
     for row in table.iter("table-row"):
-        values: list[Any] = []
+        values: dict[int, Any] = {}
         column = 0
         for cell in row:
             repeats = _count(cell, "columns-repeated")
@@ -107,16 +136,14 @@ def _ods_sheet(path: Path, table: Element) -> Sheet:
                 sheet.merges.append(Merge(number, column, number + rows - 1, column + columns - 1))
             if cell.tag == "table-cell" and (value := _ods_value(cell)) != "":
                 if column + repeats > _LAST_COLUMN:
-                    limits.check_columns(path.name, column + repeats)
-                values += [""] * (column - len(values)) + [value] * repeats
+                    limits.check_columns(grid.path.name, column + repeats)
+                values |= dict.fromkeys(range(column, column + repeats), value)
             column += repeats
         repeats = _count(row, "rows-repeated")
         if values:
-            # A few bytes can ask for any number of copies.
-            size += 8 * len(values) * repeats
-            limits.check_features(path.name, len(sheet.rows) + repeats - ROWS_SEARCHED_FOR_HEADER)
-            limits.check_bytes(path.name, size, limits.MOST_TEXT_BYTES, "unpacks to")
-            sheet.rows.extend((number + copy, values) for copy in range(repeats))
+            count = len(sheet.rows) + repeats - ROWS_SEARCHED_FOR_HEADER
+            limits.check_features(grid.path.name, count)
+            sheet.rows.extend(grid.rows(number, values, repeats))
         number += repeats
     return sheet
 
@@ -139,6 +166,7 @@ def _ods_value(cell: Element) -> Any:
 
 def _check_xlsx(path: Path, archive: zipfile.ZipFile) -> None:
     check_size(path.name, archive, limits.MOST_TEXT_BYTES)
+    limits.check_tags(path.name, map(archive.open, archive.infolist()))
     for member in archive.infolist():
         with archive.open(member) as part:
             is_xml = member.filename.endswith((".xml", ".rels"))
@@ -161,24 +189,32 @@ def _filled_rows(sheet: IO[bytes]) -> int:
 
 def _xlsx(path: Path, log: ImportLog, name: str | None) -> dict[str, Sheet]:
     import openpyxl
+    from openpyxl.cell.read_only import ReadOnlyCell
 
     def opened(file: IO[bytes], *, results: bool) -> Any:
         book = openpyxl.load_workbook(file, read_only=True, data_only=results, keep_links=False)
         for sheet in book.worksheets:
             sheet.reset_dimensions()  # Some programs write a wrong size, where reading would stop.
+            # openpyxl would pad a row out to its last cell, even one that is only styled.
+            sheet._get_row = lambda row, *_, of=sheet: [ReadOnlyCell(of, **cell) for cell in row]  # noqa: SLF001
         return closing(book)
 
+    grid = _Grid(path)
     with path.open("rb") as file, opened(file, results=True) as book:
         if name is None:
-            return {sheet.title: Sheet(_head(sheet), []) for sheet in book.worksheets}
+            return {sheet.title: Sheet(_head(grid, sheet), []) for sheet in book.worksheets}
         with path.open("rb") as again, opened(again, results=False) as formulas:
-            rows = list(_cells(path, book[name], formulas[name], log))
+            rows = _cells(grid, book[name], formulas[name], log)
         return {name: Sheet(rows, _xlsx_merges(book[name]))}
 
 
-def _head(sheet: Any) -> list[Row]:
-    rows = sheet.iter_rows(max_row=ROWS_SEARCHED_FOR_HEADER)
-    return _filled([[_cell_value(cell) for cell in row] for row in rows])
+def _head(grid: _Grid, sheet: Any) -> list[Row]:
+    rows = enumerate(sheet.iter_rows(max_row=ROWS_SEARCHED_FOR_HEADER), start=1)
+    return [row for number, cells in rows for row in grid.rows(number, _by_column(cells))]
+
+
+def _by_column(cells: Any) -> dict[int, Any]:
+    return {cell.column - 1: _cell_value(cell) for cell in cells}
 
 
 def _xlsx_merges(sheet: Any) -> list[Merge]:
@@ -195,24 +231,25 @@ def _xlsx_merges(sheet: Any) -> list[Merge]:
     return sorted(Merge(top, left - 1, bottom, right - 1) for left, top, right, bottom in corners)
 
 
-def _cells(path: Path, sheet: Any, formulas: Any, log: ImportLog) -> Iterator[Row]:
-    unsaved = []
+def _cells(grid: _Grid, sheet: Any, formulas: Any, log: ImportLog) -> list[Row]:
+    path, rows, unsaved = grid.path, [], []
     for number, (row, written) in enumerate(zip(sheet, formulas, strict=True), start=1):
         limits.check_features(path.name, number - ROWS_SEARCHED_FOR_HEADER)
+        if not row:
+            continue
         unsaved += [
             raw.coordinate
             for cell, raw in zip(row, written, strict=True)
             if raw.data_type == "f" and cell.value is None and cell.data_type != "str"
         ]
-        values = [_cell_value(cell) for cell in row]
-        if any(value != "" for value in values):
-            yield number, values
+        rows += grid.rows(number, _by_column(row))
     if unsaved:
         log.note(
             "doubt",
             f"{path.name} has {counted(len(unsaved), 'formula')} with no saved result (the first "
             f"is {unsaved[0]}), read as blank. Open it in a spreadsheet and save it again.",
         )
+    return rows
 
 
 def _cell_value(cell: Any) -> Any:

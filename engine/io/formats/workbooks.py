@@ -49,11 +49,11 @@ def _is_notes(name: str, head: list[Row]) -> bool:
 
 def read_sheet(source: Source, name: str, log: ImportLog) -> Table:
     sheet = read_sheets(source.path, log, name)[name]
+    # Rows end at their last value, and the header, which is among the first, must span them all.
+    width = max((len(cells) for _, cells in sheet.rows), default=0)
+    for at, (number, cells) in enumerate(sheet.rows[:ROWS_SEARCHED_FOR_HEADER]):
+        sheet.rows[at] = number, [*cells, *[""] * (width - len(cells))]
     rows = _unmerged(source, sheet, log) if sheet.merges and sheet.rows else sheet.rows
-    width = max((len(cells) for _, cells in rows), default=0)
-    if source.path.suffix.lower() == ".ods":  # It leaves out the empty cells that end a row.
-        limits.check_bytes(source.name, 8 * width * len(rows), limits.MOST_TEXT_BYTES, "unpacks to")
-        rows = [(number, [*cells, *[""] * (width - len(cells))]) for number, cells in rows]
     return Table(source, grid_frame(source, iter(rows), log))
 
 
@@ -65,10 +65,12 @@ def _unmerged(source: Source, sheet: Sheet, log: ImportLog) -> list[Row]:
     header_row = _join_header(cells, merges, header_row)
     header, numbers = cells[header_row], sorted(cells)
     copied: dict[int, list[Merge]] = {}
+    spread = 0
     for merge in merges:
         if merge.top <= header_row or merge.left >= len(header) or merge.top not in cells:
             continue
         rows = numbers[bisect_left(numbers, merge.top) : bisect_right(numbers, merge.bottom)]
+        limits.check_cells(source.path, spread := spread + len(rows) * (merge.left + 1))
         value = cells[merge.top][merge.left]
         spanned = [name for name in header[merge.left : merge.right + 1] if name != ""]
         is_alone = sum(cell != "" for cell in cells[merge.top]) == 1
@@ -105,14 +107,14 @@ def _join_header(cells: dict[int, list[Any]], merges: list[Merge], row: int) -> 
     top, bottom = min(each.top for each in tall), max(each.bottom for each in tall)
     tiers = [number for number in sorted(cells) if top <= number <= bottom]
     width = max(len(cells[number]) for number in tiers)
-    names = []
+    names, merges = [], [each for each in merges if top <= each.top < bottom]
     for column in range(width):
         words = [str(_at(cells, number, column)) for number in tiers]
         words = [word for word in words if word]
         groups = [
             str(_at(cells, each.top, each.left))
             for each in merges
-            if words and top <= each.top < bottom and each.left < column <= each.right
+            if words and each.left < column <= each.right
         ]
         words = groups + words
         # "Location" over "lat" is "lat", but "Passability" over "after" needs both words.

@@ -1,5 +1,7 @@
 """Tables with too many rows or columns are refused before they are parsed."""
 
+import zipfile
+
 import geopandas as gpd
 import networkx as nx
 import pandas as pd
@@ -76,3 +78,39 @@ def test_one_column_too_many(tmp_path, monkeypatch, ending):
 def test_empty_columns_with_no_name_do_not_count(write):
     rows = [row + "," * 16_000 for row in ("id,,,cost", "a,,7,1")]
     assert list(read(write("x.csv", "\n".join(rows)))) == ["id", "column 3", "cost"]
+
+
+@pytest.mark.parametrize("filler", ["<a/>", "<Folder></Folder>", '<a b="" c="">x</a>'])
+@pytest.mark.parametrize(
+    ("name", "member"),
+    [
+        *(("x.zip", f"x.{ending}") for ending in ("kml", "gml", "graphml", "osm")),
+        *{"x.kmz": "doc.kml", "x.ods": "content.xml", "x.xlsx": "xl/styles.xml"}.items(),
+    ],
+)
+def test_xml_of_filler_is_refused_unparsed(tmp_path, monkeypatch, name, member, filler):
+    with zipfile.ZipFile(tmp_path / name, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(member, f"<osm>{filler * 400_000}</osm>")
+    forbid_parsing(monkeypatch)
+    monkeypatch.setattr("xml.parsers.expat.ParserCreate", lambda: pytest.fail("It was parsed."))
+    with pytest.raises(InputError, match="repeats the same XML elements"):
+        read_table(Source(tmp_path / name), ImportLog(), wanted="Line")
+
+
+def test_dull_but_real_xml_needs_no_free_tags(write, monkeypatch):
+    blanks = "".join(f"<tr><td>field{n}</td><td></td></tr>" for n in range(60))
+    mark = "<Placemark><name>{}</name><description><![CDATA[{}]]></description></Placemark>"
+    marks = "".join(mark.format(n, blanks) for n in range(100))
+    monkeypatch.setattr(limits, "FREE_TAGS", 0)
+    assert read(write("x.kml", f"<kml>{marks}</kml>")).shape == (100, 61)
+
+
+def test_blanks_that_a_file_leaves_out_are_limited(write):
+    names = [f"c{n}" for n in range(1800)]
+    with pytest.raises(InputError, match="spreads over more than"):
+        read(write("x.csv", ",".join(names) + "\n1" * 3000))
+    wide = "<member><a>" + "".join(f"<{name}/>" for name in names) + "</a></member>"
+    with pytest.raises(InputError, match="spreads over more than"):
+        read(write("x.gml", f"<b>{wide}{'<member><a/></member>' * 5000}</b>"))
+    with pytest.raises(InputError, match="has 100,000 columns"):
+        read(write("x.gml", f"<b><member><a>{'<c/>' * 100_000}</a></member></b>"))

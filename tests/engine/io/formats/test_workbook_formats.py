@@ -2,6 +2,7 @@
 
 import random
 import struct
+import sys
 import zipfile
 
 import pytest
@@ -140,7 +141,7 @@ def test_content_outranks_the_ending(tmp_path, write):
         assert list(read(path)[0]["id"]) == ["a"]
 
 
-@pytest.mark.parametrize(("rows", "columns"), [(10**9, 1), (1, 10**9), (10**6, 1000)])
+@pytest.mark.parametrize(("rows", "columns"), [(10**9, 1), (1, 10**9), (10**6, 1000), (9000, 999)])
 def test_repeats_are_limited(tmp_path, rows, columns):
     row = (
         f'<table:table-row table:number-rows-repeated="{rows}"><table:table-cell '
@@ -149,6 +150,49 @@ def test_repeats_are_limited(tmp_path, rows, columns):
     )
     with pytest.raises(InputError, match="limit"):
         read(packed_ods(tmp_path / "x.ods", row))
+
+
+def test_repeats_count_across_sheets_and_by_their_length(tmp_path):
+    def rows(count, text):
+        cell = f'<table:table-cell table:number-columns-repeated="100"><text:p>{text}</text:p>'
+        row = f'<table:table-row table:number-rows-repeated="{count}">'
+        return f"{row}{cell}</table:table-cell></table:table-row>"
+
+    assert read(packed_ods(tmp_path / "x.ods", rows(50, "a")))[0].shape == (49, 100)
+    for body in ("</table:table><table:table>".join([rows(9000, "a")] * 3), rows(999, "a" * 9999)):
+        with pytest.raises(InputError, match="spreads over more than"):
+            read(packed_ods(tmp_path / "x.ods", body))
+
+
+def far_cells(path, write):
+    with xlsxwriter.Workbook(path) as book:
+        sheet = book.add_worksheet()
+        for at, row in enumerate([["id", "cost"], *([f"b{n}", n] for n in range(300))]):
+            sheet.write_row(at, 0, row)
+        write(sheet, book.add_format({"bold": True}))
+    return path
+
+
+def test_far_cells_cost_nothing_or_are_refused(tmp_path):
+    def stray(sheet, bold):
+        sheet.write_column(0, 16_383, [None] * 300, bold)
+        sheet.write(70_000, 999, "note")
+
+    frame, _ = read(far_cells(tmp_path / "x.xlsx", stray))
+    assert (list(frame), len(frame)) == (["id", "cost", "column 1000"], 301)
+    assert (frame.loc[301, "cost"], frame.loc[70_001, "column 1000"]) == (299, "note")
+    with pytest.raises(InputError, match="lies far from the table"):
+        read(far_cells(tmp_path / "x.xlsx", lambda s, _: s.write_column(0, 16_383, [1] * 300)))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux enforces the cap on memory.")
+def test_a_far_cell_in_xls_does_not_fill_the_memory(tmp_path):
+    rows = [["id", "cost"], ["a", 1], *[[]] * 65_000]
+    xls(tmp_path / "x.xls", [*rows, ["", "", "note"]])
+    assert list(read(tmp_path / "x.xls")[0].index) == [2, 65_003]
+    xls(tmp_path / "x.xls", [*rows, [""] * 1000 + ["note"]])
+    with pytest.raises(InputError, match="cells far from its table"):
+        read(tmp_path / "x.xls")
 
 
 @pytest.mark.parametrize("save", [xlsx, ods, xls])
