@@ -1,7 +1,9 @@
 """Unpacking zip files: within limits, within one folder, and only formats that we read."""
 
+import hashlib
 import re
 import shutil
+import unicodedata
 import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
@@ -31,13 +33,30 @@ DATA_ENDINGS = (
 )
 _GEODATABASE_PARTS = (".gdbtable", ".gdbtablx", ".gdbindexes", ".atx", ".spx", ".freelist")
 _UNPACKED_ENDINGS = (*DATA_ENDINGS, *SHAPEFILE_PARTS, *_GEODATABASE_PARTS, ".toml", ".tif", ".tiff")
+_MOST_NAME_BYTES = 255
 _WINDOWS_DEVICE = re.compile(r"(?i)(con|conin\$|conout\$|prn|aux|nul|(com|lpt)[0-9¹²³]) *(\.|$)")
 
 
 def safe_name(name: str) -> str:
-    """One path component that means nothing special to a file system or to GDAL."""
-    name = re.sub(r'[\x00-\x1f/\\:!;{}<>"|?*]', "_", name).strip(". ")[-120:] or "file"
+    """One path component that means nothing special to a file system or to GDAL.
+
+    Projects hold their files under these names, so a name that passes once must always pass.
+    """
+    # Study files are read as NFC, and macOS spells accents otherwise.
+    whole = re.sub(r'[\x00-\x1f/\\:!;{}<>"|?*]', "_", unicodedata.normalize("NFC", name))
+    name = whole.strip(". ")[-120:].lstrip(". ") or "file"
+    longest = f"{name}-wal" if name.lower().endswith(".gpkg") else name
+    if len(longest.encode(errors="replace")) > _MOST_NAME_BYTES:
+        name = _shortened(whole.strip(". "))
     return f"_{name}" if _WINDOWS_DEVICE.match(name) else name
+
+
+def _shortened(name: str) -> str:
+    """A digest of the stem tells long names apart, and keeps a shapefile's parts together."""
+    stem, *ending = re.split(r"((?:\.\w{1,10}){1,2})$", name, flags=re.ASCII)
+    spelt = stem.encode(errors="replace")
+    start = spelt[:210].decode(errors="ignore")[:85]
+    return f"{start}…{hashlib.sha256(spelt).hexdigest()[:6]}{''.join(ending)}"
 
 
 def check_size(name: str, archive: zipfile.ZipFile, limit: int) -> None:
