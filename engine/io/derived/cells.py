@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -94,7 +95,8 @@ def column_named(names: Iterable[str], wanted: str) -> str | None:
     """Case and punctuation matter only where they tell two columns apart."""
     names = list(names)
     for simplify in (str, str.casefold, _bare):
-        matches = [name for name in names if simplify(name) == simplify(wanted)]
+        simple = simplify(wanted)
+        matches = [name for name in names if simplify(name) == simple]
         if len(matches) == 1:
             return matches[0]
     return None
@@ -106,5 +108,6 @@ def likely_column(names: Iterable[str], wanted: str) -> str | None:
     return by_bare[close[0]] if close else None
 
 
+@lru_cache(2**13)
 def _bare(name: str) -> str:
     return "".join(filter(str.isalnum, name.casefold())) or name

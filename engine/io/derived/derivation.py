@@ -21,6 +21,7 @@ from .targets import Target
 _GEOMETRY = {"rivers": "Line", "roads": "Line", "edges": "Line", "parcels": "Polygon"}
 _GEOMETRY |= {"patches": "", "actions": ""}
 _JOINED = "joined"
+MOST_FORMULAS = 5_000
 
 Opened = dict[tuple[Any, ...], tuple[Table, ImportLog]]
 
@@ -44,7 +45,10 @@ class Derivation:
     _formulas: list[tuple[Formula, Target]] = field(default_factory=list)
 
     def settle(self) -> "Derivation":
-        """Raises InputError if one of the study's own tables cannot be read."""
+        """Raises InputError if one of the study's own tables cannot be read, or if it has more
+        formulas than the limit."""
+        if (count := len(self.study.formulas)) > MOST_FORMULAS:
+            raise InputError(f"There are {count:,} formulas; the limit is {MOST_FORMULAS:,}.")
         self.targets = [Target(self.study, use, table) for use, table in self._tables()]
         self._settle_joins()
         for name, expression in self.study.formulas.items():

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...core.errors import InputError, counted, quoted
 from ...core.remedies import Remedy
+from ...runtime.stopping import checkpoint
 from ..log import ImportLog, rows_named
 from ..study.study import Study
 from ..tables.numbers import currency_signs
@@ -96,14 +97,15 @@ def homes_of(formula: Formula, targets: list[Target]) -> list[Target]:
 
 def compute(formula: Formula, target: Target) -> Result:
     """Add the formula's column to the table, in its role if it has one."""
+    checkpoint()
     column = cache(lambda name: target.cells(target.spelt(name) or name))
-    evaluation = Evaluation(len(target.table.frame), column)
+    evaluation = Evaluation(len(target.index), column)
     try:
         values = evaluation.result(formula.tree)
     except FormulaError as fault:
         raise formula.refusal(fault.cause, fault.at) from None
     dtype = "str" if values.dtype == object else "Int64" if formula.tree.op in TRUTHS else float
-    result = pd.Series(values, target.table.frame.index).astype(dtype)
+    result = pd.Series(values, target.index).astype(dtype)
     name, is_role = formula.name, formula.name in target.roles
     target.inputs |= {column(node.value).name for node in formula.tree.columns()}
     unit = length_unit(formula.tree, target)
@@ -122,7 +124,7 @@ def compute(formula: Formula, target: Target) -> Result:
 
 def _set_aside(target: Target, names: set[str]) -> None:
     """A column that a formula replaces is kept under another name."""
-    for name in [name for name in target.table.frame if name.casefold() in names]:
+    for name in [name for name in target.columns if name.casefold() in names]:
         frame = target.table.frame
         kept = free_name(f"original_{name}", frame.columns)
         target.table = replace(target.table, frame=frame.rename(columns={name: kept}))
@@ -191,6 +193,7 @@ def _report(
     rows: "pd.Index[int]",
     log: ImportLog,
 ) -> None:
+    checkpoint()
     table, index, counts = target.table, result.index, result.index.isin(rows)
     log.assume(f"In {table.name}, {formula.name} = {formula.expression}.")
     for cells, live in evaluation.as_numbers.items():

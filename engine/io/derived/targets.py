@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ class Target:
 
     study: Study
     use: str
-    table: Table
+    _table: Table
     renamed: dict[str, str] = field(default_factory=dict)
     """For a joined column whose name was taken: the name in its own file."""
     computed: dict[str, str] = field(default_factory=dict)
@@ -49,6 +50,28 @@ class Target:
     remarks: list[Remark] = field(default_factory=list)
     passed_over: list[Remark] = field(default_factory=list)
     """On the formulas that other layers of its use have the columns for, and it has not."""
+    _waiting: dict[str, Any] = field(default_factory=dict)
+    """Columns that are not in the frame yet, since each addition to it copies the others."""
+    _cells: dict[str, Cells] = field(default_factory=dict)
+
+    @property
+    def table(self) -> Table:
+        if self._waiting:
+            parts = [self._table.frame, pd.DataFrame(self._waiting, self.index)]
+            self._table, self._waiting = replace(self._table, frame=pd.concat(parts, axis=1)), {}
+        return self._table
+
+    @table.setter
+    def table(self, table: Table) -> None:
+        self._table, self._waiting, self._cells = table, {}, {}
+
+    @property
+    def index(self) -> "pd.Index[int]":
+        return self._table.frame.index
+
+    @property
+    def columns(self) -> list[str]:
+        return [*self._table.frame.columns.tolist(), *self._waiting]
 
     @property
     def roles(self) -> list[str]:
@@ -59,12 +82,12 @@ class Target:
 
     @property
     def has_lines(self) -> bool:
-        return self.use in _LINES and self.table.geometry is not None
+        return self.use in _LINES and self._table.geometry is not None
 
     @property
     def names(self) -> list[str]:
         """All that a formula may name."""
-        return [*self.table.frame, *(LENGTHS if self.has_lines else ())]
+        return [*self.columns, *(LENGTHS if self.has_lines else ())]
 
     @cached_property
     def km(self) -> Floats:
@@ -73,28 +96,39 @@ class Target:
 
     def is_called(self, name: str) -> bool:
         """By its use, its file, or as "lines": the rivers, or the roads if there are none."""
-        source, lines = self.table.source, "rivers" if self.study.rivers else "roads"
+        source, lines = self._table.source, "rivers" if self.study.rivers else "roads"
         names = (self.use, source.name, source.path.name, "lines" if self.use == lines else "")
         return name.casefold() in map(str.casefold, names)
 
     def spelt(self, name: str) -> str | None:
-        return self.computed.get(name) or column_named(dict.fromkeys(self.names), name)
+        exact = self.computed.get(name) or (name if name in self._table.frame else None)
+        return exact or column_named(dict.fromkeys(self.names), name)
 
     def cells(self, name: str) -> Cells:
-        table = self.table
-        if name not in table.frame:
-            unit = unit_named(LENGTHS[name])
-            assert unit
-            lengths = pd.DataFrame({name: self.km / (unit.size / 1000)}, table.frame.index)
-            table = Table(table.source, lengths)
-        return Cells(table, name, self.study.settings)
+        """Each column is read once, however many formulas name it."""
+        if name not in self._cells:
+            self._cells[name] = Cells(self._table_with(name), name, self.study.settings)
+        return self._cells[name]
+
+    def _table_with(self, name: str) -> Table:
+        """Text comes with the whole table, whose other columns may settle its decimal mark."""
+        if name in self._waiting and self._waiting[name].dtype.kind in "if":
+            return replace(self._table, frame=self._waiting[name].to_frame(name))
+        if name in self._waiting or name in self._table.frame:
+            return self.table
+        unit = unit_named(LENGTHS[name])
+        assert unit
+        lengths = pd.DataFrame({name: self.km / (unit.size / 1000)}, self.index)
+        return Table(self._table.source, lengths)
 
     def add(self, columns: dict[str, Any], roles: ColumnMap) -> None:
         self.added.update(columns)
-        frame, source = self.table.frame, self.table.source
-        frame = pd.concat([frame, pd.DataFrame(columns, frame.index)], axis=1)
+        self._waiting |= columns
+        for name in columns:  # It may be called as one of the LENGTHS is.
+            self._cells.pop(name, None)
+        source = self._table.source
         source = replace(source, columns={**source.columns, **roles})
-        self.table = replace(self.table, frame=frame, source=source)
+        self._table = replace(self._table, source=source)
 
     def share_of(self, rows: "pd.Index[int]", among: "pd.Index[int]") -> tuple[float, str]:
         """How much of the table some rows are, and for lines, how long they are in words."""
@@ -111,7 +145,7 @@ def free_name(name: str, taken: Collection[str]) -> str:
     """The name, or with a number after it if it is taken in any letter case."""
     used = set(map(str.casefold, taken))
     numbered = (f"{name}_{number}" for number in range(2, len(used) + 3))
-    return next(each for each in (name, *numbered) if each.casefold() not in used)
+    return next(each for each in chain([name], numbered) if each.casefold() not in used)
 
 
 def word_for(use: str) -> str:

@@ -4,11 +4,13 @@ import pytest
 from shapely import LineString
 
 from river_explorer.engine import InputError, read_landscape, read_river, read_roads
+from river_explorer.engine.io.derived import cells, formulas
 from river_explorer.engine.io.derived.derivation import Derivation
 from river_explorer.engine.io.study.arguments import study_from
 from river_explorer.engine.io.study.remedying import remedied
 from river_explorer.engine.io.study.study_file import read_study, study_text
 from river_explorer.engine.loader import Loader
+from river_explorer.engine.runtime.stopping import Stop, StoppedError
 
 TABLE = """id,downstream_id,habitat,passability,height,class
 17,,10,0.5,2,local
@@ -268,3 +270,30 @@ def test_a_join_may_need_another_joins_key_in_either_order(data, tmp_path, order
         ("barriers", "crossing_id", 1582),
         ("barriers", "unique_id", 1582),
     ]
+
+
+def test_more_formulas_do_not_copy_the_table_or_read_a_column_again(barriers, monkeypatch):
+    concat, read_numbers, copies, readings = pd.concat, cells.read_numbers, [], []
+    monkeypatch.setattr(pd, "concat", lambda *a, **k: copies.append(1) or concat(*a, **k))
+    monkeypatch.setattr(
+        cells, "read_numbers", lambda *a, **k: readings.append(a[1]) or read_numbers(*a, **k)
+    )
+    counts = []
+    for count in (2, 60):
+        chain = {"f0": "habitat"} | {f"f{n + 1}": f"F{n} + habitat" for n in range(count)}
+        river = read_river(barriers=barriers, formulas=chain)
+        assert by_id(river, f"f{count}")["18"] == 20 * (count + 1)
+        counts.append((len(copies), readings.count("habitat")))
+        del copies[:], readings[:]
+    assert counts[0] == counts[1]
+
+
+def test_formulas_can_be_cancelled_and_are_limited(barriers, monkeypatch):
+    many = {f"f{n}": "habitat" for n in range(5001)}
+    with pytest.raises(InputError, match="5,001 formulas; the limit is 5,000"):
+        read_river(barriers=barriers, formulas=many)
+    stop, done = Stop(), []
+    monkeypatch.setattr(formulas, "length_unit", lambda *_: done.append(stop.set()) or "")
+    with pytest.raises(StoppedError):
+        stop.run(lambda: read_river(barriers=barriers, formulas={"a": "habitat", "b": "a"}))
+    assert len(done) == 1
