@@ -1,5 +1,8 @@
 """Pieces of page that several panels use. Dash renders every string as text, never as HTML."""
 
+import errno
+import os
+import re
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import wraps
@@ -76,7 +79,19 @@ def facts(rows: Iterable[tuple[str, Children]]) -> html.Dl:
 
 
 def page_words(fault: InputError) -> str:
-    return "\n".join(map(for_page, fault.statements))
+    """A missing file is named without its folder, which is no business of a visitor's."""
+    words = "\n".join(map(for_page, fault.statements))
+    return re.sub(r"(?<=There is no file ).*[/\\]", "", words)
+
+
+def disk_fault(fault: OSError, what: str = "A file could not be read or written") -> InputError:
+    """Why the server's disk refused, without the paths that the system's own words hold."""
+    lacks_temporary_folder = fault.errno == errno.ENOENT and fault.filename is None
+    code = errno.ENOSPC if lacks_temporary_folder else fault.errno or errno.EIO
+    remedy = " Free some space there, then try again." * (code in (errno.ENOSPC, errno.EDQUOT))
+    return InputError(
+        f"{what} on the computer that runs River Explorer: {os.strerror(code)}.{remedy}"
+    )
 
 
 def problem(fault: InputError | str) -> html.Div:
@@ -99,6 +114,8 @@ def explained(render: Callable[..., Children]) -> Callable[..., Children]:
 
 def show_fault(fault: Exception) -> None:
     """For bad input that a callback has no place of its own to explain. A bug is still raised."""
+    if isinstance(fault, OSError) and fault.errno:
+        fault = disk_fault(fault)
     if not isinstance(fault, InputError):
         raise fault
     tell_page("notice", text=page_words(fault))

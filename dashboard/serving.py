@@ -64,6 +64,8 @@ def make_server(
         threads=_MOST_CONNECTIONS,
         connection_limit=_MOST_CONNECTIONS,
         max_request_body_size=MOST_UPLOAD_BYTES + 1,
+        # Replies are in memory already. Passed through a full disk, they would be cut short.
+        outbuf_overflow=sys.maxsize,
     )
     shown = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
     return server, f"http://{shown}:{listener.getsockname()[1]}/"

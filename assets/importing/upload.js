@@ -4,7 +4,7 @@ import { resume } from "../projects/keeping.js";
 import { commands } from "../state/commands.js";
 import { send } from "../panels/forms.js";
 import { byId, create, offerToDash, post, setText } from "../state/page.js";
-import { put } from "./sending.js";
+import { inSets, put } from "./sending.js";
 import { remediesOf } from "../panels/remedies.js";
 import { update } from "../state/state.js";
 
@@ -18,6 +18,11 @@ byId("drop").append(picker);
 let upload = null;
 /** @type {object[]} */
 let remedies = [];
+/** Why each file was not taken. It is shown until that file arrives. @type {Map<string, string>} */
+const refused = new Map();
+/** @type {Set<string>} */
+const arrived = new Set();
+let sending = Promise.resolve();
 
 /** @param {boolean} isOpen */
 function show(isOpen) {
@@ -28,16 +33,27 @@ function show(isOpen) {
   if (isClosing) /** @type {HTMLElement} */ (document.querySelector("[data-do=openImport]")).focus();
 }
 
-/** @param {File[]} files */
-async function add(files) {
+/** Files that are dropped while others are on their way wait for their turn. @param {File[]} files */
+function add(files) {
   show(true);
-  upload = upload?.token ? upload : await post("upload/new", {});
-  const faults = [upload.error];
-  for (const file of upload.error ? [] : files) {
-    setText("upload-status", `Sending ${file.name}…`);
-    faults.push(await put(upload, file));
+  sending = sending.then(() => sendAll(files));
+}
+
+/** @param {File[]} files */
+async function sendAll(files) {
+  form.inert = true; // A study that was opened now would lack the files that are still to come.
+  const target = (upload = upload?.token ? upload : await post("upload/new", {}));
+  for (const [name, set] of inSets(files)) {
+    setText("upload-status", `Sending ${name}…`);
+    const error = target.error ?? (await put(target, set));
+    if (error) refused.set(name, arrived.has(name) ? `${error} The earlier ${name} is still in use.` : error);
+    else {
+      refused.delete(name);
+      arrived.add(name);
+    }
   }
-  setText("upload-status", faults.filter(Boolean).join(" "));
+  setText("upload-status", [...new Set(refused.values())].join(" "));
+  form.inert = false;
   useRemedies(remedies);
   send(form);
 }
@@ -59,6 +75,8 @@ const open = () => send(form, form.querySelector("[value=open]"));
 
 function restart() {
   upload = null;
+  refused.clear();
+  arrived.clear();
   useRemedies([]);
   for (const name of ["outlet", "name", "species", "skip_barriers", "skip_lines"]) setField(name, "");
   field("mouths").value = "";
@@ -95,8 +113,8 @@ Object.assign(commands, {
   outlet: (/** @type {Record<string, string>} */ { outlet }) => useOutlet(outlet),
 });
 
-picker.addEventListener("change", async () => {
-  await add([...(picker.files ?? [])]);
+picker.addEventListener("change", () => {
+  add([...(picker.files ?? [])]);
   picker.value = "";
 });
 document.addEventListener("dragover", (event) => event.preventDefault());

@@ -60,10 +60,10 @@ def extract_card(path: Path, values: Values) -> html.Section:
 
 
 def table_card(table: Table, use: str, draft: Draft) -> html.Section:
-    values, uses = draft.values, draft.uses
+    values, uses, path = draft.values, draft.uses, table.source.path
     table = as_recognised(table, use) if use else table
     heading = [
-        html.H2(table.name),
+        html.H2(table.name.replace(path.name, draft.upload.name_of(path), 1)),
         choice_field("Use as", field(table, "use"), import_form.USES, use),
     ]
     body: list[Children] = [html.Div(heading, className="row spread")]

@@ -1,8 +1,8 @@
 """Handing files to the browser."""
 
 import base64
-import re
 import tempfile
+import unicodedata
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -13,16 +13,18 @@ from dash import html, no_update
 from ...engine import InputError
 from ...engine.export.table_files import write_table
 from ...engine.io.formats.archives import safe_name
-from ..components import problem, tell_page
+from ..components import disk_fault, problem, tell_page
 from .workspace import ResolvedView
 
 Write = Callable[[Path], object]
 
 
 def file_name(resolved: ResolvedView, what: str, ending: str) -> str:
+    """The words of the study's name, in any script, and nothing that a file system would refuse."""
     above = f"above {resolved.scenario.above[:40]}" if resolved.scenario.above else ""
     words = f"{resolved.study.problem.labels.name[:60]} {above} {what}"
-    return f"{safe_name(re.sub(r'[^0-9a-zA-ZÀ-ɏ]+', '-', words).strip('-').lower())}.{ending}"
+    letters = "".join(each if unicodedata.category(each)[0] in "LMN" else " " for each in words)
+    return safe_name(f"{'-'.join(letters.lower().split()) or 'file'}.{ending}")
 
 
 def as_download(name: str, write: Write) -> Any:
@@ -54,10 +56,7 @@ def _in_base64(name: str, write: Write) -> str:
 
 
 def _not_made(name: str, fault: OSError) -> str:
-    cause = (
-        "No room for temporary files" if isinstance(fault, FileNotFoundError) else fault.strerror
-    )
-    return f"{name} cannot be written on the computer that runs River Explorer: {cause}."
+    return str(disk_fault(fault, f"{name} cannot be written"))
 
 
 def table_link(table: pd.DataFrame, name: str) -> html.A | html.Div:

@@ -23,12 +23,13 @@ from ...engine.runtime.compiling import compiling_note
 from ...engine.runtime.priority import urgently
 from ...engine.runtime.stopping import StoppedError
 from ...engine.whatif.scenario import as_dict
-from ..components import page_words
+from ..components import disk_fault, page_words
 from . import answers, tickets
 from .carrying import carried
 from .open_study import starting_budget
 from .request_bodies import AnyStudy, OfStudy, OfView, TypedAmount, TypedEdit, body
 from .second_goal import trade_off_point
+from .uploads import check_room
 from .workspace import as_shown, resolve_view, workspace
 
 TEMPLATE = (
@@ -44,6 +45,12 @@ routes = Blueprint("river", __name__, url_prefix="/_river")
 @dataclass
 class _Ticket:
     ticket: Text
+
+
+@dataclass
+class _File:
+    name: Text
+    size: Amount
 
 
 @dataclass
@@ -64,6 +71,11 @@ def say_abandoned(_stop: StoppedError) -> dict[str, bool]:
 @routes.errorhandler(InputError)
 def explain(fault: InputError) -> dict[str, str]:
     return {"error": page_words(fault)}
+
+
+@routes.errorhandler(OSError)
+def explain_the_disk(fault: OSError) -> dict[str, str]:
+    return explain(disk_fault(fault))
 
 
 @routes.post("/study")
@@ -112,8 +124,17 @@ def new_upload() -> dict[str, Any]:
 
 @routes.put("/upload/<token>")
 def upload(token: str) -> dict[str, Any]:
-    name = request.args.get("name", "")
-    workspace().uploads.receive(token, name, request.stream, request.content_length or 0)
+    name, size = request.args.get("name", ""), request.content_length or 0
+    part, parts = (request.args.get(key, 1, int) for key in ("part", "parts"))
+    workspace().uploads.receive(token, name, request.stream, size, part, parts)
+    return {}
+
+
+@routes.post("/upload/room")
+def room() -> dict[str, Any]:
+    """The page asks this when a file's connection was cut, to learn whether the disk is why."""
+    asked = body(_File)
+    check_room(asked["name"], int(asked["size"]))
     return {}
 
 

@@ -1,5 +1,6 @@
 """Files that a tab has sent, in a folder of their own, and the tables in them."""
 
+import errno
 import secrets
 import shutil
 import tempfile
@@ -7,9 +8,11 @@ import threading
 import time
 import weakref
 import zipfile
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import IO
+
+from werkzeug.exceptions import ClientDisconnected
 
 from ...engine import InputError
 from ...engine.io.formats import limits
@@ -22,6 +25,7 @@ from ...engine.io.projects.contents import study_in
 from ...engine.io.projects.manifest import STUDY_FILE
 from ...engine.io.study.study import Study
 from ...engine.io.study.study_file import read_study
+from ..components import disk_fault
 
 _MOST_UPLOADS = 64
 _MOST_BYTES = 12 * 1024**3
@@ -29,51 +33,98 @@ _STALE_SECONDS = 7 * 24 * 3600
 _NOT_TABLES = (*SHAPEFILE_PARTS, ".toml", ".sbn", ".sbx", ".qix", ".qmd", ".xml")
 _RASTER_PARTS = (*RASTER_ENDINGS, ".tfw", ".ovr")
 _EXTRACTS = (".pbf", ".osm")
+_BLOCK_BYTES = 2**20
 
 
 class Upload:
+    """A file is whole or absent: it arrives in a folder apart, and is then renamed into place."""
+
     def __init__(self) -> None:
-        self._folders: list[Path] = []
-        self.folder = self._new_folder()
+        self.folder, self._porch = self._new_folder(), self._new_folder()
+        self._projects: list[Path] = []
         self._project: Path | None = None
         """Where a packed project lies, if that is what came last."""
         self.size = 0
+        self._names: dict[str, str] = {}
+        """What the user calls each file, by its name on our disk."""
         self._contents: dict[Path, list[Table | InputError]] = {}
+        self._lock = threading.Lock()
 
     def _new_folder(self) -> Path:
         folder = Path(tempfile.mkdtemp(prefix=TEMPORARY_PREFIX))
         # The files stay for as long as the dialog or an open study may read them.
         weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
-        self._folders.append(folder)
         return folder
 
-    def receive(self, name: str, stream: IO[bytes], size: int) -> None:
+    def receive(
+        self, name: str, stream: IO[bytes], size: int, part: int = 1, parts: int = 1
+    ) -> None:
+        """A shapefile's `parts` are taken in with the last, so that new and old never mix."""
         limits.check_bytes("This upload", self.size + size, limits.MOST_UPLOAD_BYTES)
-        path = self.folder / safe_name(name)
-        if path.is_dir():
-            raise InputError(f"{path.name} is already here, as a folder.")
-        with path.open("wb") as file:
-            shutil.copyfileobj(stream, file)
-        # A shapefile may have been waiting for this part.
-        self._contents = {p: tables for p, tables in self._contents.items() if p.stem != path.stem}
-        self._project = None
-        try:
-            if is_packed(path) or _holds_a_study(path):
-                self._unpack(path)
-        finally:
-            files = (file for folder in self._folders for file in folder.rglob("*"))
-            self.size = sum(file.stat().st_size for file in files)
+        arrived, is_waiting = self._porch / "arrived", False
+        with self._lock:
+            try:
+                if part == 1:
+                    self._clear_porch()
+                arrived.mkdir(exist_ok=True)
+                path = arrived / self._name_on_disk(name)
+                if not _is_copied(stream, path, size) or len(list(arrived.iterdir())) != part:
+                    raise InputError(f"{name} did not arrive whole. Add it again.")
+                if not (is_waiting := part < parts):
+                    self._take_in(path)
+                self._names[path.name] = name
+            except OSError as fault:
+                raise _not_stored(name, fault) from None
+            finally:
+                if not is_waiting:
+                    self._clear_porch()
 
-    def _unpack(self, path: Path) -> None:
-        """A project is whole in itself, so it is kept apart from the other files."""
-        try:
-            if is_packed(path):
-                unpack_project(path, folder := self._new_folder())
-                self._project = folder
-            else:
-                unpack(path, self.folder)
-        finally:
-            path.unlink()
+    def _clear_porch(self) -> None:
+        for each in self._porch.glob("*"):
+            shutil.rmtree(each, ignore_errors=True)
+
+    def _name_on_disk(self, name: str) -> str:
+        own = safe_name(name)
+        if (self.folder / own).is_dir():
+            raise InputError(f"{name} is already here, as a folder.")
+        if (self.folder / own).exists() and (other := self._names.get(own, name)) != name:
+            raise InputError(f"{name} cannot be told apart from {other}. Rename one of them.")
+        return own
+
+    def _take_in(self, path: Path) -> None:
+        unpacked = self._porch / "unpacked"
+        if is_packed(path):  # A project is whole in itself, so it is kept apart.
+            unpacked.mkdir()
+            unpack_project(path, unpacked)
+            self._project = unpacked.rename(self._new_folder() / "project")
+            self._projects.append(self._project)
+        elif _holds_a_study(path):
+            unpacked.mkdir()
+            unpack(path, unpacked)
+            self._move_in(unpacked)
+        else:
+            self._move_in(path.parent)
+        files = (file for folder in (self.folder, *self._projects) for file in folder.rglob("*"))
+        self.size = sum(file.stat().st_size for file in files)
+
+    def _move_in(self, folder: Path) -> None:
+        """All that it holds takes the place of its namesakes, or nothing does."""
+        paths, replaced = sorted(folder.iterdir()), self._porch / "replaced"
+        replaced.mkdir()
+        with ExitStack() as undo:
+            for path in paths:
+                target = self.folder / path.name
+                if target.exists():
+                    undo.callback(target.rename(replaced / path.name).rename, target)
+                undo.callback(path.rename(target).rename, path)
+            undo.pop_all()
+        stems = {path.stem for path in paths}  # A shapefile may have been waiting for a part.
+        self._contents = {p: found for p, found in self._contents.items() if p.stem not in stems}
+        self._project = None
+
+    def name_of(self, path: Path) -> str:
+        """As the user wrote it, which a file system may not allow."""
+        return self._names.get(path.name) or path.name
 
     def contents(self) -> tuple[list[Table], list[InputError]]:
         """A preview of every table, and why the other files cannot be read."""
@@ -89,15 +140,23 @@ class Upload:
                 )
             if path.suffix.lower() in (*_NOT_TABLES, *_EXTRACTS, *_RASTER_PARTS):
                 continue
-            if path not in self._contents:
-                try:
-                    self._contents[path] = previews(path)
-                except InputError as fault:
-                    self._contents[path] = [fault]
-            found = self._contents[path]
+            found = self._previews(path)
             tables += [each for each in found if isinstance(each, Table)]
             faults += [each for each in found if isinstance(each, InputError)]
         return tables, faults
+
+    def _previews(self, path: Path) -> list[Table | InputError]:
+        known = self._contents
+        if path not in known:
+            try:
+                known[path] = previews(path)
+            except OSError as fault:
+                return [disk_fault(fault, f"{path.name} could not be read")]
+            except InputError as fault:
+                if isinstance(fault.__context__, OSError):  # A zip may find room next time.
+                    return [fault]
+                known[path] = [fault]
+        return known[path]
 
     def extracts(self) -> list[Path]:
         """The OpenStreetMap extracts, each of which stands for several tables."""
@@ -114,7 +173,7 @@ class Upload:
         return min(self.folder.rglob("*.toml"), default=None)
 
     def study(self, file: Path) -> Study:
-        if file.parent in self._folders[1:]:
+        if file.parent in self._projects:
             return study_in(file.parent)
         return read_study(file, self._uploaded)
 
@@ -128,9 +187,31 @@ class Upload:
         return matches[0]
 
 
+def check_room(name: str, size: int) -> None:
+    """Waitress stores a request before we see it, and on a full disk just hangs up."""
+    try:
+        if shutil.disk_usage(tempfile.gettempdir()).free < 2 * size:
+            raise OSError(errno.ENOSPC, "")
+    except OSError as fault:
+        raise _not_stored(name, fault) from None
+
+
+def _not_stored(name: str, fault: OSError) -> InputError:
+    return disk_fault(fault, f"{name} could not be stored")
+
+
+def _is_copied(stream: IO[bytes], path: Path, size: int) -> bool:
+    """Whether the stream held exactly `size` bytes, which are now in the file."""
+    with path.open("wb") as file, suppress(ClientDisconnected):
+        while file.tell() <= size and (block := stream.read(_BLOCK_BYTES)):
+            file.write(block)
+    return path.stat().st_size == size
+
+
 def _holds_a_study(path: Path) -> bool:
     if path.suffix.lower() == ".zip":
-        with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+        unreadable = (zipfile.BadZipFile, ValueError, NotImplementedError)
+        with suppress(*unreadable), zipfile.ZipFile(path) as archive:
             return any(name.endswith(".toml") for name in archive.namelist())
     return False
 
@@ -141,13 +222,17 @@ class Uploads:
     def __init__(self) -> None:
         self._by_token: dict[str, Upload] = {}
         self._lock = threading.Lock()
-        _remove_those_of_killed_servers()
+        with suppress(OSError):  # A full disk has no temporary folder.
+            _remove_those_of_killed_servers()
 
     def start(self) -> str:
         self._keep_latest(_MOST_UPLOADS - 1)
-        token = secrets.token_hex(16)
+        try:
+            token, upload = secrets.token_hex(16), Upload()
+        except OSError as fault:
+            raise _not_stored("Your files", fault) from None
         with self._lock:
-            self._by_token[token] = Upload()
+            self._by_token[token] = upload
         return token
 
     def __getitem__(self, token: str) -> Upload:
@@ -157,8 +242,8 @@ class Uploads:
             self._by_token[token] = self._by_token.pop(token)
             return self._by_token[token]
 
-    def receive(self, token: str, name: str, stream: IO[bytes], size: int) -> None:
-        self[token].receive(name, stream, size)
+    def receive(self, token: str, name: str, stream: IO[bytes], size: int, *part: int) -> None:
+        self[token].receive(name, stream, size, *part)
         self._keep_latest(_MOST_UPLOADS)
 
     def _keep_latest(self, count: int) -> None:

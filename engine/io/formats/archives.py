@@ -108,6 +108,8 @@ def _target(path: Path, member: zipfile.ZipInfo, folder: Path) -> Path | None:
     if is_clutter or inner.suffix.lower() not in _UNPACKED_ENDINGS:
         return None
     parts = [safe_name(part) for part in inner.parts]
+    if inner.suffix.lower() == ".gpkg" and len("/".join(parts).encode()) > 400:
+        del parts[:-1]  # SQLite opens no path of over 512 bytes.
     if inner.suffix.lower() in _GEODATABASE_PARTS and inner.parent.suffix.lower() != ".gdb":
         parts.insert(-1, f"{safe_name(path.stem.removesuffix('.gdb'))}.gdb")
     return folder.joinpath(*parts)
