@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
+from pathlib import Path
 from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html, no_update
@@ -130,8 +131,13 @@ def contents(study: OpenStudy) -> Children:
 def _study_file(opened: OpenStudy) -> tuple[str, str]:
     """Its text, and where it belongs."""
     study, upload, beside = opened.definition, opened.origin.upload, "beside your files"
-    if study is None or upload:
-        return study_text(study, upload.folder) if study and upload else "", beside
+    if study is None:
+        return "", beside
+    if upload and all(each.path.is_relative_to(upload.folder) for each in study.sources()):
+        return study_text(study, upload.folder), beside
+    if upload or workspace().is_shared:  # The folders are the server's.
+        bare = study.with_sources(lambda each: replace(each, path=Path(each.path.name)))
+        return study_text(bare, Path()), beside
     text, folder = study_text_beside_files(study)
     return text, f'with your files in the folder "{folder.name}"' if folder.name else beside
 

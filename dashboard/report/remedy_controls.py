@@ -12,7 +12,7 @@ from ...engine.core.remedies import Change, Remedy, Statement
 from ...engine.core.schema import Text, checked, must_be
 from ...engine.io.formats.table import Table
 from ...engine.io.study.remedying import needs_value, remedied
-from ...engine.io.study.study import Study
+from ...engine.io.study.study import Source, Study
 from ...engine.io.tables.roles import BARRIER_ROLES, ROLES_IN
 from ...engine.presentation.remedies import for_page
 from ..components import Children, command
@@ -106,10 +106,9 @@ def remedies_from(text: str) -> list[Remedy]:
 
 
 def with_remedies(study: Study, remedies: Sequence[Remedy]) -> Study:
-    """A visitor's remedy never brings in a file: it would be one of the server's."""
-    own = {source.path for source in study.sources()}
+    """A visitor's remedy never names a file or a layer: it would be one of the server's."""
     for remedy in remedies:
         study = remedied(study, remedy)
-    if any(source.path not in own for source in study.sources()):
-        raise InputError("Write the outlet as LON,LAT.")
+        if remedy.change in ("outlet", "mouth") and isinstance(study.outlet, Source):
+            raise InputError("Write the outlet as LON,LAT.")
     return study

@@ -76,6 +76,9 @@ class Access:
         is_upload = request.method == "PUT"
         if not is_upload and (request.content_length or 0) > _MOST_BYTES_BUT_FOR_UPLOADS:
             return _plain(413, "This request is too large.")
+        if request.path.startswith("/assets/") and ".py" in request.path.lower():
+            # The assets are a package, and its bytecode holds the path that it is installed at.
+            return _plain(404, "There is no such file.")
         if self.token:
             return self._challenge()
         if request.remote_addr and not is_loopback(request.remote_addr):

@@ -10,6 +10,7 @@ from ...engine import InputError
 from ...engine.runtime.memo import Memo
 from ...engine.runtime.progress import Progress
 from ...engine.runtime.stopping import Stop, StoppedError, checkpoint
+from ..components import disk_fault
 
 _MOST_JOBS = 64
 _AT_ONCE = 3
@@ -39,8 +40,12 @@ class Job:
             self.result = fault.with_traceback(None)
         except Exception as fault:
             logging.getLogger(__name__).exception("A job failed")
-            self.result = InputError(
-                f"River Explorer failed ({fault!r}). Its terminal has details."
+            # The fault's own words can hold the host's paths.
+            words = f"River Explorer failed ({type(fault).__name__}). Its terminal has details."
+            self.result = (
+                disk_fault(fault)
+                if isinstance(fault, OSError) and fault.errno
+                else InputError(words)
             )
         self.is_done = True
 
