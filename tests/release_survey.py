@@ -1,12 +1,16 @@
 """Describes the public surface of whichever River Explorer is imported, using only that surface.
 
-Run as a script under a release, it records the description in released/surface.json.
+Run as a script under a release, it records the description in the folder that it is given.
 """
 
 import csv
 import inspect
 import json
+import runpy
+import sys
 import tempfile
+import zipfile
+from functools import cache
 from pathlib import Path
 
 import click
@@ -18,6 +22,7 @@ from river_explorer import cli, engine, sample_data
 from river_explorer.dashboard import wsgi
 
 RELEASED = Path(__file__).parent / "released"
+RELEASES = {"0.1.0": RELEASED, "0.2.0": RELEASED / "0.2.0"}
 READERS = {
     "table/study.toml": engine.read_river,
     "lines/study.toml": engine.read_river,
@@ -25,6 +30,9 @@ READERS = {
     "roads/floods.toml": engine.read_roads,
     "land/study.toml": engine.read_landscape,
     "graph/study.toml": engine.read_graph,
+    "brook/study.toml": engine.read_river,
+    "flooded/study.toml": engine.read_roads,
+    "village/study.toml": engine.read_roads,
 }
 STUDIES = {
     "river": "table/study.toml",
@@ -56,10 +64,27 @@ RIVER_ONLY = {
     "redraw --budget 200 --samples 3": TABLES,
 }
 SAMPLED_ONLY = {"solve --budget 100 --replications 2 --samples 5": ()}
+# For the studies of version 2: a line's flags, and what each of its output flags is asked for.
+LATER_OUTPUTS = {
+    "solve brook --budget 150 --area-where county=Ash --totals-by owner": {"--out": PLANS},
+    "solve brook --budget 300 --rule risk<=15 --also width": {"--out": PLANS},
+    "solve brook --budget 230 --also travel": {"--out": (".csv",)},
+    "solve brook --budget 300": {"--streams": (".geojson", ".gpkg"), "--sheets": (".html",)},
+    "trade-off brook --budget 300 --also risk": {"--out": TABLES},
+    "metrics brook --budget 300": {"--out": PLANS},
+    "survey ../lines --budget 120": {"--out": (*PLANS, ".gpx")},
+    "redraw ../table --budget 200 --samples 3": {"--out-least-regret": (".csv",)},
+    "check brook": {},
+    "why village --barrier X --budget 100": {},
+    "solve village --budget 100": {"--out": (".csv",)},
+    "solve flooded --budget 130": {"--out": (".csv",)},
+    "share brook --plans 10": {"--out": (".html",)},
+    "share brook": {"--out": (".zip",)},
+}
 
 
-def read(study):
-    return READERS[study](RELEASED / study)
+def read(study, folder=RELEASED, **options):
+    return READERS[study](folder / study, **options)
 
 
 def run(*arguments):
@@ -86,9 +111,29 @@ def arguments_of(function):
     return described
 
 
+@cache
+def listed_members():
+    """By class, the members that the reference of the imported release lists."""
+    script = Path(engine.__file__).resolve().parents[1] / "docs/make_reference.py"
+    return {owner: names.split() for owner, names in runpy.run_path(script)["MEMBERS"].items()}
+
+
+def reference():
+    described = {}
+    for owner, names in listed_members().items():
+        methods = {name: getattr(owner, name, None) for name in names}
+        described[owner.__name__] = {
+            name: {"arguments": arguments_of(each)} if callable(each) else {}
+            for name, each in methods.items()
+        } | ({"as a tuple": list(owner._fields)} if issubclass(owner, tuple) else {})
+    return described
+
+
 def members_of(thing, without=()):
-    members = {}
-    for name in dir(thing):
+    """Release 0.1.0 had no reference, so all its members count. Later ones record those listed."""
+    members, listed = {}, listed_members()
+    public = {name for owner in type(thing).__mro__ for name in listed.get(owner, ())}
+    for name in sorted(public) if __name__ == "__main__" else dir(thing):
         if not name.startswith("_") and name not in without and not hasattr(tuple, name):
             value = getattr(thing, name)
             members[name] = {"arguments": arguments_of(value)} if inspect.isroutine(value) else {}
@@ -155,6 +200,29 @@ def objects(kind):
     }
 
 
+def later_objects():
+    """The tables and documents of the functions that release 0.1.0 lacked."""
+    frontier = engine.solve(read("brook/study.toml", RELEASES["0.2.0"]))
+    plan = frontier.in_area(where="county=Elm").at_budget(300)
+    assumed = engine.survey(engine.solve(read("lines/study.toml")), 120)
+    redraws = engine.redraw(engine.solve(read("table/study.toml")), 200, samples=3)
+    tables = {
+        "barrier_metrics": engine.barrier_metrics(frontier, frontier.at_budget(300)),
+        "held_back_by": engine.held_back_by(plan),
+        "totals_by": engine.totals_by(plan, "owner"),
+        "stream_reach": engine.stream_reach(plan),
+        "rule_costs": engine.rule_costs(frontier.with_rules("risk <= 15"), 300, quick=True),
+        "trade_off": engine.trade_off(frontier.with_second_goal("travel"), 300, (1.0,)),
+        "survey": assumed.barriers,
+        "redraws.runs": redraws.runs,
+        "redraws.comparison": redraws.comparison,
+    }
+    return {
+        "columns": {name: present(table) for name, table in tables.items()},
+        "keys": {"survey.summary": keys_of(assumed.summary())},
+    }
+
+
 def flags():
     context = click.Context(cli.main)
     commands = {n: cli.main.get_command(context, n) for n in cli.main.list_commands(context)}
@@ -198,7 +266,27 @@ def outputs(kind, folder):
     return described
 
 
+def later_outputs(folder):
+    described = {}
+    for line, files in LATER_OUTPUTS.items():
+        command, study, *rest = line.split()
+        found = described[line] = {}
+        asked = [(flag, ending) for flag, endings in files.items() for ending in endings]
+        for flag, ending in asked or [("", "")]:
+            out = folder / f"{len(described)}{ending}"
+            more = [flag, out] * bool(flag) + ["--json"] * (command != "share")
+            printed = run(command, RELEASES["0.2.0"] / study / "study.toml", *rest, *more)
+            found |= {"--json": keys_of(json.loads(printed))} if "--json" in more else {}
+            found |= {f"{flag} {ending}": contents_of(out)} if flag else {}
+    return described
+
+
 def contents_of(path):
+    if path.suffix in (".html", ".gpx"):
+        return {"is written": path.stat().st_size > 0}
+    if path.suffix == ".zip":
+        with zipfile.ZipFile(path) as archive:
+            return present(Path(name).name for name in archive.namelist())
     if path.suffix == ".csv":
         return present(next(csv.reader(path.read_text("utf-8-sig").splitlines())))
     if path.suffix == ".xlsx":
@@ -247,7 +335,9 @@ def losses(released, today, where=""):
 
 
 if __name__ == "__main__":
-    surface = {"names": names(), "flags": flags()}
+    surface = {"names": names(), "reference": reference(), "flags": flags()}
+    with tempfile.TemporaryDirectory() as folder:
+        surface |= {"later objects": later_objects(), "later outputs": later_outputs(Path(folder))}
     for kind in STUDIES:
         with tempfile.TemporaryDirectory() as folder:
             surface[f"{kind} objects"] = objects(kind)
@@ -258,4 +348,4 @@ if __name__ == "__main__":
         + "\n }"
         for part, entries in surface.items()
     )
-    (RELEASED / "surface.json").write_text("{\n" + ",\n".join(parts) + "\n}\n")
+    Path(sys.argv[1], "surface.json").write_text("{\n" + ",\n".join(parts) + "\n}\n")
