@@ -1,11 +1,12 @@
 """The best plan for one budget: from the hulls if they prove enough, else from the tables too."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from ..core.problem import NOTHING, WHOLE
 from ..runtime.arrays import Ints
 from ..runtime.parallel import stoppable
-from ..runtime.stopping import within
+from ..runtime.stopping import OutOfTimeError, within
 from .hulls.optimum import optimum
 from .methods import DEFAULT_EPSILON, Method
 from .model.river import River
@@ -44,7 +45,8 @@ def best_for_budget(
     if len(answers) == 1:
         if method.is_met(river, WHOLE, answers[0]):
             return answers[0]
-        answers.append(by_tables())
+        with suppress(OutOfTimeError):  # A search under rules has only so long for its start.
+            answers.append(by_tables())
     values = [objective.value(river, answer.chosen, WHOLE) for answer in answers]
     best = answers[values.index(max(values))].chosen
     return Answer(best, tightest((answer.bound for answer in answers), max(values)))

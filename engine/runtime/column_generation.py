@@ -83,7 +83,11 @@ def generate_columns(
 
 
 class _Mix:
-    """The linear program that mixes the plans found so far, for the most value within limits."""
+    """The linear program that mixes the plans found so far, for the most value within limits.
+
+    It has a few hundred columns at most, and each solve starts from the last, so unlike a
+    mixed-integer program it needs no process of its own.
+    """
 
     def __init__(self, limits: Floats, unit: float) -> None:
         import highspy

@@ -77,8 +77,8 @@ def deadline_in(seconds: float | None) -> float:
 
 @contextmanager
 def within(seconds: float | None) -> Iterator[None]:
-    """Work in this block raises OutOfTimeError after so long."""
-    token = _deadline.set(deadline_in(seconds))
+    """Work in this block raises OutOfTimeError after so long, or at an outer block's limit."""
+    token = _deadline.set(min(deadline_in(seconds), _deadline.get()))
     try:
         yield
     finally:

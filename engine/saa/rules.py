@@ -74,7 +74,9 @@ def kit_for(
         unruled=lambda budget, _: Found(problem.actions_of(unruled(budget))),
         ranking=ranking,
         plan=lambda chosen, _: plan(problem.switched_on(chosen)),
-        effort=Effort(seconds=options.time_limit or Effort().seconds),
+        effort=Effort(
+            seconds=options.time_limit or Effort().seconds, time_limit=options.time_limit
+        ),
         method=method,
         species={},
         goals={},

@@ -63,15 +63,17 @@ class Planner:
             return self.by_ranking(budget)
         if self.second is None:
             return self.for_first(budget, prove=prove)
-        bound = self._alone(self.kit.first, budget, prove).bound
-        second = self._with_second(budget, prove, self.keep if keep is None else keep)
+        effort = self.kit.effort.started()
+        bound = self._alone(self.kit.first, budget, prove, effort.started(0.4)).bound
+        second = self._with_second(budget, prove, self.keep if keep is None else keep, effort)
         return replace(self._checked(second.chosen, bound, budget), second_goal=second)
 
-    def for_first(self, budget: float, *, prove: bool) -> Plan:
+    def for_first(self, budget: float, *, prove: bool, effort: Effort | None = None) -> Plan:
         """Under the rules, with no regard to a second goal."""
-        chosen, bound = self._alone(self.kit.first, budget, prove)
+        effort = effort or self.kit.effort.started()
+        chosen, bound = self._alone(self.kit.first, budget, prove, effort)
         assert chosen is not None
-        plan, effort = self._checked(chosen, bound, budget), self.kit.effort
+        plan = self._checked(chosen, bound, budget)
         is_met = plan.gap is not None and plan.gap <= effort.gap + 1e-9
         if prove and effort.seconds == np.inf and not (is_met or self.kit.first.is_exact):
             raise InputError(
@@ -84,8 +86,10 @@ class Planner:
         """The cheapest plan found that reaches it."""
         self._refuse_unless_exact("a target")
         first, cost = self.kit.first, self.requirements.problem.actions.cost
-        floor, most = Floor(first, target), self.for_first(np.inf, prove=False)
-        most = most if floor.holds(most.chosen) else self.for_first(np.inf, prove=True)
+        floor, effort = Floor(first, target), self.kit.effort.started()
+        most = self.for_first(np.inf, prove=False, effort=effort.started(1 / 4))
+        if not floor.holds(most.chosen):
+            most = self.for_first(np.inf, prove=True, effort=effort.started(1 / 2))
         if not floor.holds(most.chosen):
             raise InputError(
                 f"A value of {target:,.10g} was not reached under the rules. The most that was "
@@ -93,7 +97,7 @@ class Planner:
             )
         asked = self.requirements.question(Total(-cost), np.inf)
         question = replace(asked, floors=(*asked.floors, floor), lead=first)
-        return self._best_for_its_cost(self._solved(question, [most.chosen], prove=True))
+        return self._best_for_its_cost(question, [most.chosen], effort)
 
     def at_price(self, price: float) -> Plan:
         """The plan found whose gain, at this price, exceeds its cost by the most."""
@@ -102,7 +106,7 @@ class Planner:
             return self.for_first(self.requirements.least_budget(), prove=True)
         charge = self.requirements.problem.actions.cost / price
         question = self.requirements.question(Surplus(self.kit.first, charge), np.inf)
-        return self._best_for_its_cost(self._solved(question, [], prove=True))
+        return self._best_for_its_cost(question, [], self.kit.effort.started())
 
     def _refuse_unless_exact(self, question: str) -> None:
         if self.second or self.kit.first.is_estimate or self.kit.method == "ranking":
@@ -111,13 +115,15 @@ class Planner:
                 "not by ranking. Ask for a budget: the curve shows what each one gives."
             )
 
-    def _best_for_its_cost(self, found: Found) -> Plan:
+    def _best_for_its_cost(self, question: Question, starts: list[Ints], effort: Effort) -> Plan:
+        found = _solved(question, starts, True, effort.started(2 / 3))
         if found.chosen is None:
             raise self.requirements.refusal(np.inf, found)
         first, budget = self.kit.first, self.kit.plan(found.chosen, None).cost
         start, bound = self.kit.unruled(budget, False)
         starts = [found.chosen, found.chosen if start is None else start]
-        chosen, bound = self._solved(self.requirements.question(first, budget), starts, True, bound)
+        question = self.requirements.question(first, budget)
+        chosen, bound = _solved(question, starts, True, effort, bound)
         assert chosen is not None
         plan = self._checked(chosen, bound, budget)
         return replace(plan, budget=plan.cost)
@@ -157,21 +163,21 @@ class Planner:
             raise RuntimeError("A plan broke its budget or a rule. Please report this fault.")
         return replace(plan, budget=float(budget), rulebook=rulebook)
 
-    def _alone(self, goal: Goal, budget: float, prove: bool) -> Found:
+    def _alone(self, goal: Goal, budget: float, prove: bool, effort: Effort) -> Found:
         """The best plan for one goal under the rules."""
 
         def search() -> Found:
-            question, effort = self.requirements.question(goal, budget), self.kit.effort
+            question = self.requirements.question(goal, budget)
             if self.kit.method == "milp" and question.is_exact:
                 found = proven(question, Found(None), effort)
             elif goal is not self.kit.first:
-                found = self._for_second(question, budget, prove)
+                found = self._for_second(question, budget, prove, effort)
             else:
                 start, bound = self.kit.unruled(budget, prove)
-                found = self._solved(question, [] if start is None else [start], prove, bound)
+                found = _solved(question, [] if start is None else [start], prove, effort, bound)
             if found.chosen is None and (cheapest := self.requirements.cheapest.chosen) is not None:
                 found = (
-                    self._solved(question, [cheapest], prove)
+                    _solved(question, [cheapest], prove, effort)
                     if question.admits(cheapest)
                     else found
                 )
@@ -181,58 +187,42 @@ class Planner:
 
         return self._found.get((goal, budget, prove), search)
 
-    def _for_second(self, question: Question, budget: float, prove: bool) -> Found:
-        starts = [self._best(self.kit.first, budget, prove)]
+    def _for_second(self, question: Question, budget: float, prove: bool, effort: Effort) -> Found:
+        starts = [self._best(self.kit.first, budget, prove, effort)]
         if not question.goal.is_slow:
-            return self._solved(question, starts, prove)
-        return self._guided(question, question.goal.own_plan(question, budget), starts, prove)
+            return _solved(question, starts, prove, effort)
+        return _guided(question, question.goal.own_plan(question, budget), starts, prove, effort)
 
-    def _guided(self, question: Question, best: Ints, starts: list[Ints], prove: bool) -> Found:
-        """For a goal that is slow to score, from its `best` plan under fewer limits."""
-        plans, is_settled = [best, *starts], question.admits(best)
-        for _ in range(0 if is_settled else _GUIDED_ROUNDS):
-            guided = replace(question, goal=question.goal.guide(plans[0]))
-            if (chosen := self._solved(guided, plans, prove=False).chosen) is None:
-                break
-            plans.insert(0, chosen)
-        found = best_of(question, plans)
-        if found.chosen is None or ((is_settled or not prove) and not is_small(question)):
-            return found
-        return self._solved(question, [found.chosen], prove)
-
-    def _best(self, goal: Goal, budget: float, prove: bool) -> Ints:
-        chosen = self._alone(goal, budget, prove).chosen
+    def _best(self, goal: Goal, budget: float, prove: bool, effort: Effort) -> Ints:
+        chosen = self._alone(goal, budget, prove, effort).chosen
         assert chosen is not None
         return chosen
 
-    def _solved(
-        self, question: Question, starts: list[Ints], prove: bool, bound: float = np.inf
-    ) -> Found:
-        found = quick(question, starts, self.kit.effort, bound)
-        return proven(question, found, self.kit.effort) if prove else found
-
-    def _with_second(self, budget: float, prove: bool, keep: float) -> SecondGoal:
+    def _with_second(self, budget: float, prove: bool, keep: float, effort: Effort) -> SecondGoal:
         first, second = self.kit.first, self.second
         assert second is not None
-        for_first, for_second = (self._best(goal, budget, prove) for goal in (first, second))
-        ceiling, best = self._alone(second, budget, prove).bound, first.value(for_first)
+        for_first, for_second = (
+            self._best(goal, budget, prove, effort.started(1 / 2)) for goal in (first, second)
+        )
+        ceiling, best = self._alone(second, budget, prove, effort).bound, first.value(for_first)
         least = best - (1 - keep) * (best - first.value(NOTHING))
 
         def search() -> Found:
             asked = self.requirements.question(second, budget)
             question = replace(asked, floors=(*asked.floors, Floor(first, least)), lead=first)
+            most = effort.started(0.8)
             if second.is_slow:
-                chosen, bound = self._guided(question, for_second, [for_first], prove)
+                chosen, bound = _guided(question, for_second, [for_first], prove, most)
             else:
-                chosen, bound = self._solved(question, [for_second, for_first], prove, ceiling)
+                chosen, bound = _solved(question, [for_second, for_first], prove, most, ceiling)
             assert chosen is not None
             reached = second.value(chosen)
             if second.is_slow and not is_small(question):  # Money that is left goes to the first.
                 back = replace(asked, goal=first, forced=chosen)
-                chosen = self._solved(back, [chosen], prove=False).chosen
+                chosen = _solved(back, [chosen], False, effort).chosen
             elif prove or reached >= second.value(for_second):  # Many plans may tie on the second.
                 back = replace(asked, goal=first, floors=(*asked.floors, Floor(second, reached)))
-                chosen = self._solved(back, [chosen], prove=False).chosen
+                chosen = _solved(back, [chosen], False, effort).chosen
             return Found(chosen, bound)
 
         chosen, bound = self._found.get((budget, prove, keep), search)
@@ -244,3 +234,26 @@ class Planner:
         )
         bound = max(bound, second.value(chosen))
         return SecondGoal(second, first, keep, chosen, for_first, for_second, bound, ceiling)
+
+
+def _solved(
+    question: Question, starts: list[Ints], prove: bool, effort: Effort, bound: float = np.inf
+) -> Found:
+    found = quick(question, starts, effort, bound)
+    return proven(question, found, effort) if prove else found
+
+
+def _guided(
+    question: Question, best: Ints, starts: list[Ints], prove: bool, effort: Effort
+) -> Found:
+    """For a goal that is slow to score, from its `best` plan under fewer limits."""
+    plans, is_settled = [best, *starts], question.admits(best)
+    for _ in range(0 if is_settled else _GUIDED_ROUNDS):
+        guided = replace(question, goal=question.goal.guide(plans[0]))
+        if (chosen := _solved(guided, plans, False, effort).chosen) is None:
+            break
+        plans.insert(0, chosen)
+    found = best_of(question, plans)
+    if found.chosen is None or ((is_settled or not prove) and not is_small(question)):
+        return found
+    return _solved(question, [found.chosen], prove, effort)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...runtime.arrays import Flags, Floats, Ints
 from ...runtime.column_generation import NoPricesError, Relaxation, generate_columns
+from ...runtime.stopping import checkpoint
 from ..problem import NOTHING
 from .goals import Floor, Goal, Pricer, Tangent, Total
 from .limits import Limits
@@ -147,6 +148,7 @@ class _Pricing:
 
     def _relaxed(self, limits: Limits, scale: Floats, start: Floats) -> Relaxation:
         def best_at(prices: Floats) -> tuple[float, Ints, Floats]:
+            checkpoint()
             cost, weights, weight = self._priced(limits, prices)
             surplus, chosen = self.pricer(cost, weights)
             values = np.array([floor.goal.value(chosen) for floor in self.joined], float)

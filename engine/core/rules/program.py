@@ -1,14 +1,12 @@
 """A mixed-integer program over some of the actions. All the others stay as in a base plan."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...runtime.arrays import Flags, Floats, Ints
-
-if TYPE_CHECKING:
-    from ...runtime.highs import Highs
+from ...runtime.highs import Highs
 
 _SMALLEST_FOR_PRESOLVE = 1e-4
 """With coefficients below this, HiGHS's presolve has been seen to hang or cut off the optimum."""
@@ -61,10 +59,8 @@ class Program:
         limit = np.array([changes - is_taken.sum()], float)
         self.add_rows(limit, (0, np.arange(len(self.free)), np.where(is_taken, -1.0, 1.0)))
 
-    def solver(self, objective: Expression, scale: float, gap: float) -> "Highs":
-        from scipy import sparse  # These two are slow to import, and most runs need neither.
-
-        from ...runtime.highs import Highs
+    def solver(self, objective: Expression, scale: float, gap: float) -> Highs:
+        from scipy import sparse  # It is slow to import, and most runs do not need it.
 
         row, variable, weight = map(np.concatenate, zip(*self._entries, strict=True))
         limits, used = np.concatenate(self._limits), weight != 0

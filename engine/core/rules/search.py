@@ -3,21 +3,25 @@
 Prices give a bound, and plans that disagree on a few actions. HiGHS decides those and the near
 ties, with all else fixed. Goals that it cannot state exactly are linearised within a trust region.
 Effort is counted, not timed, so that a question has one answer; only a proof has a time limit.
+A user's time limit stops every step, but only once there is a plan to give.
 """
 
+import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ...runtime.arrays import Flags, Ints
-from ...runtime.stopping import checkpoint, deadline_in
+from ...runtime.arrays import Flags, Floats, Ints
+from ...runtime.stopping import OutOfTimeError, checkpoint, deadline_in, within
 from ..problem import NOTHING
 from .goals import Total
 from .pricing import Hint, hint_for
 from .program import Program
 from .question import Found, Question
+from .repair import repaired
 
 _FEW_ACTIONS = 60
 """So few are all left to HiGHS."""
@@ -38,13 +42,26 @@ class Effort(NamedTuple):
     """The share of the best gain that a proof may leave open."""
     seconds: float = 20.0
     """For a proof, or for finding any plan at all."""
+    time_limit: float | None = None
+    """The user's, in seconds for all the searches behind one answer."""
+    deadline: float = np.inf
+
+    def started(self, share: float = 1.0) -> "Effort":
+        """With the clock running, for work that may take this share of the time that is left."""
+        left = min(self.time_limit or np.inf, self.deadline - time.time())
+        return self._replace(deadline=deadline_in(share * left))
 
 
 def quick(question: Question, starts: Sequence[Ints], effort: Effort, bound: float) -> Found:
     """A good plan. The `starts` need not be within the limits; `bound` is one that is known."""
     search = _Search(question, effort, bound, starts)
     if not search.is_within(effort.gap):
-        search.explore(starts)
+        with suppress(OutOfTimeError):
+            if effort.time_limit:  # A fair plan must be ready whenever the time runs out.
+                search.repair(starts)
+            search.explore(starts)
+            if not effort.time_limit and not search.is_within(_GOOD_ENOUGH):
+                search.repair(starts)
     return search.found()
 
 
@@ -52,7 +69,8 @@ def proven(question: Question, known: Found, effort: Effort) -> Found:
     """HiGHS on the whole question, from the known plan, until the gap or the time is reached."""
     search = _Search(question, effort, known.bound, [] if known.chosen is None else [known.chosen])
     if question.is_exact and not search.is_within(effort.gap):
-        search.prove()
+        with suppress(OutOfTimeError):
+            search.prove()
     return search.found()
 
 
@@ -78,12 +96,19 @@ class _Search:
     def __init__(
         self, question: Question, effort: Effort, bound: float, starts: Sequence[Ints]
     ) -> None:
-        self.question, self.effort, self.bound = question, effort, bound
+        self.question, self.effort, self.bound = question, effort.started(), bound
         self.baseline = question.goal.value(NOTHING)
         self.best: Ints | None = None
         self.value, self.steps = -np.inf, 0
         for start in starts:
             self._consider(start)
+        self.deadline = np.inf
+        self._heed_the_clock()
+
+    def _heed_the_clock(self, *, is_solved: bool = False) -> None:
+        """The first plan is always finished, and doing nothing is none unless HiGHS chose it."""
+        if self.best is not None and (len(self.best) or is_solved):
+            self.deadline = self.effort.deadline
 
     def is_within(self, gap: float) -> bool:
         if not np.isfinite(self.bound):
@@ -128,6 +153,21 @@ class _Search:
             if self.value - before <= _QUICK_GAP * abs(self.value - self.baseline):
                 return
 
+    def repair(self, plans: Sequence[Ints]) -> None:
+        """Only exact goals are quick enough to score for this."""
+        for plan in plans if self.question.is_exact else []:
+            if (chosen := repaired(self.question, plan)) is not None:
+                self._consider(chosen)
+                self._heed_the_clock()
+
+    def _hint(self, question: Question, anchor: Ints, prices: Floats | None = None) -> Hint:
+        with within(self.deadline - time.time()):
+            hint = hint_for(question, anchor, prices)
+        if self.effort.time_limit:  # It may run out before these prices are followed up.
+            self.bound = min(self.bound, hint.bound if question is self.question else np.inf)
+            self.repair(hint.plans[:2])
+        return hint
+
     def _is_done(self) -> bool:
         return self.is_within(_GOOD_ENOUGH if self.question.is_exact else _QUICK_GAP)
 
@@ -136,7 +176,7 @@ class _Search:
 
         Returns the prices that led to the best plan.
         """
-        leader = hint_for(self.question, NOTHING)
+        leader = self._hint(self.question, NOTHING)
         branches, settled, count = (
             [(min(leader.bound, self.bound), self.question, leader)],
             -np.inf,
@@ -147,7 +187,7 @@ class _Search:
             action, stake = hint.straddler(branch)
             if stake > _LARGE_STAKE and count < _MOST_BRANCHES and hint.bound < np.inf:
                 for half in branch.halves(action):
-                    other = hint_for(half, NOTHING, hint.prices)
+                    other = self._hint(half, NOTHING, hint.prices)
                     branches.append((min(other.bound, bound), half, other))
                 branches.sort(key=lambda each: each[0])
                 count += 2
@@ -171,7 +211,7 @@ class _Search:
             self._around(hint, hint.plans[0], hint.plans, _NEAR_TIES)
 
     def _follow(self, anchor: Ints) -> Hint:
-        hint = hint_for(self.question, anchor)
+        hint = self._hint(self.question, anchor)
         self._polish(hint)
         if not self.question.is_exact and len(anchor):
             self._around(hint, anchor, hint.plans, _NEAR_TIES)
@@ -225,7 +265,8 @@ class _Search:
         tried: list[Ints] | None = None,
     ) -> float:
         """Returns a bound on the plans that differ from `base` only at the `free` actions."""
-        checkpoint()
+        with within(self.deadline - time.time()):
+            checkpoint()
         question = self.question
         program = Program(question.site, base, free)
         if not free.any():
@@ -246,7 +287,8 @@ class _Search:
         if tried is None and base is self.best:
             solver.start_from(np.flatnonzero(np.isin(program.free, base)))
         for _ in range(_MOST_RETRIES):
-            taken, bound = solver.best(deadline or deadline_in(_SECONDS_FOR_A_STEP))
+            end = min(deadline or deadline_in(_SECONDS_FOR_A_STEP), self.deadline)
+            taken, bound = solver.best(end)
             if taken is None:
                 break
             if tried is not None:
@@ -254,6 +296,7 @@ class _Search:
             if self._consider(program.plan(taken)) or not question.is_exact:
                 break
             solver.exclude(taken)  # It is over a limit by less than HiGHS's tolerance.
+        self._heed_the_clock(is_solved=True)
         bound = self.baseline + bound / scale
         is_met = self.best is not None and abs(bound - self.value) * scale <= 1e-4
         return self.value if is_met else bound

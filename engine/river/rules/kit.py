@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...core.problem import NOTHING
 from ...core.rules.planner import Kit
 from ...core.rules.question import Found
 from ...core.rules.search import Effort
 from ...runtime.arrays import Floats, Ints
+from ...runtime.stopping import OutOfTimeError, within
 from ..methods import DEFAULT_EPSILON
 from ..model.objectives import OBJECTIVES
 from ..plan import RiverPlan
@@ -18,6 +20,9 @@ from .travel import TRAVEL, TravelGoal
 
 if TYPE_CHECKING:
     from ..frontier import RiverFrontier
+
+_SHARE_WITHOUT_RULES = 0.25
+"""Of a time limit: for the plan that the search under rules starts from."""
 
 
 def kit_for(
@@ -28,7 +33,13 @@ def kit_for(
     river, top, method = frontier.river, frontier.top, frontier.method
 
     def found(budget: float, prove: bool) -> Found:
-        plan = unruled(budget, prove)
+        # Resident fish start from their tables, which have no plan until they are finished.
+        limit = method.time_limit if frontier.objective.is_additive else None
+        try:
+            with within(limit and limit * _SHARE_WITHOUT_RULES):
+                plan = unruled(budget, prove)
+        except OutOfTimeError:
+            return Found(NOTHING)
         return Found(plan.chosen, np.inf if plan.bound is None else plan.bound)
 
     def ranking(budget: float) -> tuple[Ints, Floats]:
@@ -43,7 +54,11 @@ def kit_for(
         unruled=found,
         ranking=ranking,
         plan=frontier.plan_of,
-        effort=Effort(DEFAULT_EPSILON if method.epsilon is None else method.epsilon, seconds),
+        effort=Effort(
+            DEFAULT_EPSILON if method.epsilon is None else method.epsilon,
+            seconds,
+            method.time_limit,
+        ),
         method="" if method.name == "rdp" else method.name,
         species={
             name: partial(SpeciesReach, river, top, kind) for kind, name in enumerate(river.species)
