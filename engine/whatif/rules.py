@@ -1,7 +1,10 @@
 """What each rule costs, and what a second goal can have for each share of the first."""
 
-from collections.abc import Iterable
+import time
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,10 +15,13 @@ from ..core.frontier import Frontier, check_amount
 from ..core.plan import Plan
 from ..core.rules.columns import amounts_of, bundle_column
 from ..core.rules.parsing import checked_keep
+from ..core.rules.planner import Planner
 from ..runtime.progress import Progress, silent
+from ..runtime.stopping import checkpoint
 
 BUNDLES = "bundles"
 KEEPS = (1.0, 0.98, 0.95, 0.9, 0.8, 0.7, 0.6, 0.45, 0.25, 0.0)
+_COSTED_SINGLY = 8
 _COST_COLUMNS = ("rule", "total", "limit", "group", "binds", "loss", "loss_at_most")
 
 
@@ -23,6 +29,9 @@ def rule_costs(
     frontier: Frontier, budget: float, *, quick: bool = False, progress: Progress = silent
 ) -> pd.DataFrame:
     """See what each rule costs, by solving again without it. A second goal plays no part.
+
+    The frontier's time limit holds for all these solves together. A rule that was not reached in
+    that time has a `loss` of 0, and no `loss_at_most`.
 
     Args:
         frontier: A frontier with rules or bundles.
@@ -40,24 +49,54 @@ def rule_costs(
         InputError: If the budget is below 0, or the rules cannot all hold.
     """
     check_amount("budget", budget)
-    terms, rows = frontier.terms._replace(also=None), list[dict[str, Any]]()
     if not frontier.is_ruled:
-        return pd.DataFrame(rows, columns=_COST_COLUMNS)
+        return pd.DataFrame([], columns=_COST_COLUMNS)
     frontier.check_locks_fit(budget)
     plan = frontier.planner.for_first(budget, prove=not quick)
     book = frontier.planner.requirements.rulebook
-    eased = [terms._replace(rules=tuple(r for r in terms.rules if r != t)) for t in terms.rules]
-    eased += [terms._replace(has_bundles=False)] * bool(book.bundles)
-    for at, fewer in enumerate(eased):
-        progress("Costing the rules", at / len(eased))
-        freer = frontier.under(fewer).planner.for_first(budget, prove=not quick)
-        if at < len(book.clauses):
-            row = book.clauses[at].standing(plan.chosen)._asdict()
-            is_broken = not book.clauses[at].standing(freer.chosen).holds
-        else:
-            row, is_broken = {"rule": BUNDLES}, bool(book.split_bundles(freer.chosen))
-        rows.append(row | _losses(plan, freer, is_broken))
+    rows: list[dict[str, Any]] = [each._asdict() for each in book.standings(plan.chosen)]
+    rows += [{"rule": BUNDLES}] * bool(book.bundles)
+    rows = [row | {"binds": False, "loss": 0.0, "loss_at_most": np.nan} for row in rows]
+    progress("Costing the rules", 0.0)
+    for dropped, losses in _costed(frontier.planner, plan, budget, len(rows), prove=not quick):
+        for at in dropped:
+            rows[at] |= losses
+        progress("Costing the rules", dropped.start / len(rows))
     return pd.DataFrame(rows, columns=_COST_COLUMNS)
+
+
+def _costed(
+    planner: Planner, plan: Plan, budget: float, count: int, *, prove: bool
+) -> Iterator[tuple[range, dict[str, Any]]]:
+    """Runs of rules, with what each of them costs. The bundles count as a last rule.
+
+    Of many rules, few bind. So a run is dropped whole, which limits the loss of each of its rules,
+    and is halved only if that pays. A later answer on a rule replaces an earlier one.
+    """
+    book, effort = planner.requirements.rulebook, planner.kit.effort.started()
+    kit = planner.kit._replace(unruled=cache(planner.kit.unruled))
+    waiting = _split(range(count))
+    while waiting and time.time() < effort.deadline:
+        checkpoint()
+        run = waiting.pop()
+        fewer = replace(
+            book,
+            clauses=book.clauses[: run.start] + book.clauses[run.stop :],
+            bundles=None if len(book.clauses) in run else book.bundles,
+        )
+        eased = Planner(kit, replace(planner.requirements, rulebook=fewer), None, planner.keep)
+        freer = eased.for_first(budget, prove=prove, effort=effort.started(1 / (len(waiting) + 1)))
+        losses = _losses(plan, freer, not book.admits(freer.chosen))
+        if losses["binds"] and len(run) > 1:
+            waiting += _split(run)
+            losses |= {"binds": False, "loss": 0.0}
+        yield run, losses
+
+
+def _split(run: range) -> list[range]:
+    """Its halves, or if it is short its single rules; the last first."""
+    size = 1 if len(run) <= _COSTED_SINGLY else (len(run) + 1) // 2
+    return [run[at : at + size] for at in range(0, len(run), size)][::-1]
 
 
 def _losses(plan: Plan, freer: Plan, is_broken: bool) -> dict[str, Any]:

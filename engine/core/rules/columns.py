@@ -1,5 +1,7 @@
 """The sites' columns, as rules and goals read them."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 import pandas as pd
 
@@ -11,10 +13,17 @@ from ..schema import LARGEST
 from ..text import as_text
 
 _BLANKS = ("", "na", "n/a", "nan", "null", "none")
+_tables: WeakKeyDictionary[Problem, pd.DataFrame] = WeakKeyDictionary()
 
 
 def site_columns(problem: Problem) -> pd.DataFrame:
-    """`cost` is that of a site's cheapest action."""
+    """`cost` is that of a site's cheapest action. Every rule asks, so the table is shared."""
+    if problem not in _tables:
+        _tables[problem] = _site_columns(problem)
+    return _tables[problem]
+
+
+def _site_columns(problem: Problem) -> pd.DataFrame:
     cheapest = pd.Series(problem.actions.cost).groupby(problem.actions.site).min()
     ours = problem.sites[["id", "name", "type"]].reset_index(drop=True)
     ours = ours.assign(**problem.site_measures(), cost=cheapest)

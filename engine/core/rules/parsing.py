@@ -8,6 +8,7 @@ from ..schema import shown
 from ..text import parse_amount
 
 DEFAULT_KEEP = 0.9
+MOST_RULES = 20_000
 _TEST = re.compile("[=~<>]")
 
 

@@ -1,5 +1,6 @@
 """All that a frontier asks of a plan: as one question, or piece by piece to find a conflict."""
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from ...runtime.arrays import Flags, Ints
 from ...runtime.memo import cached_property
+from ...runtime.stopping import checkpoint
 from ..changes import Changes, Locked
 from ..errors import InputError, counted
 from ..money import total_cost
@@ -82,11 +84,15 @@ class Requirements:
                 f"No plan that meets the rules was found in {self.effort.seconds:g} seconds, nor "
                 "a proof that there is none. Ease a rule, or allow more time."
             )
-        pieces = list(self._pieces(budget))
-        effort = self.effort._replace(seconds=min(self.effort.seconds, 5))
+        pieces, deadline = list(self._pieces(budget)), self.effort.started().deadline
 
         def conflicts(picked: Sequence[int]) -> bool:
-            return any_plan(self._joined([pieces[at][1] for at in picked]), effort).bound < 0
+            """With no time left nothing more is spared, and those that remain still conflict."""
+            checkpoint()
+            if (seconds := min(self.effort.seconds, 5, deadline - time.time())) <= 0:
+                return False
+            question = self._joined([pieces[at][1] for at in picked])
+            return any_plan(question, self.effort._replace(seconds=seconds)).bound < 0
 
         members = [pieces[at][0] for at in sorted(smallest_conflict(len(pieces), conflicts))]
         advice = "Ease or drop one of them." if len(members) > 1 else ""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...runtime.arrays import Flags, Floats, Ints
+from ...runtime.stopping import checkpoint
 from ..conditions import column_called, rows_where, values_seen
 from ..errors import InputError, counted, quoted
 from ..money import total_cost
@@ -98,6 +99,7 @@ class Rulebook:
 
 def clause_of(text: str, problem: Problem, in_play: Flags, species: Species) -> Clause:
     """`in_play` is by site. A group with no site in play that can be fixed has no rule."""
+    checkpoint()
     rule = parse_rule(text)
     by_name = {name.casefold(): goal for name, goal in species.items()}
     try:

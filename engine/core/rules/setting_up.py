@@ -11,6 +11,7 @@ from ..errors import InputError, quoted
 from ..problem import Problem
 from .columns import amounts_of
 from .goals import Goal, Total
+from .parsing import MOST_RULES
 from .planner import Kit, Planner
 from .requirements import Requirements
 from .rulebook import Rulebook, bundles_of, clause_of, on_barred_bundles, on_blanks
@@ -21,6 +22,11 @@ if TYPE_CHECKING:
 
 def planner_for(frontier: "Frontier", kit: Kit) -> Planner:
     problem, terms = frontier.problem, frontier.terms
+    if len(terms.rules) > MOST_RULES:
+        raise InputError(
+            f"There are {len(terms.rules):,} rules; the limit is {MOST_RULES:,}. One rule with "
+            '"per", as in "cost <= 200k per town", covers any number of groups.'
+        )
     in_play = np.zeros(len(problem), bool)
     in_play[frontier.rows_in_play] = True
     counted = in_play & (frontier.sites_inside | problem.site_flags(frontier.locked.forced))

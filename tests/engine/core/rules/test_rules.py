@@ -1,13 +1,18 @@
 """Rules, bundles and second goals on a river that can be checked by hand."""
 
 import json
+import random
+import time
 
 import pytest
 
 from river_explorer.engine import InputError, Scenario, read_river, solve
+from river_explorer.engine.core.rules import requirements, rulebook
 from river_explorer.engine.core.rules.conflicts import ConflictError, smallest_conflict
 from river_explorer.engine.core.rules.parsing import parse_rule
+from river_explorer.engine.core.rules.planner import Planner
 from river_explorer.engine.presentation.rules import on_terms
+from river_explorer.engine.runtime.stopping import Stop, StoppedError
 from river_explorer.engine.whatif.rules import rule_costs, trade_off
 
 TABLE = """id,downstream_id,habitat,passability,cost,town,risk,{}
@@ -85,6 +90,74 @@ def test_what_each_rule_costs(frontier):
         [False, 0, 0],
     ]
     assert "does not cover 1 barrier with no town" in ruled.at_budget(20).to_dict()["rule_notes"][0]
+
+
+def calls_to(monkeypatch, owner, name, then=lambda: None):
+    calls, original = [], getattr(owner, name)
+
+    def counting(*arguments, **options):
+        calls.append(then())
+        return original(*arguments, **options)
+
+    monkeypatch.setattr(owner, name, counting)
+    return calls
+
+
+SLACK = [f"cost <= {50 + n} per town" for n in range(200)]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_rules_costed_in_runs_cost_what_they_do_singly(bundled, seed):
+    rules = [*SLACK[:9], "risk <= 4", "cost <= 10 where town=Ash", "projects <= 1 per town"]
+    rules = random.Random(seed).sample(rules, len(rules) - seed)
+    ruled = bundled.with_rules(rules)
+    freer = [bundled.with_rules([r for r in rules if r != rule]) for rule in rules]
+    freer.append(ruled.under(ruled.terms._replace(has_bundles=False)))
+    losses = [each.at_budget(40).value - ruled.at_budget(40).value for each in freer]
+    costs = rule_costs(ruled, 40)
+    assert any(losses)
+    assert list(costs["binds"]) == [loss > 0 for loss in losses]
+    assert list(costs["loss"]) == list(costs["loss_at_most"]) == pytest.approx(losses)
+
+
+def test_many_rules_are_read_once_and_costed_in_few_solves(frontier, monkeypatch):
+    readings = calls_to(monkeypatch, rulebook, "parse_rule")
+    solves = calls_to(monkeypatch, Planner, "for_first")
+    costs = rule_costs(frontier.with_rules(SLACK, "projects <= 1 per town"), 20)
+    assert list(costs["loss"]) == list(costs["loss_at_most"]) == [0] * 200 + [5]
+    assert len(readings) == 201
+    assert len(solves) < 25
+
+
+def test_costing_and_conflicts_keep_to_one_time_limit(table, monkeypatch):
+    frontier, now, skipped = solve(read_river(barriers=table), time_limit=60), time.time, []
+    ruled = frontier.with_rules(SLACK[:20], "projects <= 1 per town")
+    monkeypatch.setattr(time, "time", lambda: now() + 25 * len(skipped))
+    costs = rule_costs(ruled, 20, progress=lambda *_: skipped.append(1))
+    assert len(skipped) == 4
+    assert not costs["binds"].any()
+    assert list(costs["loss_at_most"].iloc[[0, -1]]) == [0, 5]  # The last is its run's.
+    checks = calls_to(monkeypatch, requirements, "any_plan", lambda: skipped.append(1))
+    with pytest.raises(ConflictError) as conflict:
+        ruled.with_rules("projects >= 4").at_budget(40)
+    assert {"projects >= 4", "projects <= 1 per town"} <= {m.key for m in conflict.value.members}
+    assert len(checks) == 3
+
+
+def test_reading_and_costing_rules_can_be_cancelled(frontier, monkeypatch):
+    ruled, stop = frontier.with_rules(SLACK[:20]), Stop()
+    with pytest.raises(StoppedError):
+        stop.run(lambda: rule_costs(ruled, 20, progress=lambda *_: stop.set()))
+    stop = Stop()
+    readings = calls_to(monkeypatch, rulebook, "parse_rule", stop.set)
+    with pytest.raises(StoppedError):
+        stop.run(frontier.with_rules, SLACK)
+    assert len(readings) == 1
+
+
+def test_too_many_rules_are_refused(frontier):
+    with pytest.raises(InputError, match="20,001 rules; the limit is 20,000"):
+        frontier.with_rules(f"cost <= {n}" for n in range(20_001))
 
 
 def test_a_conflict_names_only_its_members(frontier):
