@@ -69,7 +69,7 @@ class Requirements:
         question = self.question(Total(-self.problem.actions.cost), np.inf)
         if question.admits(self.forced):
             return Found(self.forced)
-        effort = self.effort._replace(seconds=min(self.effort.seconds, 5))
+        effort = self.effort._replace(seconds=min(self.effort.seconds, 5)).started()
         return proven(question, quick(question, [], effort, np.inf), effort)
 
     def least_budget(self) -> float:
