@@ -16,7 +16,6 @@ from ..engine.loader import Loader
 from ..engine.runtime.memo import cached_property
 from ..engine.runtime.parallel import on_cluster
 from ..engine.runtime.progress import Progress
-from ..engine.whatif.scenario import DATA_CHANGED
 from . import printing
 from .scenario_flags import scenario_of
 from .study_flags import Flags, kind_of, study_of
@@ -75,25 +74,23 @@ class CommandContext:
     def scenario(self) -> Scenario:
         return scenario_of(self.flags, self.checked(self._saved or Scenario()), self.problem)
 
+    def warn(self, warning: str) -> None:
+        self.warnings.append(warning)
+        click.echo(f"warning: {warning}", err=True)
+
     def checked(self, scenario: Scenario) -> Scenario:
-        if not scenario.fits(self.problem):
-            self.warnings.append(DATA_CHANGED)
-            click.echo(f"warning: {DATA_CHANGED}", err=True)
+        for doubt in scenario.doubts(self.problem):
+            self.warn(doubt)
         return scenario.in_units_of(self.problem)
 
     def solved(self, scenario: Scenario) -> Frontier:
         """Without the scenario's what-ifs."""
         problem = scenario.weighted(self.problem)
-        options = {
-            name: self.flags[name]
-            for name in ("method", "epsilon", "exact", "time_limit")
-            if name in self.flags
-        }
         with self.stage("solve") as progress:
             return solve(
                 problem,
                 **scenario.solve_options(problem),
-                **options,
+                **scenario.solving,
                 budgets=(),
                 cache=not self.flags["no_cache"],
                 executor=self.executor,

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -12,6 +13,7 @@ from ..engine.core.problem import Edit, Problem
 from ..engine.core.text import parse_amount
 from ..engine.io.projects.archive import packed_manifest
 from ..engine.whatif.areas.area import Area
+from ..engine.whatif.scenario import USUAL_SOLVING
 from .study_flags import Flags, numbers_in
 
 
@@ -39,7 +41,14 @@ def scenario_of(flags: Flags, saved: Scenario, problem: Problem) -> Scenario:
     changes = saved.changes.then(by_filter.spelt_as_in(problem)).then(by_id.spelt_as_in(problem))
     chosen = {name: value for name, value in given.items() if value is not None}
     changes = replace(changes, area=_area(flags, saved.area, problem))
-    return replace(saved, **chosen, **vars(changes))
+    return replace(saved, **chosen, **_solving(flags), **vars(changes))
+
+
+def _solving(flags: Flags) -> dict[str, Any]:
+    """Another method or accuracy starts afresh, since the saved choices may not go with it."""
+    given = {name: flags.get(name, usual) for name, usual in USUAL_SOLVING.items()}
+    changed = {name: value for name, value in given.items() if value is not USUAL_SOLVING[name]}
+    return given if changed.keys() - {"time_limit"} else changed
 
 
 def with_its_what_ifs(flags: Flags) -> Flags:

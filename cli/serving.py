@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import cache
 
+from ..dashboard.server.carrying import for_the_page, on_solving
 from ..dashboard.server.open_study import OpenStudy, SolverResources
 from ..dashboard.serving import access_for, run_server
 from .context import CommandContext
@@ -24,9 +25,12 @@ def serve(flags: Flags) -> None:
 
     @cache
     def load() -> OpenStudy:
+        if warning := on_solving(context.scenario, resources.time_limit):
+            context.warn(warning)
+        scenario = for_the_page(context.scenario, context.problem)
         return OpenStudy.at_start(
-            context.solved(replace(context.scenario, weights=None)),
-            context.scenario,
+            context.solved(replace(scenario, weights=None, time_limit=resources.time_limit)),
+            scenario,
             loader=context.loader,
             keep_question=bool(flags["scenario"]),
             resources=resources,

@@ -151,8 +151,7 @@ def survey(flags: Flags) -> None:
     if flags["out"]:
         write_survey(presenter, result, flags["out"])
         if flags["out"].suffix.lower() == ".gpx" and (warning := on_unlocated(result)):
-            context.warnings.append(warning)
-            click.echo(f"warning: {warning}", err=True)
+            context.warn(warning)
     if flags["as_json"]:
         context.print_json(
             frontier.baseline,

@@ -21,6 +21,7 @@ from ..sample_data import SAMPLE_STUDY
 from .ahead.views import Ahead
 from .app import create_app
 from .server.access import Access
+from .server.carrying import for_the_page
 from .server.open_study import OpenStudy, SolverResources
 
 __all__ = ["application"]
@@ -63,6 +64,7 @@ def application(
     had = manifest_around(definition)
     packed = from_dict(had.scenario) if had and had.scenario else None
     problem = loader.read(kind_for(packed.objective).name if packed else None)
+    packed = packed and for_the_page(packed, problem)
     solved = resources.frontier(problem, replace(packed or Scenario(), weights=None))
     opened = OpenStudy.at_start(
         solved, packed, loader=loader, keep_question=True, resources=resources

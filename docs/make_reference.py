@@ -45,7 +45,8 @@ MEMBERS = {
     RiverPlan: "river species_values",
     Project: "id action cost",
     engine.Scenario: "name objective weights above question amount projects max_projects lock_in "
-    "lock_out edits area rules also keep refined samples seed fingerprint load save fits plan",
+    "lock_out edits area rules also keep refined samples seed method epsilon exact time_limit "
+    "fingerprint basis load save fits plan",
     RoadExplanation: "id action weighed adds options places works_with overlaps_with replanned "
     "is_estimate scenarios lock is_outside",
     Explanation: "id action habitat_above habitat_above_total adds depends_on blocked_by enables "

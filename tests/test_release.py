@@ -27,7 +27,10 @@ SURFACES, ANSWERS = (
 PACKED, (KEPT,) = RELEASES["0.2.0"] / "project.zip", (RELEASES["0.2.0"] / "projects").iterdir()
 IN_PROJECT = ANSWERS["0.2.0"]["project"]
 
-pytestmark = pytest.mark.filterwarnings("error:The data has changed")
+pytestmark = [
+    pytest.mark.filterwarnings("error:The data has changed"),
+    pytest.mark.filterwarnings("ignore:This scenario has no record"),
+]
 
 
 def lost(part, today):
@@ -141,7 +144,7 @@ def test_every_column_role_is_known(write):
 def check_answer(answer, problem, scenario, printed):
     assert scenario.fits(problem)
     assert not replace(scenario, fingerprint="0" * 64).fits(problem)
-    assert not any("has changed" in warning for warning in printed["warnings"])
+    assert not any("The data has changed" in warning for warning in printed["warnings"])
     # An estimate may come from other draws, so it is held to the width of its released interval.
     low, high = answer["interval"] or (0, 0)
     for plan in (scenario.plan(problem).to_dict(), printed["plans"][0]):

@@ -1,4 +1,4 @@
-"""Carrying a scenario over to a study that has been read again."""
+"""Carrying a scenario onto the page and off it, and over to a study that has been read again."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,12 +6,43 @@ from dataclasses import replace
 from ...engine import InputError, Scenario, solve
 from ...engine.core.changes import Changes
 from ...engine.core.problem import Problem, action_called, row_of
+from ...engine.whatif.scenario import USUAL_SOLVING
+from .open_study import OpenStudy
+
+
+def for_the_page(scenario: Scenario, problem: Problem) -> Scenario:
+    """As a tab holds it: in the units on screen, and with no basis for its changes to outdate.
+
+    How the server solves is for its host to say, so its own method and limits are left out.
+    """
+    return replace(scenario.in_units_of(problem), basis={}, **USUAL_SOLVING)
+
+
+def on_solving(scenario: Scenario, time_limit: float | None) -> str:
+    """What to say if it asks to be solved otherwise than by a server with this time limit."""
+    flags = [
+        f"--{name.replace('_', '-')}" + ("" if value is True else f" {value}")
+        for name, value in scenario.solving.items()
+        if (name, value) != ("time_limit", time_limit)
+    ]
+    if not flags:
+        return ""
+    return (
+        f"The scenario was saved with {' '.join(flags)}, which the page does not follow, so the "
+        "plan may differ. The command line follows it."
+    )
+
+
+def as_saved(scenario: Scenario, study: OpenStudy) -> Scenario:
+    """A tab's scenario, with all that it takes to get the plan on screen elsewhere."""
+    solving = USUAL_SOLVING | {"time_limit": study.resources.time_limit}
+    return replace(scenario, **solving).stamped(study.problem)
 
 
 def carried(scenario: Scenario, problem: Problem) -> tuple[Scenario, list[str]]:
     """The scenario without whatever no longer fits the problem, and the ids that this touched."""
     lost: list[str] = []
-    scenario = scenario.in_units_of(problem)
+    scenario = for_the_page(scenario, problem)
 
     def fits(key: str, check: Callable[[int], object] = int) -> bool:
         try:

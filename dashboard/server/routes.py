@@ -25,7 +25,7 @@ from ...engine.runtime.stopping import StoppedError
 from ...engine.whatif.scenario import as_dict
 from ..components import disk_fault, page_words
 from . import answers, tickets
-from .carrying import carried
+from .carrying import as_saved, carried, on_solving
 from .open_study import starting_budget
 from .request_bodies import AnyStudy, OfStudy, OfView, TypedAmount, TypedEdit, body
 from .second_goal import trade_off_point
@@ -169,11 +169,18 @@ def carry() -> dict[str, Any]:
     scenario, lost = carried(resolved.scenario, problem)
     other, also_lost = carried(resolved.other.scenario, problem) if resolved.other else (None, [])
     ids = some(list(dict.fromkeys(lost + also_lost)))
-    notice = f"What-ifs on {ids} were dropped: the study no longer has what they name."
+    dropped = f"What-ifs on {ids} were dropped: the study no longer has what they name."
+    sent = resolved.scenario
+    doubts = "" if sent.fits(problem) else sent.doubts(problem)[0]
+    # Only a saved scenario has a basis. One that follows a correction on screen needs no warning.
+    notes = [dropped * bool(lost or also_lost), doubts * bool(sent.basis)]
+    notes.append(on_solving(sent, resolved.study.resources.time_limit))
     return {
         "scenario": as_dict(scenario),
         "compare": other and as_dict(other),
-        "notice": notice if lost or also_lost else "",
+        "notice": " ".join(filter(None, notes)),
+        "doubts": doubts,
+        "saved": as_dict(as_saved(scenario, resolved.study)),
     }
 
 

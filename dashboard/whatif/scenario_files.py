@@ -6,8 +6,9 @@ from dash import Dash, Input, Output, State, dcc, html
 
 from ...engine import InputError, Scenario
 from ...engine.kinds import KIND_OF_OBJECTIVE
-from ...engine.whatif.scenario import DATA_CHANGED, as_dict
+from ...engine.whatif.scenario import as_dict
 from ..components import Children, explained, file_button, tell_page
+from ..server.carrying import as_saved, for_the_page, on_solving
 from ..server.downloads import as_download, file_name
 from ..server.workspace import View, resolve_view, workspace
 
@@ -34,7 +35,8 @@ def register(app: Dash) -> None:
     def save(_clicks: int, view: View) -> Any:
         resolved = resolve_view(view)
         name = file_name(resolved, resolved.scenario.name[:40] or "scenario", "json")
-        return as_download(name, lambda path: resolved.settled.save(path, resolved.study.problem))
+        scenario = as_saved(resolved.settled, resolved.study)
+        return as_download(name, lambda path: scenario.save(path, resolved.study.problem))
 
     @app.callback(
         Output("scenario-result", "children"), Input("scenario-file", "data"), State("view", "data")
@@ -46,12 +48,14 @@ def register(app: Dash) -> None:
         kind = KIND_OF_OBJECTIVE.get(scenario.objective)
         if kind and kind.name != study.problem.kind:
             raise InputError(f"This scenario is for the {kind.title} view. Open it there.")
-        changed = "" if scenario.fits(study.problem) else f" {DATA_CHANGED}"
+        notes = [*scenario.doubts(study.problem), on_solving(scenario, study.resources.time_limit)]
+        changed = "".join(f" {note}" for note in notes if note)
+        scenario = for_the_page(scenario, study.problem)
         try:
             study.frontier(scenario)
         except InputError as fault:
             raise InputError(f"{fault}{changed}") from None
-        tell_page("showScenario", scenario=as_dict(scenario.in_units_of(study.problem)))
+        tell_page("showScenario", scenario=as_dict(scenario))
         return html.P(
             f"Opened {scenario.name or sent['name']}.{changed}",
             className="problem" if changed else "note",

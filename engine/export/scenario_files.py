@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from ..core.errors import InputError
-from ..core.problem import Problem, fingerprint
+from ..core.problem import Problem
 from ..core.schema import shown
 from ..io.formats.decoding import read_text
 from ..io.projects.scenarios import packed_scenario
@@ -39,11 +39,10 @@ def read_scenario(path: Path) -> Scenario:
 
 
 def write_scenario(scenario: Scenario, path: Path, problem: Problem) -> None:
-    """`problem` is as it was read, before any edits."""
+    """The scenario is stamped with `problem`, which is as it was read, before any edits."""
     entries = as_dict(scenario)
     version = max(VERSION_OF_KEY.get(key, 1) for key in entries)
     document = {"format": FORMAT, "version": version, **entries}
-    document["fingerprint"] = fingerprint(problem)
     if isinstance(problem, SampledProblem):
         document["objective"] = problem.objective.name
     else:

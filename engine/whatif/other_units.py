@@ -1,9 +1,16 @@
-"""Knowing a river again when its habitat has been read in another unit of length."""
+"""Converting a scenario's amounts when the data has been read in another unit."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
+from ..core import seam
 from ..core.problem import KM_PER_MILE, Problem, fingerprint
+from ..core.rules.parsing import rescaled
 from ..river.model.river import River
+from ..roads.problem import Roads
+
+if TYPE_CHECKING:
+    from .scenario import Scenario
 
 _KM_IN = {"km": 1.0, "mi": KM_PER_MILE, "miles": KM_PER_MILE, "m": 1e-3, "ft": 0.3048e-3}
 
@@ -22,3 +29,39 @@ def habitat_factor(saved: str, problem: Problem) -> float | None:
         if fingerprint(replace(problem, habitat=problem.habitat * now / then)) == saved:
             return then / now
     return None
+
+
+def unit_of(problem: Problem) -> str:
+    """That of habitat, or of the roads' times; empty if there is none or it is not known."""
+    if isinstance(problem, Roads):
+        return problem.labels.time_unit
+    return problem.labels.habitat_unit if isinstance(problem, River) else ""
+
+
+def factor_between(then: str, now: str) -> float | None:
+    """What turns an amount in one unit into the other; None unless both are known and alike."""
+    old, new = seam.unit_named(then), seam.unit_named(now)
+    return old.size / new.size if old and new and old.measure == new.measure else None
+
+
+def amounts_in_unit(scenario: "Scenario", problem: Problem) -> list[str]:
+    """Which of "target", "price" and "limit on habitat" it has in the problem's unit."""
+    is_habitat = isinstance(problem, River) and scenario.objective == "upstream"
+    has_unit = is_habitat or isinstance(problem, Roads)  # Connectivity is a share.
+    asked = [scenario.question] * (has_unit and scenario.question in ("target", "price"))
+    return asked + ["limit on habitat"] * (_rules(scenario, problem, 2) != scenario.rules)
+
+
+def converted(scenario: "Scenario", problem: Problem, factor: float) -> "Scenario":
+    """With every amount that is in the problem's unit, or per that unit, converted."""
+    amounts = amounts_in_unit(scenario, problem)
+    power = ("target" in amounts) - ("price" in amounts)
+    rules = _rules(scenario, problem, factor)
+    return replace(scenario, amount=scenario.amount * factor**power, rules=rules)
+
+
+def _rules(scenario: "Scenario", problem: Problem, factor: float) -> tuple[str, ...]:
+    if not isinstance(problem, River):
+        return scenario.rules
+    lengths = {"habitat", *(name.casefold() for name in problem.species)}
+    return tuple(rescaled(rule, lengths, factor) for rule in scenario.rules)

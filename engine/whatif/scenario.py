@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field, PlainValidator
+from pydantic import AfterValidator, Field, PlainValidator, StrictBool
 
 from ..core import seam
 from ..core.changes import Changes
@@ -16,23 +16,30 @@ from ..core.errors import InputError
 from ..core.frontier import Frontier, listed
 from ..core.plan import Plan
 from ..core.problem import Edit, Problem, fingerprint
-from ..core.rules.parsing import DEFAULT_KEEP, checked_keep, parse_rule, rescaled
+from ..core.rules.parsing import DEFAULT_KEEP, checked_keep, parse_rule
 from ..core.schema import Amount, Count, Text, checked, must_be
 from ..river.model.river import River, with_weights
 from ..river.rules.travel import is_travel
 from ..river.rules.with_roads import with_crossings
 from .areas.area import area_of
-from .other_units import habitat_factor
+from .basis import UNIT, basis_of, doubts_about, has_changed
+from .other_units import converted, factor_between, habitat_factor, unit_of
 
 _CHECKED_WHEN_MADE = ("weights", "question", "amount", "max_projects", "refined", "samples", "seed")
 MOST_REFINED = 200
-VERSION_OF_KEY = {"area": 2, "rules": 2, "also": 2, "keep": 2}
+USUAL_SOLVING: dict[str, Any] = {
+    "method": None,
+    "epsilon": None,
+    "exact": False,
+    "time_limit": None,
+}
+"""The keys that choose a solver and its accuracy, with their defaults."""
+VERSION_OF_KEY = {
+    **dict.fromkeys(("area", "rules", "also", "keep"), 2),
+    **dict.fromkeys((*USUAL_SOLVING, "basis"), 3),
+}
 """The keys that version 1 lacks. Each is written only when it is used, so that a scenario that
 needs none of them still opens in every release."""
-DATA_CHANGED = (
-    "The data has changed since this scenario was saved, or is read with other settings, so its "
-    "answer may differ."
-)
 
 
 @dataclass
@@ -109,8 +116,19 @@ class Scenario:
     """The number of training scenarios, as in `solve`."""
     seed: Count = 0
     """The seed of those scenarios."""
+    method: Text | None = None
+    """A baseline as in `solve`, or None for the default."""
+    epsilon: Amount | None = None
+    """The share of the best gain that may be lost, as in `solve`."""
+    exact: StrictBool = False
+    """Whether to find the optimum, as in `solve`."""
+    time_limit: Amount | None = None
+    """The seconds after which a proof or a search stops, as in `solve`."""
     fingerprint: Text = ""
     """A digest of the data that it was saved on."""
+    basis: Mapping[Text, Text] = field(default_factory=dict)
+    """What else it was saved on, such as its target's unit and digests of the columns that it
+    reads. Saving fills it in."""
 
     def __post_init__(self) -> None:
         given = {name: getattr(self, name) for name in _CHECKED_WHEN_MADE}
@@ -141,16 +159,21 @@ class Scenario:
 
         Args:
             path: The file to write.
-            problem: The problem as it was read, before any edits. Its fingerprint is saved too.
+            problem: The problem as it was read, before any edits. Its fingerprint is saved too,
+                and an amount that was loaded in another unit is saved in this problem's.
 
         Raises:
             InputError: If the file cannot be written.
         """
-        _checked({"amount": self.amount})
-        seam.write_scenario(self, Path(path), problem)
+        _checked({name: getattr(self, name) for name in ("amount", *USUAL_SOLVING)})
+        seam.write_scenario(self.in_units_of(problem).stamped(problem), Path(path), problem)
+
+    def stamped(self, problem: Problem) -> "Scenario":
+        """With a record of the problem, whose units its amounts must already be in."""
+        return replace(self, fingerprint=fingerprint(problem), basis=basis_of(self, problem))
 
     def fits(self, problem: Problem) -> bool:
-        """Check the data against the fingerprint.
+        """Check the data against the fingerprint and the basis.
 
         Args:
             problem: The problem as it was read.
@@ -158,18 +181,26 @@ class Scenario:
         Returns:
             Whether it is still what the scenario was saved on.
         """
-        return habitat_factor(self.fingerprint, problem) is not None
+        return not has_changed(self, problem)
+
+    def doubts(self, problem: Problem) -> list[str]:
+        """The warnings to give when it is opened on this problem."""
+        return doubts_about(self, problem)
 
     def in_units_of(self, problem: Problem) -> "Scenario":
-        """With its target, price and rules converted, if it was saved in another unit of length."""
-        factor = habitat_factor(self.fingerprint, problem)
+        """With its target, price and rules converted, if it was saved in another unit.
+
+        Where no unit was recorded, the fingerprint tells it, as long as nothing else has changed.
+        """
+        unit, by_data = unit_of(problem), habitat_factor(self.fingerprint, problem)
+        factor = factor_between(self.basis.get(UNIT, ""), unit) or by_data
         if factor is None or factor == 1:
             return self
-        power = {"target": 1, "price": -1}.get(self.question, 0) * (self.objective == "upstream")
-        lengths = {"habitat", *(name.casefold() for name in getattr(problem, "species", ()))}
-        rules = tuple(rescaled(rule, lengths, factor) for rule in self.rules)
-        amount = self.amount * factor**power
-        return replace(self, amount=amount, rules=rules, fingerprint=fingerprint(problem))
+        return replace(
+            converted(self, problem, factor),
+            fingerprint=self.fingerprint if by_data is None else fingerprint(problem),
+            basis={**self.basis, UNIT: unit} if UNIT in self.basis else self.basis,
+        )
 
     def plan(self, problem: Problem) -> Plan:
         """Solve a problem and answer the question. Warns if the data has changed.
@@ -183,10 +214,17 @@ class Scenario:
         Raises:
             InputError: If a lock or an edit does not fit, or the question has no answer.
         """
-        if not self.fits(problem):
-            warnings.warn(DATA_CHANGED, stacklevel=2)
-        solved = seam.solve(self.weighted(problem), budgets=(), **self.solve_options(problem))
-        return self.in_units_of(problem).asked_of(self.narrowed(solved.changed_by(self.changes)))
+        for doubt in self.doubts(problem):
+            warnings.warn(doubt, stacklevel=2)
+        asked, options = self.in_units_of(problem), self.solve_options(problem) | self.solving
+        solved = seam.solve(asked.weighted(problem), budgets=(), **options)
+        return asked.asked_of(asked.narrowed(solved.changed_by(asked.changes)))
+
+    @property
+    def solving(self) -> dict[str, Any]:
+        """For `solve`: the method, accuracy and time limit that it asks for, if any."""
+        given = {name: getattr(self, name) for name in USUAL_SOLVING}
+        return {name: value for name, value in given.items() if _is_used(value)}
 
     @property
     def changes(self) -> Changes:
@@ -234,8 +272,13 @@ def as_dict(scenario: Scenario) -> dict[str, Any]:
     document = {each.name: getattr(scenario, each.name) for each in fields(scenario)}
     document["edits"] = [Edit(*edit)._asdict() for edit in scenario.edits]
     document["area"] = scenario.area and asdict(scenario.area)
-    document |= {name: dict(document[name]) for name in ("projects", "lock_in")}
-    return {k: v for k, v in document.items() if v not in (None, ()) or k not in VERSION_OF_KEY}
+    document |= {name: dict(document[name]) for name in ("projects", "lock_in", "basis")}
+    return {k: v for k, v in document.items() if _is_used(v) or k not in VERSION_OF_KEY}
+
+
+def _is_used(value: Any) -> bool:
+    """A share or an epsilon of 0 is a value."""
+    return value is not False and value not in (None, (), {})
 
 
 def from_dict(document: Any) -> Scenario:

@@ -198,7 +198,7 @@ def test_a_version_1_scenario_opens_whole(small, write, tmp_path):
         == SCENARIO_VERSION_1
     )
     for change, cause in (
-        ({"version": 3}, "upgrade"),
+        ({"version": 4}, "upgrade"),
         ({"amount": "x"}, "amount"),
         ({"lock": 1}, "no key"),
     ):

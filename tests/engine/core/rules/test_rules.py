@@ -204,7 +204,7 @@ def test_a_second_goal(frontier):
 def test_a_scenario_keeps_them(frontier, tmp_path):
     scenario = Scenario(amount=20, rules=["projects <= 1 where town=Ash"], also="risk", keep=0)
     scenario.save(tmp_path / "s.json", frontier.problem)
-    assert json.loads((tmp_path / "s.json").read_text())["version"] == 2
+    assert json.loads((tmp_path / "s.json").read_text())["version"] == 3
     assert ids(Scenario.load(tmp_path / "s.json").plan(frontier.problem)) == "BC"
 
 

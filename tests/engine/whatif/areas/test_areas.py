@@ -128,7 +128,7 @@ def test_the_command_line_reports_exports_and_saves_an_area(files, counties, cli
     ]
     assert "Area: counties (county=North)." in sheets["About"].to_numpy()
     counties.unlink()
-    assert json.loads(saved.read_text())["version"] == 2
+    assert json.loads(saved.read_text())["version"] == 3
     (plan,) = cli(*study, "--scenario", saved, "--json").json["plans"]
     assert (plan["budget"], plan["area"]["held_back_by"][0]["id"]) == (30, "low")
     printed = cli(*study, "--scenario", saved, "--lock-in", "low", "--budget", "100%").stdout
