@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -10,16 +11,20 @@ import numpy as np
 from ..core.problem import Labels
 from ..presentation import wording
 from ..presentation.geometry import MapGeometry
-from ..runtime.arrays import Floats, Ints, Shapes
+from ..runtime.arrays import Floats, Ints, Shapes, Texts
 from ..runtime.geodata import shapely
 from ..runtime.memo import cached_property
+from ..runtime.stopping import checkpoint
 from .templating import render
 
 CLOSE_UP, LOCATOR = np.array([1000, 760]), np.array([400, 400])
 """In units of half a pixel, so that whole numbers are fine enough."""
 _KM_PER_DEGREE = 111.2
 _LEAST_DEGREES = 0.012
-_MOST_LINES, _MOST_NEIGHBOURS, _MOST_NAMES, _MOST_NUMBERS = 2_500, 250, 7, 25
+_MOST_LINES, _MOST_NAMES, _MOST_NUMBERS = 2_500, 7, 25
+_MOST_OTHER_LINES, _MOST_NEIGHBOURS = 300, 60
+"""What a close-up shows of its project's surroundings, however dense they are."""
+_NEAREST = 8
 _LETTER, _LINE = 10.5, 26
 _LANDMARKS = ("station", "hospital", "mouth")
 
@@ -56,6 +61,7 @@ class SheetMaps:
     projects: Ints
     """Their rows, in the order of the sheets."""
     site_count: int
+    has_streams: bool
 
     @cached_property
     def _points(self) -> Floats:
@@ -64,6 +70,25 @@ class SheetMaps:
     @cached_property
     def _tree(self) -> shapely.STRtree:
         return shapely.STRtree(self.geometry.lines)
+
+    @cached_property
+    def _kinds(self) -> Texts:
+        return self.geometry.points["kind"].to_numpy(object)
+
+    @cached_property
+    def _point_tree(self) -> shapely.STRtree:
+        is_placed = np.isfinite(self._points).all(axis=1)
+        return shapely.STRtree(np.where(is_placed, shapely.points(self._points), None))
+
+    @cached_property
+    def _sheet(self) -> Ints:
+        """By point, the number of its sheet, or 0."""
+        numbers = np.zeros(len(self._points), np.int64)
+        numbers[self.projects] = np.arange(len(self.projects)) + 1
+        return numbers
+
+    def _points_in(self, corners: Floats) -> Ints:
+        return np.sort(self._point_tree.query(shapely.box(*corners.ravel())))
 
     @cached_property
     def _whole(self) -> Frame:
@@ -80,37 +105,51 @@ class SheetMaps:
             "locator.svg",
             strokes=self._strokes(frame, lines, np.zeros(len(lines), int), 0.4),
             dots=_dots(frame.place(dots)),
-            projects=_dots(frame.place(self._points[self.projects])),
+            projects=_dots(np.unique(frame.place(self._points[self.projects]).round(), axis=0)),
         )
 
-    def of(self, row: int, tones: Ints) -> dict[str, Any]:
-        """What a sheet's template draws. By line, `tones` is 2 for what the project opens, 1 for
-        what it opens with other projects, and 0 for the rest."""
+    def of(self, row: int, opened: Ints, tones_of: Callable[[Ints], Ints]) -> dict[str, Any]:
+        """What a sheet's template draws. `opened` and `tones_of` are those of its story."""
+        checkpoint()
         geometry, spot = self.geometry, self._points[row]
-        frame = Frame.around(self._to_show(row, tones), CLOSE_UP, 60)
+        frame = Frame.around(self._to_show(row, opened), CLOSE_UP, 60)
         lines = self._tree.query(shapely.box(*frame.corners().ravel()))
-        lines = lines[np.lexsort((-geometry.line_width[lines], -tones[lines]))][:_MOST_LINES]
+        lines = lines[np.lexsort((lines, -geometry.line_width[lines]))]
+        tones = tones_of(lines)
+        # Only streams have an order of size, by which the least can be left out.
+        most = _MOST_OTHER_LINES if self.has_streams else _MOST_LINES
+        shown = np.concatenate(
+            [
+                np.flatnonzero(tones == tone)[:count]
+                for tone, count in enumerate((most, most, _MOST_LINES))
+            ]
+        )
+        lines, tones = lines[shown], tones[shown]
         here, corners = frame.place(spot).round(), self._whole.place(frame.corners()).round()
         labels = _Labels([(here[0] - 24, here[1] - 24, here[0] + 24, here[1] + 24)])
         is_true = geometry.style != "schematic"
         return {
-            "strokes": self._strokes(frame, lines, tones[lines], 1.0),
+            "strokes": self._strokes(frame, lines, tones, 1.0),
             "here": here,
             **self._neighbours(frame, row, labels),
-            "names": self._names(frame, lines, tones[lines], labels),
+            "names": self._names(frame, lines, tones, labels),
             "scale_bar": self._scale_bar(frame, 260) if is_true else None,
             "locator_bar": self._scale_bar(self._whole, 130) if is_true else None,
             "located": self._whole.place(spot).round(),
             "window": [*corners[0], *(corners[1] - corners[0])],
         }
 
-    def _to_show(self, row: int, tones: Ints) -> Floats:
+    def _to_show(self, row: int, opened: Ints) -> Floats:
         """The project with what it opens or, if it opens no lines, with its nearest neighbours."""
-        spot, opened = self._points[row], self.geometry.lines[tones == 2]
+        spot, square = self._points[row], np.array([[-1], [1]])
         if len(opened):
-            return np.r_[[spot], shapely.bounds(opened).reshape(-1, 2)]
-        away = np.sort(np.abs(self._points[: self.site_count] - spot).max(axis=1))[:9]
-        return spot + np.array([[-1], [1]]) * np.nanmax(away)
+            return np.r_[[spot], shapely.bounds(self.geometry.lines[opened]).reshape(-1, 2)]
+        for reach in _LEAST_DEGREES * 2.0 ** np.arange(17):
+            near = self._points_in(spot + square * reach)
+            if len(near := near[near < self.site_count]) > _NEAREST:
+                break
+        away = np.sort(np.abs(self._points[near] - spot).max(axis=1))[: _NEAREST + 1]
+        return spot + square * away.max(initial=0)
 
     def _strokes(
         self, frame: Frame, lines: Ints, tones: Ints, thickness: float
@@ -127,29 +166,31 @@ class SheetMaps:
         ]
 
     def _neighbours(self, frame: Frame, row: int, labels: _Labels) -> dict[str, Any]:
-        spots, kinds = frame.place(self._points).round(), self.geometry.points["kind"].to_numpy()
-        is_seen = np.asarray(((spots > 0) & (spots < CLOSE_UP)).all(axis=1))
-        is_seen[row] = False
-        sheets = np.flatnonzero(is_seen[self.projects])
-        is_seen[self.projects] = False
-        rows = np.flatnonzero(is_seen)
-        rows = rows[np.argsort(np.hypot(*(spots[rows] - spots[row]).T), kind="stable")]
-        is_landmark = np.isin(kinds[rows], _LANDMARKS)
-        others = rows[~is_landmark & (rows < self.site_count)]
-        projects = spots[self.projects[sheets]]
+        rows = self._points_in(frame.corners())
+        spots = frame.place(self._points[rows]).round()
+        away = np.hypot(*(spots - frame.place(self._points[row]).round()).T)
+        seen = np.flatnonzero(((spots > 0) & (spots < CLOSE_UP)).all(axis=1) & (rows != row))
+        seen = seen[np.argsort(away[seen], kind="stable")]
+        rows, spots = rows[seen], spots[seen]
+        kinds, sheet = self._kinds[rows], self._sheet[rows]
+        is_landmark = np.isin(kinds, _LANDMARKS) & (sheet == 0)
+        is_other = ~is_landmark & (rows < self.site_count) & (sheet == 0)
+        dams, others = (spots[is_other & each] for each in (kinds == "dam", kinds != "dam"))
+        projects = np.flatnonzero(sheet)[:_MOST_NEIGHBOURS]
+        projects = projects[np.argsort(sheet[projects], kind="stable")]
         numbers = [
-            (x + 12, y - 8, str(sheet + 1))
-            for sheet, (x, y) in zip(sheets[:_MOST_NUMBERS], projects, strict=False)
+            (spots[at, 0] + 12, spots[at, 1] - 8, str(sheet[at])) for at in projects[:_MOST_NUMBERS]
         ]
         return {
-            "dams": _dots(spots[others[kinds[others] == "dam"][:_MOST_NEIGHBOURS]]),
-            "others": _dots(spots[others[kinds[others] != "dam"][:_MOST_NEIGHBOURS]]),
-            "is_crowded": len(others) > _MOST_NEIGHBOURS,
-            "projects": _dots(projects),
+            "dams": _dots(dams[:_MOST_NEIGHBOURS]),
+            "others": _dots(others[:_MOST_NEIGHBOURS]),
+            "is_crowded": max(len(dams), len(others)) > _MOST_NEIGHBOURS,
+            "projects": _dots(spots[projects]),
+            "has_more_projects": np.count_nonzero(sheet) > _MOST_NEIGHBOURS,
             "numbers": [each for each in numbers if labels.fit(*each)],
             "landmarks": [
                 (*spots[at], kinds[at])
-                for at in rows[is_landmark][:_MOST_NAMES]
+                for at in np.flatnonzero(is_landmark)[:_MOST_NAMES]
                 if labels.fit(spots[at, 0] + 10, spots[at, 1] + 6, kinds[at])
             ],
         }

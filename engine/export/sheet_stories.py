@@ -1,7 +1,8 @@
 """What a project sheet says about its project, for each kind of problem."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -36,11 +37,28 @@ class Story(NamedTuple):
     links: Facts
     """How it and other sites depend on each other."""
     notes: list[str]
-    tones: Ints
-    """By line of the map: 2 for what it opens, 1 for what it opens with others, else 0."""
+    opened: Ints
+    """The lines of the map that it opens."""
+    tones: Callable[[Ints], Ints]
+    """For some of the map's lines: 2 for what it opens, 1 for what it opens with others, else 0."""
     stream: str = ""
     opens: str = ""
     """The size of the network above it."""
+
+
+class _LineIndex(NamedTuple):
+    """Finds the map's lines by a number that each has, without a look at the others."""
+
+    lines: Ints
+    keys: Ints
+
+    @classmethod
+    def of(cls, keys: Ints) -> "_LineIndex":
+        lines = np.argsort(keys, kind="stable")
+        return cls(lines, keys[lines])
+
+    def between(self, start: int, stop: int) -> Ints:
+        return self.lines[slice(*np.searchsorted(self.keys, [start, stop]))]
 
 
 def stories_of(
@@ -71,6 +89,7 @@ def _sampled(
     is_assumed = site_flags(problem, "survival_assumed")
     is_estimate = problem.site_flags(plan.chosen[cost_is_ours(problem, plan.changes)[plan.chosen]])
     gains = zip(plan.gains_alone(rows), plan.stakes(rows), strict=True)
+    outlines = _LineIndex.of(NOTHING if geometry.outlined_site is None else geometry.outlined_site)
     for row, (alone, together) in zip(rows.tolist(), gains, strict=True):
         notes = ["Its chance of failure is assumed."] if is_assumed[row] else []
         if not plan.held_out.is_exact:
@@ -82,9 +101,7 @@ def _sampled(
             link = "It does more with them than alone, so it depends on some of them."
         else:
             link = "It does less with them than alone: some of them serve the same end."
-        tones = np.zeros(len(geometry.lines), np.int64)
-        if geometry.outlined_site is not None:
-            tones[geometry.outlined_site == row] = 2
+        opened = outlines.between(row, row + 1)
         yield Story(
             presenter.in_words(alone) + presenter.measure.qualifier,
             _cost_note(plan, is_estimate=is_estimate[row]),
@@ -94,8 +111,13 @@ def _sampled(
             ],
             [("The plan's other projects", link)] * (len(rows) > 1),
             notes,
-            tones,
+            opened,
+            partial(_lit, opened),
         )
+
+
+def _lit(opened: Ints, lines: Ints) -> Ints:
+    return 2 * np.isin(lines, opened)
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,6 +147,22 @@ class _RiverStories:
         return today, today.feet(), replace(today, blocks=today.blocks & (self._sheet == 0)).feet()
 
     @cached_property
+    def _by_row(self) -> _LineIndex:
+        return _LineIndex.of(self.geometry.line_row)
+
+    @cached_property
+    def _by_network(self) -> _LineIndex:
+        """By the foot of its network today, and within that by its row."""
+        region = self.geometry.line_row
+        return _LineIndex.of(self._networks[1][region] * len(self.plan.river) + region)
+
+    def _tones(self, row: int, lines: Ints) -> Ints:
+        above, (_, today, planned) = rows_above(self.plan.river, row), self._networks
+        region = self.geometry.line_row[lines]
+        is_above = (region >= above.start) & (region < above.stop)
+        return is_above * np.where(today[region] == today[row], 2, planned[region] == planned[row])
+
+    @cached_property
     def _shares(self) -> dict[str, Any]:
         river, plan, both = self.plan.river, self.plan, (NOTHING, self.plan.chosen)
         label = "Fish getting above it" if plan.objective.is_additive else "River it connects to"
@@ -137,10 +175,7 @@ class _RiverStories:
     def of(self, row: int) -> Story:
         presenter, river = self.presenter, self.plan.river
         metric = {name: cells[row] for name, cells in self._metrics.items()}
-        above, (_, today, planned) = rows_above(river, row), self._networks
-        region = self.geometry.line_row
-        is_above = (region >= above.start) & (region < above.stop)
-        tones = is_above * np.where(today[region] == today[row], 2, planned[region] == planned[row])
+        above, network = rows_above(river, row), int(self._networks[1][row]) * len(river)
         lengths = self._lengths(metric)
         return Story(
             presenter.in_words(metric["gain_alone"]) + presenter.measure.qualifier,
@@ -156,7 +191,8 @@ class _RiverStories:
             ],
             self._links(row),
             self._notes(row, metric),
-            tones,
+            self._by_network.between(network + above.start, network + above.stop),
+            partial(self._tones, row),
             self._stream(row),
             lengths[0][1],
         )
@@ -232,7 +268,7 @@ class _RiverStories:
     def _stream(self, row: int) -> str:
         """The name of the largest line just above it."""
         geometry = self.geometry
-        lines = np.flatnonzero(geometry.line_row == row)
+        lines = self._by_row.between(row, row + 1)
         if not len(lines):
             return ""
         name = geometry.line_name[lines[geometry.line_width[lines].argmax()]]

@@ -36,19 +36,20 @@ def write_sheets(
         raise InputError("This plan has no projects, so there are no sheets. Raise the budget.")
     problem, table, geometry = plan.problem, plan.to_dataframe(), presenter.geometry()
     rows = np.array([problem.row_by_id[key] for key in table["id"]])
-    maps = SheetMaps(geometry, problem.labels, rows, len(problem))
+    is_river = "streams" in presenter.traits
+    maps = SheetMaps(geometry, problem.labels, rows, len(problem), is_river)
     stories = stories_of(presenter, frontier, plan, geometry, rows)
-    notes = _Notes(plan)
+    notes, places = _Notes(plan), problem.sites[["lon", "lat"]].to_numpy(float)
     projects = table[["id", "name", "type", "action", "cost", "loss_if_dropped"]].to_dict("records")
     sheets = (
         {
             "title": _cut(project["name"] or project["id"], 110),
             "what": _what(project, story),
-            "place": _place(plan, row) if geometry.style != "schematic" else "",
+            "place": _place(*places[row]) if geometry.style != "schematic" else "",
             "cost": presenter.money(project["cost"]),
             "adds": presenter.in_words(project["loss_if_dropped"]) + presenter.measure.qualifier,
             "story": story,
-            "map": maps.of(row, story.tones),
+            "map": maps.of(row, story.opened, story.tones),
             "own": _own_columns(problem.user_columns.iloc[row : row + 1]),
             "notes": notes.of(project["id"], story),
         }
@@ -60,7 +61,7 @@ def write_sheets(
         title=f"{problem.labels.name}: project sheets",
         study=_cut(problem.labels.name + (f", above {plan.above}" if plan.above else ""), 70),
         is_synthetic=problem.labels.synthetic,
-        is_river="streams" in presenter.traits,
+        is_river=is_river,
         noun=problem.noun,
         count=len(rows),
         locator=maps.shared_locator(),
@@ -84,8 +85,7 @@ def _what(project: dict[Any, Any], story: Story) -> str:
     return " · ".join(_cut(part, 48) for part in parts if part)
 
 
-def _place(plan: Plan, row: int) -> str:
-    lon, lat = plan.problem.sites[["lon", "lat"]].iloc[row].to_numpy(float)
+def _place(lon: float, lat: float) -> str:
     if np.isnan(lon):
         return "No coordinates: drawn at a neighbour"
     lon = wrapped(np.array([lon]))[0]

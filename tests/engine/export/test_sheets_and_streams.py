@@ -2,6 +2,7 @@ import html
 import re
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -43,6 +44,25 @@ def test_a_sheet_says_what_a_hand_can_check(small_table, tmp_path):
         write_project_sheets(frontier, frontier.at_budget(0), path)
     with pytest.raises(InputError, match="no stream lines"):
         stream_reach(frontier.at_budget(200))
+
+
+def test_a_sheet_does_not_grow_with_the_river(write, tmp_path):
+    sizes, path = [], tmp_path / "sheets.html"
+    for count in (600, 6000):
+        random = np.random.default_rng(1)
+        rows = [
+            f"{n},{random.integers(n) if n else ''},1,0,1,{x - 72:.4f},{y + 42:.4f}"
+            for n, (x, y) in enumerate(random.random((count, 2)))
+        ]
+        table = write(
+            "x.csv", "\n".join(["id,downstream_id,habitat,passability,cost,lon,lat", *rows])
+        )
+        frontier = solve(read_river(barriers=table), budgets=())
+        write_project_sheets(frontier, frontier.scored(dict.fromkeys("01234")), path)
+        pages = path.read_text("utf-8").split("<article")[1:]
+        assert all('class="tone2"' in page and "Nearest other barriers" in page for page in pages)
+        sizes.append(sum(map(len, pages)))
+    assert sizes[1] < 1.2 * sizes[0]
 
 
 @pytest.mark.parametrize("read", [read_roads, read_landscape])
