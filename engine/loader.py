@@ -2,16 +2,18 @@
 
 from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import Path
 
 from .core.errors import InputError
 from .core.problem import Problem
 from .io.context import read_context
 from .io.importing import start_import
 from .io.networks.extract import with_extract
+from .io.projects.contents import Layout, changed_file, layout_of, stamps_of
 from .io.projects.reading_cache import cached_reading, earlier_reading
 from .io.study.study import Study
 from .kinds import KINDS, Kind, kinds_with
-from .runtime.memo import Memo
+from .runtime.memo import Memo, cached_property
 from .runtime.progress import Progress, silent
 
 
@@ -23,8 +25,10 @@ class Loader:
     cache: bool = False
     """Whether to keep what is read on disk, and reuse what is there."""
     _problems: Memo[Problem] = field(default_factory=lambda: Memo(len(KINDS)))
+    _stamps: dict[Path, tuple[int, int]] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
+        self._stamps.update(stamps_of(self.study))
         for use in self.study.files:
             homes = [kind for kind in KINDS.values() if use in kind.files]
             if not any(kind.name in self.kinds for kind in homes):
@@ -46,6 +50,21 @@ class Loader:
     def kinds(self) -> list[str]:
         """The names of the kinds of problem that the study holds."""
         return [kind.name for kind in kinds_with(self.study.uses())]
+
+    @cached_property
+    def layout(self) -> Layout:
+        """The study as a project holds it, with the digests that its files had when they were read.
+
+        Raises ChangedFileError if one was changed before this was first asked for.
+        """
+        self._check_stamps()
+        layout = layout_of(self.study)
+        self._check_stamps()
+        return layout
+
+    def _check_stamps(self) -> None:
+        for path, _ in sorted(self._stamps.items() ^ stamps_of(self.study).items()):
+            raise changed_file(path.name)
 
     def read(self, kind: str | None = None, progress: Progress = silent) -> Problem:
         """The problem of this kind, or the study's first."""
@@ -71,6 +90,8 @@ class Loader:
         return True
 
     def _problem(self, kind: Kind, progress: Progress) -> Problem:
+        if "layout" in vars(self):  # A view that is read late must be of the same data.
+            self.layout.located()
         read = partial(self._imported, kind, progress)
         return cached_reading(self.study, kind.name, read) if self.cache else read()
 

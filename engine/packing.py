@@ -1,7 +1,6 @@
 """Packing a study, its files and its scenarios for a colleague."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -61,7 +60,7 @@ def pack_project(
         had.view if view is None else dict(view),
     )
     with whole_file(out) as draft, draft.open("wb") as file:
-        write_archive(replace(loader.study, name=name or loader.study.name), manifest, file)
+        write_archive(loader.layout, manifest, file)
 
 
 def _loader(study: File | Study | Loader | None, inputs: dict[str, Any]) -> Loader:

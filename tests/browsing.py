@@ -41,12 +41,12 @@ def launch(playwright):
 
 
 @contextmanager
-def serving(what):
+def serving(what, access=None):
     """A frontier, or a study file with all its views."""
     loader = Loader(read_study(what)) if isinstance(what, Path) else None
     frontier = solve(loader.read()) if loader else what
     server, address = make_server(
-        lambda: OpenStudy.at_start(frontier, loader=loader), "127.0.0.1", 0
+        lambda: OpenStudy.at_start(frontier, loader=loader), "127.0.0.1", 0, access
     )
     # A solve that outlived its test would slow all those after it.
     stop, application = Stop(), server.application

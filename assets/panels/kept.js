@@ -1,82 +1,62 @@
-// Named scenarios, kept in this browser for each data set.
+// The list of the project's named scenarios.
 
+import { addOldScenarios, oldScenarios, setScenarios } from "../projects/scenarios.js";
 import { commands } from "../state/commands.js";
 import { byId, create, setText } from "../state/page.js";
-import { carriedTo } from "../state/rereading.js";
-import { changeScenario, onChange, state } from "../state/state.js";
-import { trimmed, versionOf } from "../state/versions.js";
+import { carry } from "../state/rereading.js";
+import { changeScenario, project, state } from "../state/state.js";
 
-/** @typedef {{name: string, fingerprint: string | null}} Kept */
+/** @typedef {import("../state/state.js").Named} Named */
 
-// A list for each version, of scenarios as the scenario file holds them.
-const VERSIONS = [1, 2];
-/** @param {number} version @param {string | null} [fingerprint] */
-const key = (version, fingerprint = state.fingerprint) => `river-explorer-kept-${version}-${fingerprint}`;
+const IN_PROJECT = "Scenarios are saved in this project. Earlier projects are under Open your data.";
+const ON_SHELF = "This server keeps no project of this study, so scenarios stay in this browser only.";
 
-/** @param {string | null} [fingerprint] @returns {Kept[]} */
-export function kept(fingerprint) {
-  try {
-    return VERSIONS.flatMap((version) => JSON.parse(localStorage.getItem(key(version, fingerprint)) ?? "[]") ?? []);
-  } catch {
-    return [];
-  }
+/** Those of the view that is on screen. */
+const listed = () => project.scenarios.filter(({ objective }) => !project.otherObjectives.includes(objective));
+
+/** @param {string} textContent @param {string} ariaLabel @param {() => unknown} onclick */
+const link = (textContent, ariaLabel, onclick) => create("button", { className: "link", textContent, ariaLabel, onclick });
+
+/** One that was kept before a correction may name barriers that have gone since. @param {string} command @param {Named} scenario */
+async function use(command, scenario) {
+  const fitted = await carry(state.study ?? "", { scenario });
+  setText("notice", fitted.error ? `“${scenario.name}” cannot be opened. ${fitted.error}` : fitted.notice);
+  if (fitted.error) return;
+  const isWhole = scenario.fingerprint === state.fingerprint && !fitted.notice;
+  commands[command]({ scenario: isWhole ? { ...fitted.scenario, refined: scenario.refined ?? [] } : fitted.scenario });
 }
-
-/** @param {Kept[]} scenarios @param {string | null} [fingerprint] */
-export function store(scenarios, fingerprint) {
-  const removed = kept(fingerprint).map(({ name }) => name).filter((name) => scenarios.every((each) => each.name !== name));
-  try {
-    for (const version of VERSIONS) {
-      localStorage.setItem(key(version, fingerprint), JSON.stringify(scenarios.filter((each) => versionOf(each) === version).map(trimmed)));
-    }
-  } catch {
-    setText("problem", "This browser cannot keep scenarios. Save this one to a file instead.");
-  }
-  list();
-  document.dispatchEvent(new CustomEvent("kept", { detail: removed }));
-}
-
-/** @param {string} name */
-const others = (name) => kept().filter((scenario) => scenario.name !== name);
-
-/** One that was kept before a correction may name barriers that have gone since. @param {Kept} scenario */
-async function fitted(scenario) {
-  if (scenario.fingerprint === state.fingerprint) return scenario;
-  return (await carriedTo(state.study ?? "", { scenario })).scenario ?? scenario;
-}
-
-// A study that is read again has a new fingerprint, and takes its scenarios along.
-document.addEventListener("reread", (event) => {
-  const fingerprint = /** @type {CustomEvent<string>} */ (event).detail;
-  const names = new Set(kept().map(({ name }) => name));
-  if (names.size) store([...kept(fingerprint).filter(({ name }) => !names.has(name)), ...kept()], fingerprint);
-});
 
 function list() {
-  const rows = kept().map((scenario) => {
+  const rows = listed().map((scenario) => {
     const actions = {
-      Open: async () => commands.showScenario({ scenario: await fitted(scenario) }),
-      Compare: async () => commands.compareWith({ scenario: await fitted(scenario) }),
-      Delete: () => store(others(scenario.name)),
+      Open: () => use("showScenario", scenario),
+      Compare: () => use("compareWith", scenario),
+      Delete: () => setScenarios(project.scenarios.filter((each) => each !== scenario)),
     };
-    const buttons = Object.entries(actions).map(([text, onclick]) =>
-      create("button", { className: "link", textContent: text, ariaLabel: `${text} ${scenario.name}`, onclick }),
-    );
     const row = create("div", { className: "row kept" });
-    row.append(create("strong", { textContent: scenario.name }), ...buttons);
+    row.append(create("strong", { textContent: scenario.name }), ...Object.entries(actions).map(([text, act]) => link(text, `${text} ${scenario.name}`, act)));
     return row;
   });
-  byId("kept").replaceChildren(...rows);
+  const old = oldScenarios().length;
+  const offer = create("small", { textContent: `This browser holds ${old} older ${old > 1 ? "scenarios" : "scenario"} for the same data. ` });
+  offer.append(link("Add here", "Add the older scenarios here", addOldScenarios));
+  byId("kept").replaceChildren(...rows, create("small", { textContent: project.shelf ? ON_SHELF : IN_PROJECT }), ...(old ? [offer] : []));
 }
 
-byId("keep-form").addEventListener("submit", ({ target }) => {
+byId("keep-form").addEventListener("submit", async ({ target }) => {
+  /** @param {string} wanted */
+  const called = (wanted) => listed().find((each) => each.name === wanted);
   let name = /** @type {HTMLInputElement} */ (/** @type {HTMLFormElement} */ (target).elements.namedItem("name")).value.trim();
   for (let number = 1; !name; number++) {
-    if (others(`Scenario ${number}`).length === kept().length) name = `Scenario ${number}`;
+    if (!called(`Scenario ${number}`)) name = `Scenario ${number}`;
   }
   changeScenario({ name });
-  store([...others(name), { ...state.scenario, fingerprint: state.fingerprint }]);
+  const [{ home }, scenario] = [project, { ...state.scenario, fingerprint: state.fingerprint }];
+  // The server adds a record of the units and columns that the answer rests on.
+  const { saved, notice } = await carry(state.study ?? "", { scenario });
+  if (home !== project.home) return;
+  const replaced = called(name);
+  setScenarios([...project.scenarios.filter((each) => each !== replaced), saved && !notice ? { ...saved, refined: scenario.refined ?? [] } : scenario]);
 });
 
-onChange((changes) => "study" in changes && list());
-addEventListener("storage", list);
+document.addEventListener("scenarios", list);

@@ -3,7 +3,6 @@
 
 import { commands } from "../state/commands.js";
 import { fit, markRoute } from "../map/map.js";
-import { VERSION_OF_KEY } from "../state/versions.js";
 import { byId, offerToDash, post, setText } from "../state/page.js";
 import { onChange, publish, state, tell, update, view } from "../state/state.js";
 
@@ -57,7 +56,7 @@ Object.assign(commands, {
     const moves = place(scenario) !== place(state.scenario);
     // A scenario leaves out the newer keys that it does not use.
     const cleared = Object.keys(state.scenario).filter((key) => !(key in scenario));
-    undoably({ ...Object.fromEntries(cleared.filter((key) => key in VERSION_OF_KEY).map((key) => [key, null])), ...scenario });
+    undoably({ ...Object.fromEntries(cleared.map((key) => [key, null])), ...scenario });
     if (moves) fit((await post("scope", view())).box);
   },
   showRoute: ({ lines }) => state.selected && markRoute(lines),

@@ -1,127 +1,105 @@
-// Saving this tab's work to its project as it changes, and taking a project's work up again.
+// Which project this tab belongs to, and taking up its work: on opening, and when another tab has changed it.
 
-import { kept, store } from "../panels/kept.js";
 import { onOpen, openStudy } from "../state/answers.js";
 import { byId, post, setText } from "../state/page.js";
-import { carriedTo } from "../state/rereading.js";
-import { onChange, state as tabState } from "../state/state.js";
+import { carriedTo, followTo } from "../state/rereading.js";
+import { NO_PROJECT, onChange, project, state, update } from "../state/state.js";
 import { noteKey } from "./keys.js";
+import { flush, onReply, pauseSaving, resumeSaving, sayNotSaved, takeAsSaved, work } from "./saving.js";
+import { addOldScenarios, isOldListUnclaimed, oldScenarios, setScenarios, withAdded } from "./scenarios.js";
 
-const OWN = "river-explorer-project";
-const PAUSE_MS = 400;
-const RETRY_MS = 3000;
+/** @typedef {import("../state/state.js").Project} Project */
+
 const POLL_MS = 200;
-const MOST_BYTES_ON_LEAVING = 60_000;
-const NOT_SAVED = "Your work is not being saved.";
+const RETRY_MS = 3000;
 const DATA_CHANGED = "The data is not quite what these what-ifs were saved on, so the plan may differ.";
+const MERGED = "Another tab has changed this project. Its changes are now shown with yours.";
+const CORRECTED = "Another tab has changed this study. It is now shown as it stands, with your what-ifs.";
+const COPIED = "Another tab changed this study while yours could not be saved. Yours is now a project of its own.";
 
-/** Its keys are other scripts' business. @type {Record<string, any>} */
-const state = tabState;
-const baseOf = (/** @type {string | null} */ key) => key?.split(".")[0];
+/** What all of a study's readings and views share. @param {string} key */
+const homeOf = (key) => key.split(/[-.]/)[0];
+const beforeReload = { ...project };
 
-/** The tab's project, with the study that it was last seen on. @type {{project?: string, study?: string}} */
-let own = {};
-try {
-  own = JSON.parse(sessionStorage.getItem(OWN) ?? "") ?? {};
-} catch {
-  // There is none yet, or storage is switched off.
-}
-const beforeReload = own;
-
+/** The project of the study that is about to be shown. @type {Partial<Project> | null} */
+let arriving = null;
 /** What was done on the open study before. @type {Promise<any>} */
 let earlier = Promise.resolve({});
-/** Saving waits until it is known which project the study belongs to. @type {string | null} */
-let readyFor = null;
-/** The scenarios that were deleted here. Those that the browser merely lacks stay in the project. @type {string[]} */
-let removed = [];
-let sent = "";
-let isSaving = false;
-let timer = 0;
 
-export const currentProject = () => (own.study === baseOf(state.study) && own.project) || "";
+/** @param {...string} sentences */
+const say = (...sentences) => setText("notice", sentences.filter(Boolean).join(" "));
+const said = () => byId("notice").textContent ?? "";
 
-/** @param {string} project @param {string} study */
-function useProject(project, study) {
-  own = { project, study: baseOf(study) };
-  if (project) noteKey(project);
-  try {
-    sessionStorage.setItem(OWN, JSON.stringify(own));
-  } catch {
-    // The tab then finds its project under Recent.
-  }
-}
+onOpen(({ study, kind }) => {
+  const next = arriving?.home === homeOf(study) ? arriving : null;
+  const isNewProject = Boolean(next) || project.home !== homeOf(study);
+  if (isNewProject) Object.assign(project, NO_PROJECT, next, { home: homeOf(study) });
+  [arriving, project.kind] = [null, kind];
+  pauseSaving({ isNewProject });
+  if (isNewProject) byId("kept").replaceChildren();
+  earlier = takeUp(study);
+});
 
-/** The steps that led here, for Undo, stay with the tab. @param {Record<string, any>} view */
-function withoutSteps(view) {
-  return Object.fromEntries(Object.entries(view).filter(([key]) => !["history", "before"].includes(key)));
-}
+// Correcting the study that the server was started with makes another project, of the same work.
+document.addEventListener("reread", (event) => {
+  const home = homeOf(/** @type {CustomEvent<string>} */ (event).detail);
+  if (home !== project.home) arriving = { home, scenarios: project.scenarios, isMoved: true, ...(project.shelf && { shelf: project.shelf, base: project.base }) };
+});
 
-/** All that a project keeps of this tab. */
-export function work() {
-  const { study, scenario, parked, ...view } = withoutSteps(state);
-  const others = Object.entries(parked ?? {}).map(([kind, each]) => [kind, withoutSteps(each)]);
-  return { study, project: currentProject(), scenario, scenarios: kept(state.fingerprint), removed, view: { ...view, parked: Object.fromEntries(others) } };
-}
+// What-ifs that the page could not show in full are kept, before a save replaces them.
+onChange(({ unshown }) => {
+  delete state.unshown;
+  if (unshown) setScenarios(withAdded(project.scenarios, [unshown]));
+});
 
-/** @param {number} wait */
-function saveSoon(wait = PAUSE_MS) {
-  clearTimeout(timer);
-  timer = window.setTimeout(save, wait);
-}
-
-async function save() {
-  if (!state.study || readyFor !== state.study) return;
-  if (isSaving) return saveSoon();
-  const mine = work();
-  document.body.dataset.saved = String(JSON.stringify(mine) === sent);
-  if (JSON.stringify(mine) === sent) return;
-  isSaving = true;
-  const reply = await post("projects/save", mine);
-  isSaving = false;
-  if (mine.study !== state.study) return;
-  if (reply.isClosed) return void (mine.project && reopen(mine.project, { ...state }));
-  if (reply.error) {
-    setText("notice", `${NOT_SAVED} ${reply.error}`);
-    return saveSoon(RETRY_MS);
-  }
-  if (byId("notice").textContent?.startsWith(NOT_SAVED)) setText("notice", "");
-  useProject(reply.project, mine.study);
-  sent = JSON.stringify({ ...mine, project: reply.project });
-  document.body.dataset.saved = String(JSON.stringify(work()) === sent);
-}
-
-/** Scenarios that the project has join those that the browser has. @param {any} study */
+/** @param {string} study @returns {Promise<any>} */
 async function takeUp(study) {
-  const found = await post("projects/work", { study: study.study, project: own.study === baseOf(study.study) ? own.project : "" });
-  if (state.study !== study.study) return found;
+  const found = await post("projects/work", { study, project: project.id });
+  if (state.study !== study) return found;
   if (found.error) {
-    setText("notice", `${NOT_SAVED} ${found.error}`);
-    return found;
+    sayNotSaved(found.error);
+    await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+    return state.study === study ? takeUp(study) : found;
   }
-  useProject(found.project, study.study);
-  const names = new Set(found.scenarios.map((/** @type {any} */ each) => each.name));
-  if (names.size) store([...found.scenarios, ...kept(study.fingerprint).filter(({ name }) => !names.has(name))], study.fingerprint);
-  readyFor = found.isKept ? study.study : null;
-  saveSoon();
+  if (!project.base) {
+    // What is on screen was not made from the project's current scenario, so it is merged with that.
+    const [base, revision] = project.isMoved ? [found.work, found.revision] : [{ scenario: null, scenarios: found.work.scenarios, view: {} }, ""];
+    const scenarios = project.isMoved ? project.scenarios : withAdded(found.work.scenarios, project.scenarios);
+    Object.assign(project, { id: found.project, shelf: found.shelf, base, revision, scenarios });
+  }
+  if (project.id) noteKey(project.id);
+  project.otherObjectives = found.otherObjectives;
+  resumeSaving();
+  // A project that was packed may be a colleague's, so there the user is asked.
+  if (found.isFromPlainFiles && isOldListUnclaimed() && oldScenarios().length) addOldScenarios();
+  else setScenarios(project.scenarios);
   return found;
+}
+
+/** The study's view of this kind, if it has one. @param {any} study @param {string | undefined} kind */
+async function turned(study, kind) {
+  const key = study.views.find((/** @type {string[]} */ [own]) => own === kind)?.[2];
+  const view = key && kind !== study.kind ? await post("study", { study: key }) : study;
+  return view.error ? study : view;
 }
 
 /**
  * Shows a study with some work on it, as far as that fits.
  * @param {any} study
  * @param {Record<string, any>} saved
+ * @param {Partial<Project>} own The project that the work is in.
  */
-async function show(study, saved) {
+async function show(study, saved, own) {
   const isSameData = saved.scenario.fingerprint === study.fingerprint;
   const fitted = await carriedTo(study.study, { ...saved, fingerprint: saved.scenario.fingerprint });
-  const isWhole = isSameData && !byId("notice").textContent;
-  const taken = isWhole ? { ...saved, scenario: { ...fitted.scenario, refined: saved.scenario.refined ?? [] } } : fitted;
-  if (!isSameData) setText("notice", `${DATA_CHANGED} ${byId("notice").textContent}`.trim());
+  const taken = isSameData && !said() ? { ...saved, scenario: { ...fitted.scenario, refined: saved.scenario.refined ?? [] } } : fitted;
+  if (!isSameData) say(DATA_CHANGED, said());
+  arriving = own;
   try {
     await openStudy(study, { parked: saved.parked ?? {}, ...taken, study: study.study, fingerprint: study.fingerprint });
   } catch {
-    await openStudy(study, { parked: {}, study: study.study, ...(fitted.scenario && { scenario: fitted.scenario }) });
-    setText("notice", "Part of this project's view could not be shown.");
+    await openStudy(study, { parked: {}, study: study.study, unshown: fitted.unshown, ...(fitted.scenario && { scenario: fitted.scenario }) });
+    say("Part of this project's view could not be shown.");
   }
 }
 
@@ -130,26 +108,25 @@ async function show(study, saved) {
  * @param {any} study
  */
 export async function resume(study) {
-  const { scenario, kind, view } = await post("projects/work", { study: study.study });
-  setText("notice", "");
-  if (!scenario) {
-    state.parked = {};
-    await openStudy(study);
-    return false;
+  await flush();
+  const found = await post("projects/work", { study: study.study });
+  say(found.error);
+  const own = { home: homeOf(study.study), ...(found.work && { id: found.project, shelf: found.shelf, revision: found.revision, base: found.work, scenarios: found.work.scenarios }) };
+  if (found.work?.scenario) await show(await turned(study, found.kind), { ...found.work.view, scenario: found.work.scenario }, own);
+  else {
+    arriving = own;
+    await openStudy(study, { study: study.study, parked: {} });
   }
-  const key = study.views.find((/** @type {string[]} */ [own]) => own === kind)?.[2];
-  const turned = key && kind !== study.kind ? await post("study", { study: key }) : study;
-  await show(turned.error ? study : turned, { ...view, scenario });
-  return true;
+  return Boolean(found.work?.scenario);
 }
 
 /**
  * Reads a project on the server. Resolves to {study, notice}, {error}, or {} once cancelled.
- * @param {string} project
+ * @param {string} id
  * @param {(doing: string) => boolean} report Says whether to go on.
  */
-export async function opened(project, report = () => true) {
-  const { job, error } = await post("projects/open", { project });
+export async function opened(id, report = () => true) {
+  const { job, error } = await post("projects/open", { project: id });
   if (error) return { error };
   for (let cancel = false; ; ) {
     const reply = await post("projects/opening", { job, cancel });
@@ -163,15 +140,33 @@ export async function opened(project, report = () => true) {
   }
 }
 
-/**
- * For a tab whose study the server no longer has under the same key.
- * @param {string} project
- * @param {Record<string, any>} saved
- */
-async function reopen(project, saved) {
-  const { study, error } = await opened(project);
-  if (!study) return setText("notice", `The study that was open here cannot be opened again. ${error ?? ""}`);
-  await show(study, { ...saved, scenario: { ...saved.scenario, fingerprint: saved.fingerprint } });
+onReply(async ({ merged, revision, movedTo }) => {
+  if (merged) return showMerged(merged, revision);
+  const from = state.study;
+  const closed = { error: "This study is no longer open on the server. Open its files again." };
+  const { study, error } = movedTo ? { study: await post("study", { study: movedTo }) } : project.id ? await opened(project.id) : closed;
+  const view = study?.study && (await turned(study, project.kind));
+  if (state.study !== from) return;
+  if (!view) {
+    takeAsSaved(); // Trying again is for the next change.
+    return sayNotSaved(error ?? study?.error);
+  }
+  if (!movedTo) project.home = homeOf(view.study); // The same project, though this tab knew it as the first study.
+  await followTo(view);
+  say(movedTo ? COPIED : CORRECTED, said());
+});
+
+/** The project's work, now that it holds this tab's changes and another's. @param {any} merged @param {string} revision */
+async function showMerged(merged, revision) {
+  const [study, before] = [state.study ?? "", JSON.stringify(work())];
+  const { scenario, unshown } = await carriedTo(study, { scenario: merged.scenario });
+  if (!scenario || study !== state.study || before !== JSON.stringify(work())) return;
+  const copies = merged.scenarios.filter((/** @type {any} */ { name }) => /, in conflict( \(\d+\))?$/.test(name) && project.scenarios.every((each) => each.name !== name));
+  say(MERGED, copies.length ? `Where you both changed the same thing, the first change stands. The other is in the scenario “${copies.at(-1).name}”, under What if… → Compare.` : "", said());
+  Object.assign(project, { base: merged, revision, scenarios: merged.scenarios });
+  // Undo would put back whole lists of locks, without the other tab's.
+  update({ scenario, unshown, parked: merged.view.parked ?? {}, history: [] });
+  setScenarios(project.scenarios);
 }
 
 /**
@@ -180,40 +175,26 @@ async function reopen(project, saved) {
  */
 export async function carryOn(saved) {
   if (saved.study === state.study) return;
-  if (saved.study) return void (beforeReload.project && (await reopen(beforeReload.project, saved)));
-  const [key, { view }] = [state.study, await earlier];
-  if (!Object.keys(view ?? {}).length || key !== state.study) return;
-  await show(await post("study", { study: key }), { ...view, scenario: { ...state.scenario, fingerprint: state.fingerprint } });
+  if (saved.study) {
+    const { id } = beforeReload;
+    if (!id) return;
+    const { study, error } = await opened(id);
+    if (!study) return say("The study that was open here cannot be opened again.", error);
+    const view = await turned(study, beforeReload.kind);
+    return show(view, { ...saved, scenario: { ...saved.scenario, fingerprint: saved.fingerprint } }, { ...beforeReload, home: id });
+  }
+  const [key, { work: found }] = [state.study, await earlier];
+  if (!Object.keys(found?.view ?? {}).length || key !== state.study) return;
+  await show(await post("study", { study: key }), { ...found.view, scenario: work().scenario }, { ...project });
 }
 
 /** The open project has been deleted. */
 export async function leaveProject() {
-  [own, readyFor, state.parked] = [{}, null, {}];
+  pauseSaving({ isNewProject: true });
   const first = await post("study", {});
   if (first.error) return;
-  await openStudy(first);
+  arriving = { home: homeOf(first.study) };
+  await openStudy(first, { study: first.study, parked: {} });
   await earlier;
-  sent = JSON.stringify(work()); // It becomes a project again only if it is worked on.
+  takeAsSaved(); // It becomes a project again only if it is worked on.
 }
-
-onOpen((/** @type {any} */ study) => {
-  [readyFor, removed] = [null, []];
-  earlier = takeUp(study);
-});
-
-function noteChange() {
-  if (document.body.dataset.saved !== "false") document.body.dataset.saved = "false";
-  saveSoon();
-}
-onChange(noteChange);
-document.addEventListener("kept", (event) => {
-  removed = [...removed, .../** @type {CustomEvent<string[]>} */ (event).detail];
-  noteChange();
-});
-
-// A request that outlives the page may only be small.
-addEventListener("pagehide", () => {
-  const body = state.study && readyFor === state.study ? JSON.stringify(work()) : sent;
-  if (body === sent || body.length > MOST_BYTES_ON_LEAVING) return;
-  fetch("/_river/projects/save", { method: "POST", headers: { "Content-Type": "application/json" }, body, keepalive: true }).catch(() => {});
-});

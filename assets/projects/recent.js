@@ -2,8 +2,10 @@
 
 import { commands } from "../state/commands.js";
 import { byId, create, post, setText } from "../state/page.js";
-import { currentProject, leaveProject, opened, resume, work } from "./keeping.js";
+import { project as own, state } from "../state/state.js";
+import { leaveProject, opened, resume } from "./keeping.js";
 import { knownKeys } from "./keys.js";
+import { flush, work } from "./saving.js";
 
 /** @typedef {{id: string, name: string, savedAt: number, facts: string[], fault: string}} Project */
 
@@ -34,7 +36,7 @@ async function list(focus) {
 function line(project) {
   const item = create("li");
   item.dataset.project = project.id;
-  const facts = [project.id === currentProject() && "open now", WHEN.format(1000 * project.savedAt), ...project.facts];
+  const facts = [project.id === own.id && "open now", WHEN.format(1000 * project.savedAt), ...project.facts];
   const about = create("div", { className: "about" });
   about.append(
     button(project.name, () => open(project, item), { className: "link name" }),
@@ -98,7 +100,7 @@ function askForName(project, item) {
 function askToDelete(project, item) {
   const question = `Delete “${project.name}”, with its corrections and what-ifs? Your original files are not touched.`;
   async function remove() {
-    const isOpen = project.id === currentProject();
+    const isOpen = project.id === own.id;
     const { error } = await post("projects/delete", { project: project.id });
     if (isOpen && !error) await leaveProject();
     await list("");
@@ -109,8 +111,9 @@ function askToDelete(project, item) {
 
 async function packProject() {
   setText("notice", "Packing the project…");
+  await flush();
   try {
-    const reply = await fetch("/_river/projects/pack", { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(work()) });
+    const reply = await fetch("/_river/projects/pack", { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify({ study: state.study, project: own.id, ...work() }) });
     if (reply.headers.get("Content-Type") !== "application/zip") return setText("notice", (await reply.json()).error);
     const [, plain, encoded] = reply.headers.get("Content-Disposition")?.match(/filename="?([^";]+)"?(?:; filename\*=UTF-8''(.+))?/) ?? [];
     const href = URL.createObjectURL(await reply.blob());

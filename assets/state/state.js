@@ -1,4 +1,4 @@
-// What this tab is looking at. It lives here and in the tab's own storage, never on the server.
+// What this tab is looking at. It lives here and in the tab's own storage, and assets/projects/ saves it.
 
 import { isRuled, moveOn, ticketFor } from "./tickets.js";
 
@@ -7,6 +7,21 @@ import { isRuled, moveOn, ticketFor } from "./tickets.js";
  * @typedef {{study: string | null, fingerprint: string | null, scenario: any, compare: any, before: any, selected: any,
  *   drawer: string, year: number | null, showing: string, [other: string]: any}} State
  * @typedef {(changes: any, how: {isMoving: boolean}) => unknown} Listener
+ * @typedef {{name: string, objective: string, [other: string]: any}} Named
+ */
+
+/**
+ * @typedef {object} Project The tab's working copy of its project.
+ * @property {string} home What the keys of its study start with.
+ * @property {string} id Empty until there is one on the server.
+ * @property {string} shelf Where the browser keeps its scenarios, if the server does not.
+ * @property {string} revision The project's, when this tab last had all of its work.
+ * @property {{scenario: any, scenarios: Named[], view: any} | null} base The work that this tab's changes were made to.
+ * @property {Named[]} scenarios The named ones, of every view.
+ * @property {string} kind Of the view on screen.
+ * @property {string[]} otherObjectives Those of the other views.
+ * @property {(string | null)[]} carried The fingerprints whose older scenarios were added to it.
+ * @property {boolean} isMoved Whether the project was made for work that this tab had already.
  */
 
 const KEY = "river-explorer-view";
@@ -14,6 +29,11 @@ const KEY = "river-explorer-view";
 export const FRESH = { selected: null, drawer: "", compare: null, before: null, history: [], year: null, showing: "plan" };
 /** @type {State} */
 export const state = { study: null, fingerprint: null, scenario: null, parked: {}, ...FRESH };
+
+/** @type {Project} */
+export const NO_PROJECT = { home: "", id: "", shelf: "", revision: "", base: null, scenarios: [], kind: "", otherObjectives: [], carried: [], isMoved: false };
+/** @type {Project} */
+export const project = { ...NO_PROJECT, ...stored().project };
 
 /** @type {Listener[]} */
 const listeners = [];
@@ -41,6 +61,12 @@ export function onChange(listener) {
 }
 
 export function remembered() {
+  const saved = stored();
+  delete saved.project;
+  return saved;
+}
+
+function stored() {
   try {
     return JSON.parse(sessionStorage.getItem(KEY) ?? "{}") ?? {};
   } catch {
@@ -127,11 +153,13 @@ export function publish() {
   remember();
 }
 
-function remember() {
+/** In one piece, so that after a reload the view and the revision that it builds on still agree. */
+export function remember() {
+  if (!state.study) return;
   try {
-    sessionStorage.setItem(KEY, JSON.stringify(state));
+    sessionStorage.setItem(KEY, JSON.stringify({ ...state, project }));
   } catch {
     // Storage is full or switched off; the page works without it.
   }
 }
-addEventListener("pagehide", () => state.study && remember());
+addEventListener("pagehide", remember);

@@ -90,6 +90,7 @@ def layout() -> html.Aside:
                 ],
                 className="note comparison",
             ),
+            html.Div(id="not-saved", className="problem", role="alert"),
             html.Div(id="notice", className="problem", role="alert"),
             html.Div(id="species"),
             export.layout(),

@@ -8,10 +8,12 @@ import hashlib
 import json
 import os
 import shutil
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from ...engine import InputError
 from ...engine.core.errors import counted
@@ -20,7 +22,6 @@ from ...engine.io.formats.limits import size_in_words
 from ...engine.io.projects.contents import Layout, check_intact, manifest_in, paths_of, study_in
 from ...engine.io.projects.home import DRAFT, draft_in, write_whole
 from ...engine.io.projects.manifest import MANIFEST, STUDY_FILE, Manifest, NewerProjectError
-from ...engine.io.projects.reading_cache import forget_readings
 from ...engine.io.study.study import Study
 
 _LOCAL = "local.json"
@@ -50,6 +51,7 @@ class ProjectFolder:
         draft = ProjectFolder(draft_in(self.path.parent))
         try:
             draft.path.mkdir(mode=0o700, parents=True)
+            draft.copy_files(layout)
             draft.save_study(layout)
             draft.save_manifest(manifest)
             draft.save_local(local)
@@ -57,24 +59,21 @@ class ProjectFolder:
         finally:
             shutil.rmtree(draft.path, ignore_errors=True)
 
-    def save_study(self, layout: Layout) -> None:
-        """Files that it no longer names stay, since Undo may bring them back."""
-        for home, parts in layout.folders.items():
-            if not (self.path / home).exists():
-                self._copy(parts, self.path / home)
-        write_whole(self.path / STUDY_FILE, layout.text.encode())
+    def copy_files(self, layout: Layout) -> None:
+        """Files that the study no longer names stay, since Undo may bring them back."""
+        for home in layout.folders:
+            draft = draft_in(self.path)
+            try:
+                draft.mkdir()
+                layout.copy(home, partial(_new_file, draft))
+                (self.path / home).parent.mkdir(exist_ok=True)
+                if not (self.path / home).exists():
+                    draft.rename(self.path / home)
+            finally:
+                shutil.rmtree(draft, ignore_errors=True)
 
-    def _copy(self, parts: dict[str, Path], home: Path) -> None:
-        draft = draft_in(self.path)
-        try:
-            for name, source in parts.items():
-                (draft / name).parent.mkdir(parents=True, exist_ok=True)
-                with shutil.copyfile(source, draft / name).open("r+b") as copy:
-                    os.fsync(copy.fileno())
-            home.parent.mkdir(exist_ok=True)
-            draft.rename(home)
-        finally:
-            shutil.rmtree(draft, ignore_errors=True)
+    def save_study(self, layout: Layout) -> None:
+        write_whole(self.path / STUDY_FILE, layout.text.encode())
 
     def save_manifest(self, manifest: Manifest) -> None:
         write_whole(self.path / MANIFEST, manifest.to_bytes())
@@ -88,24 +87,27 @@ class ProjectFolder:
         return Local()
 
     def manifest(self) -> Manifest:
-        return manifest_in(self.path, "This project")
+        """An empty one in place of one that is damaged, so that the study opens all the same."""
+        return self._manifest_and_damage()[0]
 
-    def mend(self) -> str:
-        """Set a damaged manifest aside, so that the study opens. Returns what to tell the user."""
+    def damage(self) -> str:
+        """Why its manifest cannot be read, if it cannot."""
+        return self._manifest_and_damage()[1]
+
+    def _manifest_and_damage(self) -> tuple[Manifest, str]:
         try:
-            self.manifest()
+            return manifest_in(self.path, "This project"), ""
         except NewerProjectError:
             raise
         except InputError as fault:
+            return Manifest(), str(fault)
+
+    def set_damage_aside(self) -> None:
+        """Before a save, which would replace what is left of a damaged manifest."""
+        if self.damage():
             aside = f"damaged{draft_in(self.path).name.removeprefix('.draft')}.json"
             with suppress(FileNotFoundError):
                 (self.path / MANIFEST).rename(self.path / aside)
-            self.save_manifest(Manifest())
-            return (
-                f"{fault} The study is open without its what-ifs and scenarios. What was left of "
-                f"them is in the project's folder, as {aside}."
-            )
-        return ""
 
     def study(self) -> Study:
         """Under the project's name. Raises InputError if any of it is damaged."""
@@ -143,7 +145,7 @@ class ProjectFolder:
         line = {"id": self.id, "name": self.local().title, "savedAt": self.saved_at()}
         facts, fault = [], ""
         try:
-            manifest = self.manifest()
+            manifest, fault = self._manifest_and_damage()
             line["name"] = manifest.name or line["name"]
             study = self._quickly_checked()
             counts = {"scenario": len(manifest.scenarios), "correction": len(study.corrections)}
@@ -166,11 +168,14 @@ class ProjectFolder:
         cause = " ".join(each[0] for each in fault.statements)  # Without their remedies.
         return InputError(f"This project is damaged: {cause.replace(f'{self.path}{os.sep}', '')}")
 
-    def delete(self) -> None:
-        """It holds only copies. Renaming it first means that no half of it is ever listed."""
-        with suppress(InputError):
-            forget_readings(study_in(self.path))
-        _remove(self.path.rename(draft_in(self.path.parent)))
+
+@contextmanager
+def _new_file(folder: Path, name: str) -> Iterator[IO[bytes]]:
+    (folder / name).parent.mkdir(exist_ok=True)
+    with (folder / name).open("wb") as file:
+        yield file
+        file.flush()
+        os.fsync(file.fileno())
 
 
 def reading_of(study_text: bytes) -> str:
@@ -182,10 +187,10 @@ def remove_drafts(folder: Path, before: float) -> None:
     for draft in [*folder.glob(f"{DRAFT}*"), *folder.glob(f"*/{DRAFT}*")]:
         with suppress(OSError):
             if draft.stat().st_mtime < before:
-                _remove(draft)
+                remove(draft)
 
 
-def _remove(path: Path) -> None:
+def remove(path: Path) -> None:
     if path.is_dir() and not path.is_symlink():
         shutil.rmtree(path, ignore_errors=True)
     else:

@@ -1,7 +1,14 @@
-"""Reading an open study again with one change. The result is a new study, for this tab alone."""
+"""Reading an open study again with one change. The result is a new study, for this tab alone.
 
-from dataclasses import dataclass, replace
+A change is made to the latest reading of the study's project, so it never undoes another tab's.
+"""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, is_dataclass, replace
 from itertools import count
+from pathlib import Path
+from typing import NamedTuple
 
 from dash import Dash, Input, Output, dcc, html
 
@@ -14,11 +21,14 @@ from ...engine.runtime.progress import Progress
 from ..components import Children, command, page_words, problem, tell_page
 from ..importing.process import read_all
 from ..panels import job_progress
+from ..projects.store import BehindError
 from ..server.open_study import OpenStudy
-from ..server.workspace import Workspace, workspace
+from ..server.workspace import Workspace, reading_in, workspace
 from .remedy_controls import from_json, label_of, remedies_from, with_remedies
 
 _MOST_UNDOS = 50
+_JOINED = "Another tab had changed this study too. Both changes are shown."
+_COLLIDES = "Another tab has changed this study, and this would undo that. Look at it again first."
 
 
 def layout() -> html.Div:
@@ -29,7 +39,7 @@ def register(app: Dash) -> None:
     @app.callback(Output("reread-job", "data"), Input("reread-values", "data"))
     def start(asked: dict[str, str]) -> str:
         space = workspace()
-        return space.jobs.start(_Rereading(space, asked))
+        return space.jobs.start(Rereading(space, asked))
 
     job_progress.register(app, "reread", _show_result)
 
@@ -41,21 +51,51 @@ def undo_line(study: OpenStudy) -> Children:
     return html.Div([last, command("Undo", "undoChange")], className="note inline")
 
 
+class Reread(NamedTuple):
+    key: str
+    """The new study's."""
+    notice: str
+
+
 @dataclass(frozen=True)
-class _Rereading:
+class Rereading:
     space: Workspace
     asked: dict[str, str]
 
-    def __call__(self, progress: Progress) -> str:
-        """The new study's key."""
-        opened = self.space.study(self.asked["study"])
-        study, earlier = changed(opened, self.asked["ask"], self.asked.get("what", ""))
+    def __call__(self, progress: Progress) -> Reread:
+        seen = self.space.study(self.asked["study"])
+        while True:
+            with suppress(BehindError):  # Another tab was quicker, so build on its change.
+                return self._reread(seen, progress)
+
+    def _reread(self, seen: OpenStudy, progress: Progress) -> Reread:
+        opened, ask = self.space.to_change(seen, progress), self.asked["ask"]
+        is_behind = reading_in(opened.key) != reading_in(seen.key)
+        if is_behind and ask == "undo":
+            raise InputError(_COLLIDES)
+        study, earlier = changed(opened, ask, self.asked.get("what", ""))
+        theirs = {*_entries(opened.definition)} - {*_entries(seen.definition)}
+        if not theirs <= {*_entries(study)}:
+            raise InputError(_COLLIDES)
         loader = read_all(study, _size(study), progress, cache=self.space.caches_readings)
         kind = opened.problem.kind if opened.problem.kind in loader.kinds else None
         frontier = self.space.resources.first_solved(loader.read(kind), progress)
         progress("Drawing the map", 1.0)
         origin = replace(opened.origin, earlier=earlier[-_MOST_UNDOS:])
-        return self.space.add(frontier, loader, origin, after=opened.key).key
+        key = self.space.add(frontier, loader, origin, after=opened.key).key
+        return Reread(key, _JOINED if is_behind else "")
+
+
+def _entries(part: object, *at: object) -> Iterator[tuple[object, ...]]:
+    """Each thing that a study says, after the names that lead to it."""
+    if isinstance(part, Mapping) or (is_dataclass(part) and not isinstance(part, Correction)):
+        for name, value in (part if isinstance(part, Mapping) else vars(part)).items():
+            yield from _entries(value, *at, name)
+    elif isinstance(part, tuple | list):
+        for each in part:
+            yield from _entries(each, *at)
+    else:
+        yield *at, part.name if isinstance(part, Path) else str(part)
 
 
 def changed(opened: OpenStudy, ask: str, what: str) -> tuple[Study, tuple[tuple[str, Study], ...]]:
@@ -101,10 +141,11 @@ def _size(study: Study) -> int:
     return sum(file.stat().st_size for file in files if file.is_file())
 
 
-def _show_result(result: str | InputError) -> Children:
-    if isinstance(result, str):
-        tell_page("studyReread", key=result)
+def _show_result(result: Reread | InputError) -> Children:
+    if isinstance(result, Reread):
+        tell_page("studyReread", key=result.key, notice=result.notice)
         return None
+    tell_page("saveNow")  # Which brings in what other tabs have changed.
     return [
         command("×", "dismissReread", css="close", title="Close"),
         problem(f"Nothing was changed. {page_words(result)}"),

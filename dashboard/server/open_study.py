@@ -12,6 +12,7 @@ from ...engine import Frontier, InputError, Scenario, solve
 from ...engine.core.problem import Problem, fingerprint
 from ...engine.core.rules.parsing import Terms
 from ...engine.export.drawing import Drawing, draw
+from ...engine.io.projects.contents import Layout
 from ...engine.io.study.study import Study
 from ...engine.kinds import KINDS, presenter_for
 from ...engine.loader import Loader
@@ -58,9 +59,16 @@ class Origin:
     """What it takes to read a study again, besides the study itself."""
 
     upload: Upload | None = None
-    """None for the files that the server was started with."""
+    """None for the files that the server was started with, and for a project's copies."""
     earlier: tuple[tuple[str, Study], ...] = ()
     """For Undo: each change in words, with the study as it was before."""
+    was_uploaded: bool = False
+    """Whether it is read from a project that was made of an upload."""
+
+    @property
+    def is_visitors(self) -> bool:
+        """Whether its files came from a tab. All others are the host's."""
+        return self.upload is not None or self.was_uploaded
 
 
 class OpenStudy:
@@ -75,7 +83,7 @@ class OpenStudy:
         resources: SolverResources | None = None,
     ) -> None:
         self.key, self.problem, self.origin = key, solved.problem, origin or Origin()
-        self.resources, self._loader, self._first = resources or SolverResources(), loader, solved
+        self.resources, self.loader, self._first = resources or SolverResources(), loader, solved
         self._opening, self._keeps_question = Scenario(**solved.scenario_fields()), False
         self.doing = ""
         """How far the work on it has got."""
@@ -138,12 +146,19 @@ class OpenStudy:
     @property
     def definition(self) -> Study | None:
         """Its files, columns and settings; None if it was not read from files."""
-        return self._loader.study if self._loader else None
+        return self.loader.study if self.loader else None
+
+    @property
+    def layout(self) -> Layout:
+        """As a project holds it, with the digests of the data that is on screen."""
+        if self.loader is None:
+            raise InputError("This study was not read from files, so it cannot be a project.")
+        return self.loader.layout
 
     @property
     def can_be_corrected(self) -> bool:
         """Only a river that was read from lines has a map to correct."""
-        return bool(self._loader and getattr(self.problem, "streams", None))
+        return bool(self.loader and getattr(self.problem, "streams", None))
 
     @cached_property
     def drawing(self) -> Drawing:
@@ -156,18 +171,18 @@ class OpenStudy:
 
     def footprint(self) -> float:
         """Of all its views."""
-        problems = self._loader.read_all() if self._loader else [self.problem]
+        problems = self.loader.read_all() if self.loader else [self.problem]
         return sum(problem.footprint() for problem in problems)
 
     def view_keys(self) -> dict[str, str]:
         """By kind, what to ask the server for."""
-        kinds = self._loader.kinds if self._loader else []
+        kinds = self.loader.kinds if self.loader else []
         return {kind: f"{self.key.partition('.')[0]}.{kind}" for kind in kinds}
 
     def view(self, kind: str) -> "OpenStudy":
-        if kind in ("", self.problem.kind) or self._loader is None:
+        if kind in ("", self.problem.kind) or self.loader is None:
             return self
-        loader = self._loader
+        loader = self.loader
 
         def opened() -> OpenStudy:
             solved = self.resources.frontier(loader.read(kind, self.say), Scenario())

@@ -14,8 +14,7 @@ from weakref import WeakKeyDictionary
 from flask import current_app
 
 from ...engine import Frontier, InputError, Plan, Scenario
-from ...engine.core.problem import Problem
-from ...engine.io.projects.contents import layout_of, manifest_around
+from ...engine.io.projects.contents import ChangedFileError, manifest_around
 from ...engine.io.projects.manifest import Manifest
 from ...engine.kinds import KINDS, presenter_for
 from ...engine.loader import Loader
@@ -25,7 +24,7 @@ from ...engine.runtime.progress import Progress, silent
 from ...engine.whatif.scenario import from_dict
 from ..importing.process import read_all
 from ..projects.folder import Local, ProjectFolder, reading_of
-from ..projects.store import store_for
+from ..projects.store import BehindError, behind, store_for
 from .access import Access
 from .jobs import Jobs
 from .open_study import OpenStudy, Origin, SolverResources
@@ -33,6 +32,7 @@ from .uploads import Uploads
 
 _MOST_STUDIES = 64
 _READINGS_KEPT = 3
+_NO_PROJECT = ""
 _MOST_BYTES = 4 * 1024**3
 
 OnOpen = Callable[[OpenStudy], None]
@@ -53,14 +53,16 @@ class Workspace:
         self.projects = store_for(is_shared=self.is_shared) if access.keeps_projects else None
         self._opened: Memo[list[OpenStudy]] = Memo(_MOST_STUDIES)
         """A study's readings share one place, so that correcting it crowds out nobody else's."""
-        self._not_kept: WeakKeyDictionary[Problem, str] = WeakKeyDictionary()
-        """Why a reading, known by its first problem, could not be saved."""
+        self._unsaved: WeakKeyDictionary[OpenStudy, set[str]] = WeakKeyDictionary()
+        """For a reading that is not on disk yet, those that it builds on, and so may replace."""
         self._reopening: dict[str, threading.Lock] = {}
         self._first: Memo[OpenStudy] = Memo(1)
         self._load = load
         threading.Thread(target=self._open_first, daemon=True).start()
 
     def _open_first(self) -> None:
+        with suppress(InputError):  # Taken now, before anyone edits the files.
+            _ = self.first.layout
         _ = self.first.drawing
         self._on_open(self.first)
         with suppress(InputError):  # The first tab is told why.
@@ -89,22 +91,48 @@ class Workspace:
         return study.view(kind)
 
     def add(self, frontier: Frontier, loader: Loader, origin: Origin, after: str = "") -> OpenStudy:
-        """Only the tab that is told the key can see the study. `after` is the key that it had."""
-        family, problem = family_of(after) or secrets.token_hex(16), frontier.problem
-        reading = secrets.token_hex(8)
-        try:
-            local = Local(problem.labels.name, is_upload=origin.upload is not None)
-            reading = self._kept(family, loader, None if family_of(after) else local) or reading
-        except InputError as fault:
-            self._not_kept[problem] = str(fault)
-        key = f"{family}-{reading}{problem.kind}"
-        return self._hold(OpenStudy(key, frontier, loader, origin, self.resources))
+        """Only the tab that is told the key can see the study. `after` is the key that it had.
 
-    def check_kept(self, study: OpenStudy) -> None:
-        """Raises InputError if its project could not be saved."""
-        base = self._held(study.key.partition(".")[0])
-        if base and base.problem in self._not_kept:
-            raise InputError(self._not_kept[base.problem])
+        Raises BehindError if the project has moved on from that. A disk's fault is left for the
+        tab's next save to tell, which tries again.
+        """
+        family, text = family_of(after) or secrets.token_hex(16), loader.layout.text
+        reading = reading_of(text.encode()) if self.projects else secrets.token_hex(8)
+        key = f"{family}-{reading}{frontier.problem.kind}"
+        study = OpenStudy(key, frontier, loader, origin, self.resources)
+        unsaved = self._unsaved_steps(after)
+        self._unsaved[study] = {reading_in(after), *unsaved} if family_of(after) else {_NO_PROJECT}
+        try:
+            self.keep(study)
+        except InputError as fault:
+            if isinstance(fault, BehindError) and not unsaved:
+                raise
+        return self._hold(study)
+
+    def keep(self, study: OpenStudy) -> None:
+        """Put this reading in its project, unless it has been put there already."""
+        if self.projects is None or (replaces := self._unsaved.get(study)) is None:
+            return
+        family = family_of(study.key)
+        if _NO_PROJECT in replaces and not self.projects.find(family):
+            local = Local(study.problem.labels.name, is_upload=study.origin.is_visitors)
+            self.projects.create(family, study.layout.located(), packed_work(study), local)
+        else:
+            self.projects.save_study(family, study.layout, replaces)
+        self._unsaved.pop(study, None)
+
+    def to_change(self, study: OpenStudy, progress: Progress) -> OpenStudy:
+        """The reading that a change to this one must be made to, which is its project's latest.
+
+        Raises ChangedFileError if reading it again would bring in other data.
+        """
+        project = self.projects.find(family_of(study.key)) if self.projects else None
+        if project is None or self._unsaved_steps(study.key):
+            study.layout.located()
+            return study
+        if project.reading() == reading_in(study.key) and _has_its_files(study):
+            return study
+        return self.reopen(project, study.problem.kind, progress)
 
     def reopen(self, project: ProjectFolder, kind: str, progress: Progress = silent) -> OpenStudy:
         """Under the key that it had, which names its project, its reading and its first view."""
@@ -115,13 +143,15 @@ class Workspace:
             kind = kind if kind in kinds else kinds[0]
             key = f"{project.id}-{reading}{kind}"
             held = self._held(key)
-            if held and held.definition and held.definition.name == study.name:
+            if held and held.layout.study.name == study.name and _has_its_files(held):
                 return held
             loader = read_all(study, project.size(), progress, cache=self.caches_readings)
             frontier = self.resources.first_solved(loader.read(kind), progress)
             if project.reading() != reading:
-                raise InputError("Another tab has just changed this project. Open it again.")
-            return self._hold(OpenStudy(key, frontier, loader, Origin(), self.resources))
+                raise behind()
+            origin = Origin(was_uploaded=project.local().is_upload)
+            _ = loader.layout
+            return self._hold(OpenStudy(key, frontier, loader, origin, self.resources))
 
     def close(self, family: str) -> None:
         (self._opened.peek(family) or []).clear()
@@ -146,16 +176,27 @@ class Workspace:
         kind = key.removeprefix(f"{project.id}-{project.reading()}")
         return self.reopen(project, kind) if kind in KINDS else None
 
-    def _kept(self, family: str, loader: Loader, new: Local | None) -> str:
-        """Saves the study, as a `new` project or over its last reading. Names the reading."""
-        if self.projects is None:
-            return ""
-        layout = layout_of(loader.study)
-        if new:
-            self.projects.create(family, layout, manifest_around(loader.study) or Manifest(), new)
-        else:
-            self.projects.save_study(family, layout)
-        return reading_of(layout.text.encode())
+    def _unsaved_steps(self, key: str) -> set[str]:
+        held = self._held(key.partition(".")[0])
+        return self._unsaved.get(held, set()) if held and self.projects else set()
+
+
+def packed_work(study: OpenStudy) -> Manifest:
+    """The work in the project that the study's files came in, if they came in one."""
+    return (study.definition and manifest_around(study.definition)) or Manifest()
+
+
+def _has_its_files(study: OpenStudy) -> bool:
+    try:
+        study.layout.located()
+    except ChangedFileError:
+        return False
+    return True
+
+
+def reading_in(key: str) -> str:
+    """Which of its project's readings a study's key names."""
+    return key.partition("-")[2][: len(reading_of(b""))]
 
 
 def family_of(key: str) -> str:

@@ -4,11 +4,13 @@ import atexit
 import lzma
 import shutil
 import tempfile
+import time
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import lru_cache
+from dataclasses import replace
+from functools import lru_cache, partial
 from pathlib import Path, PureWindowsPath
 from typing import IO
 
@@ -17,7 +19,7 @@ from ..formats import limits
 from ..formats.archives import check_size, safe_name
 from ..formats.decoding import check_exists
 from ..study.study import Study
-from .contents import companions, layout_of, paths_of, study_in
+from .contents import Layout, companions, paths_of, study_in
 from .manifest import FORMAT, MANIFEST, MOST_BYTES, STUDY_FILE, Manifest, manifest_from
 
 TEMPORARY_PREFIX = "river-explorer-upload-"
@@ -25,16 +27,23 @@ TEMPORARY_PREFIX = "river-explorer-upload-"
 _FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, RuntimeError, EOFError, ValueError)
 
 
-def write_archive(study: Study, manifest: Manifest, file: IO[bytes]) -> None:
-    layout = layout_of(study)
+def write_archive(layout: Layout, manifest: Manifest, file: IO[bytes]) -> None:
+    """The study takes the manifest's name, if that has one."""
+    named = replace(layout, study=replace(layout.study, name=manifest.name or layout.study.name))
     limits.check_bytes("This project", layout.size, limits.MOST_UNPACKED_BYTES)
-    if len(layout.members) + 2 > limits.MOST_ARCHIVE_MEMBERS:
+    if sum(map(len, layout.folders.values())) + 2 > limits.MOST_ARCHIVE_MEMBERS:
         raise InputError(f"A project may have up to {limits.MOST_ARCHIVE_MEMBERS:,} files.")
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(MANIFEST, manifest.to_bytes())
-        archive.writestr(STUDY_FILE, layout.text)
-        for name, path in layout.members.items():
-            archive.write(path, name)
+        archive.writestr(STUDY_FILE, named.text)
+        for home in layout.folders:
+            layout.copy(home, partial(_new_member, archive, home))
+
+
+def _new_member(archive: zipfile.ZipFile, home: str, name: str) -> IO[bytes]:
+    member = zipfile.ZipInfo(f"{home}/{name}", time.localtime()[:6])
+    member.compress_type = archive.compression
+    return archive.open(member, "w", force_zip64=True)
 
 
 def is_packed(path: Path) -> bool:

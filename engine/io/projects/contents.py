@@ -2,8 +2,11 @@
 
 import hashlib
 import re
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import IO
 
 from ...core.errors import InputError
 from ..formats.archives import SHAPEFILE_PARTS, safe_name
@@ -14,6 +17,18 @@ from .manifest import FILES, MANIFEST, MOST_BYTES, STUDY_FILE, Manifest, manifes
 
 _DIGITS = 16
 _PLACE = re.compile(rf"{FILES}/[\w-]{{1,40}}/([^/]+)", re.ASCII)
+_CHUNK_BYTES = 1024**2
+
+
+class ChangedFileError(InputError):
+    """A file no longer holds what was read from it."""
+
+
+def changed_file(name: str) -> ChangedFileError:
+    return ChangedFileError(
+        f"{name} has been changed or moved since it was read. Put it back as it was, or open it "
+        "again to work on what it holds now."
+    )
 
 
 def companions(name: str) -> list[str]:
@@ -47,15 +62,34 @@ def parts_of(path: Path) -> dict[str, Path]:
 
 def digest_of(path: Path) -> str:
     """Of the names and contents of a file's parts."""
-    digest = hashlib.sha256()
     try:
-        for name, part in parts_of(path).items():
-            with part.open("rb") as file:
-                digest.update(name.lower().encode(errors="replace") + b"\0")
-                digest.update(hashlib.file_digest(file, "sha256").digest())
+        return _digest_of_parts(parts_of(path))
     except OSError as fault:
         raise InputError(f"{path.name} cannot be read: {fault.strerror}.") from None
-    return digest.hexdigest()
+
+
+def _digest_of_parts(parts: dict[str, Path]) -> str:
+    digests = {}
+    for name, part in parts.items():
+        with part.open("rb") as file:
+            digests[name] = hashlib.file_digest(file, "sha256").digest()
+    return _combined(digests)
+
+
+def _combined(digests: dict[str, bytes]) -> str:
+    named = (name.lower().encode(errors="replace") + b"\0" + own for name, own in digests.items())
+    return hashlib.sha256(b"".join(named)).hexdigest()
+
+
+def stamps_of(study: Study) -> dict[Path, tuple[int, int]]:
+    """The size and time of each part of its files, which show a change without reading them."""
+    stamps = {}
+    for source in study.sources():
+        with suppress(InputError, OSError, ValueError):  # The import tells what is wrong.
+            for part in parts_of(source.path).values():
+                status = part.stat()
+                stamps[part] = status.st_size, status.st_mtime_ns
+    return stamps
 
 
 def paths_of(study: Study) -> list[Path]:
@@ -68,30 +102,75 @@ def paths_of(study: Study) -> list[Path]:
 class Layout:
     """A study as a project holds it. Each file keeps its name, in a folder named by its digest."""
 
-    text: str
-    """The study file."""
+    study: Study
+    """With the paths that its files have in a project."""
     folders: dict[str, dict[str, Path]]
     """By each folder's path in the project: the names in it, and where they are now."""
 
     @property
-    def members(self) -> dict[str, Path]:
-        return {f"{at}/{name}": p for at, own in self.folders.items() for name, p in own.items()}
+    def text(self) -> str:
+        """The study file."""
+        return study_text(self.study, Path())
 
     @property
     def size(self) -> int:
-        return sum(path.stat().st_size for path in self.members.values())
+        return sum(part.stat().st_size for own in self.folders.values() for part in own.values())
+
+    def located(self, projects: Iterable[Path] = ()) -> "Layout":
+        """With each file that has changed since taken from one of these projects' folders.
+
+        Raises ChangedFileError if none of them has it as it was.
+        """
+        projects, folders = list(projects), {}
+        for home, parts in self.folders.items():
+            copies = ({name: project / home / name for name in parts} for project in projects)
+            found = next((own for own in (parts, *copies) if _belongs_in(home, own)), None)
+            if found is None:
+                raise self._changed(home)
+            folders[home] = found
+        return replace(self, folders=folders)
+
+    def copy(self, home: str, create: Callable[[str], AbstractContextManager[IO[bytes]]]) -> None:
+        """Write one folder's parts to the files that `create` opens for their names.
+
+        Raises ChangedFileError if the bytes that were written are not those of its digest.
+        """
+        digests = {}
+        for name, part in self.folders[home].items():
+            digest = hashlib.sha256()
+            with part.open("rb") as source, create(name) as copy:
+                while chunk := source.read(_CHUNK_BYTES):
+                    digest.update(chunk)
+                    copy.write(chunk)
+            digests[name] = digest.digest()
+        if _home(_combined(digests)) != home:
+            raise self._changed(home)
+
+    def _changed(self, home: str) -> ChangedFileError:
+        return changed_file(next(iter(self.folders[home]), home).partition("/")[0])
+
+
+def _home(digest: str) -> str:
+    return f"{FILES}/{digest[:_DIGITS]}"
+
+
+def _belongs_in(home: str, parts: dict[str, Path]) -> bool:
+    try:
+        return _home(_digest_of_parts(parts)) == home
+    except OSError:
+        return False
 
 
 def layout_of(study: Study) -> Layout:
-    homes = {path: f"{FILES}/{digest_of(path)[:_DIGITS]}" for path in paths_of(study)}
+    homes = {path: _home(digest_of(path)) for path in paths_of(study)}
 
     def moved(source: Source) -> Source:
         return replace(source, path=Path(homes[source.path], safe_name(source.path.name)))
 
     names = {source.name: moved(source).name for source in study.sources()}
     joins = tuple(replace(join, to=names.get(join.to, join.to)) for join in study.joins)
-    text = study_text(replace(study, joins=joins).with_sources(moved), Path())
-    return Layout(text, {home: parts_of(path) for path, home in homes.items()})
+    placed = replace(study, joins=joins).with_sources(moved)
+    return Layout(placed, {home: parts_of(path) for path, home in homes.items()})
 
 
 def study_in(folder: Path) -> Study:

@@ -1,5 +1,6 @@
 """project.json: a project's format, its name, and the work that was done on its study."""
 
+import hashlib
 import json
 from dataclasses import dataclass, field
 from typing import Any
@@ -28,6 +29,12 @@ class Manifest:
     scenarios: tuple[dict[str, Any], ...] = ()
     view: dict[str, Any] = field(default_factory=dict)
     """The rest of the page's state."""
+
+    @property
+    def revision(self) -> str:
+        """A digest of the work, which a save names to show what it builds on."""
+        work = json.dumps([self.scenario, self.scenarios, self.view], sort_keys=True)
+        return hashlib.sha256(work.encode()).hexdigest()[:32]
 
     def to_bytes(self) -> bytes:
         try:

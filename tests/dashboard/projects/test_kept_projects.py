@@ -1,30 +1,27 @@
+import errno
 import io
 import json
 import os
 import signal
 import threading
-import time
 import zipfile
-from contextlib import suppress
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from http.client import HTTPException
 from itertools import count
+from types import SimpleNamespace
 
 import pytest
+from keeping import Server, Tab, own_server
 from restarting import real_server
 from visiting import Visitor
 
-from river_explorer.dashboard.app import create_app
 from river_explorer.dashboard.projects import store
-from river_explorer.dashboard.report.rereading import _Rereading
 from river_explorer.dashboard.server.access import Access
-from river_explorer.dashboard.server.open_study import OpenStudy, Origin, SolverResources
 from river_explorer.dashboard.wsgi import application
-from river_explorer.engine import Scenario, read_river, solve
+from river_explorer.engine import InputError, Scenario, read_river
 from river_explorer.engine.io.projects.home import data_folder
-from river_explorer.engine.io.study.arguments import study_from
-from river_explorer.engine.loader import Loader
-from river_explorer.engine.runtime.progress import silent
 from river_explorer.engine.runtime.solution_cache import cache_folder
 
 
@@ -33,62 +30,60 @@ def study(small_table, write):
     return write("study.toml", 'version = 1\n[files]\nbarriers = "barriers.csv"\n')
 
 
-class Server:
-    """The app without a socket."""
-
-    def __init__(self, app):
-        self.client, self.space = app.test_client(), app.extensions["river_explorer"]
-
-    def post(self, route, **body):
-        return self.client.post(f"/_river/{route}", json=body).json
-
-    def upload(self, name, content):
-        """The tab's work, as it opens."""
-        upload = self.space.uploads[self.space.uploads.start()]
-        upload.receive(name, io.BytesIO(content), len(content))
-        file = upload.study_file()
-        study = upload.study(file) if file else study_from(None, barriers=upload.only_file())
-        loader = Loader(study, self.space.caches_readings)
-        return self.work(self.space.add(solve(loader.read()), loader, Origin(upload)).key)
-
-    def work(self, key=None):
-        found = self.post("study", study=key)
-        return {"study": found["study"], "scenario": found["scenario"]}
-
-    def listed(self, *known):
-        return self.post("projects/list", known=known)["projects"]
-
-    def opened(self, project):
-        job = self.post("projects/open", project=project)["job"]
-        while "doing" in (reply := self.post("projects/opening", job=job)):
-            time.sleep(0.02)
-        return reply
+@pytest.fixture
+def two_tabs(study, small_table):
+    """On one project, each through a server of its own."""
+    first = own_server(study).upload("mine.csv", small_table.read_bytes())
+    first.keep("Board").save()
+    return first, own_server(study).tab(first.project)
 
 
-def own_server(study):
-    loader = Loader(study_from(study))
-    resources = SolverResources(cache=True)
-    first = OpenStudy.at_start(solve(loader.read()), loader=loader, resources=resources)
-    return Server(create_app(lambda: first, Access().keeping_projects(None)).server)
+@contextmanager
+def unwritable(code=errno.ENOSPC):
+    def refuse(*_):
+        raise OSError(code, os.strerror(code))
+
+    def outside_projects(act):
+        def guarded(path, *more, **options):
+            is_inside = str(path).startswith(str(data_folder()))
+            return refuse() if is_inside else act(path, *more, **options)
+
+        return guarded
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(os, "fsync", refuse)
+        for name in ("open", "mkdir", "rename") if code == errno.EROFS else ():
+            patch.setattr(os, name, outside_projects(getattr(os, name)))
+        yield
 
 
-def locked(work):
-    return work | {"scenario": work["scenario"] | {"amount": 400, "lock_out": ["B"]}}
+def packed_table(reply):
+    with zipfile.ZipFile(io.BytesIO(reply.data)) as archive:
+        return archive.read(next(name for name in archive.namelist() if name.endswith(".csv")))
 
 
 @pytest.mark.skipif(os.name == "nt", reason="stops a process with a signal")
-def test_a_server_killed_in_mid_save_loses_nothing_that_it_had_saved(study, small_table):
+def test_two_processes_and_a_kill_in_mid_save_lose_nothing_that_was_saved(study, small_table):
     projects, confirmed = data_folder() / "projects", []
     with real_server(study) as (process, address):
         visitor = Visitor(address)
         visitor.open_files({"mine.csv": small_table.read_bytes().replace(b"4.3", b"9.3")})
         figures = visitor.answer(amount=400, lock_out=["E"])["figures"]
+        remote = SimpleNamespace(post=lambda route, **body: visitor.post(route, body))
+        there = Tab(remote, visitor.view["study"]).ask(lock_out=["E"])
+        here = own_server(study).tab(there.project)
+
+        def keep_sixty(tab, name):
+            return sum("revision" in tab.keep(f"{name} {n}").save() for n in range(60))
+
+        with ThreadPoolExecutor() as threads:
+            assert sum(threads.map(keep_sixty, (here, there), ("here", "there"))) == 120
 
         def save_for_ever():
             with suppress(OSError, HTTPException):
                 for step in count():
-                    view = {"steps": [f"{step:0100}"] * 20_000}
-                    assert visitor.post("projects/save", visitor.view | {"view": view})["project"]
+                    there.work["view"] = {"steps": [f"{step:0100}"] * 20_000}
+                    assert there.save()["revision"]
                     confirmed.append(step)
 
         (saver := threading.Thread(target=save_for_ever)).start()
@@ -105,22 +100,135 @@ def test_a_server_killed_in_mid_save_loses_nothing_that_it_had_saved(study, smal
     server = own_server(study)
     assert [(each["name"], each["fault"]) for each in server.listed()] == [("Mine", "")]
     assert server.post("answer", **visitor.view)["figures"] == figures  # By the key that it had.
-    work = server.post("projects/work", study=visitor.view["study"])
-    assert work["scenario"]["lock_out"] == ["E"]
-    assert work["view"] == {"steps": [f"{confirmed[-1]:0100}"] * 20_000}
+    tab = Tab(server, visitor.view["study"])
+    assert (tab.scenario["lock_out"], len(tab.names)) == (["E"], 120)
+    assert tab.work["view"] == {"steps": [f"{confirmed[-1]:0100}"] * 20_000}
+    assert "revision" in tab.save(), "The lock went with its holder."
 
 
-def test_a_change_to_the_study_is_kept_and_an_older_key_never_gets_it(study, small_table):
+def test_a_save_must_name_the_revision_that_it_builds_on(two_tabs):
+    first, stale = two_tabs
+    first.ask(lock_out=["B"]).save()
+    body = stale.ask(amount=7).body()
+    assert stale.server.post("projects/save", **body) == {"isStale": True}
+    del body["revision"]
+    assert stale.server.send("projects/save", **body).status_code == 400
+    assert first.server.tab(first.project).scenario["amount"] != 7
+
+
+def test_changes_that_do_not_collide_are_merged(two_tabs):
+    first, stale = two_tabs
+    edit = {"id": "E", "action": None, "field": "cost", "value": 9}
+    first.ask(lock_out=["B"], edits=[edit], amount=1).delete("Board").keep("Ours").save()
+    assert "merged" in stale.ask(lock_in={"F": None}, max_projects=2, amount=7).keep("Own").save()
+    wanted = {"lock_out": ["B"], "lock_in": {"F": None}, "edits": [edit], "max_projects": 2}
+    assert stale.scenario == stale.scenario | wanted | {"amount": 7}
+    assert stale.names == ["Ours", "Own"]
+    first.ask(lock_out=[]).save()
+    assert (first.scenario["lock_out"], first.scenario["lock_in"]) == ([], {"F": None})
+
+
+def test_where_changes_collide_the_first_stands_and_the_other_is_kept(two_tabs):
+    first, stale = two_tabs
+    first.ask(lock_out=["B"]).keep("Board", amount=1).save()
+    stale.ask(lock_in={"B": None}).keep("Board", amount=2)
+    stale.server.post("projects/save", **stale.body(), base=stale.base)  # Its reply is lost.
+    stale.save()
+    assert (stale.scenario["lock_out"], stale.scenario["lock_in"]) == (["B"], {})
+    assert stale.names == ["Board", "Board (2)", "What-ifs, in conflict"]
+    board, own, copy = stale.work["scenarios"]
+    assert (board["amount"], own["amount"], copy["lock_in"]) == (1, 2, {"B": None})
+
+
+def test_a_tab_on_another_view_keeps_this_views_locks(two_tabs):
+    first, stale = two_tabs
+    first.ask(lock_out=["B"]).save()
+    stale.work["view"] = {"parked": {"river": {"scenario": stale.scenario}}}
+    stale.work["view"]["parked"]["river"]["fingerprint"] = first.work["scenarios"][0]["fingerprint"]
+    stale.ask(objective="travel").save()
+    assert stale.scenario["objective"] == "travel"
+    assert stale.work["view"]["parked"]["river"]["scenario"]["lock_out"] == ["B"]
+
+
+def test_a_stale_tab_adds_to_corrections_and_never_undoes_them(two_tabs, study):
+    first, stale = two_tabs
+    stale.correct("early", "cost")
+    first.correct("cost", "cost*2")
+    for undoing in (lambda: stale.correct("cost", "cost*3"), lambda: stale.reread("undo")):
+        with pytest.raises(InputError, match="would undo that"):
+            undoing()
+    assert stale.server.post("projects/save", **stale.body()) == {"isBehind": True}
+    assert "Both changes" in stale.correct("late", "cost")
+    opened = own_server(study).space.study(stale.study)
+    assert list(opened.definition.formulas) == ["early", "cost", "late"]
+    assert opened.problem.total_cost == 2 * 590
+
+
+def test_a_scenario_with_an_unknown_key_is_never_replaced_without_a_copy(two_tabs):
+    first, _ = two_tabs
+    file = data_folder() / "projects" / first.project / "project.json"
+    document = json.loads(file.read_text())
+    document["scenario"] |= {"lock_out": ["B"], "colour": "red"}
+    document["scenarios"][0]["colour"] = "blue"
+    file.write_text(json.dumps(document))
+    tab = first.server.tab(first.project)
+    tab.work["scenario"] = first.scenario
+    for each in (tab, first):
+        each.save()
+        copy = document["scenario"] | {"name": "What-ifs, as it was saved"}
+        assert each.work["scenarios"] == [*document["scenarios"], copy]
+
+
+@pytest.mark.parametrize("code", [errno.ENOSPC, errno.EROFS])
+def test_projects_open_on_a_disk_that_refuses_and_saves_resume(two_tabs, study, small_table, code):
+    with unwritable(code):
+        server = own_server(study)
+        tabs = [server.tab(two_tabs[0].project), server.upload("new.csv", small_table.read_bytes())]
+        assert tabs[0].names == ["Board"]
+        for tab in tabs:
+            tab.correct("cost", "cost*2")
+            tab.correct("more", "cost")
+        for tab in (tabs := [*tabs, server.tab()]):
+            assert os.strerror(code) in tab.keep("Later").save()["error"]
+            assert tab.pack().mimetype == "application/zip"
+    assert all("revision" in tab.save() for tab in tabs)
     server = own_server(study)
-    before = server.upload("mine.csv", small_table.read_bytes())
-    remedy = json.dumps([{"advice": "", "change": "formula", "names": ["cost"], "value": "cost*2"}])
-    key = _Rereading(server.space, {"study": before["study"], "ask": "remedy", "what": remedy})(
-        silent
-    )
-    server = own_server(study)
-    assert len(server.listed()) == 1
-    assert server.space.study(key).problem.total_cost == 2 * 590
-    assert server.post("projects/save", **before) == {"isClosed": True}
+    again = [server.tab(tab.project) for tab in tabs]
+    assert [tab.names for tab in again] == [["Board", "Later"], ["Later"], ["Later"]]
+    assert [server.space.study(tab.study).problem.total_cost for tab in again] == [1180, 1180, 590]
+
+
+def test_corrections_that_waited_for_room_become_a_copy_if_others_got_there_first(two_tabs):
+    first, late = two_tabs
+    with unwritable():
+        late.correct("late", "cost")
+    first.correct("first", "cost")
+    late.save()
+    assert (late.project != first.project, late.names) == (True, ["Board"])
+    studies = [first.server.space.study(first.server.tab(t.project).study) for t in two_tabs]
+    assert [list(each.definition.formulas) for each in studies] == [["first"], ["late"]]
+
+
+def test_a_file_that_is_edited_while_served_never_stands_in_for_the_screen(study, small_table):
+    server, on_screen = own_server(study), small_table.read_bytes()
+    tab = server.tab()
+    small_table.write_bytes(on_screen)  # Saved again, but the same.
+    assert packed_table(tab.pack()) == on_screen
+    small_table.write_bytes(edited := on_screen.replace(b"4.3", b"9.3"))
+    for reply in (tab.pack().json, tab.save()):
+        assert "barriers.csv has been changed" in reply["error"]
+    with pytest.raises(InputError, match="has been changed"):
+        tab.correct("more", "cost")
+    assert server.listed() == []
+
+    small_table.write_bytes(on_screen)
+    corrected = server.tab()
+    corrected.correct("more", "cost")
+    small_table.write_bytes(edited)  # Now a project has a copy of what is on screen.
+    corrected.correct("most", "cost")
+    assert tab.keep("Board").save()["project"]
+    for each in (tab, corrected, server.tab(tab.project)):
+        assert packed_table(each.pack()) == on_screen
 
 
 def test_a_damaged_project_is_reported_and_stays(study, small_table):
@@ -149,81 +257,68 @@ def test_a_damaged_project_is_reported_and_stays(study, small_table):
     assert len(server.listed()) == 4
 
 
-def test_tabs_on_the_first_study_never_overwrite_each_others_work(study, small_table):
+def test_tabs_on_the_first_study_never_share_their_work(study, small_table):
     server = own_server(study)
-    work = server.work()
-    for _ in range(3):
-        mine = server.post("projects/save", **work)["project"]
+    tabs = [server.tab() for _ in range(3)]
+    assert [tab.ask(amount=5).save()["project"] for tab in tabs] == [""] * 3
     assert len(server.listed()) == 1
-    assert server.post("projects/save", **locked(work), project=mine)["project"] == mine
-    other = server.post("projects/save", **work)["project"]
-    kept = server.post("projects/work", study=work["study"], project=mine)
-    assert (other != mine, kept["scenario"]["lock_out"]) == (True, ["B"])
-    for key in (mine, other):
-        assert server.post("projects/delete", project=key) == {}
+    for tab, key in zip(tabs, "BCE", strict=True):
+        tab.ask(lock_out=[key]).save()
+    assert [server.tab(tab.project).scenario["lock_out"] for tab in tabs] == [["B"], ["C"], ["E"]]
+    for tab in tabs:
+        assert server.post("projects/delete", project=tab.project) == {}
     assert list((data_folder() / "projects").iterdir()) == []
     assert small_table.exists()
 
 
-def test_a_scenario_goes_only_when_it_is_deleted(study, small_table):
-    server = own_server(study)
-    work = server.upload("mine.csv", small_table.read_bytes())
-
-    def names_after(names, removed=()):
-        scenarios = [work["scenario"] | {"name": name} for name in names]
-        server.post("projects/save", **work, scenarios=scenarios, removed=removed)
-        return [s["name"] for s in server.post("projects/work", study=work["study"])["scenarios"]]
-
-    assert names_after("ab") == names_after("") == ["a", "b"]
-    assert names_after("c", removed=["a"]) == ["b", "c"]
-
-
 def test_the_button_packs_what_the_upload_box_opens(study, small_table, tmp_path):
-    server = own_server(study)
-    work = locked(server.upload("mine.csv", small_table.read_bytes()))
-    view = {"later": [1, {"key": 2}], "parked": {"roads": {"study": f"{work['study']}.roads"}}}
-    named = [work["scenario"] | {"name": "Mine"}]
-    packed = server.client.post(
-        "/_river/projects/pack", json=work | {"view": view, "scenarios": named}
-    ).data
-    assert work["study"][:32].encode() not in zipfile.ZipFile(io.BytesIO(packed)).read(
-        "project.json"
-    )
+    tab = own_server(study).upload("mine.csv", small_table.read_bytes())
+    tab.ask(amount=400, lock_out=["B"]).keep("Mine")
+    tab.work["view"] = {"later": [1, {"key": 2}], "parked": {"roads": {"at": f"{tab.study}.roads"}}}
+    packed = tab.pack().data
+    assert tab.project.encode() not in zipfile.ZipFile(io.BytesIO(packed)).read("project.json")
     (path := tmp_path / "sent.zip").write_bytes(packed)
     expected = replace(Scenario(), amount=400, lock_out=("B",)).plan(read_river(study))
     assert Scenario.load(path).plan(read_river(path)).value == expected.value
 
     for other in (own_server(study), Server(application(study))):
-        found = other.post("projects/work", study=other.upload("sent.zip", packed)["study"])
-        assert (found["scenarios"], found["view"]["later"]) == (named, view["later"])
-        assert found["scenario"]["lock_out"] == ["B"]
-    assert Server(application(path)).work()["scenario"]["lock_out"] == ["B"]
+        found = other.upload("sent.zip", packed)
+        assert found.work["scenarios"] == tab.work["scenarios"]
+        assert (found.scenario["lock_out"], found.work["view"]["later"]) == (["B"], [1, {"key": 2}])
+    assert Server(application(path)).post("study")["scenario"]["lock_out"] == ["B"]
 
 
 def test_a_shared_server_keeps_nothing_unless_asked(study, small_table):
     assert not Access("a token of some length").keeping_projects(None).keeps_projects
     server = Server(application(study))
-    work = server.upload("mine.csv", small_table.read_bytes())
-    assert "does not keep" in server.post("projects/save", **work)["error"]
+    tab = server.upload("mine.csv", small_table.read_bytes())
+    assert "does not keep" in tab.save()["error"]
     assert [*data_folder().iterdir(), *cache_folder().glob("readings/*")] == []
-    assert "the host's" in server.post("projects/pack", **server.work())["error"]
+    others = (
+        server.upload("again.csv", small_table.read_bytes()),
+        server.upload("sent.zip", tab.keep("Board").pack().data),
+    )
+    own, again, colleagues = (
+        server.post("projects/work", study=t.study)["shelf"] for t in (tab, *others)
+    )
+    assert own == again != colleagues
 
 
 def test_on_a_shared_server_projects_are_private_and_bounded(study, small_table, monkeypatch):
     monkeypatch.setattr(store, "MOST_HOSTED", 2)
     server = Server(application(study, keep_projects=True))
-    assert server.post("projects/save", **server.work()) == {"project": ""}
-    works = [server.upload(f"{name}.csv", small_table.read_bytes()) for name in "abc"]
-    first, second, third = (server.post("projects/save", **work) for work in works)
+    assert server.tab().save()["project"] == ""
+    tabs = [server.upload(f"{name}.csv", small_table.read_bytes()) for name in "abc"]
+    first, second, third = (tab.save() for tab in tabs)
     assert "is full" in third["error"]
-    assert "figures" in server.post("answer", **works[2])
+    assert "figures" in server.post("answer", **tabs[2].body())
 
     server = Server(application(study, keep_projects=True))
     assert server.listed() == server.listed("*", "..", "0" * 32) == []
     assert [each["name"] for each in server.listed(first["project"])] == ["A"]
     assert "error" in server.post("projects/delete", project="..")
     monkeypatch.setattr(store, "MOST_HOSTED_BYTES", 10_000)
-    large = works[0] | {"view": {"text": "x" * 10_000}}
+    large = tabs[0].body() | {"view": {"text": "x" * 10_000}}
     assert "is full" in server.post("projects/save", **large)["error"]
 
     readings = len(list(cache_folder().glob("readings/*")))

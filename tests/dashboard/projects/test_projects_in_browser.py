@@ -1,9 +1,13 @@
+import json
+import zipfile
 from urllib.parse import urlsplit
 
-from browsing import Tab
+from browsing import Tab, serving
 from playwright.sync_api import expect
 from restarting import real_server
 
+from river_explorer.dashboard.server.access import Access
+from river_explorer.engine import Scenario, pack_project
 from river_explorer.engine.io.projects.home import data_folder
 
 NAME = "<b>Mill</b> Brook"
@@ -72,3 +76,100 @@ def test_restart_reopen_pack_rename_and_delete(browser, small_table, write, tmp_
             expect(page).to_have_title(f"{NAME} · River Explorer")
             expect(page.locator("#figure-value")).to_have_text(at_400)
             assert (tab.errors, tab.outside_requests()) == ([], [])
+
+
+def command(tab, name, **data):
+    script = (
+        "async ([name, data]) => (await import('/assets/state/commands.js')).commands[name](data)"
+    )
+    tab.page.evaluate(script, [name, data])
+
+
+def keep(tab, name):
+    tab.page.evaluate(
+        """(name) => { const form = document.getElementById('keep-form');
+        form.elements.namedItem('name').value = name; form.requestSubmit(); }""",
+        name,
+    )
+    expect(listed(tab).last).to_have_text(name)
+    saved(tab)
+
+
+def listed(tab):
+    return tab.page.locator(".kept strong")
+
+
+def test_tabs_share_a_project_and_nothing_else(browser, small_table, write, tmp_path):
+    study = write("study.toml", 'version = 1\n[files]\nbarriers = "barriers.csv"\n')
+    board = Scenario(name="Board", amount=111)
+    pack_project(
+        study, packed := tmp_path / "theirs.zip", name="Theirs", scenario=board, scenarios=[board]
+    )
+    with zipfile.ZipFile(packed) as old, zipfile.ZipFile(newer := tmp_path / "new.zip", "w") as new:
+        theirs = json.loads(old.read("project.json"))
+        theirs["scenario"] |= {"lock_out": ["F"], "colour": "red"}
+        for name in old.namelist():
+            new.writestr(name, json.dumps(theirs) if name == "project.json" else old.read(name))
+    old_key = f"river-explorer-kept-1-{theirs['scenario']['fingerprint']}"
+    old_list = json.dumps([theirs["scenarios"][0] | {"name": "Private"}])
+
+    with (
+        browser.new_context(
+            viewport={"width": 1280, "height": 800}, reduced_motion="reduce"
+        ) as context,
+        serving(study, Access(keeps_projects=True)) as address,
+    ):
+        other = Tab(context, address)
+        other.page.evaluate("([key, list]) => localStorage.setItem(key, list)", [old_key, old_list])
+        other.page.click("[data-do=openImport]")
+        other.page.set_input_files("#drop input", newer)
+        other.page.get_by_role("button", name="Open and solve").click()
+        expect(other.page.locator("#notice")).to_contain_text('no key "colour"')
+        saved(other)
+
+        mine = Tab(context, address)
+        expect(listed(mine)).to_have_text(["Private"])
+        keep(mine, "Board")
+        keep(other, "More")
+        with zipfile.ZipFile(other.export("Project (.zip)").path()) as sent:
+            held = {
+                each["name"]: each for each in json.loads(sent.read("project.json"))["scenarios"]
+            }
+        assert list(held) == ["Board", "Board, as it was saved", "More"]
+        assert (held["Board"]["amount"], held["Board, as it was saved"]["colour"]) == (111, "red")
+
+        # The other tab now turns to my project, and each changes it without the other's knowledge.
+        other.page.click("[data-do=openImport]")
+        other.page.locator("#recent li", has_text="2 scenarios").locator(".name").click()
+        expect(listed(other)).to_have_text(["Private", "Board"])
+        saved(other)
+        command(mine, "lockOut", barriers=["B", "C"])
+        saved(mine)
+        other.page.reload()
+        other.ready()
+        expect(other.page.locator("#notice")).to_contain_text("Another tab has changed")
+        command(mine, "lockOut", barrier="E")
+        saved(mine)
+        command(other, "lockIn", barriers=["E", "F"])
+        expect(other.page.locator("#question")).to_have_text("1 must do · 3 can't do")
+        expect(listed(other)).to_have_text(["Private", "Board", "Board, in conflict"])
+        saved(other)
+
+        remedy = {"advice": "", "change": "formula", "names": ["cost"], "value": "cost*2"}
+        other.page.evaluate(
+            "async (what) => (await import('/assets/state/rereading.js')).reread('remedy', what)",
+            json.dumps([remedy]),
+        )
+        expect(other.page.locator(".side")).to_contain_text("1,180")
+        saved(other)
+        command(mine, "lockOut", barrier="A")
+        expect(mine.page.locator(".side")).to_contain_text("1,180")
+        expect(mine.page.locator("#question")).to_have_text("1 must do · 4 can't do")
+        saved(mine)
+
+        assert mine.page.evaluate("(key) => localStorage[key]", old_key) == old_list
+        assert (mine.errors, other.errors) == ([], [])
+        other.page.close()
+        fresh = Tab(context, address)
+        expect(fresh.page.locator("#kept")).to_contain_text("holds 1 older scenario")
+        expect(listed(fresh)).to_have_count(0)

@@ -38,9 +38,7 @@ def test_an_area_is_drawn_kept_uploaded_picked_and_totalled(sample, open_tab, tm
     page.click("#section-comparing summary")
     tab.press("Keep", exact=True)
     page.click("#section-comparing summary")
-    assert page.evaluate(
-        "Object.keys(localStorage).filter((k) => localStorage[k].includes('POLY'))"
-    )[0].startswith("river-explorer-kept-2-")
+    assert page.evaluate("Object.values(localStorage).some((list) => list.includes('POLY'))")
 
     west, south, east, north = *sites[["lon", "lat"]].min(), *sites[["lon", "lat"]].max()
     middle = sites["lat"].median()
