@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from .core.errors import InputError
-from .core.problem import fingerprint
 from .export.table_files import whole_file
 from .io.projects.archive import write_archive
 from .io.projects.contents import manifest_around, paths_of
@@ -72,16 +71,14 @@ def _loader(study: File | Study | Loader | None, inputs: dict[str, Any]) -> Load
 
 
 def _entry(scenario: Scenario, loader: Loader) -> dict[str, Any]:
-    """With its objective spelt out, and the fingerprint that tells if the data is read alike."""
+    """With its objective spelt out. One that was saved on other data goes on saying so."""
     is_unsaid = scenario.objective == "upstream" and not scenario.fingerprint
     problem = loader.read(None if is_unsaid else kind_for(scenario.objective).name)
     scenario.changes.applied_to(problem)  # Refuses a lock or an edit that does not fit.
     objective = getattr(problem, "objective", None)
     scenario = scenario.in_units_of(problem)
-    return as_dict(scenario) | {
-        "objective": objective.name if objective else scenario.objective,
-        "fingerprint": scenario.fingerprint or fingerprint(problem),
-    }
+    scenario = scenario.stamped(problem) if scenario.fits(problem) else scenario
+    return as_dict(scenario) | {"objective": objective.name if objective else scenario.objective}
 
 
 def _named(old: Iterable[dict[str, Any]], new: list[dict[str, Any]]) -> tuple[dict[str, Any], ...]:

@@ -35,8 +35,8 @@ def on_solving(scenario: Scenario, time_limit: float | None) -> str:
 
 def as_saved(scenario: Scenario, study: OpenStudy) -> Scenario:
     """A tab's scenario, with all that it takes to get the plan on screen elsewhere."""
-    solving = USUAL_SOLVING | {"time_limit": study.resources.time_limit}
-    return replace(scenario, **solving).stamped(study.problem)
+    usual = replace(scenario, **USUAL_SOLVING)
+    return replace(usual, time_limit=study.resources.time_limit).stamped(study.problem)
 
 
 def carried(scenario: Scenario, problem: Problem) -> tuple[Scenario, list[str]]:
