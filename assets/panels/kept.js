@@ -20,7 +20,7 @@ const link = (textContent, ariaLabel, onclick) => create("button", { className: 
 /** One that was kept before a correction may name barriers that have gone since. @param {string} command @param {Named} scenario */
 async function use(command, scenario) {
   const fitted = await carry(state.study ?? "", { scenario });
-  setText("notice", fitted.error ? `“${scenario.name}” cannot be opened. ${fitted.error}` : fitted.notice);
+  setText("notice", fitted.error ? `“${scenario.name}” cannot be opened. ${fitted.error}` : fitted.notice || fitted.doubts);
   if (fitted.error) return;
   const isWhole = scenario.fingerprint === state.fingerprint && !fitted.notice;
   commands[command]({ scenario: isWhole ? { ...fitted.scenario, refined: scenario.refined ?? [] } : fitted.scenario });
