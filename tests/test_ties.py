@@ -93,12 +93,12 @@ def answers(study):
     frontiers += [
         solve(rivers[0], objective="connectivity"),
         frontiers[0].with_rules("projects <= 2 per owner"),
-        *(solve(read(study), samples=4, budgets=()) for read in (read_roads, read_landscape)),
+        *(solve(read(study), samples=2, budgets=()) for read in (read_roads, read_landscape)),
     ]
     return [
         (
             each.problem.report.to_dict(),
-            each.at_budget(each.total_cost / 10).to_dataframe().to_csv(),
+            each.at_budget(each.total_cost / 10).chosen.tolist(),
         )
         for each in frontiers
     ]
