@@ -10,6 +10,7 @@ from rivers import random_river
 from test_layout import FILES, ROOT
 
 from river_explorer.engine import read_landscape, read_river, read_roads, solve
+from river_explorer.engine.saa import budgets
 from river_explorer.sample_data import SAMPLE_STUDY
 from river_explorer.sample_data.generate import FILES as SAMPLE_FILES
 from river_explorer.sample_data.generate import write_sample
@@ -105,7 +106,8 @@ def answers(study):
 
 
 @pytest.mark.usefixtures("little_effort")
-def test_shuffled_ties_change_no_sample_import_or_plan(tmp_path, shuffle_ties):
+def test_shuffled_ties_change_no_sample_import_or_plan(tmp_path, shuffle_ties, monkeypatch):
+    monkeypatch.setattr(budgets, "_STEPS_FOR_ONE_BUDGET", 1e6)
     usual = write_sample(tmp_path / "usual", barriers=90)
     expected = answers(usual)
     shuffle_ties()
