@@ -91,10 +91,11 @@ def answers(study):
     """What is reported on reading each view of a study, and plans for it."""
     rivers = read_river(study), random_river(2, 80, "star", whole_costs=True)
     frontiers = [solve(river, method=m) for river in rivers for m in (None, "greedy", "ranking")]
+    sampled = read_roads(study), read_landscape(study)
     frontiers += [
         solve(rivers[0], objective="connectivity"),
         frontiers[0].with_rules("projects <= 2 per owner"),
-        *(solve(read(study), samples=2, budgets=()) for read in (read_roads, read_landscape)),
+        *(solve(each, samples=2, budgets=[each.total_cost / 10]) for each in sampled),
     ]
     return [
         (
