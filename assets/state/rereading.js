@@ -48,8 +48,8 @@ export async function carriedTo(key, saved) {
   const { scenario, compare, notice, error } = await carry(key, saved);
   const unshown = (error || notice) && copyOf(saved);
   setText("notice", unshown ? `${error ?? notice} ${whereItIs(unshown)}` : "");
-  if (error) return { study: key, drawer: saved.drawer, unshown };
-  return { study: key, drawer: saved.drawer, year: saved.year, scenario, compare, unshown, history: notice ? [] : (saved.history ?? []) };
+  if (error) return { study: key, drawer: saved.drawer ?? "", unshown };
+  return { study: key, drawer: saved.drawer ?? "", year: saved.year, scenario, compare, unshown, history: notice ? [] : (saved.history ?? []) };
 }
 
 /** Shows another reading of the open study, with what is on screen. @param {any} study */
