@@ -7,13 +7,14 @@ edit and correction carries a number of its own, by which it is found again on d
 import errno
 import os
 import tempfile
+import threading
 from collections import defaultdict
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
 import pytest
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -26,6 +27,8 @@ from keeping import own_server
 
 from river_explorer.engine import InputError
 from river_explorer.engine.io.projects.contents import check_intact, manifest_in, study_in
+from river_explorer.engine.io.study.arguments import study_from
+from river_explorer.engine.loader import Loader
 
 TABS, SERVERS = st.integers(0, 3), st.integers(0, 1)
 BARRIERS, NAMES = st.sampled_from("BC"), st.sampled_from(["Board", "Mine"])
@@ -45,6 +48,11 @@ def named(scenarios):
     return {("named", "", each["amount"]) for each in scenarios if "conflict" not in each["name"]}
 
 
+def corrections(tab):
+    formulas = tab.server.space.study(tab.study).definition.formulas
+    return {("correction", "", each) for each in formulas}
+
+
 class Office(RuleBasedStateMachine):
     def __init__(self, table, seen):
         super().__init__()
@@ -55,6 +63,9 @@ class Office(RuleBasedStateMachine):
         self.patch.setattr(os, "fsync", self.fsync)
         for name in ("rename", "replace"):
             self.patch.setattr(os, name, self.mortal(getattr(os, name)))
+        # Importing would take most of the time, and the corrections here change no value.
+        river = Loader(study_from(None, barriers=table)).read()
+        self.patch.setattr(Loader, "_imported", lambda *_: river)
         self.servers, self.tabs = [self.new_server(), self.new_server()], {}
         self.acknowledged = defaultdict(set)
         """By project, what it must hold."""
@@ -73,7 +84,9 @@ class Office(RuleBasedStateMachine):
 
     def mortal(self, rename):
         def step(path):
-            if self.steps_left is not None and str(path).startswith(self.folder.name):
+            # A job's thread would die alone, and leave its tab waiting for ever.
+            is_request = threading.current_thread() is threading.main_thread()
+            if self.steps_left is not None and is_request and self.folder.name in str(path):
                 self.steps_left -= 1
                 if self.steps_left < 0:
                     raise Killed
@@ -84,7 +97,7 @@ class Office(RuleBasedStateMachine):
         return own_server(self.table.with_name("study.toml"), cache=False)
 
     def seat(self, at, tab):
-        tab.done, tab.undone, tab.had = set(), set(), set()
+        tab.done, tab.undone, tab.had = set(), set(), corrections(tab)
         tab.had |= what_ifs(tab.scenario) | named(tab.work["scenarios"])
         self.tabs[at] = tab
         self.allowed[tab.study.partition("-")[0]] |= tab.had
@@ -121,6 +134,7 @@ class Office(RuleBasedStateMachine):
         elif (packed := other.pack()).mimetype == "application/zip":
             tab = self.seat(at, server.upload("sent.zip", packed.data))
             assert tab.work["scenarios"] == other.work["scenarios"]
+            assert corrections(tab) == corrections(other)
 
     @rule(at=TABS, key=BARRIERS, lock=st.sampled_from(["in", "out", None]), saves=st.booleans())
     def lock(self, at, key, lock, saves):
@@ -144,6 +158,12 @@ class Office(RuleBasedStateMachine):
         self.edit(at, key)
         self.edit((at + 1) % 4, other_key)
 
+    @rule(at=TABS, server=SERVERS)
+    def correct_in_two_tabs(self, at, server):
+        self.open_another((at + 1) % 4, server, at, "recent")
+        self.correct(at)
+        self.correct((at + 1) % 4)
+
     @rule(at=TABS, name=NAMES, saves=st.booleans())
     def keep(self, at, name, saves):
         self.acting(at, lambda tab: tab.keep(name, amount=next(self.numbers)))
@@ -163,8 +183,7 @@ class Office(RuleBasedStateMachine):
             if "no longer open" not in str(fault):
                 raise
             return
-        formulas = tab.server.space.study(tab.study).definition.formulas
-        tab.had |= {("correction", "", each) for each in formulas}
+        tab.had |= corrections(tab)
         self.allowed[tab.study.partition("-")[0]] |= tab.had
         tab.done.add(("correction", "", column))
         self.save(at)
@@ -236,8 +255,25 @@ class Office(RuleBasedStateMachine):
 def test_nothing_acknowledged_is_lost_and_nothing_crosses_between_projects(small_table, write):
     write("study.toml", 'version = 1\n[files]\nbarriers = "barriers.csv"\n')
     seen = defaultdict(int)
+    office = Office(small_table, seen)
+    try:  # One run that meets every fault, whatever is drawn afterwards.
+        for step, *arguments in (
+            (office.start,),
+            (office.edit_in_two_tabs, 0, 1, "B", "B"),
+            (office.correct_in_two_tabs, 0, 1),
+            (office.fill_or_free_the_disk, True),
+            (office.keep, 2, "Board", True),
+            (office.fill_or_free_the_disk, False),
+            (office.kill_in_mid_save, 2, 1, False),
+            (office.save, 2),
+        ):
+            step(*arguments)
+            office.nothing_is_lost_and_nothing_crosses()
+    finally:
+        office.teardown()
+    assert all(seen[each] for each in ("merged", "conflict", "joined", "refused", "killed")), seen
     run_state_machine_as_test(
         lambda: Office(small_table, seen),
-        settings=settings(max_examples=10, stateful_step_count=30),
+        # Shrinking a failure would take minutes.
+        settings=settings(max_examples=10, stateful_step_count=30, phases=[Phase.generate]),
     )
-    assert all(seen[each] for each in ("merged", "conflict", "joined", "refused", "killed")), seen
