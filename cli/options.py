@@ -60,12 +60,20 @@ study = together(
     _flag("--flood-map", "YEARS=FILE", "Roads: a depth raster. Repeatable.", multiple=True),
     *(_flag(f"--{use.replace('_', '-')}", "FILE", text) for use, text in NETWORK_FILES.items()),
     _flag("--years", "N", "Land: when the patches are counted.  [default: 10]"),
-    _flag("--column", "ROLE=NAME", "Which column plays a role. Repeatable.", multiple=True),
+    _flag("--column", "ROLE[@FILE]=NAME", "Which column plays a role. Repeatable.", multiple=True),
     _flag("--species", "NAME[=WEIGHT]", "A target species. Repeatable.", multiple=True),
     _flag("--weights", "W,W...", "The species' weights, in order."),
     _flag("--crs", "[FILE=]CRS", "The CRS of a file, or of all that have none.", multiple=True),
     _flag("--swap-axes", "FILE", "Read this file as latitude first.", multiple=True),
     _flag("--word", "WORD=SHARE", "The passability that a word stands for.", multiple=True),
+    _flag(
+        "--meaning",
+        "COLUMN[@FILE]=VALUE:MEANING",
+        "What a value stands for, as in Type=stuw:dam; or @FILE=MEANING. Repeatable.",
+        multiple=True,
+    ),
+    _flag("--accept", "KEY", "The guess of this question is right. Repeatable.", multiple=True),
+    _flag("--profile", "FILE", "Read with these saved answers."),
     _flag("--set", "KEY=VALUE", "Change an assumption, such as unknown_other=0.3.", multiple=True),
 )
 objective = _flag(

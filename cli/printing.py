@@ -14,9 +14,9 @@ import pandas as pd
 from numba.core import event
 from tqdm import tqdm
 
-from ..engine.core.findings import TOPICS
 from ..engine.core.plan import Plan
 from ..engine.core.problem import Problem
+from ..engine.core.reading.decisions import TOPICS
 from ..engine.kinds import presenter_for
 from ..engine.presentation import rules, sentences, wording
 from ..engine.presentation.presenter import Presenter

@@ -49,6 +49,9 @@ def study_of(flags: Flags) -> Study:
         joins=flags["join"],
         formulas=flags["formula"],
         flood_maps=flags["flood_map"],
+        meanings=flags["meaning"],
+        accept=flags["accept"],
+        profile=flags["profile"],
         **files,
     )
     for file, crs in file_crs.items():

@@ -9,9 +9,11 @@ from pathlib import Path
 
 from river_explorer import engine
 from river_explorer.dashboard.wsgi import application
-from river_explorer.engine.core.findings import Finding, Report
 from river_explorer.engine.core.plan import Project
 from river_explorer.engine.core.problem import Labels, Problem
+from river_explorer.engine.core.reading.decisions import Decision, Finding
+from river_explorer.engine.core.reading.questions import Answer, OpenQuestion
+from river_explorer.engine.core.reading.report import Report
 from river_explorer.engine.core.rules.rulebook import Standing
 from river_explorer.engine.core.rules.second_goal import SecondGoal
 from river_explorer.engine.river.frontier import RiverFrontier
@@ -31,7 +33,10 @@ MEMBERS = {
     engine.Graph: "",
     Labels: "name habitat_unit time_unit currency relative_costs synthetic",
     Report: "findings assumptions habitat_in habitat_placed habitat_left_out counts warnings "
-    "by_kind to_dataframe to_dict",
+    "by_kind to_dataframe to_dict decisions questions",
+    OpenQuestion: "key text stake amount answers",
+    Answer: "text flags",
+    Decision: "basis file column value meaning rows",
     Finding: "kind message id lon lat habitat stake share",
     engine.Frontier: "problem baseline total_cost at_budget at_target at_price curve above at_most "
     "in_area with_rules with_second_goal least_budget "

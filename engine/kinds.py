@@ -25,6 +25,7 @@ from .roads.problem import Roads
 from .saa.frontier import score_on_scenarios, solve_by_saa
 from .spread.graph import Graph
 from .spread.landscape import Landscape
+from .whatif.uncertainty.readings import Movement, on_a_river, on_costs, on_roads
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +47,8 @@ class Kind:
     solve: Callable[[Any, SolveOptions], Frontier]
     score: Callable[[Any, Mapping[str, str | None], Any, str | None, int], Plan]
     """Takes the problem, a list of projects, the objective, a barrier to plan above, and a seed."""
+    moved: Callable[[Any, Any], Movement] = on_costs
+    """How far the result moves between two readings of the same files."""
     presenter: type[Presenter[Any, Any]]
 
     @property
@@ -79,6 +82,7 @@ _ROWS = (
         read=river_from,
         solve=solve_river,
         score=score_on_river,
+        moved=on_a_river,
         presenter=RiverPresenter,
     ),
     Kind(
@@ -97,6 +101,7 @@ _ROWS = (
         read=roads_from,
         solve=solve_by_saa,
         score=score_on_scenarios,
+        moved=on_roads,
         presenter=RoadsPresenter,
     ),
     Kind(

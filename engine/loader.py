@@ -11,10 +11,12 @@ from .io.importing import start_import
 from .io.networks.extract import with_extract
 from .io.projects.contents import Layout, changed_file, layout_of, stamps_of
 from .io.projects.reading_cache import cached_reading, earlier_reading
+from .io.stages import Stages
 from .io.study.study import Study
 from .kinds import KINDS, Kind, kinds_with
 from .runtime.memo import Memo, cached_property
 from .runtime.progress import Progress, silent
+from .weighing import weighed
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +26,8 @@ class Loader:
     study: Study
     cache: bool = False
     """Whether to keep what is read on disk, and reuse what is there."""
+    stages: Stages | None = None
+    """Those of an earlier reading of the same files, to be used again and kept up to date."""
     _problems: Memo[Problem] = field(default_factory=lambda: Memo(len(KINDS)))
     _stamps: dict[Path, tuple[int, int]] = field(default_factory=dict, init=False)
 
@@ -103,5 +107,12 @@ class Loader:
         if kind.name == self.kinds[0]:
             read_context(self.study)  # Its faults are told now, and not when the map is drawn.
         others = {role for name in self.kinds if name != kind.name for role in KINDS[name].roles}
-        study = with_extract(self.study, kind.name)
-        return kind.read(start_import(study, progress, others, self.read))
+        stages = self.stages or Stages()
+
+        def read(
+            study: Study, told: Progress = lambda *_: progress("Weighing the guesses", 0.9)
+        ) -> Problem:
+            study = with_extract(study, kind.name)
+            return kind.read(start_import(study, told, others, self.read, stages))
+
+        return weighed(read(self.study, progress), self.study, read)

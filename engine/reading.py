@@ -31,6 +31,9 @@ def read_river(
     formulas: Formulas = (),
     estimate_costs: bool = False,
     settings: Mapping[str, Any] | None = None,
+    meanings: str | Sequence[str] = (),
+    accept: str | Sequence[str] = (),
+    profile: File | None = None,
     progress: Progress = silent,
     cache: bool = False,
 ) -> River:
@@ -60,6 +63,9 @@ def read_river(
             makes a column, which plays the role of that name if there is one.
         estimate_costs: Fill missing costs with estimates, which are marked as such.
         settings: Assumptions by name, as in the study file's [settings].
+        meanings: What values stand for, such as "Type=stuw:dam", or "@weirs.csv=dam" for a file.
+        accept: The keys of the questions, in `report.questions`, whose guesses are right.
+        profile: A file of saved answers, for tables from the same source.
         progress: Called with the name of a stage and the share of it that is done.
         cache: Keep what is read on disk, and reuse it while the files and settings are the same.
 
@@ -83,6 +89,9 @@ def read_river(
         corrections=corrections,
         joins=joins,
         formulas=formulas,
+        meanings=meanings,
+        accept=accept,
+        profile=profile,
         settings={
             **(settings or {}),
             **({} if snap is None else {"snap": snap}),
@@ -116,6 +125,9 @@ def read_roads(
     joins: Files = (),
     formulas: Formulas = (),
     settings: Mapping[str, Any] | None = None,
+    meanings: str | Sequence[str] = (),
+    accept: str | Sequence[str] = (),
+    profile: File | None = None,
     progress: Progress = silent,
     cache: bool = False,
 ) -> Roads:
@@ -144,6 +156,9 @@ def read_roads(
         joins: Tables whose columns are added, as in `read_river`.
         formulas: New columns or roles, as in `read_river`.
         settings: Assumptions by name, as in the study file's [settings].
+        meanings: What values stand for, as in `read_river`.
+        accept: The keys of the questions whose guesses are right.
+        profile: A file of saved answers, for tables from the same source.
         progress: Called with the name of a stage and the share of it that is done.
         cache: Keep what is read on disk, and reuse it while the files and settings are the same.
 
@@ -174,6 +189,9 @@ def read_roads(
         skip_lines_where=skip_lines_where,
         joins=joins,
         formulas=formulas,
+        meanings=meanings,
+        accept=accept,
+        profile=profile,
     )
     return cast(Roads, Loader(given, cache).read("roads", progress))
 
@@ -189,6 +207,9 @@ def read_landscape(
     joins: Files = (),
     formulas: Formulas = (),
     settings: Mapping[str, Any] | None = None,
+    meanings: str | Sequence[str] = (),
+    accept: str | Sequence[str] = (),
+    profile: File | None = None,
     cache: bool = False,
 ) -> Landscape:
     """Read habitat patches that a species spreads among, and the land that can be bought.
@@ -204,6 +225,9 @@ def read_landscape(
         joins: Tables whose columns are added, as in `read_river`.
         formulas: New columns or roles, as in `read_river`.
         settings: Assumptions by name, as in the study file's [settings].
+        meanings: What values stand for, as in `read_river`.
+        accept: The keys of the questions whose guesses are right.
+        profile: A file of saved answers, for tables from the same source.
         cache: Keep what is read on disk, and reuse it while the files and settings are the same.
 
     Returns:
@@ -219,6 +243,9 @@ def read_landscape(
         settings=settings,
         joins=joins,
         formulas=formulas,
+        meanings=meanings,
+        accept=accept,
+        profile=profile,
         patches=patches,
         parcels=parcels,
         dispersal=dispersal,
@@ -236,6 +263,9 @@ def read_graph(
     joins: Files = (),
     formulas: Formulas = (),
     settings: Mapping[str, Any] | None = None,
+    meanings: str | Sequence[str] = (),
+    accept: str | Sequence[str] = (),
+    profile: File | None = None,
     cache: bool = False,
 ) -> Graph:
     """Read a graph whose edges are present by chance.
@@ -250,6 +280,9 @@ def read_graph(
         joins: Tables whose columns are added, as in `read_river`.
         formulas: New columns or roles, as in `read_river`.
         settings: Assumptions by name, as in the study file's [settings].
+        meanings: What values stand for, as in `read_river`.
+        accept: The keys of the questions whose guesses are right.
+        profile: A file of saved answers, for tables from the same source.
         cache: Keep what is read on disk, and reuse it while the files and settings are the same.
 
     Returns:
@@ -267,5 +300,8 @@ def read_graph(
         nodes=nodes,
         joins=joins,
         formulas=formulas,
+        meanings=meanings,
+        accept=accept,
+        profile=profile,
     )
     return cast(Graph, Loader(given, cache).read("graph"))

@@ -7,6 +7,7 @@ import pandas as pd
 from dash import html
 
 from ...engine.core.errors import InputError, counted
+from ...engine.core.reading.decisions import TOPICS
 from ...engine.io.derived.formulas import Result
 from ...engine.io.derived.joins import Link
 from ...engine.io.derived.links import described
@@ -119,7 +120,7 @@ def _concerns(remark: Remark, rows: "pd.Index[int]") -> list[Children]:
         log.faults.raise_any()
     except InputError as fault:
         return [problem(fault)]
-    return [html.P(each.text, className="note") for each in log.findings]
+    return [html.P(each.text, className="note") for each in log.decisions if each.kind in TOPICS]
 
 
 def _shown(value: Any) -> str:

@@ -9,12 +9,12 @@ import shapely
 from ...engine import InputError
 from ...engine.io.formats.table import Table
 from ...engine.io.log import ImportLog
+from ...engine.io.meanings.candidates import suggested_columns
 from ...engine.io.sources.optipass import is_optipass
 from ...engine.io.sources.profile import profile_of, recognised
 from ...engine.io.study.study import Study
 from ...engine.io.tables import roles
 from ...engine.io.tables.columns import Columns, Found
-from ...engine.io.tables.suggestions import suggested_columns
 
 _BY_NAME = {
     "facilities": "facilit",

@@ -175,18 +175,21 @@ def warnings(problem: Problem) -> Children:
     return [
         command(
             html.Span(
-                [html.Strong(f"About {doubt.stake} at stake. ") if doubt.stake else "", doubt.text]
+                [
+                    html.Strong(f"About {doubt.amount} at stake. ") if doubt.amount else "",
+                    doubt.text,
+                ]
             ),
             "openReport",
             title=doubt.text,
         )
-        for doubt in problem.report.doubts[:_WARNINGS_SHOWN]
+        for doubt in problem.report.questions[:_WARNINGS_SHOWN]
     ] or None
 
 
 def assumptions(problem: Problem) -> Children:
     report = problem.report
-    items = [html.Li(for_page(each.statement), className="warning") for each in report.doubts]
+    items = [html.Li(for_page(each.statement), className="warning") for each in report.questions]
     items += [html.Li(text) for text in report.assumptions]
     summary = counted(len(report.assumptions), "assumption")
     if report.warnings():

@@ -11,7 +11,9 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, 
 
 from ...engine import InputError
 from ...engine.core.errors import counted
-from ...engine.core.findings import TOPICS, Doubt, Finding, Report
+from ...engine.core.reading.decisions import TOPICS, Finding
+from ...engine.core.reading.questions import OpenQuestion
+from ...engine.core.reading.report import Report
 from ...engine.core.remedies import Remedy, Statement
 from ...engine.export.table_files import write_table
 from ...engine.io.formats.opening import previews
@@ -99,7 +101,7 @@ def contents(study: OpenStudy) -> Children:
         html.Details([html.Summary(f"{TOPICS[kind]} ({len(group):,})"), cases.listed(group)])
         for kind, group in by_kind.items()
     ]
-    doubts: list[Children] = list(map(cases.doubt, report.doubts))
+    doubts: list[Children] = list(map(cases.doubt, report.questions))
     if more := doubts[_DOUBTS_SHOWN:]:
         summary = html.Summary(counted(len(more), "more warning"), className="warning")
         doubts[_DOUBTS_SHOWN:] = [html.Details([summary, *more])]
@@ -162,16 +164,16 @@ class _Cases:
     study: OpenStudy
     tables: Tables
 
-    def doubt(self, doubt: Doubt) -> html.Div:
-        first, is_single = doubt.findings[0], len(doubt.findings) == 1
+    def doubt(self, doubt: OpenQuestion) -> html.Div:
+        first, is_single = doubt.decisions[0], len(doubt.decisions) == 1
         parts = [
-            html.Strong(f"About {doubt.stake} at stake") if doubt.stake else None,
+            html.Strong(f"About {doubt.amount} at stake") if doubt.amount else None,
             html.P(doubt.text),
             _zoom("Show on the map", first) if is_single and first.lon is not None else None,
             self._controls(doubt.statement.remedies, first if is_single else None),
         ]
         if not is_single:
-            each = self.listed(doubt.findings, offered=doubt.statement.remedies)
+            each = self.listed(doubt.decisions, offered=doubt.statement.remedies)
             parts.append(html.Details([html.Summary("Each case"), each]))
         return html.Div(parts, className="doubt")
 

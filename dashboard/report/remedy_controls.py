@@ -89,6 +89,8 @@ class _Sent:
     names: tuple[Text, ...] = ()
     value: Text | None = None
     file: Text = ""
+    column: Text = ""
+    confirms: bool = False
 
 
 def from_json(text: str) -> Any:

@@ -13,8 +13,8 @@ from ..runtime.arrays import Flags, Floats, Ints, Texts
 from ..runtime.memo import cached_property
 from . import seam
 from .errors import Faults, InputError, quoted
-from .findings import Report
 from .money import total_cost
+from .reading.report import Report
 from .spreadsheet_ids import by_spreadsheet_value, cleaned, likely_original
 
 NOTHING: Ints = np.empty(0, np.int64)

@@ -1,6 +1,6 @@
 """What a user can change in a study to settle a fault or a doubt."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 from . import seam
@@ -19,6 +19,8 @@ Change = Literal[
     "skip",
     "join",
     "formula",
+    "meaning",
+    "accept",
 ]
 
 
@@ -30,11 +32,16 @@ class Remedy:
     """An instruction with no flag and no full stop, such as "Name the real CRS"."""
     change: Change
     names: tuple[str, ...] = ()
-    """What is changed: the roles, the file, the setting, the species or the file's use."""
+    """What is changed: the roles, the file, the setting, the species, the file's use, or the
+    values that get a meaning."""
     value: str | None = None
     """What it is changed to, or None if only the user can say."""
     file: str = ""
-    """For a column: the table that it is in, if the change is for that table alone."""
+    """For a column or a meaning: the table, if the change is for that table alone."""
+    column: str = ""
+    """For a meaning: the column that the values are in. With none, it is for every row."""
+    confirms: bool = False
+    """Whether it only says that the reading is right as it is."""
 
 
 class Statement(NamedTuple):
@@ -50,6 +57,18 @@ class Statement(NamedTuple):
 def name_column(advice: str, *roles: str, column: str | None = None, file: str = "") -> Remedy:
     """A `column` of "" turns the roles off."""
     return Remedy(advice, "column", roles, column, file)
+
+
+def give_meaning(
+    advice: str, meaning: str | None, file: str, column: str = "", *values: str
+) -> Remedy:
+    """With no `column`, the meaning is for all the rows of which nothing else is known."""
+    return Remedy(advice, "meaning", values or ("",), meaning, file, column)
+
+
+def confirming(remedy: Remedy) -> Remedy:
+    """The remedy as the answer that the guess is right."""
+    return replace(remedy, confirms=True)
 
 
 def change_setting(advice: str, setting: str, value: object = None) -> Remedy:

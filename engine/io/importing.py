@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from ..core.problem import Problem
+from ..core.reading.decisions import Decision
 from ..runtime.progress import Progress
 from .derived.derivation import Derivation, derivation_of
 from .derived.formulas import overruled_roles
-from .formats.opening import read_table
 from .formats.table import Table
 from .log import ImportLog
 from .sources.profile import recognised
+from .stages import Stages
 from .study.study import Source, Study
 from .tables.columns import Columns, Found
 from .tables.numbers import currency_of
@@ -29,12 +31,12 @@ class Import:
     read_other: Callable[[str], Problem] | None
     """Reads another of the study's problems, by its kind."""
     derivation: Derivation | None
+    stages: Stages
 
     def table(self, source: Source, use: str, wanted: str = "") -> Table:
         """A source's rows that count. `wanted` is the geometry that picks among its layers."""
-        read = self.derivation.read if self.derivation else read_table
+        read = self.derivation.read if self.derivation else self.stages.table
         table = recognised(read(source, self.log, wanted=wanted), use, self.log)
-        self.log.uses[table.name] = use
         skipping = self.columns.skipping
         table = self.completed(without_totals(table, use, self.log), use)
         if use == "actions" and skipping.skipped and (ids := self.columns.id_column(table)):
@@ -43,6 +45,10 @@ class Import:
 
     def completed(self, table: Table, use: str) -> Table:
         """A table with its joins and formulas, and without the rows that are skipped."""
+        self.log.uses[table.name] = use
+        rows, source = len(table.frame), table.profile.name if table.profile else ""
+        about: dict[str, Any] = {"file": table.name, "value": source, "meaning": use, "rows": rows}
+        self.log.decide(Decision("file", f"{table.name} gives the {use}.", basis="given", **about))
         if not self.derivation:
             return self.columns.skipping.without_skipped(table, use)
         target = self.derivation.applied(table, use, self.log)
@@ -50,6 +56,7 @@ class Import:
         for remark in target.remarks:
             remark(table.frame.index, self.log)
         self.log.roles |= {(table.name, name): "formula" for name in target.inputs}
+        self.log.joined |= {(table.name, name) for name in target.joined_from}
         return table
 
 
@@ -58,14 +65,23 @@ def start_import(
     progress: Progress,
     roles_elsewhere: Collection[str] = (),
     read_other: Callable[[str], Problem] | None = None,
+    stages: Stages | None = None,
 ) -> Import:
     """`roles_elsewhere` are those in the study's other problems, which a mapping may be for."""
     progress("Reading the files", 0.0)
-    log = ImportLog(study.settings)
+    log = ImportLog(
+        study.settings,
+        meanings=list(study.meanings),
+        accepted=set(study.accepted),
+        profiles=study.profiles,
+        turned_off={role for role, names in study.columns.items() if not names},
+    )
     # A formula overrules a mapping, which is then no fault for being unused.
     excused = {*roles_elsewhere, *overruled_roles(study)}
     columns = Columns(study, log, excused)
-    return Import(study, log, columns, progress, read_other, derivation_of(study))
+    return Import(
+        study, log, columns, progress, read_other, derivation_of(study), stages or Stages()
+    )
 
 
 def currency_in(study: Study, tables: Iterable[tuple[Table, Found]]) -> str:

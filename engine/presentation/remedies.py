@@ -1,11 +1,15 @@
 """Remedies in words: as flags for the terminal, and as places in the form for the page."""
 
 import re
+import shlex
+from collections.abc import Iterable
 
 from ..core.remedies import Change, Remedy, Statement
+from ..io.study.meanings import Meaning
+from ..io.study.remedying import needs_value
 
 _FLAGS: dict[Change, tuple[str, str]] = {
-    "column": ("--column {name}={value}", "NAME"),
+    "column": ("--column {name}{of_file}={value}", "NAME"),
     "crs": ("--crs {name}={value}", "EPSG:CODE"),
     "swap_axes": ("--swap-axes {name}", ""),
     "setting": ("--set {name}={value}", "VALUE"),
@@ -18,6 +22,8 @@ _FLAGS: dict[Change, tuple[str, str]] = {
     "skip": ("--skip-{name}-where {value}", "CONDITION"),
     "join": ("--join {name}{value}", ""),
     "formula": ("--formula {name}={value}", "EXPRESSION"),
+    "meaning": ("--meaning {meaning}", "MEANING"),
+    "accept": ("--accept {value}", ""),
 }
 """Each flag, and what stands for a value that the user must supply."""
 
@@ -37,17 +43,44 @@ _PLACES: dict[Change, str] = {
 }
 
 
+def words_for(remedies: Iterable[Remedy]) -> list[str] | None:
+    """The words that make these changes on a command line; None if the user must supply any."""
+    remedies = list(remedies)
+    if any(needs_value(each) or each.change == "file" for each in remedies):
+        return None
+    return [word for remedy in remedies for flag in _flags(remedy) for word in flag]
+
+
 def as_flags(remedy: Remedy) -> str:
+    flags = _flags(remedy)
+    return " ".join(map(" ".join, flags) if remedy.value is None else map(_quoted, flags))
+
+
+def _flags(remedy: Remedy) -> list[list[str]]:
+    """Each flag, with its argument if it has one."""
     flag, blank = _FLAGS[remedy.change]
-    value = blank if remedy.value is None else remedy.value
-    flags = (flag.format(name=name, value=value) for name in remedy.names or ("WORD",))
-    return " ".join(flags if remedy.value is None else map(_quoted, flags))
+    value, of_file = (
+        blank if remedy.value is None else remedy.value,
+        remedy.file and f"@{remedy.file}",
+    )
+    return [
+        flag.format(
+            name=name.replace("_", "-") if remedy.change == "file" else name,
+            value=value,
+            of_file=of_file,
+            meaning=Meaning(remedy.file, remedy.column, name, value),
+        ).split(" ", 1)
+        for name in remedy.names or ("WORD",)
+    ]
 
 
-def _quoted(flag: str) -> str:
-    """In double quotes where a shell would split it or act on it."""
-    name, _, argument = flag.partition(" ")
-    return f'{name} "{argument}"' if re.search(r"[^\w=.,:@+/-]", argument) else flag
+def _quoted(flag: list[str]) -> str:
+    """In quotes where a shell would split it or act on it; double ones suit every shell."""
+    name, argument = flag
+    if not re.search(r"^@|[^\w=.,:@+/-]", argument):
+        return f"{name} {argument}"
+    is_inert = not re.search(r'["`$!]|\\(?:\\|$)', argument)
+    return f'{name} "{argument}"' if is_inert else f"{name} {shlex.quote(argument)}"
 
 
 def for_terminal(statement: Statement) -> str:

@@ -31,10 +31,10 @@ def test_deerfield_with_the_national_inventory_of_dams(data):
         rivers=data / "deerfield/streams.gpkg", barriers=data / "inventories/nid_ma.csv"
     )
     assert solve(river).at_budget(300).value == pytest.approx(1061, abs=0.5)
-    assert not [doubt for doubt in river.report.doubts if "passability" in doubt.text]
+    assert not [doubt for doubt in river.report.questions if "passability" in doubt.text]
     assert any("every one is assumed" in each for each in river.report.assumptions)
     # Over a thousand dams lie in other basins, and none of them is worth a warning.
-    assert "left_out" not in {doubt.findings[0].kind for doubt in river.report.doubts}
+    assert "left_out" not in {doubt.decisions[0].kind for doubt in river.report.questions}
 
 
 def test_washington(data):

@@ -5,7 +5,6 @@ from typing import Any
 from ...core.errors import counted
 from ...core.plan import Plan
 from ...presentation.presenter import Presenter
-from ...presentation.remedies import for_page
 from ...presentation.sentences import NOT_ADDITIVE, edit_in_words
 from ...presentation.wording import ESTIMATE, decimals
 
@@ -48,11 +47,11 @@ def cautions_for(presenter: Presenter[Any, Any], plan: Plan, *, with_notes: bool
     elif presenter.has_estimates:
         lines.append(f"{ESTIMATE} marks a cost that is an estimate.")
     if with_notes:
-        return lines + [for_page(doubt.statement) for doubt in report.doubts]
-    if report.doubts:
-        stake = report.doubts[0].stake
+        return lines + [question.sentence for question in report.questions]
+    if report.questions:
+        stake = report.questions[0].amount
         largest = f"; the largest puts about {stake} at stake" if stake else ""
-        warnings = counted(len(report.doubts), "warning")
+        warnings = counted(len(report.questions), "warning")
         lines.append(f"Reading the data raised {warnings}{largest}. The sender has the details.")
     return lines
 

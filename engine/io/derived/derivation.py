@@ -169,6 +169,5 @@ def _identity(source: Source, wanted: str) -> tuple[Any, ...]:
 
 
 def _repeat(said: ImportLog, log: ImportLog) -> None:
-    log.findings += [finding for finding in said.findings if finding not in log.findings]
-    for statement in said.assumptions:
-        log.assume(statement)
+    for decision in said.decisions:
+        log.decide(decision)

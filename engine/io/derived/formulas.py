@@ -182,7 +182,7 @@ def _refusal(name: str, expression: str, fault: FormulaError) -> InputError:
 def _report_passed_over(formula: Formula, target: Target, _: Any, log: ImportLog) -> None:
     lacking = quoted(dict.fromkeys(node.value for node in _lacking(formula, target)))
     message = f"{target.table.name} has no {lacking}, so the formula for {formula.name} skips it."
-    log.note("doubt", message, share=None if formula.name in target.roles else 0)
+    log.note("formula_fault", message, share=None if formula.name in target.roles else 0)
 
 
 def _report(
@@ -201,14 +201,14 @@ def _report(
     for cells, text in evaluation.absent:
         seen = quoted(filter(None, dict.fromkeys(cells.texts)), 8)
         message = f'The formula for {formula.name} looks for "{text}" in "{cells.name}"'
-        log.note("doubt", f"{message}, which has only {seen}.")
+        log.note("formula_value", f"{message}, which has only {seen}.")
     is_blank = (result == "" if result.dtype == "str" else result.isna()).to_numpy(bool) & counts
     if is_blank.any():
         share, length = target.share_of(index[is_blank], rows)
         failed = {cause: (at & is_blank).sum() for cause, at in evaluation.undefined.items()}
         causes = "".join(f" In {n:,} it meets {cause}." for cause, n in failed.items() if n)
         log.note(
-            "doubt",
+            "formula_blank",
             f"The formula for {formula.name} is blank in {is_blank.sum():,} of "
             f"{counted(len(rows), 'row')} of {table.name}{length} "
             f"({rows_named(table, index[is_blank])}).{causes} fill(…, 0) gives blanks a value.",
@@ -225,7 +225,7 @@ def _check_numbers(formula: Formula, cells: Cells, live: Any, log: ImportLog) ->
         log.fault_in_rows(table, same.index, name, message)
     said = f'The formula for {formula.name} takes "{name}" as it is written'
     if (scale := header_of(name, "money" if "cost" in name.casefold() else "").scale) != 1:
-        log.note("doubt", f"{said}, and does not multiply it by {scale:,.0f}.")
+        log.note("formula_scale", f"{said}, and does not multiply it by {scale:,.0f}.")
     below = np.unique(values[values < 0])
     is_tested = any(node.op == "number" and node.value < 0 for node in formula.tree.walk()) or any(
         node.op in ("<", ">", ">=", "<=") and any(arg.value == 0 for arg in node.args)
@@ -234,7 +234,7 @@ def _check_numbers(formula: Formula, cells: Cells, live: Any, log: ImportLog) ->
     is_code = len(below) == 1 and below[0] in _CODES_FOR_UNKNOWN and not is_tested
     if is_code and (count := int((values[live] < 0).sum())):
         log.note(
-            "doubt",
+            "formula_no_data",
             f"{said}, with {below[0]:g} in {counted(count, 'row')}. If that means unknown, write "
             f"if([{name}] < 0, blank, [{name}]).",
             share=count / len(values),

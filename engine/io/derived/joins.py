@@ -13,11 +13,11 @@ from ...core.remedies import name_column
 from ...runtime.arrays import Flags, Ints
 from ..formats.table import Table
 from ..log import ImportLog, rows_named
+from ..meanings.candidates import suggested_columns
 from ..study.settings import Settings
 from ..tables.columns import candidates
 from ..tables.numbers import MISSING_WORDS, UNKNOWN_WORDS, read_numbers, rough_numbers
 from ..tables.roles import DECISIVE_ROLES, plain
-from ..tables.suggestions import suggested_columns
 from .cells import blank_texts, folded, texts_of
 from .formulas import PASSABILITY_FORMS
 from .keys import Key, Pairing, matched_keys
@@ -129,7 +129,7 @@ class Link:
             share, length = self.target.share_of(lacking, rows)
             keys = quoted(dict.fromkeys(texts_of(other.cells[lacking])), 3)
             log.note(
-                "doubt",
+                "join_lacking",
                 f"{name} has nothing for {counted(len(lacking), 'row')} of {table.name}{length}, "
                 f"so its columns are blank there: {keys}.",
                 share=share if matters or share > _MOSTLY else 0,
@@ -156,7 +156,7 @@ class Link:
             lacking = self.pairing.rows < 0
             keys = quoted(dict.fromkeys(texts_of(self.pairing.own.cells[rows])), 3)
             log.note(
-                "doubt",
+                "join_unmatched",
                 f"{counted(len(rows), 'row')} of {self.joined.name} matched nothing, and went "
                 f"unused ({rows_named(self.joined, rows)}): {keys}.",
                 share=matters * min(len(rows), int(lacking.sum())) / len(lacking),
@@ -182,7 +182,7 @@ class Link:
             return
         share = float(disputed.sum() / counts.sum())
         log.note(
-            "doubt",
+            "join_repeats",
             f"{message} The rows differ in {quoted(self._disputed, 5)}, which is left blank in "
             f"{counted(int(disputed.sum()), 'row')} of {self.target.table.name}. Keep one row for "
             "each key.",
@@ -205,7 +205,7 @@ class Link:
             elif not self._matters(name):
                 remedy = name_column("To use the joined one, name it", role, column=new)
                 message = f'{table} and {file} differ in "{name}", and that of {file} is not used.'
-                log.note("doubt", message, remedy)
+                log.note("join_differs", message, remedy)
 
     def _doubt_passability(self, role: str, name: str, log: ImportLog) -> None:
         """The table's own score may only lack a name that is known."""
@@ -215,7 +215,7 @@ class Link:
         )
         if role in PASSABILITY_FORMS and (likely := suggested_columns(own, "passability")):
             log.note(
-                "doubt",
+                "join_passability",
                 f'Passabilities come from "{name}" in {self.joined.name}, though {table.name} may '
                 "have its own.",
                 name_column("To use those, name them", "passability", column=likely[0]),

@@ -63,7 +63,7 @@ def decoded(name: str, data: bytes, log: ImportLog | None, declared: str = "") -
         raise InputError(f"{name} is not a text file. Check that its ending fits its format.")
     if log and guessed:
         log.note(
-            "doubt",
+            "encoding",
             f"{name} is not UTF-8 and was read as {guessed}. If names look wrong, save it "
             "as UTF-8.",
             _NAME_ENCODING,
@@ -80,7 +80,7 @@ def cell_encoding(name: str, cells: list[bytes], log: ImportLog) -> str:
         return "utf-8"
     guessed = _code_page(b"\n".join(cells))
     log.note(
-        "reading" if guessed == "cp1252" else "doubt",
+        "reading" if guessed == "cp1252" else "encoding",
         f"{name} has no .cpg file, and its text was read as {guessed}. If names look wrong, "
         "export it as UTF-8.",
         _NAME_ENCODING,

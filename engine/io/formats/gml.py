@@ -74,7 +74,7 @@ def _root(path: Path, log: ImportLog) -> Element:
         raise InputError(f"{path.name} holds no GML features. Links to others are never followed.")
     members = (each for each in root if each.tag in _MEMBERS)
     if any(each.get("href", "#")[:1] != "#" and not len(each) for each in members):
-        log.note("doubt", f"{path.name} links to features elsewhere; links are never followed.")
+        log.note("links", f"{path.name} links to features elsewhere; links are never followed.")
     return root
 
 

@@ -55,7 +55,7 @@ def read_kml(source: Source, layer: str, log: ImportLog) -> Table:
         )
     if len(marks) < len(every) and not source.layer:
         log.note(
-            "doubt",
+            "placemarks",
             f"{source.name}: only its {layer} were read, which leaves out "
             f"{counted(len(every) - len(marks), 'placemark')}. For every shape, give "
             f"{source.path.name}::all",
@@ -94,7 +94,7 @@ def _placemarks(path: Path, log: ImportLog) -> list[_Placemark]:
     if not marks:
         raise InputError(f"{path.name} holds no placemarks. {cause if outside else ''}".strip())
     if outside:
-        log.note("doubt", f"{path.name} may be incomplete. {cause}")
+        log.note("links", f"{path.name} may be incomplete. {cause}")
     return marks
 
 

@@ -173,7 +173,7 @@ def _pick(source: Source, layers: _Layers, wanted: str, log: ImportLog) -> str:
         others = [name for name in fitting if name not in main]
         is_copy = len({layers[name][0].stem for name in fitting}) == 1
         log.note(
-            "reading" if is_copy else "doubt",
+            "reading" if is_copy else "layer",
             f'{source.name}: "{main[0]}" was read, and not {quoted(others)}.',
         )
         return main[0]

@@ -245,7 +245,7 @@ def _cells(grid: _Grid, sheet: Any, formulas: Any, log: ImportLog) -> list[Row]:
         rows += grid.rows(number, _by_column(row))
     if unsaved:
         log.note(
-            "doubt",
+            "unsaved_formulas",
             f"{path.name} has {counted(len(unsaved), 'formula')} with no saved result (the first "
             f"is {unsaved[0]}), read as blank. Open it in a spreadsheet and save it again.",
         )

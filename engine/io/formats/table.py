@@ -1,15 +1,14 @@
 """What every format is read into."""
 
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import pandas as pd
 
 from ...runtime.arrays import Flags, Ints, Shapes
+from ..study.profiles import Profile
 from ..study.study import Source
-
-if TYPE_CHECKING:
-    from ..sources.profile import Profile
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,10 +20,12 @@ class Table:
     crs: Any = None
     separator: str = ""
     """Of a delimited text file."""
-    profile: "Profile | None" = None
+    profile: Profile | None = None
     """Of the public data set that it was recognised as."""
     shapes_from: str = ""
     """The column that held the geometry, if one did."""
+    labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """By column, what the file itself says that each of its codes stands for."""
 
     def take(self, rows: Ints | Flags) -> "Table":
         """These rows, which keep their numbers."""

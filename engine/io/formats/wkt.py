@@ -54,7 +54,7 @@ def with_geometry(table: Table, log: ImportLog, wanted: str) -> Table:
     others = f", not from {quoted([each for each in names if each != name])}" * (len(names) > 1)
     system = f", as {crs}" if crs and not table.source.crs else ""
     log.note(
-        "doubt" if others and len(usual) != 1 else "reading",
+        "shapes_column" if others and len(usual) != 1 else "reading",
         f'{table.name}: shapes were read from the column "{name}"{system}{others}.',
     )
     shapes[shapely.is_empty(shapes)] = None

@@ -80,7 +80,7 @@ def _unmerged(source: Source, sheet: Sheet, log: ImportLog) -> list[Row]:
             continue
         if len(spanned) > 1:
             log.note(
-                "doubt" if _AMOUNT.fullmatch(str(value)) else "reading",
+                "merged_cells" if _AMOUNT.fullmatch(str(value)) else "reading",
                 f"{source.name}, row {merge.top}: a cell merged across {len(spanned)} columns was "
                 f'read as "{spanned[0]}" alone.',
             )
@@ -139,4 +139,4 @@ def _report(
     )
     if is_amount:
         message += " If it is a total, it now counts once for every row: divide it among them."
-    log.note("doubt" if is_amount else "reading", message)
+    log.note("merged_cells" if is_amount else "reading", message)

@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import InputError, counted
-from ...core.findings import Report
 from ...core.problem import Labels
+from ...core.reading.report import Report
 from ...core.remedies import add_file
 from ...runtime.arrays import Flags, Floats, Ints, Texts
 from ...runtime.geodata import shapely
 from ..formats.table import Table
 from ..importing import Import, currency_in
 from ..log import ImportLog
+from ..meanings.shares import read_chances
 from ..naming import study_name
 from ..sources.profile import recognised
 from ..study.study import Source
@@ -24,7 +25,6 @@ from ..tables.roles import ALIASES_IN, NETWORK_ROLES, plain
 from ..tables.values import (
     own_columns,
     read_amounts,
-    read_chances,
     read_choices,
     read_coordinates,
     read_keys,
@@ -179,11 +179,7 @@ class NetworkImport(Import):
         if not is_extract(source):
             return super().table(source, use, wanted)
         table = recognised(extract_table(source, use, self.log, self._extract), use, self.log)
-        self.log.uses[table.name] = use
         return self.completed(table, use)
-
-    def is_turned_off(self, sheet: Sheet, role: str) -> bool:
-        return {**self.study.columns, **sheet.table.source.columns}.get(role) == ()
 
     def open(self, use: str, *required: str) -> Sheet | None:
         source = self.study.files.get(use)
@@ -196,7 +192,7 @@ class NetworkImport(Import):
         table = self.table(source, use, _GEOMETRY.get(use, "Point"))
         if not len(table.frame) and isinstance(source, StandIn) and use != self.main_use:
             self.log.note(
-                "doubt",
+                "missing_part",
                 f"{table.name} has no {use}, so that part of each call is not counted.",
                 add_file("Give your own", use),
             )
@@ -240,7 +236,9 @@ class NetworkImport(Import):
         self.columns.check_all_used()
         log.faults.raise_any()
         if study.settings.estimate_costs and self.main_use != "roads":
-            log.note("doubt", "Costs are estimated only for barriers and road crossings, not here.")
+            log.note(
+                "estimates", "Costs are estimated only for barriers and road crossings, not here."
+            )
         priced = [sheet for sheet in self.sheets if "cost" in sheet]
         labels = Labels(
             name=study.name or study_name(study.files[self.main_use].path, "Untitled study"),
@@ -250,11 +248,12 @@ class NetworkImport(Import):
             synthetic=study.synthetic,
             length_unit=study.settings.length_unit,
         )
-        notes = ["The data is synthetic: this place does not exist."] * study.synthetic
+        if study.synthetic:
+            log.say_synthetic("place")
+        self.columns.record()
         counts = self.counts | self.rows_read
         report = Report(
             tuple(dict.fromkeys(log.weighed(self.whole))),
-            (*notes, *log.assumptions),
             counts=tuple((label, int(count)) for label, count in counts.items()),
             stake_unit=f"{labels.time_unit} a trip" if self.trip_weight else "",
             stake_scale=1 / (self.trip_weight or 1),

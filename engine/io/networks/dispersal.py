@@ -34,7 +34,9 @@ def colonisation(
         table.refuse(np.isnan(chance), "probability", "it is empty.")
         table.refuse(pd.DataFrame(pairs).duplicated().to_numpy(), "to", "this pair is there twice.")
         if (pairs[:, 0] == pairs[:, 1]).any():
-            job.log.note("doubt", "Rows from a patch to itself are passed over: see extinction.")
+            job.log.note(
+                "self_dispersal", "Rows from a patch to itself are passed over: see extinction."
+            )
         job.log.assume(f"Colonisation is as in {table.table.name}, one way for each row.")
         return pairs, chance
     if xy is None:
@@ -69,7 +71,9 @@ def _in_metres(patches: Sheet, xy: Floats, crs: Any) -> Floats:
         message = f"{patches.table.name} names no CRS, so its coordinates are taken as metres."
         patches.log.assume(message)
         if fits_degrees(xy):
-            patches.log.note("doubt", f"{message} If they are degrees, give the CRS EPSG:4326.")
+            patches.log.note(
+                "patch_units", f"{message} If they are degrees, give the CRS EPSG:4326."
+            )
         return xy
     if crs.is_projected and fits_degrees(xy) and np.ptp(xy, axis=0).max() < 5:
         raise degrees_as_metres(patches.table, crs)
@@ -94,7 +98,7 @@ def _doubt_the_middles(patches: Sheet, xy: Floats, crs: Any, middles: Floats) ->
     if is_misjudged.any():
         apart, gap = (np.median(each[is_misjudged]) for each in (apart, gap))
         patches.log.note(
-            "doubt",
+            "large_patches",
             f"Colonisation is understated for large patches ({is_misjudged.sum():,} of them): "
             f"the nearest neighbour is usually {patches.log.lengths.m(gap)} from the edge, but "
             f"counts as {patches.log.lengths.m(apart)} away, from middle to middle. Cut such "
@@ -116,7 +120,7 @@ def doubt_the_spread(
     log, starts = job.log, occupied & is_available
     if not starts.any():
         log.note(
-            "doubt",
+            "no_spread",
             "Nothing can spread: no occupied patch is on land that is protected or for sale, so "
             "every plan is worth 0.",
         )
@@ -126,7 +130,7 @@ def doubt_the_spread(
     if expected < _NEXT_TO_NONE:
         how = "is likely to" if expected else "can"
         log.note(
-            "doubt",
+            "no_spread",
             f"Nothing {how} spread: no occupied patch {how} colonise another that is protected or "
             "for sale. A plan only keeps today's populations.",
             *(() if "dispersal" in job.study.files else _wider(patches, starts, is_available)),

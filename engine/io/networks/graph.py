@@ -89,7 +89,7 @@ def _doubt_mixed_costs(edges: Sheet, nodes: Sheet | None, edge_actions: int) -> 
         message = (
             f"{nodes.table.name} has costs, but {edges.table.name} has none, so its actions cost 1."
         )
-        edges.log.note("doubt", message)
+        edges.log.note("edge_chances", message)
 
 
 def _probabilities(sheet: Sheet) -> Floats:
@@ -127,7 +127,9 @@ def _doubt_the_spread(
 
     arcs = arcs[arcs[:, 0] != arcs[:, 1]]
     if not len(arcs):
-        job.log.note("doubt", "Nothing can spread: no edge between two nodes has a chance above 0.")
+        job.log.note(
+            "no_spread", "Nothing can spread: no edge between two nodes has a chance above 0."
+        )
         return
     if pairs is None:
         return
@@ -138,7 +140,7 @@ def _doubt_the_spread(
         for source, targets in wanted.groupby(0)[1]
     ):
         job.log.note(
-            "doubt",
+            "no_spread",
             "Nothing can spread from a source to a target that has a reward, even with every "
             'action taken. Edges lead one way only, unless their "oneway" is no.',
         )

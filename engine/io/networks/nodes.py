@@ -33,7 +33,7 @@ def _doubt_near_twins(sheet: Sheet, ids: Texts) -> None:
     twins = [keys for keys in spellings.values() if len(keys) > 1]
     if twins:
         sheet.log.note(
-            "doubt",
+            "alike_nodes",
             f"{sheet.table.name}: {quoted(twins[0])} are read as different nodes, though they look "
             f"alike ({counted(len(twins), 'such case')}).",
         )
@@ -92,7 +92,7 @@ def set_terms_aside(sheet: Sheet | None) -> None:
     """Where rewards name the sources, the nodes' own costs and rewards play no part."""
     if sheet and (unused := [sheet.found.pop(r) for r in _TERMS if r in sheet]):
         sheet.log.note(
-            "doubt",
+            "node_terms",
             f"{sheet.table.name}: {quoted(unused)} is not used, since the table of rewards says "
             "which are sources and what each pair is worth. Leave that out to choose sources.",
         )

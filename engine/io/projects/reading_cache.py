@@ -110,7 +110,9 @@ def _secret() -> bytes | None:
 
 @cache
 def _importer_version() -> tuple[str, ...]:
-    versions = [sys.version, source_digest(tuple(sorted(Path(__file__).parents[2].rglob("*.py"))))]
+    engine = Path(__file__).parents[2]
+    files = sorted([*engine.rglob("*.py"), *engine.rglob("*.toml")])
+    versions = [sys.version, source_digest(tuple(files))]
     for name in _LIBRARIES:
         with suppress(PackageNotFoundError):
             versions.append(version(name))

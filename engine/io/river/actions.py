@@ -10,11 +10,11 @@ from ...river.model.river import BarrierActions
 from ...runtime.arrays import Flags, Floats, Ints, Texts
 from ..formats.table import Table
 from ..log import ImportLog
+from ..meanings.words import has_type
 from ..tables.columns import Found
 from ..tables.values import id_keys, read_amounts, read_ids, read_texts
 from .barriers import Barriers, passabilities, said_unknown
 from .inventory.stakes import Stakes
-from .inventory.status import has_type, is_natural
 
 CLEARING = ("remove", "removal", "replace", "replacement", "bridge", "demolish", "daylight", "fix")
 """Words in the names of actions that leave nothing in the way."""
@@ -45,7 +45,7 @@ def read_actions(
     is_unsure = np.isnan(after).any(axis=1) & ~has_type(names, CLEARING)
     is_unsure &= is_unknown | (names != "")
     unnamed = (names == "") & (barrier >= 0)
-    names[unnamed] = _names(barriers.type[barrier[unnamed]], after[unnamed], log)
+    names[unnamed] = _names(barriers, barrier[unnamed], after[unnamed])
     twice = pd.DataFrame({"id": keys, "action": [n.casefold() for n in names]}).duplicated()
     rows = table.frame.index
     for at in np.flatnonzero(barrier < 0):
@@ -65,7 +65,7 @@ def read_actions(
             f"Give it one in {table.name}, {table.place(rows[at])}."
         )
         swing = 1 - np.nan_to_num(barriers.passability[barrier[at]]).min()
-        stakes.note("doubt", message, barriers, barrier[at], chance=1, swing=swing)
+        stakes.note("action_outcome", message, barriers, barrier[at], chance=1, swing=swing)
     # With nothing to show for it, such an action gets no estimate either.
     cost[is_unsure & is_unknown], after[is_unsure & is_unknown] = np.nan, 0.0
     down = passabilities(table, found, "passability_down", species, log)
@@ -82,6 +82,7 @@ def all_actions(
         actions = _from_cost_column(barriers, listed, log)
     actions = actions.take(barriers.absence[actions.site] == "")
     actions = _without_waterfalls(actions, barriers, log)
+    actions = _without_protected(actions, barriers, log)
     return _never_lowering(actions, barriers, log)
 
 
@@ -91,25 +92,24 @@ def joined_actions(parts: list[BarrierActions]) -> BarrierActions:
     )
 
 
-def _names(types: Texts, after: Floats, log: ImportLog) -> Texts:
+def _names(barriers: Barriers, rows: Ints, after: Floats) -> Texts:
     least = np.nan_to_num(after, nan=1.0).min(axis=1)
-    names = np.full(len(types), "fix", dtype=object)
-    names[has_type(types, ("culvert", "crossing"))] = "replace"
-    names[has_type(types, log.settings.dam_types)] = "remove"
+    kinds = np.where(barriers.type[rows] == "", "", barriers.kind[rows])
+    names = np.select([kinds == "dam", kinds == "crossing"], ["remove", "replace"], "fix").astype(
+        object
+    )
     names[least < 1] = [f"improve to {100 * share:.4g}%" for share in least[least < 1]]
     return names
 
 
-def offer(
-    barriers: Barriers, rows: Ints, cost: Floats, after: Floats, log: ImportLog
-) -> BarrierActions:
-    names = _names(barriers.type[rows], after, log)
+def offer(barriers: Barriers, rows: Ints, cost: Floats, after: Floats) -> BarrierActions:
+    names = _names(barriers, rows, after)
     return BarrierActions(rows, names, cost, after, np.full_like(after, np.nan))
 
 
 def _default_actions(barriers: Barriers, log: ImportLog) -> BarrierActions:
     settings = log.settings
-    is_dam = has_type(barriers.type, settings.dam_types)
+    is_dam = barriers.is_dam
     steps = list(zip(settings.dam_passabilities, settings.dam_costs, strict=True))
     lowest = np.minimum(barriers.passability, barriers.passability_down).min(axis=1)
     parts = []
@@ -119,7 +119,7 @@ def _default_actions(barriers: Barriers, log: ImportLog) -> BarrierActions:
     ]:
         rows = np.flatnonzero(applies & (lowest < after))
         raised = np.full(barriers.passability[rows].shape, after)
-        parts.append(offer(barriers, rows, np.full(len(rows), cost), raised, log))
+        parts.append(offer(barriers, rows, np.full(len(rows), cost), raised))
     log.assume(
         "No costs were given, so costs are relative: a crossing becomes fully passable for "
         f"{settings.crossing_cost:g}; a dam goes to "
@@ -141,7 +141,7 @@ def _from_cost_column(
             log.assume(f"The actions file takes the place of the cost column at {count}.")
         priced &= ~overruled
     rows = np.flatnonzero(priced)
-    actions = offer(barriers, rows, barriers.cost[rows], barriers.passability_after[rows], log)
+    actions = offer(barriers, rows, barriers.cost[rows], barriers.passability_after[rows])
     if listed is not None:
         _note(listed, np.isnan(listed.cost), barriers, "has no cost, so is not offered", log)
         actions = joined_actions([actions, listed.take(~np.isnan(listed.cost))])
@@ -160,12 +160,25 @@ def _from_cost_column(
 def _without_waterfalls(
     actions: BarrierActions, barriers: Barriers, log: ImportLog
 ) -> BarrierActions:
-    natural = is_natural(barriers.type, log.settings)
+    natural = barriers.is_natural
     if log.settings.fix_waterfalls or not natural.any():
         return actions
     log.assume(f"Natural barriers block and cannot be fixed ({natural.sum():,} of them).")
     _note(actions, natural[actions.site], barriers, "is not offered at a natural barrier", log)
     return actions.take(~natural[actions.site])
+
+
+def _without_protected(
+    actions: BarrierActions, barriers: Barriers, log: ImportLog
+) -> BarrierActions:
+    is_kept = (barriers.protection != "") & (barriers.absence == "")
+    for cause in sorted(set(barriers.protection[is_kept])):
+        count = counted((barriers.protection[is_kept] == cause).sum(), "barrier")
+        log.assume(
+            f"A barrier whose {cause} is kept on purpose, and is never fixed ({count}).", "declared"
+        )
+    _note(actions, is_kept[actions.site], barriers, "is not offered at a barrier that is kept", log)
+    return actions.take(~is_kept[actions.site])
 
 
 def _never_lowering(actions: BarrierActions, barriers: Barriers, log: ImportLog) -> BarrierActions:

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import counted
-from ...core.findings import Report
 from ...core.problem import Labels
+from ...core.reading.report import Report
+from ...core.remedies import change_setting
 from ...river.model.river import BarrierActions, River, Streams, in_order
 from ...runtime.arrays import Floats, Ints
 from ...runtime.memo import cached_property
@@ -26,10 +27,13 @@ from .costs.published import Published
 from .habitat_units import conversion, convert_findings
 from .inventory.corrections import corrected, report_absent, report_doubted
 from .inventory.stakes import Drainage, Stakes
-from .inventory.status import has_type, is_natural
 
 FoundTables = list[tuple[Table, Found]]
 _CHANCE_OF_AN_EXTREME = 0.25
+_EXTREMES = (
+    change_setting("Take unscored crossings as impassable", "unknown_other", 0),
+    change_setting("Take them as fully passable", "unknown_other", 1),
+)
 
 
 @dataclass
@@ -65,7 +69,7 @@ class RiverImport(Import):
                 self.actions_file = ActionsFile(table, found)
             else:
                 costs = "the barriers' own costs" if self.has_costs else "default, relative costs"
-                self.log.note("doubt", f"{table.name} has no rows, so {costs} are used.")
+                self.log.note("no_actions", f"{table.name} has no rows, so {costs} are used.")
         self.columns.check_all_used()
         self.log.faults.raise_any()
 
@@ -94,7 +98,7 @@ class RiverImport(Import):
         """The barriers with the stated default wherever a passability is unknown."""
         settings = self.log.settings
         default = np.select(
-            [is_natural(barriers.type, settings), has_type(barriers.type, settings.dam_types)],
+            [barriers.is_natural, barriers.is_dam],
             [settings.unknown_waterfall, settings.unknown_dam],
             settings.unknown_other,
         )
@@ -107,13 +111,16 @@ class RiverImport(Import):
         report_doubted(barriers, self.stakes)
         settings, rows = self.log.settings, np.flatnonzero(barriers.is_assumed)
         # A dam or a waterfall seldom lets fish by, and a table with no scores has its own warning.
-        is_open_question = np.isin(barriers.inventory, barriers.inventory[~barriers.is_assumed])
-        is_open_question &= ~has_type(barriers.type, settings.dam_types)
-        is_open_question &= ~is_natural(barriers.type, settings)
+        is_scored = ~barriers.is_assumed & (barriers.absence == "")
+        is_open_question = np.isin(barriers.inventory, barriers.inventory[is_scored])
+        is_open_question &= ~barriers.is_dam
+        is_open_question &= ~barriers.is_natural
         for row, share in zip(rows.tolist(), barriers.passability[rows].min(axis=1), strict=True):
             message = f"Passability is unknown, and {share:g} is assumed, for {barriers.id[row]}."
             chance, swing = _CHANCE_OF_AN_EXTREME * is_open_question[row], max(share, 1 - share)
-            self.stakes.note("assumed", message, barriers, row, chance=chance, swing=swing)
+            self.stakes.note(
+                "assumed", message, barriers, row, *_EXTREMES, chance=chance, swing=swing
+            )
         if len(rows):
             self.log.assume(
                 f"Unknown passability ({counted(len(rows), 'barrier')}): {settings.unknown_dam:g} "
@@ -136,7 +143,7 @@ class RiverImport(Import):
         log = self.log
         # In an OptiPass file, which lists its own actions, a barrier without one cannot be fixed.
         is_complete = listed is not None and self.actions_file is None
-        missing = 0 if is_complete else int(unpriced(barriers, listed, log).sum())
+        missing = 0 if is_complete else int(unpriced(barriers, listed).sum())
         if not (missing and log.settings.estimate_costs):
             offer_estimates(log, missing, "barrier")
             if log.settings.estimate_costs:
@@ -166,7 +173,8 @@ class RiverImport(Import):
         study, log, estimates = self.study, self.log, self.estimates
         sites = pd.DataFrame({"id": barriers.id, "name": barriers.name, "type": barriers.type})
         sites[["lon", "lat"]] = barriers.lon_lat
-        sites["is_dam"] = has_type(barriers.type, log.settings.dam_types)
+        sites["is_dam"] = barriers.is_dam
+        sites["is_natural"] = barriers.is_natural
         sites["passability_assumed"] = barriers.is_assumed
         sites["cost_assumed"] = np.isin(np.arange(len(sites)), actions.site) & (not self.has_costs)
         estimated: frozenset[tuple[str, str]] = frozenset()
@@ -184,8 +192,6 @@ class RiverImport(Import):
             synthetic=study.synthetic,
             length_unit=study.settings.length_unit,
         )
-        if study.synthetic:
-            log.assumptions.insert(0, "The data is synthetic: this river does not exist.")
         river = in_order(
             River(
                 downstream=downstream,
@@ -204,9 +210,11 @@ class RiverImport(Import):
         )
         self.stakes.weigh(river, drainage)
         convert_findings(log, factor)
+        self.columns.record()
+        if study.synthetic:
+            log.say_synthetic("river")
         report = Report(
             log.weighed(habitat_in * factor),
-            tuple(log.assumptions),
             habitat_in * factor,
             float(habitat.sum()) * factor,
             stake_unit=labels.habitat_unit,

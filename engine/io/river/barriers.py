@@ -1,6 +1,5 @@
 """Barrier rows from tables and point layers: ids, types, passabilities and costs."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 
@@ -8,22 +7,20 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import quoted
-from ...core.remedies import name_column
 from ...runtime.arrays import Flags, Floats, Ints, Texts
 from ..formats.table import Table
 from ..log import ImportLog
-from ..sources.profile import Profile, column_in, profiles
+from ..meanings.aspects import PASSABILITY
+from ..meanings.facets import FOR_EVERY_ROW, read_meanings
+from ..meanings.shares import read_passabilities
+from ..sources.profile import column_in, profiles
+from ..study.profiles import Profile
 from ..tables.columns import Found, candidates
 from ..tables.roles import plain
-from ..tables.values import (
-    id_keys,
-    own_columns,
-    read_amounts,
-    read_ids,
-    read_passabilities,
-    read_texts,
-)
-from .inventory.status import STATUS_NAMES, VERDICTS, completed_types, standing_of, words_in
+from ..tables.values import id_keys, own_columns, read_amounts, read_ids, read_texts
+from .inventory.asking import ask_for_columns
+from .inventory.kinds import read_kinds
+from .inventory.status import STATUS_NAMES, VERDICTS, standing_of, words_in
 
 _ALIASES = {
     "type": "featuretype",
@@ -44,6 +41,8 @@ class Barriers:
     id: Texts
     name: Texts
     type: Texts
+    kind: Texts
+    """One of the meanings of `KIND`."""
     passability: Floats
     passability_down: Floats
     passability_after: Floats
@@ -65,10 +64,20 @@ class Barriers:
     """Why it is not counted, in words that follow its id; "" if it stands."""
     doubt: Texts
     """Why it may be no barrier, though it is counted."""
+    protection: Texts
+    """The cell that says that it is kept on purpose, and so is never fixed; or ""."""
     user_columns: pd.DataFrame
 
     def __len__(self) -> int:
         return len(self.id)
+
+    @property
+    def is_dam(self) -> Flags:
+        return np.asarray(self.kind == "dam")
+
+    @property
+    def is_natural(self) -> Flags:
+        return np.asarray(self.kind == "natural")
 
     def take(self, rows: Ints | Flags) -> "Barriers":
         arrays = [getattr(self, each.name)[rows] for each in fields(self)[:-1]]
@@ -94,6 +103,7 @@ def open_rows(ids: Sequence[str], kind: str, lon_lat: Floats, species: int) -> B
         id=np.array(ids, dtype=object),
         name=blank,
         type=np.full(len(ids), kind, dtype=object),
+        kind=np.full(len(ids), "other", dtype=object),
         passability=ones,
         passability_down=ones,
         passability_after=ones,
@@ -108,6 +118,7 @@ def open_rows(ids: Sequence[str], kind: str, lon_lat: Floats, species: int) -> B
         reach=blank,
         absence=blank,
         doubt=blank,
+        protection=blank,
         user_columns=pd.DataFrame(index=range(len(ids))),
     )
 
@@ -119,19 +130,28 @@ def aliases_for(table: Table) -> dict[str, str]:
 
 
 def read_barriers(
-    table: Table, found: Found, species: list[str], lon_lat: Floats, log: ImportLog
+    table: Table,
+    found: Found,
+    species: list[str],
+    lon_lat: Floats,
+    log: ImportLog,
+    *,
+    has_costs: bool = True,
 ) -> Barriers:
     ids = read_ids(table, found.get("id"), log)
     passability = passabilities(table, found, "passability", species, log)
+    passability = _with_meanings(table, found, passability, log)
     after = passabilities(table, found, "passability_after", species, log)
     has_unknown_outcome = said_unknown(table, found, "passability_after", species, after)
     reach = read_texts(table, found.get("reach_id"))
-    absence, doubt = standing_of(table, found)
-    _doubt_unread_columns(table, found, log)
+    absence, doubt, protection = standing_of(table, found, log)
+    kinds, types = read_kinds(table, found, log, is_scored=not np.isnan(passability).any())
+    ask_for_columns(_with_all_words(table), found, kinds, passability, log, has_costs=has_costs)
     return Barriers(
         id=ids,
         name=read_texts(table, found.get("name")),
-        type=completed_types(table, read_texts(table, found.get("type")), log.settings),
+        type=types,
+        kind=kinds,
         passability=passability,
         passability_down=passabilities(table, found, "passability_down", species, log),
         passability_after=after,
@@ -147,8 +167,19 @@ def read_barriers(
         reach=id_keys(reach) if "reach_id" in found else reach,
         absence=absence,
         doubt=doubt,
+        protection=protection,
         user_columns=own_columns(table, _used_up(table, found)),
     )
+
+
+def _with_meanings(table: Table, found: Found, shares: Floats, log: ImportLog) -> Floats:
+    """What other columns say: the user's meanings overrule a score, and a profile's fill gaps."""
+    scores = [name for role, name in found.items() if "passability" in role]
+    meanings, bases, causes = read_meanings(table, PASSABILITY, {}, log, without=scores)
+    is_told = (meanings != "") & (meanings != "unknown")
+    told = np.where(is_told, meanings, "nan").astype(float)[:, None]
+    overrules = is_told & (bases == "given") & (causes != FOR_EVERY_ROW)
+    return np.where(overrules[:, None] | np.isnan(shares), told, shares)
 
 
 def _costs(table: Table, found: Found, outcome_is_unknown: Flags, log: ImportLog) -> Floats:
@@ -157,7 +188,7 @@ def _costs(table: Table, found: Found, outcome_is_unknown: Flags, log: ImportLog
     cost = read_amounts(table, found["cost"], log, unknown_if_minus_one=True)
     if len(rows := table.frame.index[outcome_is_unknown & ~np.isnan(cost)]):
         log.note(
-            "doubt",
+            "fix_outcome",
             f"{table.name}: a fix is not offered where the passability after it is unknown: "
             f"{quoted(map(table.place, rows), 5)}. Leave the cell empty for fully passable.",
         )
@@ -223,29 +254,6 @@ def habitats(table: Table, found: Found, species: list[str], log: ImportLog) -> 
 
 def _with_all_words(table: Table) -> Table:
     """An extract keeps its inventory's words, even without the columns that would identify it."""
-    profile = table.profile or Profile(name="", uses=(), identified_by=())
+    profile = table.profile or Profile(name="", uses=(), identified_by=(), is_complete=False)
     known = {word: share for each in profiles() for word, share in each.words.items()}
     return replace(table, profile=replace(profile, words=known | dict(profile.words)))
-
-
-def _doubt_unread_columns(table: Table, found: Found, log: ImportLog) -> None:
-    """Say so when a default takes the place of a column that may only have an unfamiliar name."""
-    unread = [name for name in table.frame if name not in found.values()]
-    if not any(
-        role.split(":")[0] in ("passability", "impassability", "passability_percent")
-        for role in found
-    ):
-        likely = [name for name in unread if "pass" in plain(name)]
-        hint = f" Perhaps it is {quoted(likely)}." if likely else ""
-        words = f"{table.name} has no column known as a passability, so every one is assumed.{hint}"
-        if table.profile and not table.profile.has_scores and not likely:
-            log.assume(words)
-        else:
-            log.note("doubt", words, name_column("If it has one, name it", "passability"))
-    likely = [name for name in unread if re.search("cost|price", plain(name))]
-    if likely and "cost" not in found:
-        log.note(
-            "doubt",
-            f"{table.name}: {quoted(likely)} was not read as the cost.",
-            name_column("If it is, name it", "cost"),
-        )

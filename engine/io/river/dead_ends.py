@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.errors import counted
-from ...core.remedies import Remedy
+from ...core.remedies import Remedy, confirming
 from ...runtime.arrays import Flags, Ints
 from ...runtime.geodata import shapely
 from ..log import ImportLog
@@ -73,7 +73,7 @@ def _with_slips_joined(lines: RiverLines, log: ImportLog) -> RiverLines:
             f"A stream stops {log.lengths.m(metres, 1)} short of another at {place(spot)}. That "
             "is taken for a gap, not a mouth, and they are joined."
         )
-        agree = replace(join_remedy(spot, far), advice="Confirm it")
+        agree = confirming(replace(join_remedy(spot, far), advice="Confirm it"))
         log.note_at("gap", message, spot, remedies=(agree, _ALL_ARE_MOUTHS), stake=stake)
     channels, met = cut(channels, gaps.line[slips], shapely.points(far_side), 1.0)
     joined = fused(channels, np.c_[ends, met])
@@ -139,7 +139,7 @@ def _largest(lines: RiverLines, ends: Ints, log: ImportLog) -> tuple[RiverLines,
             f"The largest river's lines do not all flow one way. The likeliest of its ends, at "
             f"{place(spot)}, is taken as its mouth."
         )
-        confirm = Correction("mouth", at=tuple(spot)).as_remedy("Confirm it")
+        confirm = confirming(Correction("mouth", at=tuple(spot)).as_remedy("Confirm it"))
         stake = above(channels, channels.habitat.sum(axis=1))[rivals].max(initial=0)
         log.note_at("mouth", message, spot, remedies=(confirm,), stake=stake)
     _report_meetings(lines, mouth, log)

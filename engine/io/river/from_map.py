@@ -106,7 +106,7 @@ def _inventory(job: RiverImport, lines: RiverLines) -> _Inventory:
     xy[fixed.is_moved] = _projected(barriers.lon_lat[fixed.is_moved], lines)
     counted = np.where(barriers.absence == TWIN, np.r_[counted, rows[len(counted) :]], rows)
     if not (job.has_costs or job.log.settings.estimate_costs) and not np.isnan(barriers.cost).all():
-        job.log.note("doubt", "An added barrier's cost is not used: the files give no others.")
+        job.log.note("added_cost", "An added barrier's cost is not used: the files give no others.")
     barriers = job.filled(completed(barriers, counted))
     listed = job.listed_actions(barriers, repeated)
     return _Inventory(replace(fixed, barriers=barriers), xy, pairs, counted, listed)
@@ -123,7 +123,9 @@ def _as_given(job: RiverImport, lines: RiverLines) -> tuple[Barriers, Floats]:
         if middles is not table:
             points[-1] = on_the_river(table, points[-1], crs, drawn, lines.plane)
             lon_lat = lines.plane.lon_lat(points[-1])
-        part = read_barriers(table, found, job.species, lon_lat, job.log)
+        part = read_barriers(
+            table, found, job.species, lon_lat, job.log, has_costs=job.actions_file is not None
+        )
         parts.append(replace(part, inventory=np.full(len(part), number)))
     job.log.faults.raise_any()
     return joined(parts or [open_rows([], "", points[0], len(job.species))]), np.concatenate(points)

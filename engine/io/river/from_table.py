@@ -23,7 +23,7 @@ from .links import downstream_rows, nearest_kept
 def river_from_table(job: RiverImport) -> River:
     log = job.log
     for table, found in job.tables:
-        job.columns.require(table, found, ("id", "downstream_id", "habitat", "passability"))
+        job.columns.require(table, found, ("id", "downstream_id", "habitat"))
         if "downstream_id" not in found and has_points(table, found):
             log.faults.add(
                 table.name,
@@ -32,7 +32,14 @@ def river_from_table(job: RiverImport) -> River:
             )
     job.open_actions()
     parts = [
-        read_barriers(table, found, job.species, _lon_lat(table, found, log), log)
+        read_barriers(
+            table,
+            found,
+            job.species,
+            _lon_lat(table, found, log),
+            log,
+            has_costs=job.actions_file is not None,
+        )
         for table, found in job.tables
     ]
     barriers = joined(parts)
@@ -78,6 +85,7 @@ def _folded(
             replace(
                 part,
                 type=np.full(count, MOUTH, dtype=object),
+                kind=np.full(count, "other", dtype=object),
                 passability=ones,
                 passability_down=ones,
                 is_assumed=np.zeros(count, bool),
@@ -112,5 +120,5 @@ def _lon_lat(table: Table, found: Found, log: ImportLog) -> Floats:
         if log.faults:
             return nowhere
         for cause, remedies in fault.statements:
-            log.note("doubt", f"The river is drawn without a map. {cause}", *remedies)
+            log.note("no_map", f"The river is drawn without a map. {cause}", *remedies)
         return nowhere

@@ -24,7 +24,7 @@ def conversion(read_in: str, log: ImportLog) -> tuple[float, str]:
         )
     else:
         log.note(
-            "doubt",
+            "habitat_unit",
             f"The habitat has no known unit, so is shown as it is, and not in {wanted.name}.",
             *(
                 change_setting(f"If the files give it in {unit}, say so", "habitat_unit", unit)
@@ -37,7 +37,7 @@ def conversion(read_in: str, log: ImportLog) -> tuple[float, str]:
 def convert_findings(log: ImportLog, factor: float) -> None:
     """Convert the habitat that the findings so far keep out, and have at stake."""
     if factor != 1:
-        log.findings[:] = [
+        log.decisions[:] = [
             replace(each, habitat=each.habitat * factor, stake=each.stake and each.stake * factor)
-            for each in log.findings
+            for each in log.decisions
         ]

@@ -49,7 +49,7 @@ def _matches(
                 f'The correction "{correction}" was not applied: {lines.name} has no river line '
                 f"within {log.lengths.setting(limit)} of there. Remove it, or make it again."
             )
-            log.note_at("doubt", message, spots[0])
+            log.note_at("unapplied", message, spots[0])
     return matches
 
 
@@ -68,7 +68,7 @@ def with_joins(lines: RiverLines, corrections: Sequence[Correction], log: Import
         where, width = place(match.spots[0]), np.linalg.norm(np.subtract(*points[pair]))
         if match.line[0] == match.line[1] and pair[0] != pair[1]:
             message = f"The join at {where} was not applied: both its places lie on one line."
-            log.note_at("doubt", message, match.spots[0])
+            log.note_at("unapplied", message, match.spots[0])
             pair[1] = pair[0]
             continue
         outcome = (

@@ -68,7 +68,7 @@ def _doubt_unknown_links(
         is_unknown = np.array([link.casefold() in UNKNOWN_WORDS for link in links[rows]], bool)
         if is_unknown.any():
             log.note(
-                "doubt",
+                "unknown_links",
                 f'{table.name}: "{found["downstream_id"]}" is unknown for '
                 f"{quoted(ids[rows][is_unknown], 3)} "
                 f"({rows_named(table, table.frame.index[is_unknown])}). That is read as a river "

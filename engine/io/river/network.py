@@ -7,6 +7,7 @@ from ...runtime.arrays import Floats, Ints
 from ..formats.opening import read_table
 from ..formats.table import Table
 from ..sources.rivers.waterways import recognised_by_values
+from ..stages import state_of
 from ..study.study import Source
 from ..tables.columns import Found
 from ..tables.crs import LON_LAT
@@ -21,6 +22,16 @@ from .hydrography.mouths import at_outlets
 from .hydrography.snapping import in_plane
 from .line_corrections import marked_mouths, with_joins, without_dropped
 
+_OF_BARRIERS = {"snap", "words", "same_structure", "estimate_costs", "fix_waterfalls", "dam_types"}
+_OF_BARRIERS |= {
+    "unknown_dam",
+    "unknown_other",
+    "unknown_waterfall",
+    "height_unit",
+    "height_column",
+}
+"""Settings on which the joining of lines does not depend."""
+
 
 def open_lines(job: RiverImport, rivers: Source) -> tuple[Table, Found]:
     table = recognised_by_values(job.table(rivers, "rivers", "Line"), job.log)
@@ -30,9 +41,26 @@ def open_lines(job: RiverImport, rivers: Source) -> tuple[Table, Found]:
 
 
 def joined_lines(job: RiverImport, table: Table, found: Found) -> RiverLines:
-    corrections, log = job.study.corrections, job.log
-    lines = with_joins(read_lines(table, found, job.species, log), corrections, log)
-    return without_artificial(without_dropped(lines, corrections, log), log)
+    """The slowest stage, which no answer about the barriers repeats."""
+    study, log = job.study, job.log
+    corrections = tuple(each for each in study.corrections if not each.id)
+    others = {name for table, _ in job.tables for name in (table.name, table.source.path.name)}
+    others -= {table.name, table.source.path.name}
+    settings = {k: v for k, v in study.settings.changed().items() if k not in _OF_BARRIERS}
+    if corrections:
+        settings["snap"] = study.settings.snap
+    inputs = (
+        *(table.source, state_of(table.source), found, job.species, settings, corrections),
+        *(study.skip.get("lines"), study.joins, study.formulas, dict(log.habitat_units)),
+        [state_of(join.source) for join in study.joins],
+        [each for each in log.meanings if each.file not in others],
+    )
+
+    def work() -> RiverLines:
+        lines = with_joins(read_lines(table, found, job.species, log), corrections, log)
+        return without_artificial(without_dropped(lines, corrections, log), log)
+
+    return job.stages.once("lines", inputs, log, work)
 
 
 def find_mouths(job: RiverImport, lines: RiverLines) -> tuple[Channels, Ints]:

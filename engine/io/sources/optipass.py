@@ -18,6 +18,7 @@ from ...river.model.river import BarrierActions, River
 from ...runtime.arrays import Flags, Floats, Ints, Texts
 from ..formats.table import Table
 from ..log import ImportLog
+from ..meanings.shares import read_passabilities
 from ..river.assembly import RiverImport
 from ..river.barriers import Barriers, read_barriers
 from ..river.from_table import habitat_of
@@ -25,7 +26,7 @@ from ..river.links import downstream_rows
 from ..tables.columns import Found
 from ..tables.numbers import read_numbers
 from ..tables.roles import plain
-from ..tables.values import read_amounts, read_passabilities
+from ..tables.values import read_amounts
 
 _LAYOUT = "BARID REGION [FOCUS] DSID USHAB... PREPASS... NPROJ [ACTION] COST POSTPASS..."
 

@@ -1,54 +1,27 @@
-"""What is known about a public data set, and how it is recognised.
+"""Recognising a table's source. To add a source, put a profile file in `profiles/`."""
 
-To add one, put a module in one of the folders beside this file, with its `PROFILES`.
-"""
-
-import pkgutil
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from importlib import import_module
+from pathlib import Path
 
 from ..formats.table import Table
 from ..log import ImportLog
+from ..study.profiles import Profile, saved_for
+from ..study.study_file import read_study
 from ..tables.roles import plain
 
-_FOLDERS = ("barriers", "rivers", "networks")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Profile:
-    """Column names are as `plain` spells them, and several are joined by spaces."""
-
-    name: str
-    uses: tuple[str, ...]
-    """What its tables can be used as, the likeliest first."""
-    identified_by: tuple[str, ...]
-    """A table is from this source if it has all the columns of any one entry."""
-    columns: Mapping[str, str] = field(default_factory=dict)
-    """By role, the names of its column, best first. "" says that no column plays the role."""
-    words: Mapping[str, float] = field(default_factory=dict)
-    """Passabilities for its words, in lower case. NaN is unknown."""
-    has_scores: bool = True
-    """False for an inventory that never says how passable a barrier is."""
-    type: str = ""
-    """The type of its rows that give none."""
-    unimportant: str = ""
-    """Columns that look as if they matter, but do not, or are dealt with in `prepare`."""
-    prepare: Callable[[Table, str, ImportLog], Table] | None = None
-    """Takes a table and its use. Drops or folds the rows that are not what they seem, reporting
-    each, and adds columns that are worked out from others."""
+Logic = Callable[[Table, str, ImportLog], Table]
+"""Takes a table and its use. Drops or folds the rows that are not what they seem, reporting each,
+and adds columns that are worked out from others."""
 
 
 @cache
 def profiles() -> list[Profile]:
-    folders = (import_module(f"{__package__}.{name}") for name in _FOLDERS)
-    modules = (
-        import_module(module.name)
-        for folder in folders
-        for module in pkgutil.iter_modules(folder.__path__, f"{folder.__name__}.")
-    )
-    return [profile for module in modules for profile in getattr(module, "PROFILES", ())]
+    """Those that are built in."""
+    files = sorted(Path(__file__).with_name("profiles").glob("*.toml"))
+    return [profile for file in files for profile in read_study(file).profiles]
 
 
 def profile_of(table: Table, use: str = "") -> Profile | None:
@@ -65,13 +38,36 @@ def profile_of(table: Table, use: str = "") -> Profile | None:
 
 
 def recognised(table: Table, use: str, log: ImportLog) -> Table:
-    """The table with its source's profile, and prepared as that says."""
+    """The table with its source's profile and the user's own, and prepared as those say."""
     profile = profile_of(table, use)
-    if profile is None:
-        return table
-    log.note("source", f"{table.name} is read as {profile.name}.")
+    saved = saved_for(log.profiles, table.name, use, table.frame.columns)
+    for each in filter(None, (profile, saved)):
+        log.note(
+            "source", f"{table.name} is read as {each.name}.".replace(" as your ", " by your ")
+        )
     table = replace(table, profile=profile)
-    return profile.prepare(table, use, log) if profile.prepare else table
+    table = _with_answers(table, saved, log) if saved else table
+    if profile is None or not profile.logic:
+        return table
+    module, _, name = profile.logic.rpartition(".")
+    logic: Logic = getattr(import_module(f"{__package__}.{module}"), name)
+    return logic(table, use, log)
+
+
+def _with_answers(table: Table, saved: Profile, log: ImportLog) -> Table:
+    """A saved profile's answers count as the user's, under any that the study gives itself."""
+    source, usual = table.source, table.profile
+    log.meanings[:0] = [each._replace(file=table.name) for each in saved.meanings]
+    log.accepted |= {f"{key}@{table.name}" for key in saved.accepted}
+    source = replace(
+        source,
+        columns={**saved.chosen_columns, **source.columns},
+        crs=source.crs or saved.crs,
+        swap_axes=source.swap_axes or saved.swap_axes,
+        type=source.type or saved.type,
+    )
+    # One that was written by hand describes a source, as a built-in one does. It runs no logic.
+    return replace(table, source=source, profile=usual if saved.file else replace(saved, logic=""))
 
 
 def column_in(table: Table, names: str) -> str | None:

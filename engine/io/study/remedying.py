@@ -6,10 +6,11 @@ from ...core.errors import InputError
 from ...core.remedies import Remedy
 from .corrections import Correction, correction_from
 from .joins import rejoined, with_formulas
+from .meanings import meaning_of, with_meanings
 from .settings import settings_from
 from .study import Study, column_map, outlet_from_texts
 
-_NAMED = ("column", "crs", "swap_axes", "setting", "word", "species", "skip", "join", "formula")
+_NEED_NO_NAME = ("outlet", "mouth", "correction", "accept")
 
 
 def needs_value(remedy: Remedy) -> bool:
@@ -19,7 +20,11 @@ def needs_value(remedy: Remedy) -> bool:
 def remedied(study: Study, remedy: Remedy) -> Study:
     """Raises InputError for a remedy that still needs a value or a file from the user."""
     names, value, settings = remedy.names, remedy.value or "", study.settings.changed()
-    if remedy.change == "file" or needs_value(remedy) or (remedy.change in _NAMED and not names):
+    if (
+        remedy.change == "file"
+        or needs_value(remedy)
+        or not (names or remedy.change in _NEED_NO_NAME)
+    ):
         raise InputError(f'"{remedy.advice}" needs more than a click. Open the files again.')
     match remedy.change:
         case "column":
@@ -54,6 +59,12 @@ def remedied(study: Study, remedy: Remedy) -> Study:
             return rejoined(study, names[0], value)
         case "formula":
             return replace(study, formulas=with_formulas(study.formulas, {names[0]: value}))
+        case "meaning":
+            file = remedy.file and study.file_called(remedy.file)
+            said = (meaning_of(file, remedy.column, name, value) for name in names)
+            return replace(study, meanings=with_meanings(study.meanings, said))
+        case "accept":
+            return replace(study, accepted=tuple(dict.fromkeys((*study.accepted, value))))
         case "correction":
             return corrected(study, correction_from(value))
 

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 from ...core.errors import InputError, quoted
 from ...core.schema import checked, shown
 from .corrections import Correction
+from .meanings import Meaning
+from .profiles import Profile
 from .settings import Settings, Size
 
 if TYPE_CHECKING:
@@ -95,6 +97,11 @@ class Study:
     """The commonest flood first."""
     context: tuple[Source, ...] = ()
     """Layers that are only shown on the map."""
+    meanings: tuple[Meaning, ...] = ()
+    accepted: tuple[str, ...] = ()
+    """The keys of the questions whose guesses are right."""
+    profiles: tuple[Profile, ...] = ()
+    """The user's own, each for a table of some source."""
 
     def uses(self) -> list[str]:
         """What its files are for: "rivers", "barriers", "roads" and so on."""
@@ -128,12 +135,18 @@ class Study:
 
         return Study(**{name: changed(value) for name, value in vars(self).items()})
 
-    def with_option(self, file: str, **option: Any) -> "Study":
-        """The study with an option set on the sources in one file, or in one FILE::LAYER."""
+    def file_called(self, file: str) -> str:
+        """The name of one of its files, or of a FILE::LAYER. Raises InputError for any other."""
         name = Path(file).name
-        if not any(name in (source.name, source.path.name) for source in self.sources()):
+        is_extract = self.osm is not None and name.partition("::")[0] == self.osm.path.name
+        if not (is_extract or any(name in (s.name, s.path.name) for s in self.sources())):
             names = quoted(source.path.name for source in self.sources())
             raise InputError(f'"{file}" is not one of the files being read: {names}.')
+        return name
+
+    def with_option(self, file: str, **option: Any) -> "Study":
+        """The study with an option set on the sources in one file, or in one FILE::LAYER."""
+        name = self.file_called(file)
 
         def changed(source: Source) -> Source:
             if name not in (source.name, source.path.name):

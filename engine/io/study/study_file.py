@@ -19,6 +19,8 @@ from ..tables.roles import NETWORK_ROLES
 from .corrections import correction_from
 from .flood_maps import flood_map, in_order
 from .joins import formulas_from, keyed
+from .meanings import ANY, as_tables, meanings_in
+from .profiles import profile_from
 from .settings import settings_from
 from .study import (
     FOLLOW_FLOW,
@@ -34,8 +36,9 @@ from .study import (
     species_weights,
 )
 
-VERSION = 2
-"""Version 2 only adds to version 1, so one reader serves both."""
+VERSION = 3
+"""Each version only adds keys, so one reader serves them all."""
+_NEW_IN_3 = {"accepted", "meanings", "tables"}
 
 # The parser's memory grows with the square of the number of parts in a dotted key.
 _ENDLESS_KEY = re.compile(
@@ -60,6 +63,9 @@ class _Document:
     joins: tuple[Any, ...] = ()
     flood_maps: dict[str, Any] = field(default_factory=dict)
     formulas: dict[str, Any] = field(default_factory=dict)
+    accepted: tuple[Text, ...] = ()
+    meanings: dict[str, Any] = field(default_factory=dict)
+    tables: tuple[Any, ...] = ()
 
 
 @dataclass
@@ -113,6 +119,11 @@ def read_study(path: Path, locate: Locate | None = None) -> Study:
 
 def study_text(study: Study, folder: Path) -> str:
     """The study as a file to be kept in `folder`."""
+    return tomli_w.dumps(study_document(study, folder))
+
+
+def study_document(study: Study, folder: Path) -> dict[str, Any]:
+    """It has version 2 unless it needs 3."""
     barriers = [_entry(source, folder) for source in study.barriers]
     files: dict[str, Any] = {"barriers": barriers} if barriers else {}
     single = {"rivers": study.rivers, "actions": study.actions, "osm": study.osm}
@@ -129,6 +140,7 @@ def study_text(study: Study, folder: Path) -> str:
         "name": study.name,
         "synthetic": study.synthetic,
         **{f"skip_{what}_where": conditions for what, conditions in study.skip.items()},
+        "accepted": study.accepted,
         "files": files,
         "flood_maps": {f"{each.years:.12g}": _entry(each, folder) for each in study.flood_maps},
         "joins": [_join_entry(join, folder) for join in study.joins],
@@ -137,8 +149,14 @@ def study_text(study: Study, folder: Path) -> str:
         "species": dict(study.species),
         "settings": study.settings.changed(),
         "corrections": [correction.to_dict() for correction in study.corrections],
+        "meanings": {
+            file or ANY: as_tables(each for each in study.meanings if each.file == file)
+            for file in dict.fromkeys(each.file for each in study.meanings)
+        },
+        "tables": [profile.to_dict() for profile in study.profiles],
     }
-    return tomli_w.dumps({key: value for key, value in document.items() if value})
+    given = {key: value for key, value in document.items() if value}
+    return given if _NEW_IN_3 & set(given) else given | {"version": 2}
 
 
 def study_text_beside_files(study: Study) -> tuple[str, Path]:
@@ -184,6 +202,13 @@ def _study(document: dict[str, Any], locate: Locate) -> Study:
         joins=tuple(_join(entry, locate) for entry in given.joins),
         formulas=formulas_from(given.formulas),
         flood_maps=in_order(flood_map(y, _source(e, locate)) for y, e in given.flood_maps.items()),
+        meanings=tuple(
+            meaning
+            for file, tables in given.meanings.items()
+            for meaning in meanings_in(tables, "" if file == ANY else file)
+        ),
+        accepted=given.accepted,
+        profiles=tuple(map(profile_from, given.tables)),
     )
 
 

@@ -74,10 +74,10 @@ def _doubt_habitat_units(log: ImportLog) -> None:
     label = unit_named(log.settings.habitat_unit)
     if len(names) > 1:
         message = f"The species' habitats are in {quoted(names)}, and are added as they are."
-        log.note("doubt", f"{message} Their weights must make up for that.")
+        log.note("habitat_units", f"{message} Their weights must make up for that.")
     elif names and label and label.name != names[0]:
         log.note(
-            "doubt",
+            "habitat_label",
             f"The habitat is in {names[0]}, but is labelled {label.name}. It is not converted.",
             change_setting("Label it as it is", "habitat_unit", names[0]),
         )
@@ -107,7 +107,7 @@ def _check_header(
     other = header_of(column).unit
     if header.is_rate and role.partition(":")[0] in ("cost", "habitat"):
         log.note(
-            "doubt",
+            "rate",
             f'{table.name}: "{column}" sounds like a rate, but is read as the whole {role}.',
             name_column("Name the column that has the whole", role),
         )
@@ -134,7 +134,7 @@ def _doubt_unknown_costs(table: Table, column: str, log: ImportLog) -> None:
     words = unknown_words(table, column)
     if len(words):
         log.note(
-            "doubt",
+            "unknown_costs",
             f"{table.name} has {counted(len(words), 'cost')} given as {quoted(words.unique(), 3)} "
             f"({rows_named(table, words.index)}). No plan takes what has no cost, so give an "
             "estimate for any that could be chosen.",
@@ -147,7 +147,7 @@ def _doubt_nines(table: Table, column: str, values: Floats, log: ImportLog) -> N
     is_nines &= values > 5 * np.nanmax(values[~is_nines], initial=0)
     if is_nines.any() and not is_nines.all():
         log.note(
-            "doubt",
+            "nines",
             f'{table.name}: "{column}" has {values[is_nines].max():.0f} '
             f"({rows_named(table, table.frame.index[is_nines])}), which looks like a code for "
             "unknown but is read as that amount. If it is a code, leave the cell empty.",

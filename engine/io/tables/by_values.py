@@ -7,23 +7,9 @@ import pandas as pd
 
 from ...core.text import as_text
 from ..formats.table import Table
+from ..meanings.words import WORDS
 from .numbers import MISSING_WORDS
 from .units import words_of
-
-GONE_ABROAD = (
-    *("détruit", "detruit", "détruit entièrement", "effacé", "supprimé", "démoli", "démantelé"),
-    *("demolido", "demolida", "eliminado", "eliminada", "removido", "removida", "demolito"),
-    *("zurückgebaut", "rückgebaut", "entfernt", "abgerissen", "verwijderd", "utriven", "purettu"),
-)
-NATURAL_ABROAD = (
-    *("chute naturelle", "chute d eau", "obstacle naturel", "naturel", "naturelle", "cascada"),
-    *("wasserfall", "natürlich", "salto natural", "cascata", "waterval", "vattenfall"),
-)
-NOT_DRIVEN = (
-    *("trail", "railroad", "walkway", "sidewalk", "footpath", "stairway"),
-    *("s1710", "s1720", "s1820", "s1830", "r1011", "r1051", "r1052"),  # The US Census's MTFCC.
-)
-"""What agencies call the lines of a road layer that are not roads."""
 
 _KIND = r"(?:^| )(?:(?:sub|f)?type?|tipo|art|kind|class|category|feature|structure|origin|mtfcc)$"
 _TELLING = {
@@ -31,13 +17,16 @@ _TELLING = {
         # A project or a permit may be removed while its barrier stands.
         r"^(?:(?:struct|structure|dam|barrier|current) )?"
         r"(?:status|stat|state|condition|[eé]tat|statut|estado|stato|zustand)$",
-        "|".join((r"(?:dam )?(?:removed|demolished)(?: (?:in )?\d{4})?", *GONE_ABROAD)),
+        "|".join((r"(?:dam )?(?:removed|demolished)(?: (?:in )?\d{4})?", *WORDS["gone"])),
     ),
     ("barriers", "type"): (
         _KIND,
-        "|".join((r"natural(?: \w+)?|(?:bedrock |water ?)?falls?|cascades?", *NATURAL_ABROAD)),
+        "|".join((r"natural(?: \w+)?|(?:bedrock |water ?)?falls?|cascades?", *WORDS["natural"])),
     ),
-    ("roads", "class"): (_KIND, "|".join(("rail|railway|footway|path|cycleway", *NOT_DRIVEN))),
+    ("roads", "class"): (
+        _KIND,
+        "|".join(("rail|railway|footway|path|cycleway", *WORDS["not_driven"])),
+    ),
 }
 """By use and role: what its column may be called, and a value that it would be wrong to ignore."""
 _BARRIER_RESULTS = frozenset({"barrier", "potential", "passable"})

@@ -3,9 +3,12 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from ...core.errors import InputError, quoted
+from ...core.reading.decisions import Basis, Decision
 from ...core.remedies import Remedy, name_column
 from ..formats.table import Table
 from ..log import ImportLog
+from ..meanings.candidates import candidate_columns, choices_of
+from ..meanings.facets import column_of
 from ..study.study import ColumnMap, Study
 from .by_values import found_by_values
 from .numbers import currency_signs
@@ -27,7 +30,7 @@ from .unused import Read, note_unused
 Found = dict[str, str]
 """Role to column name. A species' own column has the role "habitat:coho"."""
 
-_PASSABILITY_FORMS = ("passability", "impassability", "passability_percent")
+PASSABILITY_FORMS = ("passability", "impassability", "passability_percent")
 
 
 class Columns:
@@ -41,11 +44,15 @@ class Columns:
         self._used: set[tuple[str, str]] = set()
         self._seen: dict[str, list[Table]] = {}
         self._read: list[Read] = []
-        self._turned_off = {role for role, names in study.columns.items() if not names}
+        self._meanings = study.meanings
+        self._tables: dict[str, Table] = {}
+        self._bases: dict[tuple[str, str], Basis] = {}
         self.skipping = Skipping(study, log)
         for columns in (study.columns, *(source.columns for source in study.sources())):
             for role in columns:
                 self._check_role(role)
+        for role in (r for each in study.profiles for r in (*each.columns, *each.chosen_columns)):
+            self._check_role(role)
 
     def find(
         self,
@@ -64,12 +71,12 @@ class Columns:
             if name is not None:
                 settled.add(role)
                 found |= {role: name} if name else {}
-        if any(form in found for form in _PASSABILITY_FORMS):
-            settled.update(_PASSABILITY_FORMS)
-        if found.get("passability", "") in map(found.get, _PASSABILITY_FORMS[1:]):
+        if any(form in found for form in PASSABILITY_FORMS):
+            settled.update(PASSABILITY_FORMS)
+        if found.get("passability", "") in map(found.get, PASSABILITY_FORMS[1:]):
             del found["passability"]  # The other form says how to read that same column.
         for role in wanted:
-            if role in settled or (role in _PASSABILITY_FORMS and "passability" in found):
+            if role in settled or (role in PASSABILITY_FORMS and "passability" in found):
                 continue
             free = [name for name in table.frame if name not in found.values()]
             if role == "reach_id":  # It may be the id as well.
@@ -84,7 +91,7 @@ class Columns:
                 self._log.faults.add(
                     table.name,
                     f"{quoted(names)} could each be the {role}.",
-                    name_column("Choose one", role),
+                    *choices_of(table, role, names),
                 )
                 names = names if pick_among_several else []
             if names:
@@ -97,9 +104,14 @@ class Columns:
         ruled_out = {r for r, n in table.profile.columns.items() if not n} if table.profile else ()
         lacking = set(roles).difference(found, settled, ruled_out)
         free = [name for name in table.frame if name not in found.values() or "line_id" in roles]
-        found |= found_by_values(table, self._log.uses.get(table.name, ""), lacking, free)
+        measured = found_by_values(table, self._log.uses.get(table.name, ""), lacking, free)
+        for role, name in (found := found | measured).items():
+            is_known = table.profile and plain(name) in table.profile.columns.get(role, "").split()
+            basis: Basis = "given" if role in settled else "profile" if is_known else "declared"
+            self._bases[table.name, name] = "measured" if role in measured else basis
+        self._tables[table.name] = table
         self._report(table, found)
-        off = self._turned_off | {role for role, names in table.source.columns.items() if not names}
+        off = {role for role in roles if self._log.is_turned_off(table, role)}
         self._read.append(Read(table, set(roles) - off, found))
         self._log.roles |= {(table.name, name): role for role, name in reversed(found.items())}
         return found
@@ -110,15 +122,17 @@ class Columns:
 
     def require(self, table: Table, found: Found, roles: Iterable[str]) -> None:
         for role in roles:
-            forms = _PASSABILITY_FORMS if role == "passability" else (role,)
+            forms = PASSABILITY_FORMS if role == "passability" else (role,)
             lacking = [name for name in self._species if f"{role}:{name}" not in found]
             if any(form in found for form in forms) or (self._species and not lacking):
                 continue
             wanted = f"{role}:{lacking[0]}" if lacking and role in SPECIES_ROLES else role
+            free = [name for name in table.frame if name not in found.values()]
             self._log.faults.add(
                 table.name,
                 f"no column gives the {wanted}. The columns are {quoted(table.frame.columns)}.",
                 name_column("Name it", wanted),
+                *choices_of(table, wanted, candidate_columns(table, wanted, free)[:4]),
             )
 
     def check_all_used(self) -> None:
@@ -129,6 +143,28 @@ class Columns:
         for read in self._read:
             note_unused(read, self._log, self.skipping.columns_tested(read.table))
         self._read = []
+
+    def record(self) -> None:
+        """Once all is read: a decision for each column, and a doubt for an unused meaning."""
+        log = self._log
+        for table in self._tables.values():
+            for name in (name for name in table.frame if not name.startswith("_")):
+                role = log.role_of(table, name)
+                text = f'"{name}" gives the {role}.' if role else f'"{name}" is not used.'
+                basis = self._bases.get((table.name, name), "declared" if role else "guessed")
+                log.decide(
+                    Decision(
+                        "column", text, basis=basis, file=table.name, column=name, meaning=role
+                    )
+                )
+        for each in self._meanings:
+            tables = [
+                t for t in self._tables.values() if each.file in ("", t.name, t.source.path.name)
+            ]
+            is_ours = tables and (each.file or not self._roles_elsewhere)
+            if is_ours and all(column_of(table, each) is None for table in tables):
+                message = f'The meaning "{each}" is not applied: no column is "{each.column}".'
+                log.note("meaning_unused", message, column=each.column)
 
     def _check_currencies(self) -> None:
         places = [

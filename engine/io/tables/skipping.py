@@ -82,7 +82,7 @@ class Skipping:
                 if having := [table for table in tables if _has_column(table, condition)]:
                     seen = values_seen(having[0].frame, condition)
                     names = " or ".join(table.name for table in having)
-                    self.log.note("doubt", f"No row of {names} has {condition}. {seen}")
+                    self.log.note("no_row_skipped", f"No row of {names} has {condition}. {seen}")
                 elif not self._is_for_another_problem(what, condition):
                     columns = dict.fromkeys(name for table in tables for name in table.frame)
                     self.log.faults.add(

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.findings import Finding
+from ...core.reading.decisions import Decision
 from ...core.text import as_text
 from ...runtime.arrays import Floats
 from ..formats.table import Table
@@ -66,6 +66,4 @@ def _report(table: Table, found: Found, at: int, what: str, spot: Floats, log: I
     key = as_text(table.frame[found["id"]].iloc[at]) if "id" in found else ""
     row = f"{table.name}, {table.place(table.frame.index[at])}" + f" ({key})" * bool(key)
     lon, lat = spot.tolist() if np.isfinite(spot).all() else (None, None)
-    finding = Finding("stray", f"{row} {what}", key, lon, lat)
-    if finding not in log.findings[-100:]:  # A table's points may be read more than once.
-        log.findings.append(finding)
+    log.decide(Decision("stray", f"{row} {what}", key, lon, lat))

@@ -178,6 +178,9 @@ def _report(
         log.assume(f"Rows of {table.name} that add up other rows are not counted.")
     elif is_dropped:
         message = "looks like a sum, and is not counted. If it is real, fill in its empty cells."
-        log.note("doubt", f"{row} {message}")
+        log.note("total_left_out", f"{row} {message}")
     else:
-        log.note("doubt", f"{row} is counted, but equals the sum of other rows. Delete any total.")
+        log.note(
+            "total_counted",
+            f"{row} is counted, but equals the sum of other rows. Delete any total.",
+        )

@@ -85,7 +85,8 @@ def note_unused(read: Read, log: ImportLog, spoken_for: Collection[str] = ()) ->
         if not len(column.counts):
             continue
         if concern := next(filter(None, (judge(column) for judge in judges)), None):
-            log.note("unused", f'{table.name}: "{name}" was not used, {concern[0]}', *concern[1])
+            message = f'{table.name}: "{name}" was not used, {concern[0]}'
+            log.note("unused", message, *concern[1], file=table.name, column=name)
         elif is_notable:
             quiet.append(name)
     if quiet:
@@ -99,12 +100,12 @@ def _counts(cells: "pd.Series[Any]") -> "pd.Series[int]":
 
 
 def _is_named_already(table: Table, name: str, log: ImportLog) -> bool:
-    doubts = (each.text for each in log.findings if each.kind in ("doubt", "unused"))
+    doubts = (each.text for each in log.decisions if each.kind in ("doubt", "unused"))
     return any(table.name in text and f'"{name}"' in text for text in doubts)
 
 
 def _rows_that_may_not_count(column: _Column, values: list[str]) -> Concern:
-    if not values:
+    if not values or column.use == "barriers":  # Their status is asked about by itself.
         return None
     rows = counted(int(column.counts[values].sum()), "row")
     remedies = [

@@ -1,4 +1,4 @@
-"""Columns as ids, amounts and passabilities, with a fault for every cell that is none of these."""
+"""Columns as ids, amounts and coordinates, with a fault for every cell that is none of these."""
 
 import re
 from collections.abc import Mapping
@@ -7,24 +7,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core.remedies import Remedy, name_column
 from ...core.text import as_text
 from ...runtime.arrays import Flags, Floats, Texts
 from ..formats.table import Table
 from ..log import ImportLog
-from ..study.settings import PASSABILITY_WORDS
 from .amounts import in_one_unit
-from .numbers import MISSING_WORDS, Numbers, degrees_in, read_numbers
+from .numbers import MISSING_WORDS, degrees_in, read_numbers
 from .roles import ALIASES, DESCRIPTIVE_ROLES, plain
 
 YES_OR_NO = dict.fromkeys(("1", "yes", "y", "true"), 1.0) | dict.fromkeys(
     ("0", "no", "n", "false"), 0.0
 )
 _NO_KEY = ("nan", "null", "<null>", "<na>", "#n/a", "n/a")
-_DUST = 1e-6
-_LARGEST_CODE = 9
+DUST = 1e-6
 _RANGE = r"(?i)\d\D{0,4}(?:[-–—]|\bto\b|\bbis\b)\D{0,4}\d|^[<>≤≥]|\d\D{0,2}\+$"
-_BLOCKS = re.compile("impass|unpass|nonpass|block|obstruct|severity|^(?:is)?barrier(?:yn|flag)?$")
 _WHOLE = re.compile(r"(-?\d+)(?:[.,]0+)?")
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,14}")
 _DECIMAL = re.compile(r"-?(0|[1-9][0-9]{0,14})(\.([0-9]*[1-9]|0))?")
@@ -77,87 +73,16 @@ def read_amounts(
     numbers = read_numbers(table, column, log, suffixed=True)
     is_range = numbers.words.str.contains(_RANGE)
     why = "is a range or a limit, not a number. Give the one amount to plan with."
-    _refuse_words(table, column, log, numbers.words[is_range], why)
-    _refuse_words(table, column, log, numbers.words[~is_range], "is not a number.")
-    _refuse(table, column, log, numbers.is_percent, "is a percentage, not an amount.")
+    refuse_words(table, column, log, numbers.words[is_range], why)
+    refuse_words(table, column, log, numbers.words[~is_range], "is not a number.")
+    refuse(table, column, log, numbers.is_percent, "is a percentage, not an amount.")
     if unknown_if_minus_one:
         numbers.values[numbers.values == -1] = np.nan
-    _refuse(table, column, log, numbers.values < -_DUST, "is below 0.")
+    refuse(table, column, log, numbers.values < -DUST, "is below 0.")
     values = in_one_unit(table, column, numbers, log, unit)
-    _refuse(table, column, log, values > 1e18, "is too large to be real.")
+    refuse(table, column, log, values > 1e18, "is too large to be real.")
     # Dust, on either side of 0, is 0: dividing by it would overflow.
     return np.where(values < 1e-18, 0.0, values)
-
-
-def read_passabilities(
-    table: Table, column: str, log: ImportLog, role: str = "passability"
-) -> Floats:
-    """Shares from 0 to 1, and NaN where unknown. The user's words win over the source's."""
-    numbers = read_numbers(table, column, log, small=True)
-    meanings = {**PASSABILITY_WORDS, **(table.profile.words if table.profile else {})}
-    meanings |= log.settings.words
-    is_after = role.startswith("passability_after") or log.uses.get(table.name) == "actions"
-    words = _words_with_meanings(table, column, numbers, meanings, is_after=is_after)
-    worded = table.frame.index.get_indexer(words.index)
-    numbers.values[worded] = np.nan
-    if not is_after:
-        _doubt_the_opposite(table, column, log, role, numbers.values)
-    values = _shares(table, column, log, role, numbers)
-    if role == "impassability":
-        values = 1 - values
-    values[worded] = words.map(meanings).to_numpy(float)
-    for word in sorted(set(words)):
-        meaning = "unknown" if np.isnan(meanings[word]) else f"a passability of {meanings[word]:g}"
-        log.assume(f'The word "{word}" is read as {meaning}.')
-    odd = numbers.words.drop(words.index, errors="ignore")
-    for word, cells in odd.groupby(odd.str.casefold(), sort=False):
-        remedy = Remedy("Give the word a value", "word", (str(word),))
-        message = f'"{cells.iloc[0]}" is not a passability.'
-        log.fault_in_rows(table, cells.index, column, message, remedy)
-    return values
-
-
-def _words_with_meanings(
-    table: Table, column: str, numbers: Numbers, meanings: Mapping[str, float], *, is_after: bool
-) -> "pd.Series[str]":
-    """By row, the cells that `meanings` has, numeric codes among them."""
-    cells = table.frame[column]
-    words = pd.Series("", cells.index, dtype=str)
-    if cells.dtype.kind not in "iuf":
-        words = cells.astype(str).fillna("").str.strip().str.casefold()
-    codes = {float(word): word for word in meanings if _DECIMAL.fullmatch(word)}
-    values = np.where(numbers.is_percent, np.nan, numbers.values)
-    # Where 1 is the code for a barrier, the 1 that a repair leads to still means passable.
-    if is_after and not np.isin(values[values > 1], list(codes)).any():
-        return words[words.isin(list(meanings.keys() - codes.values()))]
-    for code, word in codes.items():
-        words[values == code] = word
-    return words[words.isin(list(meanings))]
-
-
-def _doubt_the_opposite(
-    table: Table, column: str, log: ImportLog, role: str, values: Floats
-) -> None:
-    known = table.profile.columns.get(role, "").split() if table.profile else []
-    name = plain(column)
-    says_blocked = _BLOCKS.search(name) and not re.search("(?<!im)(?<!un)(?<!non)pass|perme", name)
-    is_upright = role.partition(":")[0] in ("passability", "passability_percent")
-    if is_upright and says_blocked and name not in known and not np.isnan(values).all():
-        log.note(
-            "doubt",
-            f'{table.name}: "{column}" sounds like how much a barrier blocks, but is read as how '
-            "much passes: 0 stops every fish.",
-            name_column("If it is the other way round, say so", "impassability", column=column),
-        )
-
-
-def read_chances(table: Table, column: str | None, log: ImportLog) -> Floats:
-    """Probabilities, and NaN where unknown or if there is no such column."""
-    if column is None:
-        return np.full(len(table.frame), np.nan)
-    numbers = read_numbers(table, column, log, small=True)
-    _refuse_words(table, column, log, numbers.words, "is not a probability from 0 to 1.")
-    return _shares(table, column, log, "", numbers)
 
 
 def read_optional_amounts(
@@ -175,7 +100,7 @@ def read_choices(
     words = [text.casefold() for text in id_keys(read_texts(table, column))]
     is_odd = np.array([word not in meanings and word not in MISSING_WORDS for word in words], bool)
     if column:
-        _refuse(table, column, log, is_odd, f"is none of {', '.join(meanings)}.")
+        refuse(table, column, log, is_odd, f"is none of {', '.join(meanings)}.")
     return np.array([meanings.get(word, np.nan) for word in words], dtype=float)
 
 
@@ -184,54 +109,6 @@ def read_keys(table: Table, column: str | None, log: ImportLog) -> Texts:
     keys = id_keys(read_ids(table, column, log))
     keys[np.array([key.casefold() in _NO_KEY for key in keys], dtype=bool)] = ""
     return keys
-
-
-def _shares(table: Table, column: str, log: ImportLog, role: str, numbers: Numbers) -> Floats:
-    values = numbers.values
-    values[values == -1] = np.nan
-    values /= np.where(numbers.is_percent | _in_percent(column, role, numbers), 100, 1)
-    _refuse_another_scale(table, column, log, role, np.where(numbers.is_percent, np.nan, values))
-    _refuse(
-        table,
-        column,
-        log,
-        (values < -_DUST) | (values > 1 + _DUST),
-        "is not between 0 and 1. For percentages, write 40%.",
-    )
-    values = np.clip(values, 0, 1)
-    values[values < 1e-12] = 0
-    values[values > 1 - 1e-12] = 1
-    return values
-
-
-def _refuse_another_scale(
-    table: Table, column: str, log: ImportLog, role: str, values: Floats
-) -> None:
-    """A column that is mostly above 1 holds percentages or codes, which is one fault, not many."""
-    above = values > 1 + _DUST
-    if not above.any() or above.sum() < ((values > 0) & (values < 1)).sum() + 1:
-        return
-    distinct = np.unique(values[values >= 0])
-    if role == "passability_percent" or not 2 <= distinct[-1] <= 100:
-        return
-    message = f"{values[above][0]:g} is not between 0 and 1."
-    remedies = []
-    if role and distinct[-1] <= _LARGEST_CODE and not (distinct % 1).any():
-        advice = "If these are codes, give {} a value"
-        remedies += [Remedy(advice.format(f"{c:g}"), "word", (f"{c:g}",)) for c in distinct]
-    elif role == "passability" and log.uses.get(table.name) != "actions":
-        advice = "If the column runs from 0 to 100, read it as percentages"
-        remedies.append(name_column(advice, "passability_percent", column=column))
-    else:
-        message += " If the column runs from 0 to 100, put % in its name."
-    message += " For percentages, write 40%." * bool(remedies)
-    log.fault_in_rows(table, table.frame.index[above], column, message, *remedies)
-
-
-def _in_percent(column: str, role: str, numbers: Numbers) -> bool:
-    says_percent = re.search("%|percent|pct", column, re.IGNORECASE)
-    bare = numbers.values[~numbers.is_percent]
-    return role == "passability_percent" or bool(says_percent and (bare > 1 + _DUST).any())
 
 
 def read_coordinates(
@@ -243,7 +120,7 @@ def read_coordinates(
     read = [degrees_in(word) or (np.nan, "") for word in numbers.words]
     values[rows] = [degrees for degrees, _ in read]
     why = "is not a number. Use decimal degrees, or the form 72°36'05\"W."
-    _refuse_words(table, column, log, numbers.words[np.isnan(values[rows])], why)
+    refuse_words(table, column, log, numbers.words[np.isnan(values[rows])], why)
     crossed = numbers.words[np.array([letter not in hemispheres for _, letter in read], bool)]
     if len(crossed):
         message = f'"{crossed.iloc[0]}" belongs to the other axis. Are the axes swapped?'
@@ -292,14 +169,14 @@ def _as_written(cells: "pd.Series[Any]") -> "pd.Series[Any]":
     return pd.Series(texts, dtype=str)
 
 
-def _refuse(table: Table, column: str, log: ImportLog, wrong: Flags, why: str) -> None:
+def refuse(table: Table, column: str, log: ImportLog, wrong: Flags, why: str) -> None:
     if wrong.any():
         texts = table.frame[column][wrong].map(str)
         for text, cells in texts.groupby(texts, sort=False):
             log.fault_in_rows(table, cells.index, column, f"{text} {why}")
 
 
-def _refuse_words(
+def refuse_words(
     table: Table, column: str, log: ImportLog, words: "pd.Series[str]", why: str
 ) -> None:
     for word, cells in words.groupby(words, sort=False):

@@ -120,7 +120,12 @@ def _borne_out(
     if (is_astray := (to_any > snap) & (least > snap)).any():
         _note(sheet, "moved", row[is_astray], "far from any road, and are put on those they name")
     if is_wrong.any():
-        _note(sheet, "doubt", row[is_wrong], "on other roads than they name, and the points decide")
+        _note(
+            sheet,
+            "named_roads",
+            row[is_wrong],
+            "on other roads than they name, and the points decide",
+        )
         either = np.r_[link[is_wrong], nearest[np.isin(at, row[is_wrong])]]
         stakes.on_last(either, 1 - log.settings.survival)
     # Several rows of the roads may share the id, such as one for each carriageway.
@@ -169,7 +174,7 @@ def _with_depths(
     given.loc[is_deep & ~is_bridge, "survival"] = 0.0
     if (is_over_water := (is_deep & is_bridge)[row]).any():
         log.note(
-            "doubt",
+            "bridge_depths",
             f"The water at {counted(len(set(row[is_over_water])), 'bridge')} in "
             f"{sheet.table.name} is taken to pass below the deck. Give a survival of 0 to any "
             "that it covers.",
@@ -177,7 +182,7 @@ def _with_depths(
         stakes.on_last(link[is_over_water], log.settings.bridge_survival)
     if len(sheet) > 1 and is_deep.all() and "flood" not in plain(sheet.found["depth"]):
         log.note(
-            "doubt",
+            "crossing_depths",
             f'By "{sheet.found["depth"]}", every crossing in {sheet.table.name} is under water.',
             name_column("If that is no flood depth, leave it out", "depth", column=""),
         )

@@ -45,7 +45,7 @@ def _doubt_the_limit(sheet: Sheet, written: Floats, depth: Floats, is_wet: Flags
     metres = float(np.median(depth[is_wet] / written[is_wet])) if is_wet.any() else 1.0
     if limit >= _DEEPER_THAN_IS_DRIVEN and metres < 1:
         sheet.log.note(
-            "doubt",
+            "closing_depth",
             f'"{column}" was turned into metres, so roads close only under {limit:g} m of water.',
             change_setting("Give that depth in metres", "closing_depth", f"{limit * metres:.4g}"),
         )

@@ -21,7 +21,7 @@ def with_estimates(
         return cost, sites
     if not can_learn:
         log.note(
-            "doubt",
+            "estimates",
             "The costs of reinforcing road crossings are not estimated: the published figures are "
             f"for fish passage. Give costs for {FEWEST_KNOWN} or more, and the rest can be.",
         )

@@ -110,7 +110,7 @@ def _return_periods(sheet: Sheet) -> Floats | None:
     if _holds_years(sheet, given):
         if not np.array_equal(given, stated):
             sheet.log.note(
-                "doubt",
+                "return_periods",
                 f'"{sheet.found["probability"]}" in {sheet.table.name} is above 1, so it is read '
                 "as return periods in years. For percentages, write 10%.",
             )

@@ -118,7 +118,10 @@ def _of_unknown_survival(
         ),
     ):
         if len(links := np.flatnonzero(rows[roads.row])):
-            log.note("doubt", what.replace("{}", _listed(sheet, np.unique(roads.row[links]))))
+            log.note(
+                "flooded_structures",
+                what.replace("{}", _listed(sheet, np.unique(roads.row[links]))),
+            )
             stakes.on_last(links, 1 - log.settings.survival)
     return is_open & is_said
 
@@ -126,7 +129,7 @@ def _of_unknown_survival(
 def _doubt_merged_bridges(sheet: Sheet, roads: RoadLines, rows: Flags, stakes: Stakes) -> None:
     if len(links := np.flatnonzero(rows[roads.row])):
         sheet.log.note(
-            "doubt",
+            "merged_bridges",
             "These flooded roads stay open as bridges, but are merged from several ways, and "
             f"their approaches may flood: {_listed(sheet, np.unique(roads.row[links]))}. Give "
             "them a survival, or give the roads unsimplified.",
@@ -137,7 +140,7 @@ def _doubt_merged_bridges(sheet: Sheet, roads: RoadLines, rows: Flags, stakes: S
 def _doubt_repeats(sheet: Sheet, ids: Texts) -> None:
     if shared := pd.Series(ids).duplicated().sum():
         sheet.log.note(
-            "doubt",
+            "repeated_ids",
             f"{sheet.table.name} repeats an id on {counted(shared, 'row')} that can fail. Rows "
             "with one id are one crossing: they fail together and are paid for once.",
         )

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ....core.errors import InputError, counted, quoted
-from ....core.findings import Finding
+from ....core.reading.decisions import Decision
 from ....roads.network import Links, Risks
 from ....roads.problem import Roads
 from ....runtime.arrays import Floats, Ints, Texts
@@ -127,7 +127,7 @@ def _hazards(
     built, has_floods, said = (
         structures_of(sheet),
         floods is not None or has_maps,
-        len(job.log.findings),
+        len(job.log.decisions),
     )
     rows = on_the_rows(sheet, roads, ids, built, stakes, flooded=flooded, has_floods=has_floods)
     parts = [(rows, sheet)]
@@ -139,7 +139,7 @@ def _hazards(
     parts = [(part.reset_index(drop=True), source) for part, source in parts if len(part)]
     if not parts:
         if not has_maps:
-            _say_nothing_fails(sheet, listed, job.log.findings[said:])
+            _say_nothing_fails(sheet, listed, job.log.decisions[said:])
         parts = [(rows, sheet)]
     frames = [
         part.assign(
@@ -158,13 +158,13 @@ def _hazards(
     return pd.concat(frames, ignore_index=True), pd.concat(own, ignore_index=True)
 
 
-def _say_nothing_fails(sheet: Sheet, listed: Sheet | None, findings: list[Finding]) -> None:
+def _say_nothing_fails(sheet: Sheet, listed: Sheet | None, findings: list[Decision]) -> None:
     """If the crossings merely missed, the roads still open, so that the map can show why."""
     missed = [each for each in findings if each.kind in ("point_left_out", "skipped")]
     if listed and missed:
         first = next((each for each in missed if each.remedies), missed[0])
         return sheet.log.note(
-            "doubt",
+            "nothing_fails",
             f"No crossing in {listed.table.name} lies near enough to a road to snap to it, so no "
             f"road fails, and every figure is for dry roads. {first.text}"
             + " Check that both files are of one place."
@@ -190,7 +190,7 @@ def _say_what_has_no_cost(
         message = "With no cost column, reinforcing a crossing costs 1."
         job.log.assume(message)
         if hazards["is_priced"].any():
-            job.log.note("doubt", f"Only some of the files have costs. {message}")
+            job.log.note("some_costs", f"Only some of the files have costs. {message}")
     job.say_unpriced(int(np.isnan(cost).sum()), "crossing")
 
 

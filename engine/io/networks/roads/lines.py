@@ -40,7 +40,9 @@ def read_road_lines(job: NetworkImport, sheet: Sheet) -> tuple[RoadLines, Floats
         roads, km = _from_table(job, sheet), sheet.amounts("length", unit="m") / 1000
     else:
         roads, km = _from_lines(job, sheet)
-    direction = road_tags.directions(sheet, is_turned_off=job.is_turned_off(sheet, "oneway"))
+    direction = road_tags.directions(
+        sheet, is_turned_off=job.log.is_turned_off(sheet.table, "oneway")
+    )
     if sheet.table.geometry is not None and len(roads.node_ids):
         roads = _facing_their_nodes(sheet, roads, direction)
     time = road_tags.times(sheet, km, direction)
@@ -135,7 +137,7 @@ def _facing_their_nodes(sheet: Sheet, roads: RoadLines, direction: Floats) -> Ro
         sheet.log.assume("One-way roads run as they are drawn, whichever end is u.")
     elif len(against):
         sheet.log.note(
-            "doubt",
+            "drawn_against",
             f'One-way roads that are drawn from "{end}" to "{start}" follow those columns, and not '
             f"the drawing ({counted(len(against), 'road')}, such as {sheet.where(against[0])}).",
         )

@@ -23,7 +23,7 @@ class Stakes:
 
     def on_last(self, links: Ints, chance: float) -> None:
         """If the last finding was settled wrongly, these links close with this much more chance."""
-        self._waiting.append((len(self.log.findings) - 1, links, float(chance)))
+        self._waiting.append((len(self.log.decisions) - 1, links, float(chance)))
 
     def weigh(self, links: Links, hubs: list[Hub], trips: Trips) -> None:
         if not self._waiting:
@@ -37,8 +37,8 @@ class Stakes:
             (number, closed, chance), stake = self._waiting[at], float(bounds[at])
             if stake > _NEGLIGIBLE * whole and rank * len(hubs) < _MOST_SEARCHES:
                 stake = chance * float(trips.weight @ _time_lost(links, hubs, trips, closed))
-            finding = self.log.findings[number]
-            self.log.findings[number] = replace(finding, stake=stake, share=stake / whole)
+            finding = self.log.decisions[number]
+            self.log.decisions[number] = replace(finding, stake=stake, share=stake / whole)
 
 
 def _time_lost(links: Links, hubs: list[Hub], trips: Trips, closed: Ints) -> Floats:

@@ -12,7 +12,6 @@ from ....runtime.arrays import Flags, Ints, Shapes, Texts
 from ....runtime.geodata import shapely
 from ....runtime.graphs import components
 from ...river.hydrography.noding import TOUCHING
-from ...river.inventory.status import is_natural
 from ...tables.crs import LON_LAT
 from ...tables.lines import lines_in_plane
 from ...tables.roles import plain
@@ -77,8 +76,7 @@ def _named_as_barriers(
     job: NetworkImport, river: River, ids: Texts, points: Shapes, roads: RoadLines
 ) -> Texts:
     assert roads.plane is not None
-    is_wild = is_natural(river.sites["type"].to_numpy(object), job.log.settings)
-    rows = np.flatnonzero(river.is_barrier & ~river.sites["is_dam"] & ~is_wild)
+    rows = np.flatnonzero(river.is_barrier & ~river.sites["is_dam"] & ~river.sites["is_natural"])
     xy = roads.plane.project(river.sites[["lon", "lat"]].to_numpy(float)[rows], LON_LAT)
     (at, barrier), apart = shapely.STRtree(shapely.points(xy)).query_nearest(
         points, ONE_STRUCTURE, return_distance=True, all_matches=False
@@ -107,7 +105,7 @@ def _types(
     def doubt(is_so: Flags, what: str, chance: float) -> None:
         if is_so.any():
             sheet.log.note(
-                "doubt",
+                "merged_ways",
                 f"Roads that are merged from several ways do not say where their {what} "
                 f"({counted(len(set(crossing[is_so])), 'crossing')}).",
                 add_file("Give the roads unsimplified, or give the crossings", "crossings"),

@@ -11,10 +11,10 @@ from ....core.errors import counted, quoted
 from ....core.problem import KM_PER_MILE
 from ....core.remedies import change_setting, name_column
 from ....runtime.arrays import Flags, Floats, Texts
+from ...meanings.words import WORDS
 from ...sources.networks.aequilibrae import is_closed_to_cars
 from ...sources.profile import column_in
 from ...study.settings import SPEEDS
-from ...tables.by_values import NOT_DRIVEN
 from ...tables.numbers import MISSING_WORDS
 from ...tables.roles import plain
 from ...tables.units import Unit, header_of, unit_named
@@ -25,7 +25,7 @@ _ROADS = frozenset(SPEEDS) | {"road", "unknown", "minor"}
 _NEVER_ROADS = frozenset(
     {"footway", "path", "cycleway", "steps", "bridleway", "corridor", "platform", "elevator"}
     | {"proposed", "construction", "abandoned", "razed", "rail", "railway", "tram", "subway"}
-    | {*NOT_DRIVEN}
+    | {*WORDS["not_driven"]}
 )
 _FOR_OTHERS = frozenset({"pedestrian", "busway"})
 """Driven only where an access tag says so."""
@@ -91,7 +91,7 @@ def is_drivable(sheet: Sheet) -> Flags:
             is_road &= ~_each(sheet.unmapped(key), kinds_of_line.__contains__) | (text != "")
         if barred := _each(sheet.unmapped("access"), "no".__eq__)[is_road & (access == 0)].sum():
             log.note(
-                "doubt",
+                "access",
                 f'{table.name} has "no" under access for {counted(barred, "road")}. They are '
                 "driven, since some agencies use that column for something else. If they are "
                 'closed to cars, rename it "motor_vehicle".',
@@ -168,7 +168,7 @@ def _given_directions(sheet: Sheet) -> Floats:
     if words == {"t", "f"} and plain(sheet.found.get("class", "")) != "fclass":
         meanings = {"t": 1.0, "f": 0.0}
         sheet.log.note(
-            "doubt",
+            "true_or_false",
             f'"{column}" holds only T and F, which are read as true and false. If they mean '
             "against and along the line, write TF and FT.",
         )
@@ -230,7 +230,7 @@ def _given_times(sheet: Sheet, km: Floats, role: str) -> Floats:
     if log.settings.time_unit == "min" and role == "time" and not 3 <= speed <= 200:
         usual = f"{speed / KM_PER_MILE:,.3g} mph" if log.lengths.in_miles else f"{speed:,.3g} km/h"
         log.note(
-            "doubt",
+            "time_unit",
             f'As minutes, the times in "{column}" mean a usual speed of {usual}.',
             change_setting("Give their unit", "time_unit"),
             name_column("Or use speeds instead", "time", column=""),

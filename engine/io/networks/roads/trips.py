@@ -170,7 +170,7 @@ def _doubt_hospitals(
     hub = _hub(roads, sure["node"].to_numpy(), is_destination=True)
     times = intact_times(links, [*hubs[:-1], hub], trips.hub, trips.node)
     job.log.note(
-        "doubt",
+        "emergency_hospitals",
         f"The map marks only {len(sure)} of {len(hospitals)} hospitals as taking emergencies. "
         "Calls are taken to the nearest of them all.",
         add_file("Give the hospitals that count", "hospitals"),
@@ -187,7 +187,7 @@ def _doubt_free_trips(sheet: Sheet, free: Trips, hubs: list[Hub], total: float) 
         travels |= ((free.hub == number) & ~np.isin(free.node, hubs[number].nodes)).any(axis=1)
     if travels.any():
         sheet.log.note(
-            "doubt",
+            "no_time",
             f"{counted(travels.sum(), 'trip')}: the roads take no time, so the penalty for being "
             "cut off is 0 too. Check the roads' times.",
             name_column("Or give each trip a penalty", "penalty"),
@@ -202,5 +202,5 @@ def _penalties(sheet: Sheet, given: Floats, intact: Floats) -> Floats:
     sheet.log.assume("A trip that would take longer than its penalty counts as cut off.")
     if low := (np.isfinite(intact) & (given < intact)).sum():
         message = f"{counted(low, 'trip')}: always cut off, as the penalty is below the dry time."
-        sheet.log.note("doubt", message)
+        sheet.log.note("penalties", message)
     return np.where(np.isnan(given), factor * intact, given)

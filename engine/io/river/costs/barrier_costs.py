@@ -9,9 +9,9 @@ import pandas as pd
 from ....river.model.river import BarrierActions
 from ....runtime.arrays import Flags, Floats
 from ...log import ImportLog
+from ...meanings.words import has_type
 from ..actions import CLEARING, joined_actions, offer
 from ..barriers import Barriers
-from ..inventory.status import has_type, is_natural
 from .estimating import Works, estimate
 from .published import Published
 
@@ -24,10 +24,10 @@ class Estimates(NamedTuple):
     """Theirs, where the study names none."""
 
 
-def unpriced(barriers: Barriers, listed: BarrierActions | None, log: ImportLog) -> Flags:
+def unpriced(barriers: Barriers, listed: BarrierActions | None) -> Flags:
     """By barrier: whether it has an action that lacks only a cost."""
-    actions = _candidates(barriers, listed, log)
-    return np.isin(np.arange(len(barriers)), actions.site[_is_wanted(actions, barriers, log)])
+    actions = _candidates(barriers, listed)
+    return np.isin(np.arange(len(barriers)), actions.site[_is_wanted(actions, barriers)])
 
 
 def with_estimates(
@@ -35,11 +35,11 @@ def with_estimates(
 ) -> tuple[BarrierActions, Estimates]:
     """All actions, as if a file listed them. `sources` names the inventories."""
     log = published.log
-    actions = _candidates(barriers, listed, log)
+    actions = _candidates(barriers, listed)
     if not published.has_own_costs and listed is None:
         actions = _with_dam_steps(actions, barriers, log)
-    is_wanted = _is_wanted(actions, barriers, log)
-    is_built = ~is_natural(barriers.type, log.settings)[actions.site]
+    is_wanted = _is_wanted(actions, barriers)
+    is_built = ~barriers.is_natural[actions.site]
     rows = np.flatnonzero(is_wanted | (~np.isnan(actions.cost) & is_built))
     # By id, so that the order of a file's rows changes no estimate.
     rows = rows[np.argsort(barriers.id[actions.site[rows]].astype(str), kind="stable")]
@@ -52,38 +52,36 @@ def with_estimates(
     return actions, Estimates(actions.take(is_wanted), spread[is_wanted], currency)
 
 
-def _candidates(
-    barriers: Barriers, listed: BarrierActions | None, log: ImportLog
-) -> BarrierActions:
+def _candidates(barriers: Barriers, listed: BarrierActions | None) -> BarrierActions:
     """The listed actions, and one at every other barrier that has a cost or could have one."""
     rows = np.setdiff1d(np.arange(len(barriers)), listed.site if listed is not None else [])
-    own = offer(barriers, rows, barriers.cost[rows], barriers.passability_after[rows], log)
-    is_wanted = _helps(own, barriers, log) & ~barriers.has_unknown_outcome[rows]
+    own = offer(barriers, rows, barriers.cost[rows], barriers.passability_after[rows])
+    is_wanted = _helps(own, barriers) & ~barriers.has_unknown_outcome[rows]
     own = own.take(is_wanted | ~np.isnan(own.cost))
     return own if listed is None else joined_actions([own, listed])
 
 
-def _helps(actions: BarrierActions, barriers: Barriers, log: ImportLog) -> Flags:
-    can_be_fixed = (barriers.absence == "") & ~is_natural(barriers.type, log.settings)
+def _helps(actions: BarrierActions, barriers: Barriers) -> Flags:
+    can_be_fixed = (barriers.absence == "") & (barriers.protection == "") & ~barriers.is_natural
     now = np.minimum(barriers.passability, barriers.passability_down)[actions.site]
     raises = (np.nan_to_num(actions.passability, nan=1.0) > now).any(axis=1)
     return np.asarray(can_be_fixed[actions.site] & raises)
 
 
-def _is_wanted(actions: BarrierActions, barriers: Barriers, log: ImportLog) -> Flags:
+def _is_wanted(actions: BarrierActions, barriers: Barriers) -> Flags:
     has_outcome = ~np.isnan(actions.passability).any(axis=1) | has_type(actions.name, CLEARING)
-    return np.isnan(actions.cost) & has_outcome & _helps(actions, barriers, log)
+    return np.isnan(actions.cost) & has_outcome & _helps(actions, barriers)
 
 
 def _with_dam_steps(actions: BarrierActions, barriers: Barriers, log: ImportLog) -> BarrierActions:
     """Adds the partial fixes that a dam has when there are no costs."""
-    is_dam = has_type(barriers.type, log.settings.dam_types)[actions.site]
+    is_dam = barriers.is_dam[actions.site]
     dams = actions.site[is_dam & np.isnan(actions.cost) & np.isnan(actions.passability).all(axis=1)]
     steps = []
     for after in sorted(set(log.settings.dam_passabilities) - {1.0}):
         raised = np.full(barriers.passability[dams].shape, after)
-        step = offer(barriers, dams, np.full(len(dams), np.nan), raised, log)
-        steps.append(step.take(_helps(step, barriers, log)))
+        step = offer(barriers, dams, np.full(len(dams), np.nan), raised)
+        steps.append(step.take(_helps(step, barriers)))
     return joined_actions([actions, *steps])
 
 
@@ -93,7 +91,7 @@ def _works(
     site, after = actions.site, np.nan_to_num(actions.passability, nan=1.0).min(axis=1)
     ours = pd.DataFrame({"type": barriers.type[site], "action": actions.name})
     theirs = barriers.user_columns.iloc[site].reset_index(drop=True)
-    is_dam = has_type(barriers.type, log.settings.dam_types)[site]
+    is_dam = barriers.is_dam[site]
     return Works(
         site,
         actions.cost,

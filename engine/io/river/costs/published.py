@@ -9,10 +9,10 @@ from ....core.errors import InputError, counted, quoted
 from ....core.remedies import change_setting
 from ....runtime.arrays import Flags, Floats
 from ...log import ImportLog
+from ...meanings.words import has_type
 from ...study.lengths import METRES_PER_FOOT
 from ...tables.roles import plain
 from ...tables.units import currencies, header_of, unit_named
-from ..inventory.status import has_type
 from .features import numbers_in, texts_in
 
 DAM_REMOVAL_COSTS = (157_000.0, 823_000.0, 6_200_000.0)
@@ -77,7 +77,7 @@ class Published:
             if has_enough:
                 taken = f"{self.log.lengths.m(usual, 1)} high, the median of the others"
             self.log.note(
-                "doubt",
+                "dam_heights",
                 f"No height is known for {counted(is_unknown.sum(), 'dam')}. Each is priced as if "
                 f"{taken}, and could cost many times more or less.",
                 change_setting("Name the column of heights", "height_column"),
@@ -139,7 +139,7 @@ class Published:
             self.log.assume(f'Dams\' heights come from "{column}", in {unit} as in its source.')
             return
         self.log.note(
-            "doubt",
+            "height_unit",
             f'The heights in "{column}" have no unit, and are taken as metres to price the dams.',
             change_setting("They are in feet", "height_unit", "ft"),
             change_setting("They are in metres", "height_unit", "m"),

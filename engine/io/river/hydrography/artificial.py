@@ -76,7 +76,7 @@ def _report(
         if is_pipe[row] and is_way[row]:
             drop = Correction("drop-line", at=tuple(spot)).as_remedy("If they cannot, drop it")
             log.note_at(
-                "doubt", what + outcome, spot, "", habitat[row], (drop,), stake=upstream[row]
+                "pipes", what + outcome, spot, "", habitat[row], (drop,), stake=upstream[row]
             )
         else:
             log.note_at("line_left_out", what + outcome, spot, habitat=habitat[row], stake=0.0)
@@ -84,4 +84,4 @@ def _report(
         message = (
             f"{log.lengths.km(channels.km[is_canal].sum())} of canals and ditches is not habitat."
         )
-        log.note("doubt", message, _COUNT_THEM, stake=float(habitat[is_canal].sum()))
+        log.note("canals", message, _COUNT_THEM, stake=float(habitat[is_canal].sum()))

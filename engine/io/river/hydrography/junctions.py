@@ -98,7 +98,7 @@ class Junctions:
                 f"A line is drawn flowing into another at {place(spot)}, though the routing "
                 f"{says}. The drawing is followed."
             )
-            self.log.note_at("doubt" if rival else "gap", message, spot, stake=stake)
+            self.log.note_at("overruled_routing" if rival else "gap", message, spot, stake=stake)
 
     def _report_parted(self, channels: Channels, nodes: Ints, main: Ints) -> None:
         leaving, arriving = flows(channels)
@@ -110,7 +110,7 @@ class Junctions:
         spots = self.plane.lon_lat(channels.node_points()[nodes])
         for spot, stake in zip(spots, habitat[nodes] * may_fork, strict=True):
             message = f"Lines touch at {place(spot)}, but the routing keeps them apart."
-            self.log.note_at("doubt" if stake else "reading", message, spot, stake=stake)
+            self.log.note_at("parted_lines" if stake else "reading", message, spot, stake=stake)
 
     def bridged(self, channels: Channels) -> Channels:
         """Loose ends are joined to the nearest end that their id names, if that is believable."""

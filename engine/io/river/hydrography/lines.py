@@ -95,7 +95,7 @@ def _habitat(table: Table, found: Found, species: list[str], km: Floats, log: Im
     elif any(by_length):
         lacking = ", ".join(np.array(species)[by_length])
         message = f"{table.name} has no habitat column for {lacking}; km are used."
-        log.note("doubt", message, stake=float(habitat[:, by_length].sum()))
+        log.note("species_habitat", message, stake=float(habitat[:, by_length].sum()))
     blank = np.isnan(habitat).any(axis=1)
     if blank.any():
         log.assume(f"A line with no habitat value counts as 0 ({blank.sum():,} of them).")

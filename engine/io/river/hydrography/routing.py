@@ -50,7 +50,11 @@ def read_routing(table: Table, found: Found, kept: Ints, log: ImportLog) -> Rout
     ids, is_zero = _numbered(table, [found[role] for role in roles])
     columns, by_nodes = " and ".join(found[role] for role in roles), roles[0] == "from_node"
     if (ids[kept, 0] < 0).mean() > 0.5 or (ids[kept, 0] == ids[kept, 1]).mean() > 0.5:
-        log.note("doubt", f"{table.name}: {columns} are mostly empty, so were not used.", stake=0.0)
+        log.note(
+            "empty_routing",
+            f"{table.name}: {columns} are mostly empty, so were not used.",
+            stake=0.0,
+        )
         return None
     # 0 means "none", unless a line is called 0 and the file has another way to say none.
     if by_nodes or not (is_zero[:, 0].any() and (ids[:, 1] < 0).any()):
@@ -97,7 +101,9 @@ def routed(
             f"The columns {routing.columns} disagree with the drawing for {wrong:,} of {named:,} "
             "reaches, so they seem stale. Lines are joined as they are drawn."
         )
-        log.note("doubt", message, stake=float(channels.habitat[reaches.is_misplaced].sum()))
+        log.note(
+            "stale_routing", message, stake=float(channels.habitat[reaches.is_misplaced].sum())
+        )
         return channels, None
     log.assume(f"Lines are joined by the columns {routing.columns}, checked against the drawing.")
     is_dissolved = is_multipart[channels.feature]

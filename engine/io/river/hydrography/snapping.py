@@ -14,7 +14,6 @@ from ...study.settings import Settings
 from ...tables.crs import LON_LAT, Plane, degrees_as_metres, fits_degrees, swapped_axes
 from ..barriers import Barriers
 from ..inventory.names import ITS_RECEIVER, agreement
-from ..inventory.status import has_type
 from .channels import Channels, cut
 
 ONE_SPOT = 0.25
@@ -98,7 +97,7 @@ def snaps_of(
     apart = shapely.distance(points[row], channels.lines[other])
     said = _evidence(channels, barriers, row, other)
 
-    is_dam = has_type(barriers.type, settings.dam_types)
+    is_dam = barriers.is_dam
     is_credible = is_dam[row] | (apart <= _OUTWEIGHED * metres[row])
     is_credible |= (evidence[row] < 0) & (said > 0)
     is_credible &= (metres[row] > _ON_THE_LINE) & ((said > 0) | (evidence[row] == ITS_RECEIVER))

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ....core.remedies import Remedy
+from ....core.remedies import Remedy, confirming
 from ....runtime.arrays import Flags, Floats
 from ...log import ImportLog
 from ...study.corrections import Correction, Verb
 from ...tables.values import id_keys
 from ..barriers import Barriers, joined, open_rows
+from .kinds import kind_of_word
 from .stakes import Stakes
 
 DROPPED = "is dropped by a correction"
@@ -41,7 +42,7 @@ def corrected(
     ours = [each for each in corrections if each.id]
     if not on_a_map:
         for each in (each for each in ours if each.do in _ON_A_MAP):
-            log.note("doubt", f'The correction "{each}" needs river lines, and is not applied.')
+            log.note("unapplied", f'The correction "{each}" needs river lines, and is not applied.')
         ours = [each for each in ours if each.do not in _ON_A_MAP]
     count = len(barriers)
     barriers = _with_added(barriers, [each for each in ours if each.do == "add"], log)
@@ -54,7 +55,7 @@ def corrected(
         row = rows.get(_key(each))
         if row is None:
             message = f'The correction "{each}" is not applied: no barrier is called "{each.id}".'
-            log.note_at("doubt", message, each.at or (None, None), each.id)
+            log.note_at("unapplied", message, each.at or (None, None), each.id)
             continue
         if each.do == "move":
             lon_lat[row], moved[row], snap_to[row] = each.at, True, np.nan
@@ -92,12 +93,13 @@ def _with_added(barriers: Barriers, additions: list[Correction], log: ImportLog)
     for each in additions:
         if _key(each) in taken:
             message = f'The correction "{each}" is not applied: there is already a "{each.id}".'
-            log.note_at("doubt", message, each.at, each.id)
+            log.note_at("unapplied", message, each.at, each.id)
             continue
         taken.add(_key(each))
         unknown = np.full((1, species), np.nan)
         part = replace(
             open_rows([each.id], each.type, np.array([each.at]), species),
+            kind=np.array([kind_of_word(each.type, log.settings) or "other"], object),
             passability=unknown
             if each.passability is None
             else np.full((1, species), each.passability),
@@ -124,11 +126,11 @@ def report_absent(barriers: Barriers, rows: Flags, log: ImportLog) -> None:
 def report_doubted(barriers: Barriers, stakes: Stakes) -> None:
     for row in np.flatnonzero((barriers.doubt != "") & (barriers.absence == "")).tolist():
         stakes.note(
-            "doubt",
+            "perhaps_gone",
             f"{barriers.called(row)} {barriers.doubt[row]}. It is counted.",
             barriers,
             row,
             offer("If fish pass freely, drop it", "drop", barriers.id[row]),
-            offer("Or confirm it", "keep", barriers.id[row]),
+            confirming(offer("Or confirm it", "keep", barriers.id[row])),
             chance=_CHANCE_THAT_IT_IS_GONE,
         )

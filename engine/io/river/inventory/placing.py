@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....core.remedies import change_setting
+from ....core.remedies import change_setting, confirming
 from ....runtime.arrays import Flags, Floats, Texts
 from ...tables.crs import Plane
 from ..barriers import Barriers
@@ -10,7 +10,6 @@ from ..hydrography.snapping import Snaps
 from .corrections import offer
 from .names import ITS_RECEIVER, stream_called
 from .stakes import Stakes
-from .status import has_type
 
 _FAR = 30.0
 _USUAL_SNAP = 100.0
@@ -70,7 +69,7 @@ def _suggest_snap(metres: Floats, any_placed: bool, stakes: Stakes) -> None:
         if stakes.log.lengths.in_miles:
             span = " to ".join(map(stakes.log.lengths.m, (limit, steps[-1])))
         stakes.log.note(
-            "doubt",
+            "left_out",
             f"{len(missed):,} barriers miss the lines by {span}, and "
             f"{(metres <= limit).sum():,} lie nearer. The lines may be coarser than the points.",
             change_setting(
@@ -79,9 +78,10 @@ def _suggest_snap(metres: Floats, any_placed: bool, stakes: Stakes) -> None:
                 "snap",
                 f"{wider:g}",
             ),
+            kind="doubt",
         )
     elif len(metres) and not any_placed:
-        stakes.log.note("doubt", "No barrier is on the river, so all of it counts as open.")
+        stakes.log.note("none_placed", "No barrier is on the river, so all of it counts as open.")
 
 
 def report_placed(
@@ -105,11 +105,11 @@ def report_placed(
             barriers,
             row,
             offer(f"Put it on {theirs or 'the other line'}", "snap", name, there),
-            offer("Or confirm its line", "snap", name, here),
+            confirming(offer("Or confirm its line", "snap", name, here)),
             chance=_chance_of_the_rival(snaps, row),
             spots=(snaps.spot[row], snaps.rival_spot[row]),
         )
-    is_dam = has_type(barriers.type, stakes.log.settings.dam_types)
+    is_dam = barriers.is_dam
     on_receiver = (snaps.evidence == ITS_RECEIVER) & (snaps.metres > 1)
     for row in np.flatnonzero(rows & ((snaps.metres > _FAR) | on_receiver)).tolist():
         name, metres = barriers.id[row], snaps.metres[row]
@@ -126,7 +126,7 @@ def report_placed(
             barriers,
             row,
             offer("If it is on a stream that the map lacks, drop it", "drop", name),
-            offer("Or confirm it", "keep", name),
+            confirming(offer("Or confirm it", "keep", name)),
             chance=chance
             * (snaps.evidence[row] <= 0 and snaps.rival_line[row] < 0 and not barriers.doubt[row]),
         )

@@ -84,7 +84,7 @@ class Stakes:
         if swing is None:
             swing = 1 - barriers.passability[row].min()
         name = barriers.id[row]
-        self._cases.append(_Case(len(self.log.findings), name, chance, swing, spots))
+        self._cases.append(_Case(len(self.log.decisions), name, chance, swing, spots))
         self.log.note_at(kind, message, barriers.lon_lat[row], name, remedies=remedies)
 
     def weigh(self, river: River, drainage: Drainage | None) -> None:
@@ -103,7 +103,7 @@ class Stakes:
         today, best = self._at_spots(drainage, *moved) if drainage else moved
         least = _LEAST_ANSWER * answers[1] or 1.0
         shares = np.maximum(today / max(answers[0], least), best / max(answers[1], least))
-        findings = self.log.findings
+        findings = self.log.decisions
         for case, stake, share in zip(self._cases, best, np.minimum(shares, 1), strict=True):
             findings[case.finding] = replace(
                 findings[case.finding],

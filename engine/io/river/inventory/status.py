@@ -1,4 +1,4 @@
-"""What a row says of its structure: whether it is a dam, natural, or no longer there."""
+"""What a row says of its structure: whether it still stands, and may be fixed."""
 
 import re
 from collections.abc import Collection
@@ -11,8 +11,10 @@ import pandas as pd
 from ....core.text import as_text
 from ....runtime.arrays import Flags, Texts
 from ...formats.table import Table
-from ...study.settings import Settings
-from ...tables.by_values import GONE_ABROAD, NATURAL_ABROAD
+from ...log import ImportLog
+from ...meanings.aspects import STATUS
+from ...meanings.facets import Guess, read_meanings
+from ...meanings.words import WORDS, bare
 from ...tables.columns import Found
 from ...tables.numbers import MISSING_WORDS
 from ...tables.roles import plain
@@ -21,27 +23,7 @@ ABSENT, DOUBTED, TYPE = VERDICTS = ("_why_absent", "_why_doubted", "_kind_of_str
 """Columns in which a profile leaves its verdicts. They stay verdicts, and do not drop the rows, so
 that a user's correction can overrule them."""
 
-YES = ("yes", "y", "true", "t", "1", "oui")
-CROSSING_TYPES = ("culvert", "crossing", "bridge", "ford", "pipe")
-_BUILT_TYPES = (*CROSSING_TYPES, "dam", "weir", "barrage", "sluice", "gate", "lock")
-_NATURAL = (
-    *("natural", "natural barrier", "natural obstacle", "natural feature", "gradient", "chute"),
-    *("gradient barrier", "bedrock", "bedrock chute", "bedrock ledge", "rapids", "canyon"),
-    *NATURAL_ABROAD,
-)
-_GONE = (
-    *("removed", "dam removed", "removed dam", "barrier removed", "removed barrier", "demolished"),
-    *("removed crossing", "crossing removed", "culvert removed", "removed culvert", "dismantled"),
-    *("decommissioned removed", "na decommissioned removed", "na no structure", "no structure"),
-    *("no crossing", "no dam", "not built", "never built", "does not exist", "no longer exists"),
-    *("destroyed", "fully removed", "removal complete", "removal completed"),
-    *GONE_ABROAD,
-)
-_PERHAPS_GONE = (
-    *("breached", "dam breached", "partially breached", "partially removed", "decommissioned"),
-    *("replaced", "remediated", "corrected", "fixed", "washed out", "dam failed", "proposed dam"),
-    *("proposed", "planned", "under construction", "duplicate", "deleted", "gone"),
-)
+YES = WORDS["yes"]
 _GONE_SINCE = re.compile(r"(removed|demolished) (in )?\d{4}")
 STATUS_NAMES = (
     "status damstatus structurestatus operatingstatus operationalstatus crossingstatus "
@@ -67,7 +49,7 @@ def _words(text: str) -> str:
     text = text.casefold()
     if text in MISSING_WORDS or text in ("-1", "-1.0", "nat"):
         return ""
-    return re.sub(r"[\W_]+", " ", text.removesuffix(".0")).strip()
+    return bare(text)
 
 
 def is_among(words: Texts, wanted: Collection[str]) -> Flags:
@@ -93,62 +75,55 @@ def verdicts(table: Table, verdict: str) -> Texts:
     return np.full(len(table.frame), "", dtype=object)
 
 
-def standing_of(table: Table, found: Found) -> tuple[Texts, Texts]:
-    """For each row, why it is no barrier, and why it may be none; "" where nothing says so."""
+def standing_of(table: Table, found: Found, log: ImportLog) -> tuple[Texts, Texts, Texts]:
+    """For each row: why it is no barrier, why it may be none, and why it must not be fixed."""
+    guesses: dict[str, Guess] = {found["status"]: status_of_word} if "status" in found else {}
+    is_asked = guesses and not (
+        table.profile and table.profile.is_complete and _is_its(table, found)
+    )
+    for column in removal_columns(table):
+        is_flag = plain(column) in _REMOVED_NAMES.split()
+        guesses[column] = _of_a_flag if is_flag else _of_a_year
+    if "type" in found and any(map(_is_absent, pd.unique(words_in(table, found["type"])))):
+        guesses.setdefault(found["type"], lambda text: status_of_word(text) or "standing")
+    meanings, _, causes = read_meanings(table, STATUS, guesses, log, "standing" * bool(is_asked))
     absence, doubt = verdicts(table, ABSENT), verdicts(table, DOUBTED)
-    removal = removal_columns(table)
-    for column in [found[role] for role in ("status", "type") if role in found] + removal:
-        name, words = plain(column), words_in(table, column)
-        is_gone, is_unsure = is_among(words, _GONE), is_among(words, _PERHAPS_GONE)
-        if name in _REMOVED_NAMES.split():
-            is_gone |= is_among(words, YES)
-        if column in removal:
-            is_gone |= _is_past(words)
-        elif dated := [word for word in set(words) if _GONE_SINCE.fullmatch(word)]:
-            is_gone |= is_among(words, dated) & _is_past(words)
-        for causes, rows, verb in ((absence, is_gone, "is"), (doubt, is_unsure, "may be")):
-            rows = rows & (causes == "")
-            cells = table.frame[column].to_numpy(object)[rows]
-            causes[rows] = [f'{verb} no barrier: its {column} is "{as_text(c)}"' for c in cells]
-    return absence, doubt
+    for reasons, meaning, verb in ((absence, "gone", "is"), (doubt, "doubtful", "may be")):
+        rows = (meanings == meaning) & (reasons == "")
+        reasons[rows] = f"{verb} no barrier: its " + causes[rows]
+    return absence, doubt, np.where(meanings == "kept", causes, "")
+
+
+def _is_its(table: Table, found: Found) -> bool:
+    assert table.profile is not None
+    return plain(found["status"]) in table.profile.columns.get("status", "").split()
+
+
+def status_of_word(text: str) -> str:
+    """Its meaning, or "" if it is no word that we know."""
+    word = bare(text)
+    if _GONE_SINCE.fullmatch(word):
+        return _of_a_year(word)
+    return next((each for each in ("gone", "doubtful", "standing") if word in WORDS[each]), "")
+
+
+def _is_absent(word: str) -> bool:
+    return status_of_word(word) in ("gone", "doubtful")
+
+
+def _of_a_flag(text: str) -> str:
+    return "gone" if bare(text) in YES else _of_a_year(text)
+
+
+def _of_a_year(text: str) -> str:
+    """A removal that is only planned has not happened."""
+    year = re.search(r"\b(1[89]\d\d|20\d\d)(?:\d{4})?\b", bare(text))
+    if year:
+        return "gone" if int(year[1]) <= date.today().year else "standing"
+    return status_of_word(text) or "standing"
 
 
 def removal_columns(table: Table) -> list[str]:
     """The columns that say whether, or when, each barrier was removed."""
     names = f"{_REMOVED_NAMES} {_REMOVAL_YEAR_NAMES}".split()
     return [name for name in table.frame if plain(name) in names]
-
-
-def _is_past(words: Texts) -> Flags:
-    """Whether each holds a year that has begun: a removal that is only planned has not happened."""
-    years = [re.search(r"\b(1[89]\d\d|20\d\d)(?:\d{4})?\b", text) for text in words]
-    return np.array([bool(year and int(year[1]) <= date.today().year) for year in years], bool)
-
-
-def has_type(types: Texts, words: tuple[str, ...]) -> Flags:
-    """Whether each type holds one of the words: "Low-head DAM" is a dam, "Damaged pipe" is not."""
-    pattern = re.compile(
-        "|".join(rf"(?<![a-z]){re.escape(word.casefold())}s?(?![a-z])" for word in words) or "$^."
-    )
-    codes, distinct = pd.factorize(types)
-    return np.array([bool(pattern.search(text.casefold())) for text in distinct], dtype=bool)[codes]
-
-
-def is_natural(types: Texts, settings: Settings) -> Flags:
-    """A "Culvert, free fall" is built, unless the user has listed its word among the waterfalls."""
-    listed = [word.casefold() for word in settings.waterfall_types]
-    built = tuple(word for word in _BUILT_TYPES if not any(word in each for each in listed))
-    codes, distinct = pd.factorize(types)
-    named = np.array([_words(text) in _NATURAL for text in distinct], dtype=bool)[codes]
-    return named | (has_type(types, settings.waterfall_types) & ~has_type(types, built))
-
-
-def completed_types(table: Table, types: Texts, settings: Settings) -> Texts:
-    """Types with what the source implies: in a list of dams, "Earth" is an earth dam."""
-    implied = verdicts(table, TYPE)
-    implied[implied == ""] = table.profile.type if table.profile else ""
-    is_material = (implied == "dam") & (types != "")
-    is_material &= ~has_type(types, (*_BUILT_TYPES, *settings.dam_types))
-    is_material &= ~is_natural(types, settings)
-    types = np.where(is_material, types + " dam", types)
-    return np.where(types == "", table.source.type or implied, types)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ....core.remedies import confirming
 from ....runtime.arrays import Flags, Floats, Ints, Texts
 from ....runtime.geodata import shapely
 from ...study.settings import Settings
@@ -15,7 +16,6 @@ from ..barriers import Barriers
 from .corrections import DROPPED, Corrected, offer
 from .names import agreement, structure_called
 from .stakes import Stakes
-from .status import has_type, is_natural
 
 TWIN = "is another inventory's row for a barrier that is counted"
 _NAMESAKE_RANGE = 10
@@ -59,9 +59,7 @@ def _chances(
     names = [np.array(list(map(structure_called, barriers.name[r])), object) for r in (one, other)]
     both_named = (names[0] != "") & (names[1] != "")
     namesakes = both_named & (names[0] == names[1])
-    kind = np.select(
-        [is_natural(barriers.type, settings), has_type(barriers.type, settings.dam_types)], [2, 1]
-    )
+    kind = np.select([barriers.is_natural, barriers.is_dam], [2, 1])
     untyped = (barriers.type[one] == "") | (barriers.type[other] == "")
     alike = kind[one] == kind[other]
     same_code, is_telling = _same_codes(barriers.code[one], barriers.code[other])
@@ -129,7 +127,13 @@ def completed(barriers: Barriers, counted: Ints) -> Barriers:
         lacks = told_by == "" if told_by.dtype == object else np.isnan(told_by)
         givers = twins[lacks[counted[twins]] & ~lacks[twins]]
         values[counted[givers]] = values[givers]
-    return replace(barriers, **filled)
+    # A kind comes with the type that was taken over, and one row's protection holds for both.
+    kind, protection = barriers.kind.copy(), barriers.protection.copy()
+    givers = twins[(barriers.type[counted[twins]] == "") & (barriers.type[twins] != "")]
+    kind[counted[givers]] = kind[givers]
+    givers = twins[protection[twins] != ""]
+    protection[counted[givers]] = protection[givers]
+    return replace(barriers, **filled, kind=kind, protection=protection)
 
 
 def report_twins(
@@ -157,7 +161,7 @@ def report_twins(
         name = barriers.id[other]
         remedies = (
             offer(f"If they are one structure, drop {name}", "drop", name),
-            offer("Or confirm that they are two", "keep", name),
+            confirming(offer("Or confirm that they are two", "keep", name)),
         )
         stakes.note("same_structure", message, barriers, other, *remedies, chance=chance)
 

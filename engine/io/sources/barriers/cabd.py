@@ -13,7 +13,7 @@ from ...river.inventory.status import (
     with_verdict,
     words_in,
 )
-from ..profile import Profile, column_in
+from ..profile import column_in
 
 _STATUS = "passabilitystatus passabilitystatuscode passabilit"
 _CODES = {
@@ -27,7 +27,7 @@ _CODES = {
 _TYPES = {"dam": "damnameen damnamee", "waterfall": "fallnameen fallname"}
 
 
-def _prepare(table: Table, use: str, log: ImportLog) -> Table:
+def prepare(table: Table, use: str, log: ImportLog) -> Table:
     for column in filter(None, (column_in(table, name) for name in _STATUS.split())):
         words = words_in(table, column)
         is_code = is_among(words, _CODES) & (column.casefold() != "passability")
@@ -44,25 +44,3 @@ def _prepare(table: Table, use: str, log: ImportLog) -> Table:
     for kind, names in _TYPES.items():
         table = with_verdict(table, TYPE, (features == "") & bool(column_in(table, names)), kind)
     return table
-
-
-PROFILES = [
-    Profile(
-        name="the Canadian Aquatic Barriers Database",
-        uses=("barriers",),
-        identified_by=("cabdid", "cabdid featuretype", "cabdid passabilitystatus"),
-        columns={
-            "id": "id cabdid",
-            "passability": f"passability {_STATUS}",
-            "type": "type featuretype featurety",
-            "name": "name nameen damnameen fallnameen damnamee damname fallname damnamefr",
-            "stream_name": "waterbodynameen waterbodynamefr waterbody",
-            "status": "operatingstatus operating crossingstatus",
-        },
-        words={"barrier": 0.0, "partial barrier": 0.5},
-        unimportant=f"{_STATUS} passabilitystatusnote operatingstatuscode useanalysis removedyear "
-        "provincialcompliancestatus federalcompliancestatus uppassagetype uppassagetypecode "
-        "downpassageroute downpassageroutecode",
-        prepare=_prepare,
-    )
-]

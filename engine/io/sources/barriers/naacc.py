@@ -13,7 +13,7 @@ from ...river.inventory.status import (
     with_verdict,
     words_in,
 )
-from ..profile import Profile, column_in
+from ..profile import column_in
 from .surveys import dates_in, numbers_in, one_row_each
 
 _CODE = "crossingcode crosscode crossingc"
@@ -23,7 +23,7 @@ _DATE = "dateobserved dateobser obsdate"
 _SCREEN = ("no aop", "reduced aop", "full aop")
 
 
-def _prepare(table: Table, use: str, log: ImportLog) -> Table:
+def prepare(table: Table, use: str, log: ImportLog) -> Table:
     """There is a row for each pipe of each survey. One speaks for the crossing."""
     types = words_in(table, column_in(table, _TYPE))
     is_gone = is_among(types, ("no crossing", "removed crossing"))
@@ -46,26 +46,3 @@ def _prepare(table: Table, use: str, log: ImportLog) -> Table:
     cause = "has no channel above it, by its survey"
     table = with_verdict(table, DOUBTED, types == "no upstream channel", cause)
     return table.take(rows)
-
-
-PROFILES = [
-    Profile(
-        name="NAACC crossing surveys",
-        uses=("barriers",),
-        identified_by=tuple(
-            f"{code} {score}" for code in _CODE.split() for score in (*_SCORE.split(), "aop")
-        ),
-        columns={
-            "id": f"id {_CODE}",
-            "passability": f"passability {_SCORE} aop",
-            "type": f"type {_TYPE}",
-            "lon": "lon gislongitude gislongit longitude gpsxcoordinate",
-            "lat": "lat gislatitude gislatitu latitude gpsycoordinate",
-            "name": "name road",
-        },
-        words={"no score - missing data": np.nan},
-        unimportant=f"aop evaluation nocrossing county numberofculverts {_SCORE} "
-        "terrestrialpassagescore drypassage passageheight barrierseverity",
-        prepare=_prepare,
-    )
-]

@@ -6,14 +6,14 @@ import pandas as pd
 from ...formats.table import Table
 from ...log import ImportLog
 from ...river.inventory.status import ABSENT, DOUBTED, YES, is_among, with_verdict, words_in
-from ..profile import Profile, column_in
+from ..profile import column_in
 from .state_dams import dams_marked
 
 _OTHER_STRUCTURE = "otherstructureid otherstruc otherstru"
 _IS_ASSOCIATED = "isassociatedstructure isassociatedstructureid isassociat isassocia"
 
 
-def _prepare(table: Table, use: str, log: ImportLog) -> Table:
+def prepare(table: Table, use: str, log: ImportLog) -> Table:
     """A dike, a forebay or a canal gate has a row of its own, under its dam's NID id."""
     ids = words_in(table, column_in(table, "nidid"))
     is_part = ~is_among(words_in(table, column_in(table, _OTHER_STRUCTURE)), ("", "0"))
@@ -29,21 +29,3 @@ def _prepare(table: Table, use: str, log: ImportLog) -> Table:
     orphans = is_part & ~has_dam
     cause = "is an associated structure, such as a dike, of a dam that the file lacks"
     return dams_marked(with_verdict(table, DOUBTED, orphans, cause), use, log)
-
-
-PROFILES = [
-    Profile(
-        name="the National Inventory of Dams",
-        uses=("barriers",),
-        identified_by=("nidid", "nidid damname"),
-        has_scores=False,
-        columns={
-            "stream_name": "river riverorstreamname riverorstream rivername riverors",
-            "status": "status operationalstatus operationalstatusid",
-        },
-        unimportant="county numberoflocks lengthoflocks widthoflocks lockwidth numberofassociated"
-        "structures numseparatestructures separatestructurescount lengthofsecondarylock "
-        f"secondarylockwidth countystate {_OTHER_STRUCTURE} {_IS_ASSOCIATED}",
-        prepare=_prepare,
-    )
-]

@@ -9,7 +9,7 @@ from ...formats.table import Table
 from ...log import ImportLog
 from ...river.inventory.status import with_cells, words_in
 from ...tables.points import lon_lat_of
-from ..profile import Profile, column_in
+from ..profile import column_in
 from .surveys import dates_in, numbers_in, one_row_each
 
 _ID = "streamcrossingid streamcro pscisid"
@@ -21,7 +21,7 @@ _UNIMPORTANT = (
 )
 
 
-def _prepare(table: Table, use: str, log: ImportLog) -> Table:
+def prepare(table: Table, use: str, log: ImportLog) -> Table:
     """A crossing has a row for each time that it was assessed."""
     dates = dates_in(table, column_in(table, "assessmentdate assmtdate date"))
     rows = one_row_each(table, column_in(table, _ID), [dates], "the latest assessment", log)
@@ -46,55 +46,9 @@ def _in_degrees(table: Table, log: ImportLog) -> Table:
     return replace(table, frame=table.frame.assign(lon=lon_lat[:, 0], lat=lon_lat[:, 1]))
 
 
-def _modelled_as_unknown(table: Table, use: str, log: ImportLog) -> Table:
+def modelled_as_unknown(table: Table, use: str, log: ImportLog) -> Table:
     """Where a road meets a stream on the map, and no one has looked, POTENTIAL is a guess."""
     column = column_in(table, "barrierstatus barrierst")
     sources = words_in(table, column_in(table, "crossingsource crossings"))
     is_guess = (sources == "modelled crossings") & (words_in(table, column) == "potential")
     return _in_degrees(with_cells(table, column, is_guess, "unknown") if column else table, log)
-
-
-PROFILES = [
-    Profile(
-        name="British Columbia's PSCIS",
-        uses=("barriers",),
-        identified_by=(
-            *(f"streamcrossingid {result}" for result in _RESULT.split()),
-            *("streamcro barrierre", "streamcro currentba", "pscisid barrierresult"),
-        ),
-        columns={
-            "id": _ID,
-            "passability": f"passability {_RESULT}",
-            "type": "type currentcrossingsubtypedesc crossingsubtypedesc "
-            "currentcrossingsubtypecode crossingsubtypecode crossingsubtype",
-            "name": "name roadname",
-        },
-        words=_WORDS,
-        type="crossing",
-        unimportant=_UNIMPORTANT,
-        prepare=_prepare,
-    ),
-    Profile(
-        name="bcfishpass crossings",
-        uses=("barriers",),
-        identified_by=(
-            "aggregatedcrossingsid barrierstatus",
-            "aggregatedcrossingsid barrierstatus streamcrossingid",
-            "aggregatedcrossingsid barrierresultcode streamcrossingid",
-            "aggregated barrierst",
-        ),
-        columns={
-            "id": "aggregatedcrossingsid aggregated",
-            "passability": f"passability barrierstatus barrierst {_RESULT}",
-            "type": "type crossingfeaturetype crossingf crossingsubtypecode",
-            "name": "name damname pscisroadname",
-            "stream_name": "gnisstreamname pscisstreamname",
-            "reach_id": "linearfeatureid linearfea",
-            "status": "damoperatingstatus",
-        },
-        words=_WORDS,
-        type="crossing",
-        unimportant=_UNIMPORTANT,
-        prepare=_modelled_as_unknown,
-    ),
-]

@@ -14,7 +14,7 @@ from ...river.inventory.status import (
     words_in,
 )
 from ...tables.values import read_texts
-from ..profile import Profile, column_in
+from ..profile import column_in
 from .surveys import numbers_in
 
 _CLASSES = ("passability passabilit", "barrierseverity barriersev", "severityclass severitycl")
@@ -42,7 +42,7 @@ _PERHAPS_GONE = (
 )
 
 
-def _prepare(table: Table, use: str, log: ImportLog) -> Table:
+def prepare(table: Table, use: str, log: ImportLog) -> Table:
     """Dams have a class and surveyed crossings a score, and one download can hold both."""
     score = column_in(table, "sarpscore")
     columns = [name for names in _CLASSES if (name := column_in(table, names))]
@@ -64,24 +64,3 @@ def _prepare(table: Table, use: str, log: ImportLog) -> Table:
         table = with_verdict(table, DOUBTED, is_among(words, _PERHAPS_GONE), causes)
     is_of_dams = column_in(table, "nidid height") and not column_in(table, "barriertype road")
     return with_verdict(table, TYPE, np.full(len(table.frame), bool(is_of_dams)), "dam")
-
-
-PROFILES = [
-    Profile(
-        name="the National Aquatic Barrier Inventory",
-        uses=("barriers",),
-        identified_by=("sarpid", "sarpid nidid", "sarpid nidid damname", "sarpid crossingcode"),
-        columns={
-            "id": "id sarpid",
-            "passability": f"sarpscore {' '.join(_CLASSES)}",
-            "type": "type barriertype barriertyp crossingtype crossingty",
-            "stream_name": "river stream",
-            "reach_id": "nhdplusid",
-            "status": "status removed",
-        },
-        words=_WORDS,
-        unimportant=f"{' '.join(_CLASSES)} removed yearremoved yearremove passagefacility county "
-        "passagefacilityclass excluded protectedland costclass",
-        prepare=_prepare,
-    )
-]

@@ -8,7 +8,7 @@ from ...formats.table import Table
 from ...log import ImportLog
 from ...river.inventory.status import DOUBTED, TYPE, with_verdict, words_in
 from ...tables.roles import plain
-from ..profile import Profile, column_in
+from ..profile import column_in
 
 _OF_DAMS = ("damname", "damid", "damno", "damnumber", "damnum", "damheight", "damtype")
 _OF_CROSSINGS = "culvertid culvertname culverttype crossingid crossingcode crossingtype"
@@ -29,13 +29,3 @@ def dams_marked(table: Table, _use: str, _log: ImportLog) -> Table:
     is_off = np.array([bool(_OFF_STREAM.search(name)) for name in streams], bool)
     table = with_verdict(table, DOUBTED, is_off, "is listed as off the stream")
     return with_verdict(table, TYPE, is_dam, "dam")
-
-
-PROFILES = [
-    Profile(
-        name="a list of dams",
-        uses=("barriers",),
-        identified_by=_OF_DAMS,
-        prepare=dams_marked,
-    )
-]

@@ -13,7 +13,7 @@ from ...formats.table import Table
 from ...log import ImportLog
 from ...tables.columns import candidates
 from ...tables.values import read_texts
-from ..profile import Profile, column_in
+from ..profile import column_in
 
 _CULVERT = 19
 _SCOUR_CRITICAL = (0, 1, 2, 3)
@@ -24,7 +24,7 @@ _WHOLE_SECONDS_BELOW = 2_000_000
 """Some records lack the hundredths of a second. With them, this would be within 2° of zero."""
 
 
-def _prepare(table: Table, _: str, log: ImportLog) -> Table:
+def prepare(table: Table, _: str, log: ImportLog) -> Table:
     table = _over_water(table, log)
     road, water = _texts(table, "facilitycarried007"), _texts(table, "featuresdesc006a")
     worked_out = {
@@ -97,7 +97,7 @@ def _costs(table: Table, log: ImportLog) -> dict[str, Floats]:
     log.assume("Reinforcing a structure costs what its proposed improvement does (item 96).")
     if not is_priced.all():
         log.note(
-            "doubt",
+            "bridge_costs",
             f"{table.name} gives no project cost for {(~is_priced).sum():,} of its "
             f"{len(cost):,} structures over water, so no plan takes those.",
             name_column("Count each as 1 instead", "cost", column=""),
@@ -114,16 +114,3 @@ def _texts(table: Table, item: str) -> Texts:
 def _numbers(table: Table, item: str) -> Floats:
     """NaN for a blank, and for a letter such as N, which is "not applicable"."""
     return pd.to_numeric(pd.Series(_texts(table, item)), errors="coerce").to_numpy(float)
-
-
-PROFILES = [
-    Profile(
-        name="the National Bridge Inventory",
-        uses=("crossings",),
-        identified_by=("structurenumber008 lat016 long017", "structurenumber008 serviceund042b"),
-        columns={"id": "structurenumber008"},
-        unimportant="bridgeimpcost094 roadwayimpcost095 totalimpcost096 status statuswith10yrrule "
-        "statusno10yrrule",
-        prepare=_prepare,
-    )
-]

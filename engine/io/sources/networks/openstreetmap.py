@@ -1,7 +1,6 @@
 """OpenStreetMap's roads, places and facilities: raw, from Geofabrik, and through OSMnx."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,7 @@ from ....runtime.arrays import Flags
 from ...formats.table import Table
 from ...log import ImportLog
 from ...networks.extract import StandIn
-from ..profile import Profile, column_in
+from ..profile import column_in
 
 TYPICAL_POPULATION = {
     "national_capital": 100_000.0,
@@ -53,7 +52,7 @@ def _wanted_rows(table: Table, use: str, log: ImportLog, *, zero_is_unknown: boo
     if not is_wanted.any() and not isinstance(table.source, StandIn):
         if use != "facilities":  # It may be the user's own selection, such as of schools.
             message = f"{table.name} has no {what} by its tags, so all its features count as {use}."
-            log.note("doubt", message)
+            log.note("untagged", message)
         return table
     if not is_wanted.any() and use == "calls":
         raise InputError(f"{table.name} holds no {what}.", add_file("Give calls of your own", use))
@@ -69,39 +68,9 @@ def _wanted_rows(table: Table, use: str, log: ImportLog, *, zero_is_unknown: boo
     return replace(table, frame=table.frame.assign(**{column: people}))
 
 
-_USES = ("roads", "calls", "facilities", "stations", "hospitals")
-RAW = Profile(
-    name="OpenStreetMap",
-    uses=_USES,
-    identified_by=("osmid othertags", "highway othertags"),
-    columns={"weight": "weight calls population"},
-    prepare=partial(_wanted_rows, zero_is_unknown=False),
-)
-GEOFABRIK = Profile(
-    name="OpenStreetMap, from Geofabrik",
-    uses=_USES,
-    identified_by=("osmid fclass",),
-    columns={"weight": "weight calls population"},
-    unimportant="code",
-    prepare=partial(_wanted_rows, zero_is_unknown=True),
-)
-OSMNX = Profile(
-    name="OpenStreetMap, from OSMnx",
-    uses=("roads",),
-    identified_by=("osmid u v", "osmid from to", "u v key highway"),
-    columns={"speed": "speed speedkph maxspeed"},
-)
-_RA2CE = Profile(
-    name="OpenStreetMap, from RA2CE",
-    uses=("roads",),
-    identified_by=("u v key highway rfid avgspeed",),
-    # Its `time` is in hours to three decimals, which makes short roads take no time.
-    columns={"time": "", "speed": "avgspeed"},
-)
-PROFILES = (
-    RAW,
-    GEOFABRIK,
-    OSMNX,
-    _RA2CE,
-    Profile(name="OpenStreetMap", uses=("roads",), identified_by=("osmid highway",)),
-)
+def from_raw(table: Table, use: str, log: ImportLog) -> Table:
+    return _wanted_rows(table, use, log, zero_is_unknown=False)
+
+
+def from_geofabrik(table: Table, use: str, log: ImportLog) -> Table:
+    return _wanted_rows(table, use, log, zero_is_unknown=True)

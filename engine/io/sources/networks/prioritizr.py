@@ -9,14 +9,14 @@ from ....core.remedies import name_column
 from ...formats.table import Table
 from ...log import ImportLog
 from ...tables.values import id_keys, read_texts
-from ..profile import Profile, column_in
+from ..profile import column_in
 
 _FREE = ("", "0", "1")
 """A status of 1 only puts the unit in Marxan's first solution."""
 _LOCKS = {"locked_in": "2", "locked_out": "3"}
 
 
-def _with_locks(table: Table, _: str, log: ImportLog) -> Table:
+def with_locks(table: Table, _: str, log: ImportLog) -> Table:
     column = column_in(table, "status")
     status = id_keys(read_texts(table, column))
     if column_in(table, "lockedin lockedout") or not set(status) <= {*_FREE, *_LOCKS.values()}:
@@ -29,23 +29,5 @@ def _with_locks(table: Table, _: str, log: ImportLog) -> Table:
     is_marxan = column_in(table, "xloc puid") or table.source.path.suffix.lower() == ".dat"
     if count and not is_marxan and "0" not in status:  # Without a 0, they may be other codes.
         remedy = name_column("If these are not Marxan's codes, pass them over", *_LOCKS, column="")
-        log.note("doubt", f"{table.name}: {message}", remedy)
+        log.note("marxan_status", f"{table.name}: {message}", remedy)
     return replace(table, frame=table.frame.assign(**locks))
-
-
-PROFILES = [
-    Profile(
-        name="prioritizr's planning units",
-        uses=("patches", "parcels"),
-        identified_by=("lockedin", "lockedout", "id cost lockedin lockedout"),
-        columns={"id": "id puid"},
-    ),
-    Profile(
-        name="Marxan's planning units",
-        uses=("parcels", "patches"),
-        identified_by=("id cost status", "puid status", "status xloc yloc"),
-        columns={"id": "id puid", "lon": "xloc", "lat": "yloc"},
-        unimportant="status",
-        prepare=_with_locks,
-    ),
-]

@@ -13,7 +13,7 @@ from ...log import ImportLog
 from ...study.study import Source
 from ...tables.lines import keys_in
 from ...tables.roles import plain
-from ..profile import Profile, column_in
+from ..profile import column_in
 from .kinds import CANAL, COAST, OFF_NETWORK, OPEN_WATER, PIPE, RIVER, with_ends, with_kinds
 
 # FType comes as a name or as a code, which is also the first three digits of FCode. The other
@@ -31,7 +31,7 @@ _KINDS = {
 }
 
 
-def _prepare(table: Table, use: str, log: ImportLog) -> Table:
+def prepare(table: Table, use: str, log: ImportLog) -> Table:
     table = _with_minor_divergences(_with_attribute_table(table, log))
     kinds = _kinds(table)
     from_node = column_in(table, "fromnode hydroseq")
@@ -101,51 +101,3 @@ def _with_attribute_table(table: Table, log: ImportLog) -> Table:
     added = added[~added.index.duplicated()].reindex(keys_in(table, key))
     log.note("reading", f"{table.name}: routing comes from the table {layer}.")
     return replace(table, frame=table.frame.join(added.set_axis(table.frame.index)))
-
-
-_NHD = Profile(
-    name="NHD flowlines",
-    uses=("rivers",),
-    identified_by=("ftype", "fcode reachcode"),
-    columns={"reach_id": "nhdplusid comid", "stream_name": "gnisname"},
-    unimportant="ftype fcode flowdir innetwork enabled divergence dnminorhyd dndraincou "
-    "terminalfl startflag statusflag",
-    prepare=_prepare,
-)
-PROFILES = (
-    _NHD,
-    replace(
-        _NHD,
-        name="3DHP flowlines",
-        identified_by=("id3dhp flowdirection",),
-        columns={
-            "reach_id": "id3dhp",
-            "stream_name": "gnisidlabel",
-            "line_id": "hydrosequence",
-            "next_down": "dnhydrosequence",
-        },
-        unimportant="featuretype featuretypelabel flowdirection startflag terminalflag divergence",
-    ),
-    replace(
-        _NHD,
-        name="NHDPlus flowlines",
-        identified_by=(
-            "comid ftype",
-            "comid fcode",
-            "comid tocomid",
-            "comid fromnode tonode",
-            "ftype fromnode tonode",
-            "hydroseq dnhydroseq",
-        ),
-    ),
-    replace(
-        _NHD,
-        name="NHDPlus HR flowlines",
-        identified_by=(
-            "nhdplusid",
-            "nhdplusid ftype fcode",
-            "nhdplusid fromnode tonode",
-            "nhdplusid ftype fromnode tonode",
-        ),
-    ),
-)

@@ -12,9 +12,10 @@ from ....runtime.arrays import Texts
 from ...formats.table import Table
 from ...log import ImportLog
 from ...tables.lines import keys_in
-from ..profile import Profile, column_in
+from ..profile import column_in, profiles
 from .kinds import CANAL, PIPE, RIVER, kinds_of, with_kinds
 
+_NAME = "OpenStreetMap waterways"
 _KINDS = (
     dict.fromkeys(("river", "stream", "brook", "tidal_channel", "flowline", "rapids"), RIVER)
     | dict.fromkeys(("canal", "ditch", "drain"), CANAL)
@@ -43,7 +44,7 @@ def _waterways(table: Table) -> Texts:
     return np.array([value.casefold() for value in keys_in(table, column)], object)
 
 
-def _prepare(table: Table, use: str, log: ImportLog) -> Table:
+def prepare(table: Table, use: str, log: ImportLog) -> Table:
     values = _waterways(table)
     kinds = np.array([_KINDS.get(value, "") for value in values], object)
     others = Counter(values[kinds == ""])
@@ -56,17 +57,6 @@ def _prepare(table: Table, use: str, log: ImportLog) -> Table:
     return with_kinds(table, kinds).take(kinds != "")
 
 
-_WATERWAYS = Profile(
-    name="OpenStreetMap waterways",
-    uses=("rivers",),
-    identified_by=("osmid waterway", "highway waterway", "osmid fclass width", "othertags"),
-    columns={"stream_name": "name"},
-    unimportant="waterway fclass type tunnel",
-    prepare=_prepare,
-)
-PROFILES = (_WATERWAYS,)
-
-
 def recognised_by_values(table: Table, log: ImportLog) -> Table:
     """Some extracts keep the waterway tag in a column whose name alone says nothing."""
     names = "waterway fclass" + " type" * bool(column_in(table, "osmid"))
@@ -76,8 +66,10 @@ def recognised_by_values(table: Table, log: ImportLog) -> Table:
     is_tag = np.isin(values[values != ""], [*_KINDS, "dam", "weir"])
     if 2 * is_tag.sum() <= len(is_tag):
         return _with_own_kinds(table, log)
-    log.note("source", f"{table.name} is read as {_WATERWAYS.name}.")
-    return _prepare(replace(table, profile=_WATERWAYS), "rivers", log)
+    log.note("source", f"{table.name} is read as {_NAME}.")
+    return prepare(
+        replace(table, profile=next(p for p in profiles() if p.name == _NAME)), "rivers", log
+    )
 
 
 def _with_own_kinds(table: Table, log: ImportLog) -> Table:
@@ -85,7 +77,7 @@ def _with_own_kinds(table: Table, log: ImportLog) -> Table:
     if table.profile and "ftype" in table.profile.unimportant and column_in(table, "ftype fcode"):
         return table
     kinds = kinds_of(table)
-    if (kinds != RIVER).any() or (table.profile and table.profile.name == _WATERWAYS.name):
+    if (kinds != RIVER).any() or (table.profile and table.profile.name == _NAME):
         return table
     for column in filter(None, (column_in(table, name) for name in _KIND_NAMES.split())):
         rows, values = pd.factorize(keys_in(table, column))

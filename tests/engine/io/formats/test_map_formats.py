@@ -36,7 +36,7 @@ OSM = """<osm version="0.6">
 def read(path, layer="", wanted=""):
     log = ImportLog()
     table = read_table(Source(path, layer), log, wanted=wanted)
-    return table, " ".join(f"{each.kind}: {each.message}" for each in log.findings)
+    return table, " ".join(f"{each.kind}: {each.message}" for each in log.decisions)
 
 
 def kml(body):

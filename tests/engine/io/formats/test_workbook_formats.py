@@ -17,7 +17,7 @@ from river_explorer.engine.io.study.study import Source
 def read(path):
     log = ImportLog()
     frame = read_table(Source(path), log).frame
-    return frame, [each.message for each in log.findings if each.kind == "doubt"]
+    return frame, [each.message for each in log.decisions if each.kind == "doubt"]
 
 
 def xlsx(path, rows, merges=(), **before):

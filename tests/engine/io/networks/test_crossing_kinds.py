@@ -146,12 +146,12 @@ def test_a_point_picks_the_stretch_of_the_road_that_it_names(study):
 
 def test_the_suggested_snap_takes_in_the_crossings_that_missed(study):
     layers = {"roads": [way(*MAIN)], "crossings": [spot(900, 180), spot(2_000, 330)]}
-    said = study(**layers).report.doubts
-    (remedy,) = next(each.statement.remedies for each in said if "dry roads" in each.statement.text)
+    said = study(**layers).report.questions
+    remedy, _ = next(each.statement.remedies for each in said if "dry roads" in each.statement.text)
     assert (remedy.names, remedy.value) == (("snap",), "350")
     assert len(study({"snap": remedy.value}, **layers)) == 2
     layers["crossings"].append(spot(3_000, 0))
-    assert study(**layers).report.doubts[0].statement.remedies == (remedy,)
+    assert study(**layers).report.questions[0].statement.remedies[0] == remedy
 
 
 @pytest.mark.parametrize("dry", ["-9999", "-3.4028235e38", "3.4e38", "nan", "-0.2", "0", ""])
@@ -163,7 +163,7 @@ def test_no_data_is_dry(tables, dry):
 def test_depths_are_turned_into_metres(tables):
     links = "from,to,time,depth (cm)\na,b,1,20\nb,c,1,40\nc,d,1,4000"
     assert tables(links, {"closing_depth": 0.3}).ids.tolist() == ["b-c", "c-d"]
-    (doubt,) = tables(links, {"closing_depth": 30}).report.doubts
+    (doubt,) = tables(links, {"closing_depth": 30}).report.questions
     assert doubt.statement.remedies[0].value == "0.3"
 
 

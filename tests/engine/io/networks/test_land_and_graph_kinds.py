@@ -47,7 +47,7 @@ def test_counts_are_occupancy(write):
 
 def test_patches_out_of_reach_say_so_and_the_remedy_settles_it(write):
     patches = write("p.csv", "x,y,occupied\n5e5,0,1\n5e5,8000,0")
-    (doubt,) = read_landscape(patches=patches).report.doubts
+    (doubt,) = read_landscape(patches=patches).report.questions
     assert "Nothing can spread" in doubt.statement.text
     settings = {"dispersal": doubt.statement.remedies[0].value}
     assert not said(read_landscape(patches=patches, settings=settings))

@@ -93,7 +93,7 @@ def test_a_class_that_is_given_a_speed_is_driven(drive):
 def test_an_agencys_own_classes_are_all_roads(drive):
     roads = drive(way((0, 0), (4, 0), highway="US 5"), way(*DETOUR, highway="I-91", access="no"))
     assert evaluate(roads, []).value == near(6)
-    assert any('"no" under access for 1 road' in doubt.text for doubt in roads.report.doubts)
+    assert any('"no" under access for 1 road' in doubt.text for doubt in roads.report.questions)
 
 
 @pytest.mark.parametrize(

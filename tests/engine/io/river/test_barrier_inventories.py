@@ -72,7 +72,7 @@ def found(river, kind):
 
 
 def warned(river):
-    return {(each.kind, each.id) for doubt in river.report.doubts for each in doubt.findings}
+    return {(each.kind, each.id) for doubt in river.report.questions for each in doubt.decisions}
 
 
 @pytest.mark.parametrize(
@@ -195,7 +195,7 @@ def test_a_removed_barrier_neither_blocks_nor_is_a_project(read, column, gone, s
     river = read(at(1_000, 6_000, id=["A", "B"], passability=0, **{column: [gone, stands]}))
     assert counted(river) == {"B"}
     assert open_km(river) == 6
-    assert not river.report.doubts
+    assert not river.report.questions
     assert column == "type" or column in river.user_columns
 
 
@@ -243,7 +243,7 @@ def test_spellings_of_stream_names(claimed, drawn, verdict):
 def test_a_barrier_goes_to_the_stream_that_it_names(read, clue):
     river = read(at((25, 2_015), id="D", passability=0, **clue), lines=RIVER)
     assert open_km(river) == 3.015
-    assert not river.report.doubts
+    assert not river.report.questions
     assert set(clue) <= set(river.user_columns)
 
 
@@ -274,7 +274,11 @@ def test_a_missed_barrier_is_weighed_where_it_would_stand(read):
     river = read(at(*spots.values(), id=list(spots), passability=0))
     stakes = {each.id: each.stake for each in found(river, "left_out")}
     assert stakes == pytest.approx({"stem": 9, "head": 0.01, "abroad": 0}, abs=1e-3)
-    assert warned(river) == {("left_out", "stem")}
+    (question,) = river.report.questions
+    assert [(case.id, case.share > 0.01) for case in question.cases] == [
+        ("stem", True),
+        ("head", False),
+    ]
 
 
 def test_many_misses_suggest_a_distance(read):

@@ -271,7 +271,7 @@ def test_a_barrier_file_with_no_rows(read, write, tmp_path):
 
 
 def doubts(river):
-    return [doubt.findings[0] for doubt in river.report.doubts]
+    return [doubt.decisions[0] for doubt in river.report.questions]
 
 
 @pytest.fixture

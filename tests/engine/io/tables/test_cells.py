@@ -12,15 +12,12 @@ from river_explorer.engine import InputError, read_river
 from river_explorer.engine.io.formats.opening import read_table
 from river_explorer.engine.io.formats.table import Table
 from river_explorer.engine.io.log import ImportLog
+from river_explorer.engine.io.meanings.candidates import suggested_columns
+from river_explorer.engine.io.meanings.shares import read_passabilities
 from river_explorer.engine.io.sources.profile import Profile
 from river_explorer.engine.io.study.settings import Settings
 from river_explorer.engine.io.study.study import Source, source_at
-from river_explorer.engine.io.tables.suggestions import suggested_columns
-from river_explorer.engine.io.tables.values import (
-    read_amounts,
-    read_coordinates,
-    read_passabilities,
-)
+from river_explorer.engine.io.tables.values import read_amounts, read_coordinates
 
 HEADER = "id,downstream_id,habitat,passability,cost"
 
@@ -175,22 +172,28 @@ def test_codes_do_not_turn_a_repair_into_a_barrier(river):
     assert read.actions.passability.tolist() == [[1]]
 
 
-def test_one_message_for_each_word(river):
-    with pytest.raises(InputError) as raised:
-        river(*(f"b{n},,1,{'Severe' if n else 'Minor'},1" for n in range(50)))
-    _, minor, severe = raised.value.statements
-    assert [each.remedies[0].names for each in (minor, severe)] == [("minor",), ("severe",)]
-    assert "rows 4, 5, 6 and 45 more" in severe.text
+def test_one_question_covers_all_the_unknown_words(river):
+    read = river(*(f"b{n},,1,{'Severe' if n else 'Minor'},1" for n in range(50)))
+    (question,) = read.report.questions
+    assert '"Severe" (49), "Minor" (1)' in question.text
+    assert read.sites["passability_assumed"].all()
 
 
-def test_percentages_are_offered_and_the_offer_works(river):
+def test_an_unknown_word_for_what_a_fix_leads_to_is_refused(river):
+    with pytest.raises(InputError, match="--word better="):
+        river("a,,1,0,5,Better", header=f"{HEADER},passability_after")
+
+
+def test_percentages_are_a_guess_until_they_are_confirmed(river):
     rows, header = ("a,,1,33,5", "b,a,1,67,5"), HEADER.replace("passability", "score")
-    with pytest.raises(InputError, match="1 problem") as raised:
-        river(*rows, header=header, columns={"passability": "score"})
-    (remedy,) = raised.value.statements[1].remedies
+    guessed = river(*rows, header=header, columns={"passability": "score"})
+    (question,) = guessed.report.questions
+    (remedy,) = question.answers[-1].changes
     columns = {"passability": "score", remedy.names[0]: remedy.value}
-    read = river(*rows, header=header, columns=columns)
-    assert by_id(read, read.passability[:, 0]) == {"a": 0.33, "b": 0.67}
+    confirmed = river(*rows, header=header, columns=columns)
+    assert not confirmed.report.questions
+    for read in (guessed, confirmed):
+        assert by_id(read, read.passability[:, 0]) == {"a": 0.33, "b": 0.67}
 
 
 def test_a_name_that_says_the_opposite_is_doubted(river):
@@ -271,5 +274,5 @@ def test_columns_are_suggested_from_their_values(write):
     ],
 )
 def test_a_row_of_nines_far_above_the_rest_is_doubted(river, second, doubted):
-    doubts = [each.text for each in river("a,,3,0,80000", f"b,a,{second}").report.doubts]
+    doubts = [each.text for each in river("a,,3,0,80000", f"b,a,{second}").report.questions]
     assert [doubted in text for text in doubts] == [True] * bool(doubted)

@@ -120,15 +120,13 @@ def test_all_faults_are_listed_with_row_column_and_remedy(table):
     with pytest.raises(InputError) as raised:
         table("a,,1,1.4,5", "b,C-118,1,0,5", "a,,x,0,-7", "c,d,1,0,5", "d,c,,maybe,5", ",,1,0,1")
     assert str(raised.value).splitlines() == [
-        "t.csv has 9 problems:",
+        "t.csv has 8 problems:",
         "  row 2, passability: 1.4 is not between 0 and 1. For percentages, write 40%.",
         '  row 3, downstream_id: no barrier is called "C-118". Leave it empty for a river mouth.',
         "  row 4, cost: -7 is below 0.",
         '  row 4, habitat: "x" is not a number.',
         '  row 4, id: "a" is also the id in row 2. Give each row its own.',
         '  row 5, downstream_id: "c", "d" lead round in a cycle and never reach a mouth.',
-        '  row 6, passability: "maybe" is not a passability. Give the word a value, '
-        "as in --word maybe=0.5.",
         "  row 6, habitat: it has no value. Write 0 for no habitat.",
         "  row 7, id: the id is empty. Every row needs one, so that others can link to it.",
     ]

@@ -71,7 +71,7 @@ def _hospitals(sheet: Sheet) -> Flags:
             sheet.log.assume(f"{sheet.table.name} has no hospital, so its clinics take calls.")
             return is_clinic | is_hospital
         sheet.log.note(
-            "doubt",
+            "no_hospital",
             f"{sheet.table.name} has clinics, but no hospital for emergencies, so that part of "
             "each call is not counted.",
             add_file("Give your own", "hospitals"),

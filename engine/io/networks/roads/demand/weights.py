@@ -8,7 +8,7 @@ import pandas as pd
 from .....core.errors import counted
 from .....core.remedies import add_file
 from .....runtime.arrays import Floats
-from ....sources.networks.openstreetmap import GEOFABRIK, RAW, TYPICAL_POPULATION
+from ....sources.networks.openstreetmap import TYPICAL_POPULATION
 from ....tables.roles import plain
 from ...assembly import NetworkImport, Sheet
 
@@ -21,8 +21,8 @@ _ENOUGH_TO_GO_BY = 3
 
 
 def weights_of(job: NetworkImport, sheet: Sheet) -> Floats:
-    is_mapped = sheet.table.profile in (RAW, GEOFABRIK)
-    if "weight" not in sheet and job.is_turned_off(sheet, "weight"):
+    is_mapped = bool(sheet.table.profile and "OpenStreetMap" in sheet.table.profile.name)
+    if "weight" not in sheet and job.log.is_turned_off(sheet.table, "weight"):
         is_mapped = False
     elif "weight" not in sheet and not is_mapped:
         _find_counts(sheet)
@@ -35,7 +35,7 @@ def weights_of(job: NetworkImport, sheet: Sheet) -> Floats:
         log.assume(f"A weight of 0 counts for nothing ({counted(zeros, 'row')}).")
     if zeros > len(weight) / 2:
         log.note(
-            "doubt",
+            "zero_weights",
             f'"{sheet.found["weight"]}" is 0 on {zeros:,} of {len(weight):,} rows of '
             f"{sheet.table.name}, which count for nothing. If 0 means unknown, leave it blank.",
         )
@@ -43,7 +43,7 @@ def weights_of(job: NetworkImport, sheet: Sheet) -> Floats:
         log.assume("Every trip has a weight of 1.")
     elif blank.any():
         log.note(
-            "doubt",
+            "blank_weights",
             f"{counted(blank.sum(), 'row')} of {sheet.table.name} with no "
             f'"{sheet.found["weight"]}" got the least weight that is given, {least:g}.',
         )
@@ -71,7 +71,7 @@ def _with_estimates(sheet: Sheet, people: Floats) -> Floats:
         sizes = usual[is_guess].groupby(kind).first().sort_values(ascending=False, kind="stable")
         listed = ", ".join(f"{size:,.0f} for a {name}" for name, size in sizes.items())
         sheet.log.note(
-            "doubt",
+            "population",
             f"The map gives no population for {is_guess.sum():,} of {len(people):,} places. "
             f"It is estimated as {listed}.",
             add_file("Give calls or populations of your own", "calls"),

@@ -109,7 +109,7 @@ class Flooding:
             )
         if self.sheet.table.geometry is None:
             message = "The roads have no lines, so depths are read straight from node to node."
-            self.job.log.note("doubt", message)
+            self.job.log.note("flood_cover", message)
         return Chainage.of(self.roads.lines, self.roads.plane)
 
     def _wet(self, pieces: Pieces, chainage: Chainage) -> _Wet:
@@ -168,7 +168,7 @@ class Flooding:
             sites = sites.assign(cost_estimated=sites["cost_assumed"], cost_spread=spread)
             money = "" if log.settings.dollar_rate else " US dollars"
             log.note(
-                "doubt",
+                "raise_cost",
                 f"The costs of {counted(is_guess.sum(), 'site')} are estimates, from a placeholder "
                 f"of {placeholder(self.sheet):,.0f}{money} for each metre raised.",
                 change_setting("Give your own cost for a metre", "raise_cost"),
@@ -220,17 +220,18 @@ class Flooding:
         log, hazards = self.job.log, self.hazards
         if not len(wet.site):
             log.note(
-                "doubt", "No flood map closes or slows any road, so all figures are for dry roads."
+                "dry_floods",
+                "No flood map closes or slows any road, so all figures are for dry roads.",
             )
         if (hazards["survival"].notna() | hazards["delay"].notna()).any():
             log.note(
-                "doubt",
+                "flood_tables",
                 "The flood maps alone say what fails, so the survivals, delays and depths in the "
                 "tables are not used.",
             )
         if "cost" in self.sheet and (wet.site >= len(self.dry)).any():
             log.note(
-                "doubt",
+                "raise_column",
                 f'"{self.sheet.found["cost"]}" in {self.sheet.table.name} does not price the '
                 "flooded stretches. For that, name a column raise_cost, with the cost of a metre.",
             )

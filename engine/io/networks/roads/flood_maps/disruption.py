@@ -32,7 +32,7 @@ def say_how(log: ImportLog) -> None:
     settings = log.settings
     log.assume(f"In a flood map, water deeper than {closing_depth(settings):g} m closes a road.")
     if not _seconds_each(settings):
-        log.note("doubt", f'Shallow water slows nothing, as "{settings.time_unit}" is no time.')
+        log.note("slowing", f'Shallow water slows nothing, as "{settings.time_unit}" is no time.')
     elif settings.slowing_depth < closing_depth(settings):
         log.assume(
             f"Water deeper than {settings.slowing_depth:g} m limits the speed by the curve of "

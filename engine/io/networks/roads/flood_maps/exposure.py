@@ -143,7 +143,7 @@ class Exposure:
         if is_so.any():
             log = self.job.log
             length = log.lengths.m(float(pieces.metres[is_so].sum()))
-            log.note("doubt", text.replace("{}", length), *remedies)
+            log.note("flood_exposure", text.replace("{}", length), *remedies)
             self.stakes.on_last(np.unique(pieces.link[is_so]), chance)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .....core.errors import InputError
-from .....core.remedies import change_setting, name_crs
+from .....core.remedies import change_setting, confirming, name_crs
 from .....runtime.arrays import Floats
 from .....runtime.geodata import pyproj
 from ....formats.rasters.geotiff import Raster
@@ -78,12 +78,12 @@ class DepthMap:
         if median > _TOO_DEEP and not self.is_unit_known:
             raise InputError(too_deep, *remedies)
         if median > (_TOO_DEEP if self.is_unit_known else _DEEP):
-            self.log.note("doubt", too_deep, *remedies * (not self.is_unit_known))
+            self.log.note("flood_depths", too_deep, *remedies * (not self.is_unit_known))
         elif edge > _SHALLOW and len(np.unique(wet)) >= _ENOUGH_VALUES:
             message = f"{name} has hardly any water under {edge:.2g} m deep, as a flood's edge has."
-            self.log.note("doubt", f"{message} {levels}")
+            self.log.note("flood_depths", f"{message} {levels}")
         elif re.search(_LEVEL_IN_NAME, name.casefold()) and "depth" not in name.casefold():
-            self.log.note("doubt", f"By its name, {name} may not hold depths. {levels}")
+            self.log.note("flood_depths", f"By its name, {name} may not hold depths. {levels}")
 
 
 def depth_map(source: FloodMap, raster: Raster, log: ImportLog) -> DepthMap:
@@ -103,7 +103,7 @@ def depth_map(source: FloodMap, raster: Raster, log: ImportLog) -> DepthMap:
     )
     if not why and "foot" in crs.axis_info[0].unit_name.casefold():
         log.note(
-            "doubt",
+            "depth_unit",
             f"{raster.name} is mapped in feet, but its depths name no unit and are read as metres.",
             change_setting("Give their unit", "depth_unit", "ft"),
         )
@@ -117,7 +117,7 @@ def _unit(raster: Raster, log: ImportLog) -> tuple[str, str]:
         message = (
             f"{raster.name} declares its depths in {declared}, so {chosen} is not used for it."
         )
-        log.note("doubt", message)
+        log.note("depth_unit", message)
     if declared or chosen:
         return (declared, "as it declares") if declared else (chosen, "as set")
     if raster.unit:
@@ -128,9 +128,9 @@ def _unit(raster: Raster, log: ImportLog) -> tuple[str, str]:
     if named := re.search(_UNIT_IN_NAME, raster.name.casefold()):
         unit = _unit_called(named[1])
         log.note(
-            "doubt",
+            "depth_unit",
             f"Only its name says that the depths in {raster.name} are in {unit}. They are read so.",
-            change_setting("Confirm their unit", "depth_unit", unit),
+            confirming(change_setting("Confirm their unit", "depth_unit", unit)),
         )
         return unit, "by its name"
     return "m", ""

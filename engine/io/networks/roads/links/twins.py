@@ -81,7 +81,7 @@ def twins_among(sheet: Sheet, links: Stored, *, by_ids: bool) -> Twins | None:
     _report(sheet, rows.assign(road=road, row=row, kept=row[kept]), by_ids=by_ids)
     if is_per_direction and "oneway" not in sheet and (single := len(place) - is_mirrored.sum()):
         sheet.log.note(
-            "doubt",
+            "single_rows",
             f"{sheet.table.name} has a row for each direction of most roads, but only one for "
             f"{counted(single, 'road')}. Those are two-way too, unless a oneway column says not.",
         )
@@ -158,7 +158,7 @@ def _report(sheet: Sheet, rows: pd.DataFrame, *, by_ids: bool) -> None:
     differing = risky[risky.groupby("road")["hazard"].transform("nunique") > 1]
     if len(differing):
         log.note(
-            "doubt",
+            "differing_rows",
             f"Rows of one road differ on how it fails or what it costs "
             f"({counted(differing['road'].nunique(), 'case')}). The weakest counts, such as "
             f"{sheet.where(differing['kept'].iloc[0])}.",
@@ -172,7 +172,7 @@ def _report(sheet: Sheet, rows: pd.DataFrame, *, by_ids: bool) -> None:
     places = places[(places["roads"] > 1) & (places["hazard"] > 0) & is_alike]
     if by_ids and len(places):
         log.note(
-            "doubt",
+            "parallel_roads",
             f"Rows with the same ends and much the same time are read as roads side by side, as "
             f"their ids or risks differ ({counted(len(places), 'case')}, such as "
             f"{sheet.where(places['row'].iloc[0])}). If they are one road, delete one row.",

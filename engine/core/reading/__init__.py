@@ -1,0 +1,1 @@
+"""What an import decided, and which of its guesses are worth a question."""

@@ -1,0 +1,59 @@
+"""The slow stages of an import, kept so that another answer repeats only the stages after them."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from .formats.opening import read_table
+from .formats.table import Table
+from .log import ImportLog
+from .study.study import Source
+
+_Result = TypeVar("_Result")
+
+
+class Stages:
+    """The latest result of each stage, with what it was made from and what it said."""
+
+    def __init__(self) -> None:
+        self._done: dict[str, tuple[str, Any, ImportLog]] = {}
+
+    def once(
+        self, name: str, inputs: object, log: ImportLog, work: Callable[[], _Result]
+    ) -> _Result:
+        """`inputs` is all that the work depends on. It says what it has to say in `log`."""
+        made_from, result, said = self._done.get(name, ("", None, log))
+        if made_from == repr(inputs):
+            log.decisions += said.decisions
+            log.roles |= said.roles
+            log.habitat_units |= said.habitat_units
+            return result
+        start, roles = len(log.decisions), dict(log.roles)
+        result = work()
+        if not log.faults:
+            said = ImportLog(
+                decisions=log.decisions[start:],
+                roles={key: role for key, role in log.roles.items() if key not in roles},
+                habitat_units=dict(log.habitat_units),
+            )
+            self._done[name] = repr(inputs), result, said
+        return result
+
+    def table(self, source: Source, log: ImportLog, *, wanted: str) -> Table:
+        """As `read_table`."""
+        settings, plain = log.settings, replace(source, columns={}, type="")
+        inputs = (plain, state_of(source), settings.encoding, settings.decimal, settings.crs)
+        name = f"{source.path}::{source.layer} {wanted}"
+        table = self.once(name, inputs, log, lambda: read_table(source, log, wanted=wanted))
+        return replace(table, source=source)
+
+
+def state_of(source: Source) -> list[tuple[int, int]]:
+    """It changes when the file does, or one of its parts."""
+    path = source.path
+    with suppress(OSError):
+        beside = (each for each in path.parent.iterdir() if each.stem == path.stem)
+        files = sorted(path.iterdir() if path.is_dir() else beside)
+        return [(each.stat().st_size, each.stat().st_mtime_ns) for each in files]
+    return []
