@@ -174,7 +174,7 @@ def test_codes_do_not_turn_a_repair_into_a_barrier(river):
 
 def test_one_question_covers_all_the_unknown_words(river):
     read = river(*(f"b{n},,1,{'Severe' if n else 'Minor'},1" for n in range(50)))
-    (question,) = read.report.questions
+    (question,) = (each for each in read.report.questions if each.key.startswith("passability"))
     assert '"Severe" (49), "Minor" (1)' in question.text
     assert read.sites["passability_assumed"].all()
 
