@@ -156,12 +156,14 @@ def evaluate(**flags: Any) -> None:
 @main.command()
 @options.study
 @options.objective
-@options.out("every finding as .csv, .xlsx, .geojson, .gpkg or .json")
+@options.out("every finding as .csv, .xlsx, .geojson, .gpkg or .json, or the study as .toml")
+@click.option("--interactive", is_flag=True, help="Ask the questions, and write the study file.")
+@click.option("--save-profile", metavar="FILE", type=options.FILE, help="Save the answers (TOML).")
 @options.no_cache
 @options.as_json
 def check(**flags: Any) -> None:
-    """Show what was made of the files: the import report."""
-    _run("check", flags)
+    """Show how the files were read, and the questions that are open."""
+    _run("check", flags, ".checking.command")
 
 
 @main.command()

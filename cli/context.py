@@ -4,12 +4,14 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
+from difflib import get_close_matches
 from typing import Any
 
 import click
 
 from ..engine import Frontier, InputError, Scenario, solve
 from ..engine.core.problem import Problem
+from ..engine.core.reading.questions import OpenQuestionsError
 from ..engine.export.table_files import FORMATS, check_format
 from ..engine.io.study.study import source_at
 from ..engine.loader import Loader
@@ -17,8 +19,12 @@ from ..engine.runtime.memo import cached_property
 from ..engine.runtime.parallel import on_cluster
 from ..engine.runtime.progress import Progress
 from . import printing
+from .checking.report import print_questions
 from .scenario_flags import scenario_of
 from .study_flags import Flags, kind_of, study_of
+
+QUESTIONS_ARE_OPEN = 3
+"""The exit code of a strict reading."""
 
 
 class CommandContext:
@@ -34,9 +40,10 @@ class CommandContext:
             check_format(flags["out"], formats)
         inputs = {source.path.resolve() for source in self.study.sources()}
         inputs |= {source_at(flags["area"]).path.resolve()} if flags.get("area") else set()
-        for path in (flags.get("out"), flags.get("save_scenario")):
+        for path in (flags.get("out"), flags.get("save_scenario"), flags.get("save_profile")):
             if path and path.resolve() in inputs:
                 raise InputError(f"{path} is one of the input files. Choose another name.")
+        self.is_strict = self.study.strict if flags["strict"] is None else flags["strict"]
 
     @contextmanager
     def stage(self, name: str) -> Iterator[Progress]:
@@ -53,9 +60,28 @@ class CommandContext:
     def problem(self) -> Problem:
         """As it was read, before weights and edits."""
         problem = self.read()
+        self.check_accepted(problem)
+        self.stop_if_strict(problem)
         printing.print_remarks(problem)
         self.warnings += problem.report.warnings()
         return problem
+
+    def check_accepted(self, problem: Problem) -> None:
+        """It is no fault, since a pasted answer may itself do away with the key that it accepts."""
+        report = problem.report
+        for key in sorted({*self.flags["accept"]} - {each.key for each in report.findings}):
+            near = get_close_matches(key, [each.key for each in report.questions], 1)
+            hint = f'Is "{near[0]}" meant?' if near else "Another answer may have settled it."
+            click.echo(f'warning: No question has the key "{key}" to accept. {hint}', err=True)
+
+    def stop_if_strict(self, *problems: Problem) -> None:
+        questions = [each for problem in problems for each in problem.report.questions]
+        if self.is_strict and questions:
+            if self.flags.get("as_json"):
+                printing.print_json(printing.questions_as_json(questions))
+            print_questions(questions, err=True)
+            click.echo(f"\n{OpenQuestionsError(questions).summary}", err=True)
+            raise click.exceptions.Exit(QUESTIONS_ARE_OPEN)
 
     @cached_property
     def executor(self) -> Executor | None:
@@ -115,5 +141,7 @@ class CommandContext:
             return frontier
 
     def print_json(self, baseline: float, **results: Any) -> None:
-        remarks = {"assumptions": self.problem.report.assumptions, "warnings": self.warnings}
+        report = self.problem.report
+        remarks = {"assumptions": report.assumptions, "warnings": self.warnings}
+        remarks |= printing.questions_as_json(report.questions)
         printing.print_json({"baseline": baseline, "seconds": self.seconds, **results, **remarks})

@@ -1,6 +1,5 @@
 """What the main commands do."""
 
-import json
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -18,7 +17,7 @@ from ..engine import (
 )
 from ..engine.core.text import parse_amount
 from ..engine.export.plan_files import write_plans
-from ..engine.export.table_files import FORMATS, Sections, whole_file, write_table
+from ..engine.export.table_files import FORMATS, write_table
 from ..engine.export.totals_files import totals_sheets
 from ..engine.io.project_list import read_list
 from ..engine.io.study.study import source_at
@@ -148,27 +147,6 @@ def curve(flags: Flags) -> None:
         click.echo("  Of 100 budgets spread as on the slider, the small ones closest together.")
     else:
         printing.print_curve(presenter_for(frontier), table)
-
-
-def check(flags: Flags) -> None:
-    context = CommandContext(flags, (*FORMATS, ".json"))
-    problem = context.read()
-    report, out = problem.report, flags["out"]
-    size = presenter_for(problem).site_count()
-    document = {f"{problem.noun}s": size, "seconds": context.seconds, **report.to_dict()}
-    if out and out.suffix.lower() == ".json":
-        with whole_file(out) as draft:
-            draft.write_text(json.dumps(document, indent=1))
-    elif out:
-        about: Sections = {
-            "Read": list(report.counts) or list(document["habitat"].items()),
-            "Assumed": [(f"Note {n}", text) for n, text in enumerate(report.assumptions, start=1)],
-        }
-        write_table(report.to_dataframe(), out, "Report", about)
-    if flags["as_json"]:
-        printing.print_json(document)
-    else:
-        printing.print_report(problem)
 
 
 def sample(flags: Flags) -> None:

@@ -74,6 +74,9 @@ study = together(
     ),
     _flag("--accept", "KEY", "The guess of this question is right. Repeatable.", multiple=True),
     _flag("--profile", "FILE", "Read with these saved answers."),
+    click.option(
+        "--strict/--no-strict", default=None, help="Exit with 3 while a question is open."
+    ),
     _flag("--set", "KEY=VALUE", "Change an assumption, such as unknown_other=0.3.", multiple=True),
 )
 objective = _flag(

@@ -14,16 +14,16 @@ import pandas as pd
 from numba.core import event
 from tqdm import tqdm
 
+from ..engine.core.errors import counted
 from ..engine.core.plan import Plan
 from ..engine.core.problem import Problem
-from ..engine.core.reading.decisions import TOPICS
+from ..engine.core.reading.questions import MOST_AT_ONCE, OpenQuestion
 from ..engine.kinds import presenter_for
 from ..engine.presentation import rules, sentences, wording
 from ..engine.presentation.presenter import Presenter
 from ..engine.runtime.progress import Progress
 
 _ROWS_SHOWN = 20
-_FINDINGS_SHOWN = 8
 _QUIET_SECONDS = 2.0
 COMPILING = (
     "Compiling the solver for this machine. It takes up to a minute, and only the first time."
@@ -71,13 +71,23 @@ def print_json(document: dict[str, Any]) -> None:
 
 
 def print_remarks(problem: Problem) -> None:
+    """The assumptions, and the largest questions without their answers."""
     for assumption in problem.report.assumptions:
         click.echo(f"note: {assumption}", err=True)
-    warnings = problem.report.warnings()
-    for warning in warnings:
-        click.echo(f"warning: {warning}", err=True)
-    if warnings:
-        click.echo("The check command lists every case.", err=True)
+    questions = problem.report.questions
+    for question in questions[:MOST_AT_ONCE]:
+        click.echo(f"warning: {question.sentence}", err=True)
+    if questions:
+        count = counted(len(questions), "question is", "questions are")
+        click.echo(
+            f"{count} open. With the same files, check lists the answers, and "
+            "check --interactive asks for them.",
+            err=True,
+        )
+
+
+def questions_as_json(questions: Sequence[OpenQuestion]) -> dict[str, Any]:
+    return {"questions": [question.to_dict() for question in questions[:MOST_AT_ONCE]]}
 
 
 def print_plan(
@@ -165,26 +175,6 @@ def print_curve(presenter: Presenter[Any, Any], curve: pd.DataFrame) -> None:
     print_columns([("budget", "value"), *rows], right=2)
     if len(shown) < len(curve):
         click.echo(f"  {len(shown)} of {len(curve):,} points; --out FILE writes them all.")
-
-
-def print_report(problem: Problem) -> None:
-    report, labels = problem.report, problem.labels
-    click.secho(labels.name, bold=True)
-    click.echo("\n".join(presenter_for(problem).import_summary()))
-    if warnings := report.warnings():
-        click.secho(f"\nWarnings, the largest first ({len(warnings):,})", bold=True)
-        for number, warning in enumerate(warnings, start=1):
-            click.echo(f"  {number}. {warning}")
-    groups = {"Assumptions": list(report.assumptions)}
-    groups |= {TOPICS[kind]: [f.message for f in group] for kind, group in report.by_kind().items()}
-    for heading, lines in groups.items():
-        if lines:
-            click.secho(f"\n{heading} ({len(lines):,})", bold=True)
-        shown = lines if heading == "Assumptions" else lines[:_FINDINGS_SHOWN]
-        for line in shown:
-            click.echo(f"  {line}")
-        if len(lines) > len(shown):
-            click.echo(f"  and {len(lines) - len(shown):,} more; --out FILE writes them all.")
 
 
 def print_columns(rows: Sequence[Sequence[str]], right: int) -> None:

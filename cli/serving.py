@@ -39,5 +39,5 @@ def serve(flags: Flags) -> None:
     is_plain = not any(value for name, value in flags.items() if name not in _SERVERS_OWN)
     if not is_plain:
         load()  # Faults in a user's input belong in the terminal, with exit code 2.
-        context.loader.read_all()
+        context.stop_if_strict(*context.loader.read_all())
     run_server(load, flags["host"], flags["port"], access, open_browser=not flags["no_browser"])

@@ -1,12 +1,23 @@
 """From flags to a study."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..engine.core.errors import InputError
 from ..engine.core.text import parse_amount
 from ..engine.io.study.arguments import study_from
-from ..engine.io.study.study import Study, outlet_from_texts, species_from_texts
+from ..engine.io.study.meanings import Meaning, meaning_from, meaning_of, with_file, with_meanings
+from ..engine.io.study.settings import settings_from
+from ..engine.io.study.study import (
+    FOLLOW_FLOW,
+    LARGEST_RIVER,
+    Study,
+    column_map,
+    outlet_from_texts,
+    species_from_texts,
+)
 from ..engine.kinds import kind_for, kinds_with
 from ..engine.loader import Loader
 from ..sample_data import SAMPLE_STUDY
@@ -16,31 +27,31 @@ Flags = dict[str, Any]
 
 
 def study_of(flags: Flags) -> Study:
-    columns: dict[str, list[str]] = {}
-    for role, name in pairs(flags, "column"):
-        columns.setdefault(role, []).append(name)
-    settings: dict[str, Any] = dict(pairs(flags, "set"))
-    settings |= {"words": dict(pairs(flags, "word"))} if flags["word"] else {}
-    settings |= {"snap": flags["snap"]} if flags["snap"] is not None else {}
-    settings |= {"estimate_costs": True} if flags["estimate_costs"] else {}
-    file_crs = {}
-    for text in flags["crs"]:
-        if for_file := re.fullmatch(r"([^+=\[][^=\[]*\.\w+)=(.+)", text):
-            file_crs[for_file[1]] = for_file[2]
-        else:
-            settings["crs"] = text
-    settings |= {"years": flags["years"]} if flags["years"] is not None else {}
+    """Of two flags that disagree the later wins, so that a remedy can be added to any command."""
+    study = _with_files(flags)
+    names = {name for source in study.sources() for name in (source.name, source.path.name)}
+    for file, crs in filter(None, (_file_and_crs(text, names) for text in flags["crs"])):
+        study = study.with_option(file, crs=crs)
+    for file in flags["swap_axes"]:
+        study = study.with_option(file, swap_axes=True)
+    meanings = [_meaning(study, text, names) for text in flags["meaning"]]
+    return replace(
+        _with_columns(study, flags["column"], names),
+        settings=settings_from(study.settings.changed(), *_settings(flags, names)),
+        meanings=with_meanings(study.meanings, meanings),
+    )
+
+
+def _with_files(flags: Flags) -> Study:
     files = {use: flags[use] for use in NETWORK_FILES if flags[use]}
     names_files = flags["rivers"] or flags["barriers"] or flags["osm"] or files
-    study = study_from(
+    return study_from(
         flags["study"] or (None if names_files else SAMPLE_STUDY),
         rivers=flags["rivers"],
         barriers=flags["barriers"],
         actions=flags["actions"],
-        outlet=outlet_from_texts(flags["outlet"]),
-        columns=columns,
+        outlet=outlet_from_texts(_latest_outlets(flags["outlet"])),
         species=species_from_texts(flags["species"]),
-        settings=settings,
         osm=flags["osm"],
         context=flags["context"],
         skip_barriers_where=flags["skip_barriers_where"],
@@ -49,16 +60,68 @@ def study_of(flags: Flags) -> Study:
         joins=flags["join"],
         formulas=flags["formula"],
         flood_maps=flags["flood_map"],
-        meanings=flags["meaning"],
         accept=flags["accept"],
         profile=flags["profile"],
         **files,
     )
-    for file, crs in file_crs.items():
-        study = study.with_option(file, crs=crs)
-    for file in flags["swap_axes"]:
-        study = study.with_option(file, swap_axes=True)
-    return study
+
+
+def _latest_outlets(texts: Sequence[str]) -> Sequence[str]:
+    """Places add up, but "flow" and "largest" go with no other outlet."""
+    words = [at for at, text in enumerate(texts) if text in (FOLLOW_FLOW, LARGEST_RIVER)]
+    return (texts[words[-1] + 1 :] or texts[-1:]) if words else texts
+
+
+def _settings(flags: Flags, names: set[str]) -> list[dict[str, Any]]:
+    """In layers, of which the later overrule."""
+    layers: list[dict[str, Any]] = [dict([_pair(text, "set")]) for text in flags["set"]]
+    for text in flags["word"]:
+        word, equals, share = text.rpartition("=")  # Only the word can hold another "=".
+        layers.append({"words": dict([(word, share) if word and equals else _pair(text, "word")])})
+    layers += [{"crs": text} for text in flags["crs"] if not _file_and_crs(text, names)]
+    layers += [{name: flags[name]} for name in ("snap", "years") if flags[name] is not None]
+    return layers + [{"estimate_costs": True}] * flags["estimate_costs"]
+
+
+def _file_and_crs(text: str, names: set[str]) -> tuple[str, str] | None:
+    """None for a CRS alone, which may hold "=" too."""
+    if files := [name for name in names if text.startswith(f"{name}=")]:
+        return (file := max(files, key=len)), text[len(file) + 1 :]
+    parts = re.fullmatch(r"([^+=\[][^=\[]*\.\w+(?:::[^=]+)?)=(.+)", text)
+    return (parts[1], parts[2]) if parts else None
+
+
+def _around_file(text: str, names: set[str]) -> tuple[str, str, str] | None:
+    """The parts of SUBJECT@FILE=REST. Any may hold "@" or "=", so the study's files are tried."""
+    files = [name for name in names if f"@{name}=" in text]
+    if not files:
+        return None
+    file = min(files, key=lambda name: (-len(name), name))
+    subject, _, rest = text.partition(f"@{file}=")
+    return subject.strip(), file, rest
+
+
+def _with_columns(study: Study, texts: Sequence[str], names: set[str]) -> Study:
+    """For all files, a role's names add up until it is turned off. For one, the last counts."""
+    shared: dict[str, list[str]] = {}
+    for text in texts:
+        subject, name = _pair(text, "column")
+        role, file, name = _around_file(text, names) or (*with_file(subject), name)
+        if file:
+            study = study.with_option(file, columns=column_map({role: name}))
+        else:
+            shared[role] = [*shared.get(role, []), name] if name.strip() else []
+    return replace(study, columns={**study.columns, **column_map(shared)})
+
+
+def _meaning(study: Study, text: str, names: set[str]) -> Meaning:
+    if parts := _around_file(text, names):
+        column, file, rest = parts
+        value, colon, word = rest.rpartition(":")
+        if bool(column) == bool(colon):
+            return meaning_of(file, column, value, word)
+    said = meaning_from(text)
+    return said._replace(file=said.file and study.file_called(said.file))
 
 
 def kind_of(flags: Flags, loader: Loader, saved_objective: str | None) -> str:
@@ -70,16 +133,11 @@ def kind_of(flags: Flags, loader: Loader, saved_objective: str | None) -> str:
     return named[0].name if named else loader.kinds[0]
 
 
-def pairs(flags: Flags, flag: str) -> list[tuple[str, str]]:
-    found = []
-    for text in flags[flag]:
-        key, equals, value = text.partition("=")
-        if not equals or not key.strip():
-            raise InputError(
-                f'--{flag.replace("_", "-")} takes two things joined by "=", not "{text}".'
-            )
-        found.append((key.strip(), value))
-    return found
+def _pair(text: str, flag: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f'--{flag} takes two things joined by "=", not "{text}".')
+    return key.strip(), value
 
 
 def budget_texts(given: tuple[str, ...]) -> list[str]:

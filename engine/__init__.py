@@ -9,7 +9,7 @@ from .core.frontier import Frontier
 from .core.plan import Plan
 from .export.streams import stream_reach
 from .packing import pack_project
-from .reading import read_graph, read_landscape, read_river, read_roads
+from .reading import read_graph, read_landscape, read_river, read_roads, save_profile
 from .river.model.river import River
 from .roads.problem import Roads
 from .sharing import write_explorer
@@ -53,6 +53,7 @@ __all__ = [
     "read_roads",
     "redraw",
     "rule_costs",
+    "save_profile",
     "second_goals",
     "solve",
     "stream_reach",

@@ -1,9 +1,17 @@
 """From files to a checked problem."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
 from typing import Any, cast
 
+from .core.errors import InputError
+from .core.problem import Problem
+from .core.reading.questions import OpenQuestionsError
+from .export.table_files import whole_file
 from .io.study.arguments import ColumnNames, File, Files, Formulas, study_from
+from .io.study.profile_file import profile_text
+from .io.study.study import Study
 from .loader import Loader
 from .river.model.river import River, with_weights
 from .roads.problem import Roads
@@ -34,6 +42,7 @@ def read_river(
     meanings: str | Sequence[str] = (),
     accept: str | Sequence[str] = (),
     profile: File | None = None,
+    strict: bool | None = None,
     progress: Progress = silent,
     cache: bool = False,
 ) -> River:
@@ -66,6 +75,7 @@ def read_river(
         meanings: What values stand for, such as "Type=stuw:dam", or "@weirs.csv=dam" for a file.
         accept: The keys of the questions, in `report.questions`, whose guesses are right.
         profile: A file of saved answers, for tables from the same source.
+        strict: Raise InputError while a question is open. By default, as the study file says.
         progress: Called with the name of a stage and the share of it that is done.
         cache: Keep what is read on disk, and reuse it while the files and settings are the same.
 
@@ -98,7 +108,7 @@ def read_river(
             **({"estimate_costs": True} if estimate_costs else {}),
         },
     )
-    river = Loader(given, cache).read("river", progress)
+    river = _read(given, "river", strict, cache, progress)
     assert isinstance(river, River)
     return river if weights is None else with_weights(river, weights)
 
@@ -128,6 +138,7 @@ def read_roads(
     meanings: str | Sequence[str] = (),
     accept: str | Sequence[str] = (),
     profile: File | None = None,
+    strict: bool | None = None,
     progress: Progress = silent,
     cache: bool = False,
 ) -> Roads:
@@ -159,6 +170,7 @@ def read_roads(
         meanings: What values stand for, as in `read_river`.
         accept: The keys of the questions whose guesses are right.
         profile: A file of saved answers, for tables from the same source.
+        strict: Raise InputError while a question is open. By default, as the study file says.
         progress: Called with the name of a stage and the share of it that is done.
         cache: Keep what is read on disk, and reuse it while the files and settings are the same.
 
@@ -193,7 +205,7 @@ def read_roads(
         accept=accept,
         profile=profile,
     )
-    return cast(Roads, Loader(given, cache).read("roads", progress))
+    return cast(Roads, _read(given, "roads", strict, cache, progress))
 
 
 def read_landscape(
@@ -210,6 +222,7 @@ def read_landscape(
     meanings: str | Sequence[str] = (),
     accept: str | Sequence[str] = (),
     profile: File | None = None,
+    strict: bool | None = None,
     cache: bool = False,
 ) -> Landscape:
     """Read habitat patches that a species spreads among, and the land that can be bought.
@@ -228,6 +241,7 @@ def read_landscape(
         meanings: What values stand for, as in `read_river`.
         accept: The keys of the questions whose guesses are right.
         profile: A file of saved answers, for tables from the same source.
+        strict: Raise InputError while a question is open. By default, as the study file says.
         cache: Keep what is read on disk, and reuse it while the files and settings are the same.
 
     Returns:
@@ -250,7 +264,7 @@ def read_landscape(
         parcels=parcels,
         dispersal=dispersal,
     )
-    return cast(Landscape, Loader(given, cache).read("landscape"))
+    return cast(Landscape, _read(given, "landscape", strict, cache))
 
 
 def read_graph(
@@ -266,6 +280,7 @@ def read_graph(
     meanings: str | Sequence[str] = (),
     accept: str | Sequence[str] = (),
     profile: File | None = None,
+    strict: bool | None = None,
     cache: bool = False,
 ) -> Graph:
     """Read a graph whose edges are present by chance.
@@ -283,6 +298,7 @@ def read_graph(
         meanings: What values stand for, as in `read_river`.
         accept: The keys of the questions whose guesses are right.
         profile: A file of saved answers, for tables from the same source.
+        strict: Raise InputError while a question is open. By default, as the study file says.
         cache: Keep what is read on disk, and reuse it while the files and settings are the same.
 
     Returns:
@@ -304,4 +320,30 @@ def read_graph(
         accept=accept,
         profile=profile,
     )
-    return cast(Graph, Loader(given, cache).read("graph"))
+    return cast(Graph, _read(given, "graph", strict, cache))
+
+
+def save_profile(problem: Problem, path: File) -> None:
+    """Save the answers that a problem was read with, for the next export from the same source.
+
+    Args:
+        problem: What `read_river`, `read_roads`, `read_landscape` or `read_graph` returned.
+        path: The file to write (TOML). Give it to a later reading as `profile`.
+
+    Raises:
+        InputError: If the file cannot be written.
+    """
+    if not problem.report.profile:
+        raise InputError("Only a problem that was read from files has a profile.")
+    with whole_file(Path(path)) as draft:
+        draft.write_text(problem.report.profile, encoding="utf-8")
+
+
+def _read(
+    study: Study, kind: str, strict: bool | None, cache: bool, progress: Progress = silent
+) -> Problem:
+    problem = Loader(study, cache).read(kind, progress)
+    report = problem.report
+    if report.questions and (study.strict if strict is None else strict):
+        raise OpenQuestionsError(report.questions)
+    return replace(problem, report=replace(report, profile=profile_text(study, report)))

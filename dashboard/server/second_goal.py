@@ -99,13 +99,14 @@ def proof_headline(presenter: Presenter[Any, Any], plan: Plan) -> tuple[str, str
         return "Not proven the best", "The second goal is an estimate. Another plan may do more"
     if second.gap is None or second.bound is None:
         return "No proven bound", "Another plan may keep this share and do more for the second goal"
+    reading = wording.for_this_reading(plan.problem.report, second.gap)
     if second.gap == 0:
         return (
             "The best possible, proven",
-            "No plan keeps this share and does more for the second goal",
+            f"No plan keeps this share and does more for the second goal{reading}",
         )
     if second.gap > _WIDE_GAP and second.bound == second.best_bound:
         limit = presenter.measure_of(second.goal).in_words(second.bound)
         return "Not proven the best", f"At any share, the second goal cannot pass {limit}"
     gap = wording.gap_percent(second.gap)
-    return f"Within {gap}", "of the second goal's best gain for this share, proven"
+    return f"Within {gap}", f"of the second goal's best gain for this share, proven{reading}"

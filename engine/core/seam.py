@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from ..io.tables.units import unit_named as unit_named
     from ..kinds import presenter_for as presenter_for
     from ..presentation.remedies import for_terminal as for_terminal
+    from ..presentation.remedies import with_flags as with_flags
     from ..presentation.remedies import words_for as words_for
     from ..solving import evaluate as evaluate
     from ..solving import solve as solve
@@ -31,6 +32,7 @@ _HOMES = {
     "unit_named": "..io.tables.units",
     "presenter_for": "..kinds",
     "for_terminal": "..presentation.remedies",
+    "with_flags": "..presentation.remedies",
     "words_for": "..presentation.remedies",
     "evaluate": "..solving",
     "solve": "..solving",

@@ -20,12 +20,13 @@ def write_briefing_page(
     labels = plan.problem.labels
     about = [] if plan.budget is None else [f"Budget {presenter.exact_money(plan.budget)}"]
     about += ["synthetic data"] * labels.synthetic + [f"River Explorer, {date.today():%d %B %Y}"]
+    questions = [question.sentence for question in plan.problem.report.questions]
     page = render(
         "briefing.html",
         title=labels.name + (f", above {plan.above}" if plan.above else ""),
         about=about,
         figures=_figures(presenter, plan),
-        cautions=[*filter(None, [presenter.rests_on(plan)]), *plan.problem.report.warnings()[:2]],
+        cautions=[*filter(None, [presenter.rests_on(plan)]), *questions[:2]],
         map=pictures.map_svg(presenter, plan),
         shading=presenter.shading(plan).title.replace("\n", ". "),
         curve=pictures.curve_svg(presenter, frontier.for_every_budget(), plan),

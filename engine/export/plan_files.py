@@ -106,7 +106,7 @@ def remarks(presenter: Presenter[Any, Any], plan: Plan) -> list[str]:
     report = plan.problem.report
     quality = f"The value, {presenter.in_words(plan.value)}, is {presenter.quality(plan)}."
     lines = [
-        *report.warnings(),
+        *(question.sentence for question in report.questions),
         presenter.rests_on(plan),
         *report.assumptions,
         *on_what_ifs(plan),

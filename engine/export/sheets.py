@@ -121,8 +121,8 @@ class _Notes:
             if finding.id and finding.kind != "assumed":
                 self._findings.setdefault(finding.id, []).append(finding.text)
         self._general = [*on_what_ifs(plan), *report.assumptions]
-        if count := len(report.warnings()):
-            self._general.insert(0, f"The study's import report has {counted(count, 'warning')}.")
+        if count := len(report.questions):
+            self._general.insert(0, f"Reading the data left {counted(count, 'open question')}.")
 
     def of(self, site_id: str, story: Story) -> tuple[list[str], int]:
         """Those that fit on the page, and how many more there are."""

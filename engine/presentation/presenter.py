@@ -167,7 +167,7 @@ class Presenter(ABC, Generic[AnyProblem, AnyPlan]):
 
     def quality(self, plan: AnyPlan) -> str:
         """What is proven about the plan, to follow its value in a sentence."""
-        return wording.proof(plan.gap)
+        return wording.proof(plan.gap) + wording.for_this_reading(plan.problem.report, plan.gap)
 
     def reliance(self, plan: AnyPlan) -> Reliance:
         """How much of the plan rests on assumed values. It is too slow for a slider's step."""
@@ -266,14 +266,15 @@ class Presenter(ABC, Generic[AnyProblem, AnyPlan]):
         change, measure = plan.value - plan.baseline, self.measure
         is_up = change > 0 or (change == 0 and self.objective.sign > 0)
         brief = measure._replace(unit="") if len(measure.unit) > 4 else measure
-        spent = f"costing {self.cost_of(plan)}"
+        spent, (figure, small_print) = f"costing {self.cost_of(plan)}", proof
         return Headline(
             self.in_words(plan.value),
             f"{'+' if is_up else '−'}{brief.in_words(abs(change))}",
             note,
             counted(len(plan.chosen), "project"),
             spent if len(plan.chosen) else "Nothing that helps fits this budget",
-            *proof,
+            figure,
+            small_print + wording.for_this_reading(plan.problem.report, plan.gap),
             other,
         )
 

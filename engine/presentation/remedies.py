@@ -13,11 +13,11 @@ _FLAGS: dict[Change, tuple[str, str]] = {
     "crs": ("--crs {name}={value}", "EPSG:CODE"),
     "swap_axes": ("--swap-axes {name}", ""),
     "setting": ("--set {name}={value}", "VALUE"),
-    "word": ("--word {name}={value}", "0.5"),
+    "word": ("--word {name}={value}", "SHARE"),
     "species": ("--species {name}", ""),
-    "outlet": ("--outlet {value}", "LON,LAT or --outlet FILE"),
+    "outlet": ("--outlet {value}", "LON,LAT"),
     "mouth": ("--outlet {value}", ""),
-    "file": ("--{name}", ""),
+    "file": ("--{name} {value}", "FILE"),
     "correction": ("--correct {value}", "CORRECTION"),
     "skip": ("--skip-{name}-where {value}", "CONDITION"),
     "join": ("--join {name}{value}", ""),
@@ -26,6 +26,8 @@ _FLAGS: dict[Change, tuple[str, str]] = {
     "accept": ("--accept {value}", ""),
 }
 """Each flag, and what stands for a value that the user must supply."""
+_OWN_FLAGS = ("snap", "years")
+"""Settings with a flag of their own. It overrules --set, so a remedy must use it."""
 
 _PLACES: dict[Change, str] = {
     "column": "among the file's columns",
@@ -51,23 +53,27 @@ def words_for(remedies: Iterable[Remedy]) -> list[str] | None:
     return [word for remedy in remedies for flag in _flags(remedy) for word in flag]
 
 
-def as_flags(remedy: Remedy) -> str:
-    flags = _flags(remedy)
-    return " ".join(map(" ".join, flags) if remedy.value is None else map(_quoted, flags))
+def as_flags(*remedies: Remedy) -> str:
+    """As they are typed in a shell. A word in capitals stands for what the user must supply."""
+    return " ".join(_quoted(flag) for remedy in remedies for flag in _flags(remedy))
+
+
+def blank_of(remedy: Remedy) -> str:
+    """What stands for the value that the user must supply, such as EPSG:CODE."""
+    return _FLAGS[remedy.change][1]
 
 
 def _flags(remedy: Remedy) -> list[list[str]]:
-    """Each flag, with its argument if it has one."""
-    flag, blank = _FLAGS[remedy.change]
-    value, of_file = (
-        blank if remedy.value is None else remedy.value,
-        remedy.file and f"@{remedy.file}",
-    )
+    """Each flag, with its argument."""
+    flag = _FLAGS[remedy.change][0]
+    if remedy.change == "setting" and remedy.names[0] in _OWN_FLAGS:
+        flag = "--{name} {value}"
+    value = blank_of(remedy) if remedy.value is None else remedy.value
     return [
         flag.format(
             name=name.replace("_", "-") if remedy.change == "file" else name,
             value=value,
-            of_file=of_file,
+            of_file=remedy.file and f"@{remedy.file}",
             meaning=Meaning(remedy.file, remedy.column, name, value),
         ).split(" ", 1)
         for name in remedy.names or ("WORD",)
@@ -77,10 +83,15 @@ def _flags(remedy: Remedy) -> list[list[str]]:
 def _quoted(flag: list[str]) -> str:
     """In quotes where a shell would split it or act on it; double ones suit every shell."""
     name, argument = flag
-    if not re.search(r"^@|[^\w=.,:@+/-]", argument):
+    if not re.search(r"^$|^[@=]|[^\w=.,:@+/-]", argument):
         return f"{name} {argument}"
     is_inert = not re.search(r'["`$!]|\\(?:\\|$)', argument)
     return f'{name} "{argument}"' if is_inert else f"{name} {shlex.quote(argument)}"
+
+
+def with_flags(advice: str, *remedies: Remedy) -> str:
+    """A sentence. The brackets keep its full stop out of what is pasted."""
+    return f"{advice} ({as_flags(*remedies)})."
 
 
 def for_terminal(statement: Statement) -> str:
@@ -90,9 +101,7 @@ def for_terminal(statement: Statement) -> str:
         if remedy.change == "mouth":
             mouths.append(f"\n  {as_flags(remedy)}   ({remedy.advice})")
         else:
-            link = ", as in" if remedy.change == "word" else " with"
-            flags = as_flags(remedy)
-            sentences.append(f"{remedy.advice}{link} {flags}{'.' * (flags[-1] not in '.,=')}")
+            sentences.append(with_flags(remedy.advice, remedy))
     listed = f" The likeliest candidates:{''.join(mouths)}" if mouths else ""
     return " ".join(sentences) + listed
 

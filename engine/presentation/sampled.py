@@ -66,7 +66,7 @@ class SampledPresenter(Presenter[AnySampled, SampledPlan]):
 
     def quality(self, plan: SampledPlan) -> str:
         if plan.held_out.is_exact:
-            return f"exact value, {wording.proof(plan.gap)}"
+            return f"exact value, {super().quality(plan)}"
         interval = self.measure.interval(*plan.interval)
         found = f", found on {counted(plan.trained_on, 'scenario')}" if plan.trained_on else ""
         return f"an estimate (95% interval {interval}){found}, no proven bound"

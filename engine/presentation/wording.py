@@ -4,6 +4,7 @@ import math
 from typing import Any, NamedTuple, TypeVar
 
 from ..core.problem import Labels
+from ..core.reading.report import Report
 
 ESTIMATE = "≈"
 """Stands before a cost that is an estimate, or a sum that holds one."""
@@ -153,6 +154,11 @@ def proof(gap: float | None) -> str:
     if gap is None:
         return "no proven bound"
     return "proven the best possible" if gap == 0 else f"within {gap_percent(gap)} of the best gain"
+
+
+def for_this_reading(report: Report, gap: float | None) -> str:
+    """What follows a proof while a question about the files is open."""
+    return ", for this reading" if gap is not None and report.questions else ""
 
 
 def proof_headline(gap: float | None) -> tuple[str, str]:

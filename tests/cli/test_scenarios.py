@@ -48,12 +48,13 @@ NOTICED = {
     *("study", "--rivers", "--barriers", "--actions", "--outlet", "--snap", "--osm", "--join"),
     *("--skip-barriers-where", "--skip-lines-where", "--formula", "--estimate-costs", "--correct"),
     *("--flood-map", "--years", "--column", "--species", "--crs", "--swap-axes", "--word", "--set"),
+    *("--meaning", "--profile"),
     *(f"--{use.replace('_', '-')}" for use in options.NETWORK_FILES),
 }
 """They act only through the problem that is read, which the fingerprint and the basis cover."""
 NO_EFFECT = {
     *("--context", "--no-cache", "--scheduler", "--replications", "--scenario", "--save-scenario"),
-    *("--out", "--sheets", "--streams", "--totals-by", "--json"),
+    *("--out", "--sheets", "--streams", "--totals-by", "--json", "--accept", "--strict"),
 }
 """They say where the plan is worked out and what is shown of it, and leave it as it is."""
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from .. import seam
+from ..errors import InputError, counted
 from ..remedies import Remedy, Statement
 from .decisions import TOPICS, Decision
 
@@ -70,15 +71,49 @@ class OpenQuestion:
 
     @property
     def statement(self) -> Statement:
-        """With the first few answers that are short enough to print."""
+        remedies = (replace(each.changes[0], advice=each.text) for each in self._briefest())
+        return Statement(self.sentence, tuple(remedies))
+
+    @property
+    def warning(self) -> str:
+        """The sentence, and the first few answers with all their flags."""
+        answers = (seam.with_flags(each.text, *each.changes) for each in self._briefest())
+        return " ".join([self.sentence, *answers])
+
+    def _briefest(self) -> list[Answer]:
+        """The first few answers that are short enough to print, and the last."""
         *others, last = self.answers
         short = [each for each in others if all(r.change == "accept" for r in each.changes[1:])]
-        shown = [*short[:_ANSWERS_IN_A_WARNING], last]
-        return Statement(self.sentence, tuple(replace(a.changes[0], advice=a.text) for a in shown))
+        return [*short[:_ANSWERS_IN_A_WARNING], last]
 
     def to_dict(self) -> dict[str, Any]:
         answers = [{"text": each.text, "flags": each.flags} for each in self.answers]
         return {"key": self.key, "text": self.text, "stake": self.stake, "answers": answers}
+
+
+class OpenQuestionsError(InputError):
+    """A strict study was read, and has questions that are not answered."""
+
+    def __init__(self, questions: Sequence[OpenQuestion]) -> None:
+        self.questions = tuple(questions)
+        count = counted(len(questions), "question is", "questions are")
+        self.summary = f"The reading is strict, and {count} open."
+        lines = (f"  {each.warning}" for each in questions[:MOST_AT_ONCE])
+        super().__init__("\n".join([self.summary, *lines]))
+
+
+def questions_in(refusal: InputError) -> list[OpenQuestion]:
+    """The faults that have remedies. They have no key, since there is no guess to accept."""
+    questions: dict[tuple[Remedy, ...], OpenQuestion] = {}
+    source = ""
+    for text, remedies in refusal.statements:
+        if heading := re.fullmatch(r"(\S.*) has [\d,]+ problems?:", text):
+            source = f"{heading[1]}: "
+        elif remedies:
+            answers = tuple(Answer(_alone(remedy), (remedy,)) for remedy in remedies)
+            question = OpenQuestion("", source + text.strip(), 1.0, "", answers, ())
+            questions.setdefault(remedies, question)
+    return list(questions.values())
 
 
 def share_of(decision: Decision) -> float:

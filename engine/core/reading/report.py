@@ -1,6 +1,6 @@
 """An import's decisions, and the ways to look at them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -27,6 +27,8 @@ class Report:
     stake_unit: str = ""
     """What a question gives its amount in, once that is multiplied by `stake_scale`."""
     stake_scale: float = 1.0
+    profile: str = field(default="", compare=False, repr=False)
+    """The study's answers as the text of a profile file. Only the library's readers fill it."""
 
     @cached_property
     def findings(self) -> tuple[Decision, ...]:
@@ -60,7 +62,7 @@ class Report:
 
     def warnings(self) -> list[str]:
         """Returns a line for each open question, with the flags that answer it."""
-        return [str(question.statement) for question in self.questions]
+        return [question.warning for question in self.questions]
 
     def _amount(self, group: list[Decision]) -> str:
         whole = max((each.stake or 0 for each in group if not each.is_case), default=0)

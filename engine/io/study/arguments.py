@@ -64,7 +64,7 @@ def study_from(
         outlet=outlet_from(outlet) or base.outlet,
         columns={**base.columns, **{role: names for (role, of), names in named.items() if not of}},
         species=species_weights({**base.species, **(species or {})}),
-        settings=settings_from({**base.settings.changed(), **(settings or {})}),
+        settings=settings_from(base.settings.changed(), settings or {}),
         accepted=tuple(dict.fromkeys((*base.accepted, *as_tuple(accept)))),
         osm=source_at(osm) if osm is not None else base.osm,
         skip={what: (*base.skip.get(what, ()), *as_tuple(more)) for what, more in skip.items()},

@@ -74,7 +74,7 @@ def with_profile(study: Study, path: Path) -> Study:
         outlet=study.outlet or saved.outlet,
         columns={**saved.columns, **study.columns},
         species=study.species or saved.species,
-        settings=settings_from(saved.settings.changed() | study.settings.changed()),
+        settings=settings_from(saved.settings.changed(), study.settings.changed()),
         skip={what: tuple(dict.fromkeys(own)) for what, own in skip.items()},
         corrections=tuple(dict.fromkeys((*saved.corrections, *study.corrections))),
         formulas={**saved.formulas, **study.formulas},

@@ -42,10 +42,10 @@ def remedied(study: Study, remedy: Remedy) -> Study:
         case "swap_axes":
             return study.with_option(names[0], swap_axes=True)
         case "setting":
-            return replace(study, settings=settings_from(settings | {names[0]: value}))
+            return replace(study, settings=settings_from(settings, {names[0]: value}))
         case "word":
-            words = {**study.settings.words, **dict.fromkeys(names, value)}
-            return replace(study, settings=settings_from(settings | {"words": words}))
+            words = dict.fromkeys(names, value)
+            return replace(study, settings=settings_from(settings, {"words": words}))
         case "species":
             return replace(study, species={**study.species, names[0]: 1.0})
         case "outlet" | "mouth":

@@ -191,11 +191,14 @@ class Settings:
         return {name: value for name, value in mine.items() if value != getattr(default, name)}
 
 
-def settings_from(given: Mapping[str, Any]) -> Settings:
-    """Check settings that come typed (from TOML) or as text (from the command line)."""
-    settings = Settings(
-        **checked(Settings, given, "The settings", "The setting {}", noun="setting")
-    )
+def settings_from(*layers: Mapping[str, Any]) -> Settings:
+    """Check settings, typed or as text. A later layer overrules, but adds to a table of words."""
+    given: dict[str, Any] = {}
+    for layer in layers:
+        own = checked(Settings, layer, "The settings", "The setting {}", noun="setting")
+        for name, value in own.items():
+            given[name] = {**given.get(name, {}), **value} if isinstance(value, Mapping) else value
+    settings = Settings(**given)
     if len(settings.dam_costs) != len(settings.dam_passabilities):
         raise InputError("The settings dam_costs and dam_passabilities must be equally long.")
     if len(settings.dam_removal_costs) not in (0, 3):

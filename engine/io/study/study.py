@@ -102,6 +102,8 @@ class Study:
     """The keys of the questions whose guesses are right."""
     profiles: tuple[Profile, ...] = ()
     """The user's own, each for a table of some source."""
+    strict: bool = False
+    """Whether the commands and the library refuse to go on while a question is open."""
 
     def uses(self) -> list[str]:
         """What its files are for: "rivers", "barriers", "roads" and so on."""
@@ -137,7 +139,7 @@ class Study:
 
     def file_called(self, file: str) -> str:
         """The name of one of its files, or of a FILE::LAYER. Raises InputError for any other."""
-        name = Path(file).name
+        name = source_at(file).name
         is_extract = self.osm is not None and name.partition("::")[0] == self.osm.path.name
         if not (is_extract or any(name in (s.name, s.path.name) for s in self.sources())):
             names = quoted(source.path.name for source in self.sources())

@@ -38,7 +38,7 @@ from .study import (
 
 VERSION = 3
 """Each version only adds keys, so one reader serves them all."""
-_NEW_IN_3 = {"accepted", "meanings", "tables"}
+_NEW_IN_3 = {"accepted", "meanings", "strict", "tables"}
 
 # The parser's memory grows with the square of the number of parts in a dotted key.
 _ENDLESS_KEY = re.compile(
@@ -53,6 +53,7 @@ class _Document:
     version: StrictInt
     name: Text = ""
     synthetic: StrictBool = False
+    strict: StrictBool = False
     files: dict[str, Any] = field(default_factory=dict)
     columns: dict[str, Any] = field(default_factory=dict)
     species: dict[str, Any] = field(default_factory=dict)
@@ -139,6 +140,7 @@ def study_document(study: Study, folder: Path) -> dict[str, Any]:
         "version": VERSION,
         "name": study.name,
         "synthetic": study.synthetic,
+        "strict": study.strict,
         **{f"skip_{what}_where": conditions for what, conditions in study.skip.items()},
         "accepted": study.accepted,
         "files": files,
@@ -195,6 +197,7 @@ def _study(document: dict[str, Any], locate: Locate) -> Study:
         settings=settings_from(given.settings),
         name=given.name,
         synthetic=given.synthetic,
+        strict=given.strict,
         files={use: _source(files[use], locate) for use in NETWORK_ROLES if use in files},
         osm=_source(files["osm"], locate) if "osm" in files else None,
         skip={"barriers": given.skip_barriers_where, "lines": given.skip_lines_where},

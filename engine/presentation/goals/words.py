@@ -28,8 +28,9 @@ def on_second_goal(plan: Plan) -> list[str]:
     counts = np.bincount(second.served_codes, minlength=4)
     without, best = (second_in_words(second, each) for each in (second.without, second.best))
     other = other.replace("second goal", "second")
+    proof = _proof(second) + wording.for_this_reading(plan.problem.report, second.gap)
     return [
-        f"{opening}, {_proof(second)}. It keeps {wording.decimals(100 * second.kept, 1)}% of the "
+        f"{opening}, {proof}. It keeps {wording.decimals(100 * second.kept, 1)}% of the "
         f"first goal's best gain{estimate}; {wording.decimals(100 * second.keep, 2)}% was asked.",
         f"Planning for {first} alone gives {without}, and for {other} alone {best}.",
         f"Projects that serve {first}: {counts[1]:,}; {other}: {counts[2]:,}; both: {counts[3]:,}.",

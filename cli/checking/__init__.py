@@ -1,0 +1,1 @@
+"""The command check: how the files were read, and the questions about them."""
