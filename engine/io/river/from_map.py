@@ -74,6 +74,8 @@ def river_from_map(job: RiverImport, rivers: Source) -> River:
     np.add.at(habitat, forest.row_of_line, channels.habitat)
     spots = plane.lon_lat(channels.node_points()[forest.mouth_nodes])
     km_above = forest.drainage.above(channels.km)
+    kept = drawn[is_kept]  # Turned to run with the flow, which the map shows with arrows.
+    kept[forest.drainage.starts_low] = shapely.reverse(kept[forest.drainage.starts_low])
     return job.river(
         joined([barriers, _mouth_rows(spots, set(barriers.id), len(job.species))]),
         actions,
@@ -83,9 +85,7 @@ def river_from_map(job: RiverImport, rivers: Source) -> River:
         habitat_unit=habitat_unit(log)
         if any(role.startswith("habitat") for role in found)
         else "km",
-        streams=Streams(
-            drawn[is_kept], forest.row_of_line, km_above, channels.name, drawn[~is_kept]
-        ),
+        streams=Streams(kept, forest.row_of_line, km_above, channels.name, drawn[~is_kept]),
         drainage=forest.drainage,
         lengths={
             "region_km": np.bincount(forest.row_of_line, channels.km, len(habitat)),
