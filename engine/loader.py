@@ -8,6 +8,7 @@ from .core.errors import InputError
 from .core.problem import Problem
 from .io.context import read_context
 from .io.importing import start_import
+from .io.meanings.bundles import with_bundles_told
 from .io.networks.extract import with_extract
 from .io.projects.contents import Layout, changed_file, layout_of, stamps_of
 from .io.projects.reading_cache import cached_reading, earlier_reading
@@ -113,6 +114,7 @@ class Loader:
             study: Study, told: Progress = lambda *_: progress("Weighing the guesses", 0.9)
         ) -> Problem:
             study = with_extract(study, kind.name)
-            return kind.read(start_import(study, told, others, self.read, stages))
+            job = start_import(study, told, others, self.read, stages)
+            return with_bundles_told(kind.read(job), job.log)
 
         return weighed(read(self.study, progress), self.study, read)

@@ -15,7 +15,8 @@ import numpy as np
 import pandas as pd
 
 from ..core import seam
-from ..core.conditions import column_called, parts_of
+from ..core.cells.frames import column_called
+from ..core.conditions import parts_of
 from ..core.errors import InputError
 from ..core.problem import Problem, fingerprint
 from ..core.rules.columns import bundle_column, has_bundles, site_columns
@@ -151,7 +152,7 @@ def _columns(scenario: "Scenario", problem: Problem) -> "Iterator[pd.Series[Any]
         table = table_of(problem) if names else pd.DataFrame()
         for name in sorted(names):
             with suppress(InputError):  # It is a species or a goal, or else planning refuses it.
-                yield column_called(table, name)
+                yield column_called(table, name).cells
 
 
 def _texts(cells: "pd.Series[Any]") -> list[str]:

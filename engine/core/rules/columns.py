@@ -5,14 +5,14 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
-from ...runtime.arrays import Floats, Ints
-from ..conditions import column_called
-from ..errors import InputError
+from ...runtime.arrays import Flags, Floats, Ints
+from ..cells.column import Column
+from ..cells.frames import beside_own_columns, column_called, refuse_doubtful
+from ..errors import InputError, counted, quoted
 from ..problem import Problem
 from ..schema import LARGEST
-from ..text import as_text
 
-_BLANKS = ("", "na", "n/a", "nan", "null", "none")
+_OUR_TOTALS = ("cost", "projects")
 _tables: WeakKeyDictionary[Problem, pd.DataFrame] = WeakKeyDictionary()
 
 
@@ -26,39 +26,55 @@ def site_columns(problem: Problem) -> pd.DataFrame:
 def _site_columns(problem: Problem) -> pd.DataFrame:
     cheapest = pd.Series(problem.actions.cost).groupby(problem.actions.site).min()
     ours = problem.sites[["id", "name", "type"]].reset_index(drop=True)
-    ours = ours.assign(**problem.site_measures(), cost=cheapest)
-    theirs = problem.user_columns.rename(columns=lambda n: f"input_{n}" if n in ours else n)
-    return pd.concat([ours, theirs.reset_index(drop=True)], axis=1)
+    return beside_own_columns(ours.assign(**problem.site_measures(), cost=cheapest), problem)
 
 
 def amounts_of(problem: Problem, name: str) -> Floats:
-    """What each action adds to a total: its cost, 1, or its site's number. A blank is NaN."""
-    if name.casefold() in ("cost", "projects"):
+    """What each action adds to a total: its cost, 1, or its site's number. NaN if it has none."""
+    if name.casefold() in _OUR_TOTALS:
         return problem.actions.cost if name.casefold() == "cost" else np.ones(len(problem.actions))
-    cells = column_called(site_columns(problem), name).iloc[problem.actions.site]
-    numbers = pd.to_numeric(cells, errors="coerce").to_numpy(float, na_value=np.nan)
-    odd = cells[~(np.abs(numbers) <= LARGEST)].dropna().astype(object).map(as_text)
-    if words := [word for word in odd if word.casefold() not in _BLANKS]:
-        raise InputError(f'The column "{cells.name}" holds "{words[0]}", which cannot be added up.')
+    column, site = column_called(site_columns(problem), name), problem.actions.site
+    numbers = column.amounts[site]
+    if (is_odd := column.is_word[site] | (np.abs(numbers) > LARGEST)).any():
+        word = column.texts[site][is_odd][0]
+        raise InputError(f'The column "{column.name}" holds "{word}", which cannot be added up.')
+    refuse_doubtful(column, site)
     if len(numbers) and np.isnan(numbers).all():
-        raise InputError(f'"{cells.name}" is blank at every {problem.noun} that can be fixed.')
+        raise InputError(f'"{column.name}" is blank at every {problem.noun} that can be fixed.')
     return numbers
 
 
-def groups_of(cells: "pd.Series[object]") -> tuple[Ints, list[str]]:
-    """Each cell's group, or −1 for a blank, and the groups' names. Letter case does not matter."""
-    texts = pd.Series([as_text(cell) for cell in cells], dtype=object)
-    folded = texts.str.casefold()
-    group = pd.factorize(folded.where(~folded.isin(_BLANKS)))[0]
-    return group, list(texts[group >= 0].groupby(group[group >= 0]).first())
+def on_missing(problem: Problem, name: str, counts: Flags) -> tuple[str, ...]:
+    """What a total makes of the cells that give no sure number. `counts` is by action."""
+    if name.casefold() in _OUR_TOTALS:
+        return ()
+    column = column_called(site_columns(problem), name)
+    is_counted, notes = problem.site_flags(np.flatnonzero(counts)), []
+    for rows, words in (
+        (column.is_missing & ~column.is_no_data, "A blank {name} counts as 0"),
+        (column.is_no_data, "In {name}, {cells} is read as no data and counts as 0"),
+        (column.may_be_code, "In {name}, {cells} may be a code for unknown, but is added up"),
+    ):
+        if count := int((rows & is_counted).sum()):
+            cells = quoted(dict.fromkeys(column.texts[rows & is_counted]), 3)
+            notes.append(
+                f"{words.format(name=name, cells=cells)}, at {counted(count, problem.noun)}."
+            )
+    return tuple(notes)
 
 
 def bundle_column(problem: Problem) -> str | None:
     return next((name for name in problem.user_columns if name.casefold() == "bundle"), None)
 
 
+def bundles_by_site(problem: Problem) -> tuple[Ints, list[str]]:
+    """Each site's bundle, or −1 if it shares none with another site, and the bundles' names."""
+    if (column := bundle_column(problem)) is None:
+        return np.full(len(problem), -1), []
+    of_site, names = Column(problem.user_columns[column]).groups
+    return np.where(np.bincount(of_site + 1)[of_site + 1] > 1, of_site, -1), names
+
+
 def has_bundles(problem: Problem) -> bool:
     """Whether any two sites share one."""
-    column = bundle_column(problem)
-    group = groups_of(problem.user_columns[column])[0] if column else np.empty(0, np.int64)
-    return bool((np.bincount(group[group >= 0]) > 1).any())
+    return bool((bundles_by_site(problem)[0] >= 0).any())

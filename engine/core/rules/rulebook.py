@@ -6,13 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...runtime.arrays import Flags, Floats, Ints
+from ...runtime.arrays import Flags, Ints
 from ...runtime.stopping import checkpoint
-from ..conditions import column_called, rows_where, values_seen
+from ..cells.column import Column
+from ..cells.frames import column_called
+from ..conditions import rows_where, values_seen
 from ..errors import InputError, counted, quoted
 from ..money import total_cost
 from ..problem import Problem
-from .columns import amounts_of, bundle_column, groups_of, site_columns
+from .columns import amounts_of, bundles_by_site, on_missing, site_columns
 from .goals import Floor, Goal
 from .limits import Limits
 from .parsing import Rule, parse_rule
@@ -107,10 +109,13 @@ def clause_of(text: str, problem: Problem, in_play: Flags, species: Species) -> 
             return _on_species(rule, by_name[rule.total.casefold()])
         return _on_a_total(rule, problem, in_play[problem.actions.site])
     except InputError as fault:
+        cause, remedies = fault.statements[0]
         totals = quoted(["cost", "projects", *species])
         is_total = str(fault).startswith(f'There is no column "{rule.total}"')
         more = f" A total can also be {totals}." if is_total else ""
-        raise InputError(f'The rule "{rule.text}" cannot be used. {fault}{more}') from None
+        raise InputError(
+            f'The rule "{rule.text}" cannot be used. {cause}{more}', *remedies
+        ) from None
 
 
 def _on_species(rule: Rule, reached: Callable[[int], Goal]) -> Clause:
@@ -129,10 +134,10 @@ def _on_a_total(rule: Rule, problem: Problem, in_play: Flags) -> Clause:
         if not counts.any():
             seen = values_seen(table, condition)
             raise InputError(f"No {noun} that can be fixed has {' and '.join(rule.where)}. {seen}")
-    notes = on_blanks(problem, rule.total, amounts, counts & in_play)
+    notes = on_missing(problem, rule.total, counts & in_play)
     group, names = np.zeros(len(site), np.int64), list[str]()
     if rule.per:
-        group, names = groups_of(column_called(table, rule.per).iloc[site])
+        group, names = Column(column_called(table, rule.per).cells.iloc[site]).groups
         if blanks := len(np.unique(site[counts & in_play & (group < 0)])):
             notes += (f'"{rule.text}" does not cover {counted(blanks, noun)} with no {rule.per}.',)
         if not (counts & (group >= 0)).any():
@@ -149,17 +154,9 @@ def _on_a_total(rule: Rule, problem: Problem, in_play: Flags) -> Clause:
     return Clause(rule, limits, names, (), notes)
 
 
-def on_blanks(problem: Problem, name: str, amounts: Floats, counts: Flags) -> tuple[str, ...]:
-    blanks = len(np.unique(problem.actions.site[counts & np.isnan(amounts)]))
-    return (f"A blank {name} counts as 0, at {counted(blanks, problem.noun)}.",) * bool(blanks)
-
-
 def bundles_of(problem: Problem) -> Bundles | None:
     """Round each bundle's sites in a ring, one is done only if the next is."""
-    if (column := bundle_column(problem)) is None:
-        return None
-    of_site, names = groups_of(problem.user_columns[column])
-    of_site = np.where(np.bincount(of_site + 1)[of_site + 1] > 1, of_site, -1)
+    of_site, names = bundles_by_site(problem)
     members = np.flatnonzero(of_site >= 0)
     if not len(members):
         return None

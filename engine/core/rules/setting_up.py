@@ -9,12 +9,12 @@ from ...runtime.arrays import Flags
 from .. import seam
 from ..errors import InputError, quoted
 from ..problem import Problem
-from .columns import amounts_of
+from .columns import amounts_of, on_missing
 from .goals import Goal, Total
 from .parsing import MOST_RULES
 from .planner import Kit, Planner
 from .requirements import Requirements
-from .rulebook import Rulebook, bundles_of, clause_of, on_barred_bundles, on_blanks
+from .rulebook import Rulebook, bundles_of, clause_of, on_barred_bundles
 
 if TYPE_CHECKING:
     from ..frontier import Frontier
@@ -79,4 +79,4 @@ def _goal_called(name: str, problem: Problem, counted: Flags, kit: Kit) -> Goal:
         others = [goal for goal in kit.goals if goal != kit.first.name]
         more = f" A second goal is a column of numbers{', or ' * bool(others)}{quoted(others)}."
         raise InputError(f'"{name}" cannot be the second goal. {fault}{more}') from None
-    return Total(amounts, name, on_blanks(problem, name, amounts, counted[problem.actions.site]))
+    return Total(amounts, name, on_missing(problem, name, counted[problem.actions.site]))

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core.cells.column import Column
 from ...runtime.arrays import Flags, Floats, Texts
-from .cells import BLANK_TEXTS, Cells, blank_texts, folded, texts_of
+from .cells import BLANK_TEXTS, blank_texts, folded, texts_of
 from .syntax import COMPARISONS, FormulaError, Node
 
 TRUTHS = (*COMPARISONS, "and", "or", "not", "in", "isblank", "contains")
@@ -61,21 +62,33 @@ _UNDEFINED = {
 }
 
 
+def tested_for_codes(tree: Node) -> list[Node]:
+    """The columns in tests such as x < 0 and x == -9999. Anywhere else, no data is a blank."""
+    tested = []
+    for node in tree.walk():
+        numbers = [arg.value for arg in node.args if arg.op == "number"]
+        is_bounded = node.op in ("<", "<=", ">", ">=", "max", "clip") and 0 in numbers
+        if is_bounded or (node.op in (*COMPARISONS, "in") and min(numbers, default=0) < 0):
+            tested += [arg for arg in node.args if arg.op == "column"]
+    return tested
+
+
 @dataclass
 class Evaluation:
     """One formula on one table. `live` marks the rows whose result depends on a node."""
 
     rows: int
-    column: Callable[[str], Cells]
+    column: Callable[[str], Column]
     undefined: dict[str, Flags] = field(default_factory=dict)
     """By cause, the rows where an operation had no result."""
-    as_numbers: dict[Cells, Flags] = field(default_factory=dict)
+    as_numbers: dict[Column, Flags] = field(default_factory=dict)
     """The columns that were read as numbers, and in which rows."""
-    absent: list[tuple[Cells, str]] = field(default_factory=list)
+    absent: list[tuple[Column, str]] = field(default_factory=list)
     """The texts that were looked for in a column which never has them."""
+    _testing: set[int] = field(default_factory=set)
 
     def result(self, node: Node) -> Floats | Texts:
-        live = np.ones(self.rows, bool)
+        live, self._testing = np.ones(self.rows, bool), set(map(id, tested_for_codes(node)))
         with np.errstate(all="ignore"):
             return self._texts(node, live) if self._is_text(node) else self._numbers(node, live)
 
@@ -101,7 +114,7 @@ class Evaluation:
             case "column":
                 cells = self.column(node.value)
                 self.as_numbers[cells] = self.as_numbers.get(cells, False) | live
-                return cells.reading[0]
+                return cells.amounts_and_codes if id(node) in self._testing else cells.amounts
             case "if" | "fill":
                 return self._chosen(node, live, self._numbers, np.nan)
             case "and" | "or":
@@ -178,8 +191,8 @@ class Evaluation:
         return np.where(blank_texts(one) | blank_texts(other), np.nan, same)
 
     def _is_blank(self, node: Node, live: Flags) -> Flags:
-        if node.op == "column":
-            return self.column(node.value).is_blank
+        if node.op == "column" and (cells := self.column(node.value)).is_numeric:
+            return cells.is_missing
         if self._is_text(node):
             return blank_texts(self._texts(node, live))
         return np.isnan(self._numbers(node, live))

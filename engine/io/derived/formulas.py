@@ -5,25 +5,25 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
+from ...core.cells.column import Column
 from ...core.errors import InputError, counted, quoted
 from ...core.remedies import Remedy
 from ...runtime.stopping import checkpoint
+from ..formats.table import Table
 from ..log import ImportLog, rows_named
 from ..study.study import Study
-from ..tables.numbers import currency_signs
+from ..tables.numbers import check_mark
 from ..tables.roles import ROLES_IN, SPECIES_ROLES
 from ..tables.units import currencies, header_of, one_sign
-from .cells import Cells, likely_column
-from .evaluation import TRUTHS, Evaluation
+from .cells import likely_column
+from .evaluation import TRUTHS, Evaluation, tested_for_codes
 from .lengths import length_unit
 from .syntax import FormulaError, Node, parse
 from .targets import Remark, Target, free_name, uses_of, word_for
 
 PASSABILITY_FORMS = ("passability", "impassability", "passability_percent")
-_CODES_FOR_UNKNOWN = (-1, -9, -99, -999, -9998, -9999)
 _CONTEXT = 25
 
 
@@ -140,12 +140,9 @@ def _note(message: str, _: "pd.Index[int]", log: ImportLog) -> None:
 
 
 def _currency(formula: Formula, evaluation: Evaluation) -> str:
-    signs = {
-        sign for each in evaluation.as_numbers for sign in currency_signs(each.table, each.name)
-    }
+    signs = {sign for each in evaluation.as_numbers for sign in each.currency_signs}
     if len(currencies(signs)) > 1 and any(
-        len(currencies(set(currency_signs(each.table, each.name)))) > 1
-        for each in evaluation.as_numbers
+        len(currencies(set(each.currency_signs))) > 1 for each in evaluation.as_numbers
     ):
         raise formula.refusal(f"a column mixes {quoted(sorted(signs))}. Convert them to one.", 0)
     return one_sign(signs)
@@ -197,7 +194,7 @@ def _report(
     table, index, counts = target.table, result.index, result.index.isin(rows)
     log.assume(f"In {table.name}, {formula.name} = {formula.expression}.")
     for cells, live in evaluation.as_numbers.items():
-        _check_numbers(formula, cells, live & counts, log)
+        _check_numbers(formula, table, cells, live & counts, log)
     for cells, text in evaluation.absent:
         seen = quoted(filter(None, dict.fromkeys(cells.texts)), 8)
         message = f'The formula for {formula.name} looks for "{text}" in "{cells.name}"'
@@ -216,9 +213,13 @@ def _report(
         )
 
 
-def _check_numbers(formula: Formula, cells: Cells, live: Any, log: ImportLog) -> None:
-    table, name, (values, is_word, own_log) = cells.table, cells.name, cells.reading
-    own_log.faults.raise_any()
+def _check_numbers(
+    formula: Formula, table: Table, cells: Column, live: Any, log: ImportLog
+) -> None:
+    name, is_word = cells.name, cells.is_word
+    check_mark(table, cells, log)
+    if cells.written.is_doubtful.any():
+        log.faults.raise_any()
     words = pd.Series(cells.texts[is_word & live], table.frame.index[is_word & live])
     for word, same in words.groupby(words, sort=False):
         message = f'"{word}" is not a plain number, which the formula for {formula.name} needs.'
@@ -226,16 +227,15 @@ def _check_numbers(formula: Formula, cells: Cells, live: Any, log: ImportLog) ->
     said = f'The formula for {formula.name} takes "{name}" as it is written'
     if (scale := header_of(name, "money" if "cost" in name.casefold() else "").scale) != 1:
         log.note("formula_scale", f"{said}, and does not multiply it by {scale:,.0f}.")
-    below = np.unique(values[values < 0])
-    is_tested = any(node.op == "number" and node.value < 0 for node in formula.tree.walk()) or any(
-        node.op in ("<", ">", ">=", "<=") and any(arg.value == 0 for arg in node.args)
-        for node in formula.tree.walk()
-    )
-    is_code = len(below) == 1 and below[0] in _CODES_FOR_UNKNOWN and not is_tested
-    if is_code and (count := int((values[live] < 0).sum())):
+    if name.casefold() in {node.value.casefold() for node in tested_for_codes(formula.tree)}:
+        return
+    if (is_code := cells.is_no_data & live).any():
+        log.assume(f'In "{name}", {quoted(pd.unique(cells.texts[is_code]), 3)} is read as no data.')
+    below = cells.amounts[cells.may_be_code & live & (cells.amounts < 0)]
+    if count := len(below):
         log.note(
             "formula_no_data",
             f"{said}, with {below[0]:g} in {counted(count, 'row')}. If that means unknown, write "
             f"if([{name}] < 0, blank, [{name}]).",
-            share=count / len(values),
+            share=count / len(live),
         )

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core.cells.column import UNSETTLED, Column
+from ...core.cells.spellings import MISSING_WORDS, UNKNOWN_WORDS
 from ...core.errors import counted, quoted
 from ...core.remedies import name_column
 from ...runtime.arrays import Flags, Ints
@@ -16,7 +18,6 @@ from ..log import ImportLog, rows_named
 from ..meanings.candidates import suggested_columns
 from ..study.settings import Settings
 from ..tables.columns import candidates
-from ..tables.numbers import MISSING_WORDS, UNKNOWN_WORDS, read_numbers, rough_numbers
 from ..tables.roles import DECISIVE_ROLES, plain
 from .cells import blank_texts, folded, texts_of
 from .formulas import PASSABILITY_FORMS
@@ -63,8 +64,8 @@ class Link:
                 new = free_name(f"{stem}_{name}", [*frame, *self.joined.frame, *columns])
                 target.renamed[new] = name
             columns[new], self.added[name], target.joined_from[new] = cells, new, self.joined.name
-        if self.joined.separator == ";":  # It leaves 1.250 in doubt, if the column is used.
-            target.table = replace(target.table, separator=";")
+        if self.joined.mark == UNSETTLED:  # It leaves 1.250 in doubt, if the column is used.
+            target.table = replace(target.table, mark=target.table.mark or UNSETTLED)
         target.add(columns, self._kept_roles(list(columns)))
         target.remarks.append(self._report)
 
@@ -229,20 +230,20 @@ def tidied(table: Table, settings: Settings) -> Table:
         columns[name] = cells
         if cells.dtype != "str":
             continue
-        is_mark = cells.fillna("").str.strip().str.lower().isin(MISSING_WORDS - UNKNOWN_WORDS)
+        is_mark = (column := table.column(str(name), settings.decimal)).is_among(
+            MISSING_WORDS - UNKNOWN_WORDS
+        )
         given = cells[~is_mark]
         if not len(given) or not given.str.fullmatch(r"[-+.,\deE]+").all():
             continue
         columns[name] = cells.mask(is_mark, "")
         # Whole numbers may be codes, and stay as they are written.
         if given.str.fullmatch(f"{_EITHER_WAY}|{_FRACTION}").any():
-            log, cleared = ImportLog(settings), table.frame.assign(**{name: columns[name]})
-            numbers = read_numbers(replace(table, frame=cleared), name, log)
-            is_in_doubt |= bool(log.faults)
-            if not (log.faults or len(numbers.words)):
-                columns[name] = pd.Series(numbers.values, cells.index)
+            is_in_doubt |= column.mark == UNSETTLED
+            if column.mark != UNSETTLED and not column.is_word.any():
+                columns[name] = pd.Series(column.written.values, cells.index)
     frame = pd.DataFrame(columns, table.frame.index)
-    return replace(table, frame=frame, separator=";" * is_in_doubt)
+    return replace(table, frame=frame, mark=UNSETTLED * is_in_doubt)
 
 
 def _taken(cells: "pd.Series[Any]", rows: Ints) -> "pd.Series[Any]":
@@ -257,6 +258,6 @@ def _adds_nothing(new: "pd.Series[Any]", old: "pd.Series[Any]") -> bool:
     differs = ~blank_texts(texts) & (texts != texts_of(old))
     if not differs.any():
         return True
-    ours, theirs = rough_numbers(new[differs]), rough_numbers(old[differs])
+    ours, theirs = (Column(cells[differs]).written.values for cells in (new, old))
     tolerance = _SAME_TO * bool((ours % 1).any())  # Formats round fractions differently.
     return bool(np.isclose(ours, theirs, rtol=0, atol=tolerance).all())

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core.cells.column import Column
 from ...runtime.arrays import Floats
 from ...runtime.memo import cached_property
 from ..formats.table import Table
@@ -16,7 +17,7 @@ from ..study.study import ColumnMap, Study
 from ..tables.lines import lines_in_plane
 from ..tables.roles import BARRIER_ROLES, ROLES_IN, with_species
 from ..tables.units import unit_named
-from .cells import Cells, column_named
+from .cells import column_named
 
 LENGTHS = {"length_km": "km", "length_miles": "miles"}
 """The columns that every layer of lines has, with their units."""
@@ -52,7 +53,7 @@ class Target:
     """On the formulas that other layers of its use have the columns for, and it has not."""
     _waiting: dict[str, Any] = field(default_factory=dict)
     """Columns that are not in the frame yet, since each addition to it copies the others."""
-    _cells: dict[str, Cells] = field(default_factory=dict)
+    _cells: dict[str, Column] = field(default_factory=dict)
 
     @property
     def table(self) -> Table:
@@ -104,22 +105,21 @@ class Target:
         exact = self.computed.get(name) or (name if name in self._table.frame else None)
         return exact or column_named(dict.fromkeys(self.names), name)
 
-    def cells(self, name: str) -> Cells:
+    def cells(self, name: str) -> Column:
         """Each column is read once, however many formulas name it."""
         if name not in self._cells:
-            self._cells[name] = Cells(self._table_with(name), name, self.study.settings)
+            cells, mark = self._cells_called(name), self._table.mark or ""
+            self._cells[name] = Column(cells, self.study.settings.decimal, mark)
         return self._cells[name]
 
-    def _table_with(self, name: str) -> Table:
-        """Text comes with the whole table, whose other columns may settle its decimal mark."""
-        if name in self._waiting and self._waiting[name].dtype.kind in "if":
-            return replace(self._table, frame=self._waiting[name].to_frame(name))
-        if name in self._waiting or name in self._table.frame:
-            return self.table
+    def _cells_called(self, name: str) -> "pd.Series[Any]":
+        if name in self._waiting:
+            return self._waiting[name].rename(name)
+        if name in self._table.frame:
+            return self._table.frame[name]
         unit = unit_named(LENGTHS[name])
         assert unit
-        lengths = pd.DataFrame({name: self.km / (unit.size / 1000)}, self.index)
-        return Table(self._table.source, lengths)
+        return pd.Series(self.km / (unit.size / 1000), self.index, name=name)
 
     def add(self, columns: dict[str, Any], roles: ColumnMap) -> None:
         self.added.update(columns)

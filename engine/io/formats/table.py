@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from ...core.cells.column import Column
+from ...core.cells.frames import mark_of_table
 from ...runtime.arrays import Flags, Ints, Shapes
 from ..study.profiles import Profile
 from ..study.study import Source
@@ -26,6 +28,17 @@ class Table:
     """The column that held the geometry, if one did."""
     labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     """By column, what the file itself says that each of its codes stands for."""
+    mark: str | None = None
+    """Its decimal mark: settled when it is first made, and kept by every part of it."""
+
+    def __post_init__(self) -> None:
+        if self.mark is None:
+            object.__setattr__(self, "mark", mark_of_table(self.frame, self.separator))
+
+    def column(self, name: str | None, given_mark: str = "", *, small: bool = False) -> Column:
+        """A column's cells, ready to be read. With no name, they are all blank."""
+        cells = pd.Series("", self.frame.index, str) if name is None else self.frame[name]
+        return Column(cells, given_mark, self.mark or "", small)
 
     def take(self, rows: Ints | Flags) -> "Table":
         """These rows, which keep their numbers."""

@@ -33,6 +33,8 @@ _HINTS = {
     "lat": "lat north y",
     "weight": "weight pop count trips calls demand volume flow people residents households",
     "name": "name label title nom",
+    "oneway": "oneway way dir sens richt einbahn",
+    "speed": "speed spd mph kph kmh limit vitesse veloc tempo geschwindigkeit snelheid",
 }
 """They only order the columns whose values fit."""
 _DESCRIBES = re.compile(

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.cells.spellings import UNKNOWN_WORDS
 from ...core.remedies import Remedy, confirming, give_meaning, name_column
 from ...runtime.arrays import Floats
 from ..formats.table import Table
 from ..log import ImportLog
 from ..study.settings import PASSABILITY_WORDS
-from ..tables.numbers import UNKNOWN_WORDS, Numbers, read_numbers
+from ..tables.numbers import Numbers, read_numbers
 from ..tables.roles import plain
 from ..tables.values import DUST, refuse, refuse_words
 from .aspects import PASSABILITY
@@ -64,10 +65,12 @@ def _say_what_words_mean(facet: Facet, log: ImportLog) -> None:
 
 
 def _record_and_ask(table: Table, facet: Facet, shares: Floats, log: ImportLog) -> None:
-    """A number means itself, and −1 means unknown. Any other value without a meaning is asked."""
+    """A number means itself, and −1 or −9999 unknown. Any other value is asked about."""
+    is_code = table.column(facet.column, small=True).is_no_data
     told, first_rows = list(facet.told), np.unique(facet.of_row, return_index=True)[1]
     for at, share in enumerate(shares[first_rows].tolist()):
-        if not told[at].meaning and (not np.isnan(share) or key_of(facet.values[at]) == "-1"):
+        is_unknown = is_code[first_rows[at]] or key_of(facet.values[at]) == "-1"
+        if not told[at].meaning and (is_unknown or not np.isnan(share)):
             told[at] = Told("unknown" if np.isnan(share) else f"{share:.12g}", "declared")
     facet = replace(facet, told=told)
     record(table, PASSABILITY, facet, log, Told("unknown", "guessed"))
@@ -180,7 +183,7 @@ def _shares(
     table: Table, column: str, log: ImportLog, role: str, numbers: Numbers, *, is_percent: bool
 ) -> Floats:
     values = numbers.values
-    values[values == -1] = np.nan
+    values[(values == -1) | numbers.is_no_data] = np.nan
     values /= np.where(numbers.is_percent | is_percent, 100, 1)
     _refuse_another_scale(table, column, log, role, np.where(numbers.is_percent, np.nan, values))
     refuse(

@@ -20,10 +20,10 @@ from ..naming import study_name
 from ..sources.profile import recognised
 from ..study.study import Source
 from ..tables.columns import Found
+from ..tables.own_columns import own_columns
 from ..tables.points import has_points, read_points
 from ..tables.roles import ALIASES_IN, NETWORK_ROLES, plain
 from ..tables.values import (
-    own_columns,
     read_amounts,
     read_choices,
     read_coordinates,
@@ -89,7 +89,7 @@ class Sheet:
         return read_texts(self.table, next((n for n in self.table.frame if plain(n) == name), None))
 
     def own_columns(self) -> pd.DataFrame:
-        return own_columns(self.table, set(self.found.values()))
+        return own_columns(self.table, set(self.found.values()), self.log)
 
     def where(self, at: int | np.integer[Any]) -> str:
         return f"{self.table.name}, {self.table.place(self.table.frame.index[at])}"

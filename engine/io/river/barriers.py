@@ -17,7 +17,8 @@ from ..sources.profile import column_in, profiles
 from ..study.profiles import Profile
 from ..tables.columns import Found, candidates
 from ..tables.roles import plain
-from ..tables.values import id_keys, own_columns, read_amounts, read_ids, read_texts
+from ..tables.own_columns import own_columns
+from ..tables.values import id_keys, read_amounts, read_ids, read_texts
 from .inventory.asking import ask_for_columns
 from .inventory.kinds import read_kinds
 from .inventory.status import STATUS_NAMES, VERDICTS, standing_of, words_in
@@ -168,7 +169,7 @@ def read_barriers(
         absence=absence,
         doubt=doubt,
         protection=protection,
-        user_columns=own_columns(table, _used_up(table, found)),
+        user_columns=own_columns(table, _used_up(table, found), log),
     )
 
 

@@ -3,17 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from ...core.cells.units import SCALE_NAMES, Header, Unit, header_of, scaled, unit_named
 from ...core.errors import counted, quoted
 from ...core.remedies import Remedy, change_setting, name_column
 from ...runtime.arrays import Floats
 from ..formats.table import Table
 from ..log import ImportLog, rows_named
-from .numbers import Numbers, unknown_words
+from .numbers import Numbers
 from .roles import MEASURES
-from .units import Header, Unit, header_of, scaled, unit_named
-
-_SCALE_NAMES = {1e3: "thousands", 1e5: "lakhs", 1e6: "millions", 1e7: "crores", 1e9: "billions"}
-_NINES = 10.0 ** np.arange(4, 16) - 1
 
 
 def in_one_unit(table: Table, column: str, numbers: Numbers, log: ImportLog, unit: str) -> Floats:
@@ -40,9 +37,9 @@ def in_one_unit(table: Table, column: str, numbers: Numbers, log: ImportLog, uni
         at = table.frame.index.get_indexer(numbers.suffixes.index[numbers.suffixes == suffix])
         factors[at], units[at] = each.scale, each.unit.name if each.unit else ""
         if each.scale != 1:
-            log.assume(f'In "{column}", "{suffix}" after a number is {_SCALE_NAMES[each.scale]}.')
+            log.assume(f'In "{column}", "{suffix}" after a number is {SCALE_NAMES[each.scale]}.')
     if header.scale != 1:
-        log.assume(f'"{column}" is in {_SCALE_NAMES[header.scale]}, and is multiplied out.')
+        log.assume(f'"{column}" is in {SCALE_NAMES[header.scale]}, and is multiplied out.')
     if own and not default and ((units == "") & (numbers.values > 0)).any():
         target = None
     for name in sorted(set(units) if own else {""}):
@@ -131,7 +128,8 @@ def _refuse_unit(
 
 
 def _doubt_unknown_costs(table: Table, column: str, log: ImportLog) -> None:
-    words = unknown_words(table, column)
+    cells = table.column(column)
+    words = pd.Series(cells.texts, table.frame.index)[cells.is_unknown]
     if len(words):
         log.note(
             "unknown_costs",
@@ -143,9 +141,8 @@ def _doubt_unknown_costs(table: Table, column: str, log: ImportLog) -> None:
 
 def _doubt_nines(table: Table, column: str, values: Floats, log: ImportLog) -> None:
     """A row of nines, far above all the other amounts, is how many databases say "unknown"."""
-    is_nines = np.isin(np.floor(values), _NINES)
-    is_nines &= values > 5 * np.nanmax(values[~is_nines], initial=0)
-    if is_nines.any() and not is_nines.all():
+    is_nines = table.column(column, log.settings.decimal).may_be_code & (values > 0)
+    if is_nines.any():
         log.note(
             "nines",
             f'{table.name}: "{column}" has {values[is_nines].max():.0f} '

@@ -11,7 +11,6 @@ from ..meanings.candidates import candidate_columns, choices_of
 from ..meanings.facets import column_of
 from ..study.study import ColumnMap, Study
 from .by_values import found_by_values
-from .numbers import currency_signs
 from .roles import (
     ALIASES,
     ALL_ROLES,
@@ -171,7 +170,10 @@ class Columns:
             (sign, f"{sign} ({table.name}, {where})", table)
             for table, _, found in self._read
             if "cost" in found
-            for sign, where in currency_signs(table, found["cost"]).items()
+            for sign, at in table.column(found["cost"]).currency_signs.items()
+            for where in [
+                table.place(table.frame.index[at]) if at >= 0 else f'the name "{found["cost"]}"'
+            ]
         ]
         if len(currencies({sign for sign, _, _ in places})) > 1:
             listed = " and ".join({sign: text for sign, text, _ in places[::-1]}.values())

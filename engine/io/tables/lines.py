@@ -1,7 +1,6 @@
 """A layer of lines, measured and in a plane."""
 
 import numpy as np
-import pandas as pd
 
 from ...core.errors import InputError
 from ...runtime.arrays import Floats, Ints, Shapes, Texts
@@ -9,7 +8,6 @@ from ...runtime.geodata import shapely
 from ..formats.table import Table
 from ..log import ImportLog
 from .crs import Plane, crs_of, degrees_as_metres, ellipsoid_metres, fits_degrees, plane_for
-from .values import id_keys, read_texts
 
 
 def lines_in_plane(table: Table, log: ImportLog, what: str) -> tuple[Shapes, Ints, Floats, Plane]:
@@ -31,17 +29,7 @@ def lines_in_plane(table: Table, log: ImportLog, what: str) -> tuple[Shapes, Int
 
 
 def keys_in(table: Table, column: str | None) -> Texts:
-    """A column as `id_keys` spells it. Layers of lines are long, so each value is read once."""
-    if column is None:
-        return read_texts(table, None)
-    cells = table.frame[column]
-    if cells.dtype.kind in "iu" and not cells.hasnans:
-        return np.array(list(map(str, cells.tolist())), object)
-    if cells.dtype == object:  # Its cells may be lists, which cannot be told apart by hashing.
-        return id_keys(read_texts(table, column))
-    rows, values = pd.factorize(cells, use_na_sentinel=False)
-    distinct = Table(table.source, pd.DataFrame({column: values}))
-    return id_keys(read_texts(distinct, column))[rows]
+    return table.column(column).keys
 
 
 def _simple_lines(table: Table, what: str) -> tuple[Shapes, Ints]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from ...core.cells.frames import with_marks
 from ...core.conditions import parts_of, rows_where, values_seen
 from ...core.errors import counted, quoted
 from ..formats.opening import read_table
@@ -30,16 +31,17 @@ class Skipping:
         """A condition on a column that a table lacks may be meant for another table."""
         what = SKIPPED_AS.get(use, "")
         self._seen.append((what, table))
-        is_skipped = np.zeros(len(table.frame), bool)
+        is_skipped, given = np.zeros(len(table.frame), bool), self.log.settings.decimal
         for condition in self.study.skip.get(what, ()):
-            if not _has_column(table, condition):
+            if not (tested := _columns_in(table, condition)):
                 continue
+            frame = with_marks(
+                table.frame, {name: table.column(name, given).mark for name in tested}
+            )
             meets = np.zeros_like(is_skipped)
-            meets[~is_skipped] = rows_where(table.frame[~is_skipped], condition)
+            meets[~is_skipped] = rows_where(frame[~is_skipped], condition)
             rows = table.frame.index[meets]
-            if len(rows) or (
-                is_skipped.any() and rows_where(table.frame[is_skipped], condition).any()
-            ):
+            if len(rows) or (is_skipped.any() and rows_where(frame[is_skipped], condition).any()):
                 self._met.add((what, condition))
             if len(rows):
                 said = f"{counted(len(rows), 'row')} of {table.name} left out: {condition}"
@@ -71,15 +73,14 @@ class Skipping:
 
     def columns_tested(self, table: Table) -> list[str]:
         conditions = self.study.skip.get(SKIPPED_AS.get(self.log.uses.get(table.name, ""), ""), ())
-        tested = {parts_of(condition)[0].casefold() for condition in conditions}
-        return [name for name in table.frame if name.casefold() in tested]
+        return [name for condition in conditions for name in _columns_in(table, condition)]
 
     def check_all_met(self) -> None:
         """A condition that fits no table is a fault, and one that fits no row is a doubt."""
         for what, conditions in self.study.skip.items():
             tables = [table for kind, table in self._seen if kind == what]
             for condition in (each for each in conditions if (what, each) not in self._met):
-                if having := [table for table in tables if _has_column(table, condition)]:
+                if having := [table for table in tables if _columns_in(table, condition)]:
                     seen = values_seen(having[0].frame, condition)
                     names = " or ".join(table.name for table in having)
                     self.log.note("no_row_skipped", f"No row of {names} has {condition}. {seen}")
@@ -102,10 +103,10 @@ class Skipping:
         if study.osm and "roads" not in uses:
             return True
         return any(
-            _has_column(read_table(source, ImportLog(study.settings), wanted="Line"), condition)
+            _columns_in(read_table(source, ImportLog(study.settings), wanted="Line"), condition)
             for source in filter(None, unread)
         )
 
 
-def _has_column(table: Table, condition: str) -> bool:
-    return parts_of(condition)[0].casefold() in map(str.casefold, table.frame.columns)
+def _columns_in(table: Table, condition: str) -> list[str]:
+    return [name for name in table.frame if name.casefold() == parts_of(condition)[0].casefold()]

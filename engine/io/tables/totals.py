@@ -6,20 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core.cells.column import Column
 from ...runtime.arrays import Flags, Floats
 from ...runtime.geodata import shapely
 from ..formats.table import Table
 from ..log import ImportLog
 from .columns import candidates
-from .numbers import rough_numbers
+from .roles import NAMES
 
-TOTAL = (
-    r"(?:(?:grand|sub|sous)[ -]?)?(?:totals?|totales?|totaux|totaal|totalt|totali|sum|suma|summa"
-    r"|summe|somme|soma|gesamt|gesamtsumme|gesamtergebnis|insgesamt|zwischensumme|razem|celkem"
-    r"|yhteensä|összesen|toplam|ukupno|i alt|итого|всего|σύνολο|合計|合计|小計|小计|总计|합계)"
-)
+TOTAL = rf"(?:(?:grand|sub|sous)[ -]?)?(?:{'|'.join(NAMES['labels']['total'])})"
 """A pattern for the usual labels. A sum under any other is found by its amounts."""
-_MEAN = r"^(?:average|avg|mean|moyenne|mittelwert|durchschnitt|promedio|media|gemiddelde)\W*$"
+_MEAN = rf"^(?:{'|'.join(NAMES['labels']['mean'])})\W*$"
 _LABELLED = rf"(?:^|[\s(]){TOTAL}(?:$|[\s:).])|{_MEAN}"
 _ONLY_A_LABEL = re.compile(rf"{TOTAL}\W*")
 _NO_LABELS_IN = re.compile("pass|block|status|sever|extent|degree", re.IGNORECASE)
@@ -44,7 +41,7 @@ def without_totals(table: Table, use: str, log: ImportLog) -> Table:
     rows = np.flatnonzero(could_be & ~np.asarray(is_placed))[-_MOST_CANDIDATES:]
     if not len(rows):
         return table
-    numbers = _numbers(frame.loc[:, ~is_blank[rows].all(axis=0)])
+    numbers = _numbers(frame.loc[:, ~is_blank[rows].all(axis=0)], table.mark or "")
     sums, is_total = _Sums(numbers, is_labelled), np.zeros(len(frame), bool)
     for at in rows.tolist():
         matched, terms = sums.matches(at, 5e-3 if is_labelled[at] else 1e-6)
@@ -147,12 +144,12 @@ def _like_ids(cells: "pd.Series[Any]") -> Flags:
     return is_code & (is_code.mean() > 0.5)
 
 
-def _numbers(frame: pd.DataFrame) -> Floats:
+def _numbers(frame: pd.DataFrame, mark: str) -> Floats:
     """The columns that hold numbers, as their first cells show."""
     columns = [np.full(len(frame), np.nan)]
     for _, cells in frame.items():
-        if np.isfinite(rough_numbers(cells[~_blank(cells)].head(20))).any():
-            columns.append(rough_numbers(cells))
+        if np.isfinite(Column(cells[~_blank(cells)].head(20)).written.values).any():
+            columns.append(Column(cells, table_mark=mark).written.values)
     numbers = np.column_stack(columns)
     return np.where(np.abs(numbers) < 1e100, numbers, np.nan)
 

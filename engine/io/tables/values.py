@@ -7,59 +7,45 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core.text import as_text
+from ...core.cells.column import WHOLE
+from ...core.cells.column import id_keys as id_keys
+from ...core.cells.spellings import MISSING_WORDS, TRUTHS
+from ...core.errors import quoted
 from ...runtime.arrays import Flags, Floats, Texts
 from ..formats.table import Table
-from ..log import ImportLog
+from ..log import ImportLog, rows_named
 from .amounts import in_one_unit
-from .numbers import MISSING_WORDS, degrees_in, read_numbers
-from .roles import ALIASES, DESCRIPTIVE_ROLES, plain
+from .numbers import degrees_in, read_numbers
 
-YES_OR_NO = dict.fromkeys(("1", "yes", "y", "true"), 1.0) | dict.fromkeys(
-    ("0", "no", "n", "false"), 0.0
-)
+YES_OR_NO = {word: truth for word, truth in TRUTHS.items() if word not in ("t", "f")}
+"""Without the letters that may stand for "to" and "from"."""
 _NO_KEY = ("nan", "null", "<null>", "<na>", "#n/a", "n/a")
+"""Fewer than the usual marks, since a node may well be called "NA"."""
 DUST = 1e-6
 _RANGE = r"(?i)\d\D{0,4}(?:[-–—]|\bto\b|\bbis\b)\D{0,4}\d|^[<>≤≥]|\d\D{0,2}\+$"
-_WHOLE = re.compile(r"(-?\d+)(?:[.,]0+)?")
-_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,14}")
-_DECIMAL = re.compile(r"-?(0|[1-9][0-9]{0,14})(\.([0-9]*[1-9]|0))?")
 _ROUNDED_BY_A_SPREADSHEET = re.compile(r"\d[.,]?\d*E\+\d\d")
 
 
 def read_texts(table: Table, column: str | None) -> Texts:
-    """Cells repeat, so each distinct one is read once."""
-    if column is None:
-        return np.full(len(table.frame), "", dtype=object)
-    cells = table.frame[column]
-    if cells.dtype == object:  # Its cells may be lists, which cannot be told apart by hashing.
-        return np.array([as_text(cell) for cell in cells.tolist()], dtype=object)
-    rows, distinct = pd.factorize(cells, use_na_sentinel=False)
-    return np.array([as_text(cell) for cell in distinct.tolist()], dtype=object)[rows]
+    """As written; all blank if there is no such column."""
+    return table.column(column).texts
 
 
 def read_ids(table: Table, column: str | None, log: ImportLog) -> Texts:
     """Ids as written; a column of nothing but whole numbers loses any ".0"."""
-    ids = read_texts(table, column)
+    cells = table.column(column)
     if column is None:
-        return ids
+        return cells.texts
     for row, cell in zip(table.frame.index.tolist(), table.frame[column].tolist(), strict=True):
         if _ROUNDED_BY_A_SPREADSHEET.fullmatch(cell) if isinstance(cell, str) else _is_huge(cell):
             message = f"{cell} is an id that has lost digits. Export the column again, as text."
             log.fault(table, row, column, message)
-    if all(_WHOLE.fullmatch(text) or text.casefold() in MISSING_WORDS for text in ids):
-        return id_keys(ids)
-    return ids
+    given = cells.texts[~cells.is_among(MISSING_WORDS)]
+    return cells.keys if all(map(WHOLE.fullmatch, given)) else cells.texts
 
 
 def _is_huge(cell: Any) -> bool:
     return isinstance(cell, float) and abs(cell) > 2**53
-
-
-def id_keys(ids: Texts) -> Texts:
-    """What ids are matched by: 17.0 is 17, but 017 is not."""
-    matches = map(_WHOLE.fullmatch, ids)
-    return np.array([m[1] if m else text for m, text in zip(matches, ids, strict=True)], object)
 
 
 def read_amounts(
@@ -76,6 +62,18 @@ def read_amounts(
     refuse_words(table, column, log, numbers.words[is_range], why)
     refuse_words(table, column, log, numbers.words[~is_range], "is not a number.")
     refuse(table, column, log, numbers.is_percent, "is a percentage, not an amount.")
+    if (codes := numbers.is_no_data).any():
+        log.note(
+            "no_data",
+            f'In {table.name}, "{column}" has {quoted(pd.unique(read_texts(table, column)[codes]), 3)} '
+            f"({rows_named(table, table.frame.index[codes])}). That is read as no data, like an "
+            "empty cell.",
+            file=table.name,
+            column=column,
+            rows=int(codes.sum()),
+            share=float(codes.mean()),
+        )
+        numbers.values[codes] = np.nan
     if unknown_if_minus_one:
         numbers.values[numbers.values == -1] = np.nan
     refuse(table, column, log, numbers.values < -DUST, "is below 0.")
@@ -97,11 +95,12 @@ def read_choices(
     table: Table, column: str | None, log: ImportLog, meanings: Mapping[str, float] = YES_OR_NO
 ) -> Floats:
     """One of a few words, as its number; NaN where missing."""
-    words = [text.casefold() for text in id_keys(read_texts(table, column))]
-    is_odd = np.array([word not in meanings and word not in MISSING_WORDS for word in words], bool)
+    cells = table.column(column)
+    choices = np.array([meanings.get(key.casefold(), np.nan) for key in cells.keys], float)
     if column:
+        is_odd = np.isnan(choices) & ~cells.is_missing
         refuse(table, column, log, is_odd, f"is none of {', '.join(meanings)}.")
-    return np.array([meanings.get(word, np.nan) for word in words], dtype=float)
+    return choices
 
 
 def read_keys(table: Table, column: str | None, log: ImportLog) -> Texts:
@@ -134,39 +133,6 @@ def read_coordinates(
     if len(rows):
         log.assume(f'Degrees, minutes and seconds in "{column}" are read as decimal degrees.')
     return values
-
-
-def own_columns(table: Table, read: set[str]) -> pd.DataFrame:
-    """The columns that no role took. Text becomes numbers only where nothing changes by it."""
-    frame = table.frame.drop(columns=list(read - _descriptive(table))).reset_index(drop=True)
-    return pd.DataFrame({name: _as_written(cells) for name, cells in frame.items()}, frame.index)
-
-
-def _descriptive(table: Table) -> set[str]:
-    """The columns that describe a row, and so stay with it even if a role has read them."""
-    known = table.profile.columns if table.profile else {}
-    names = {
-        plain(name)
-        for role in DESCRIPTIVE_ROLES
-        for spellings in (role, ALIASES[role], known.get(role, ""))
-        for name in (*spellings.split(), *table.source.columns.get(role, ()))
-    }
-    return {name for name in table.frame if plain(name) in names - {"name"}}
-
-
-def _as_written(cells: "pd.Series[Any]") -> "pd.Series[Any]":
-    if cells.dtype.kind in "iufb":
-        # Types that can hold a gap, so that joining layers never turns whole numbers into floats.
-        return cells if cells.dtype.kind == "f" else cells.convert_dtypes()
-    if cells.dtype == "str":
-        texts = cells.fillna("").tolist()
-    else:
-        texts = ["" if pd.isna(cell) is True else str(cell) for cell in cells.tolist()]
-    given = set(texts) - {""}
-    for pattern, number, dtype in ((_INTEGER, int, "Int64"), (_DECIMAL, float, "float64")):
-        if given and all(map(pattern.fullmatch, given)):
-            return pd.Series([number(text) if text else None for text in texts], dtype=dtype)
-    return pd.Series(texts, dtype=str)
 
 
 def refuse(table: Table, column: str, log: ImportLog, wrong: Flags, why: str) -> None:

@@ -6,22 +6,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core.conditions import column_called, parts_of, rows_where
+from ...core.cells.column import Column
+from ...core.cells.frames import beside_own_columns, column_called
+from ...core.conditions import parts_of, rows_where
 from ...core.problem import Problem
-from ...core.text import as_text
 from ...runtime.arrays import Flags
 
 
 def place_columns(problem: Problem) -> pd.DataFrame:
     """What a what-if cannot change, so that no edit moves a site into an area or out of it."""
-    ours = problem.sites[["id", "name", "type"]]
-    theirs = problem.user_columns.rename(columns=lambda n: f"input_{n}" if n in ours else n)
-    return pd.concat([ours, theirs], axis=1)
+    return beside_own_columns(problem.sites[["id", "name", "type"]], problem)
 
 
 def as_texts(cells: "pd.Series[Any]") -> "pd.Series[str]":
     """Blanks are empty. A HUC has an even number of digits, of which a spreadsheet drops a 0."""
-    texts = cells.astype(object).where(cells.notna(), "").map(as_text).astype(str).str.strip()
+    column = Column(cells)
+    texts = pd.Series(column.texts, cells.index, str).mask(column.is_blank | column.is_no_data, "")
     if "huc" not in str(cells.name).casefold():
         return texts
     return texts.mask(texts.str.fullmatch(r"\d(\d\d)*"), "0" + texts)
@@ -38,7 +38,7 @@ def rows_unknown(table: pd.DataFrame, conditions: Sequence[str]) -> Flags:
     """The rows with a blank in a column that is tested."""
     blank = np.zeros(len(table), bool)
     for condition in conditions:
-        blank |= (as_texts(column_called(table, parts_of(condition)[0])) == "").to_numpy()
+        blank |= (as_texts(column_called(table, parts_of(condition)[0]).cells) == "").to_numpy()
     return blank
 
 
@@ -61,12 +61,11 @@ def _alternatives(conditions: Sequence[str]) -> list[list[str]]:
 
 def _meets(table: pd.DataFrame, condition: str) -> Flags:
     name, test, wanted = parts_of(condition)
-    texts, wanted = as_texts(column_called(table, name)).str.casefold(), wanted.casefold()
     if test not in ("=", "!="):
         return rows_where(table, condition)
+    texts, wanted = as_texts(column_called(table, name).cells).str.casefold(), wanted.casefold()
     if wanted.endswith("*"):
         same = texts.str.startswith(wanted[:-1]).to_numpy(bool)
     else:
         same = (texts == wanted).to_numpy(bool) | rows_where(table, f"{name}={wanted}")
-    is_known = (texts != "").to_numpy(bool)
-    return np.asarray((same if test == "=" else ~same) & (is_known | (not wanted)))
+    return np.asarray(same if test == "=" else ~same & (texts != "").to_numpy(bool))

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...core.conditions import column_called
+from ...core.cells.frames import column_called
 from ...core.money import total_cost
 from ...core.plan import Plan
 from ...core.problem import Problem
@@ -42,7 +42,7 @@ def totals_by(plan: Plan, column: str) -> pd.DataFrame:
     """
     actions = plan.problem.actions
     columns = grouping_columns(plan.problem).iloc[actions.site[plan.chosen]]
-    cells = column_called(columns.assign(action=actions.name[plan.chosen]), column.strip())
+    cells = column_called(columns.assign(action=actions.name[plan.chosen]), column.strip()).cells
     shares = _shares_of_gain(plan)
     projects = pd.DataFrame({"cost": actions.cost[plan.chosen], "share": shares})
     groups = projects.groupby(as_texts(cells).to_numpy(object))

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ....core.cells.column import Column
 from ....runtime.arrays import Flags, Floats
 
 _MOST_CLASSES = 60
-_BLANKS = ("", "na", "n/a", "nan", "none", "null", "unknown", "no data", "-1", "<na>")
 _CLASS_SCALE = 0.6
 """Under a penalty of 1, this pulls a class towards the mean as three more usual cases would."""
 _LEAST_COVER = 0.3
@@ -36,14 +36,15 @@ def blocks_of(columns: pd.DataFrame, is_known: Flags) -> list[Block]:
 
 
 def texts_in(cells: "pd.Series[Any]") -> Any:
-    """In lower case, with "" for every way of saying nothing."""
-    texts = cells.astype("string").fillna("").str.strip().str.casefold()
-    return texts.mask(texts.isin((*_BLANKS, "-1.0")), "").to_numpy(object)
+    """In lower case, with "" for every way of saying nothing. Inventories write −1 for unknown."""
+    column = Column(cells)
+    return np.where(column.is_missing | (column.written.values == -1), "", column.folded)
 
 
 def numbers_in(texts: Any) -> Floats:
-    numbers = pd.to_numeric(pd.Series(texts), errors="coerce").to_numpy(float)
-    return np.where(np.isfinite(numbers), numbers, np.nan)
+    """A cell that names a unit gives none, as the column's own unit is the one that is applied."""
+    column = Column(pd.Series(texts, dtype=str))
+    return np.where(column.written.suffixes == "", column.numbers, np.nan)
 
 
 def _as_size(numbers: Floats, is_known: Flags) -> Floats:

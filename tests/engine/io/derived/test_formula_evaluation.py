@@ -8,17 +8,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from river_explorer.engine.io.derived.cells import Cells
 from river_explorer.engine.io.derived.evaluation import Evaluation
 from river_explorer.engine.io.derived.syntax import FormulaError, parse
 from river_explorer.engine.io.formats.table import Table
-from river_explorer.engine.io.study.settings import Settings
 from river_explorer.engine.io.study.study import Source
 
 
 def evaluator(**columns):
     table = Table(Source(Path("t.csv")), pd.DataFrame(columns))
-    cells = {name: Cells(table, name, Settings()) for name in columns}
+    cells = {name: table.column(name) for name in columns}
 
     def evaluate(expression):
         values = Evaluation(len(table.frame), cells.__getitem__).result(parse(expression))

@@ -4,7 +4,7 @@ import pytest
 from shapely import LineString
 
 from river_explorer.engine import InputError, read_landscape, read_river, read_roads
-from river_explorer.engine.io.derived import cells, formulas
+from river_explorer.engine.io.derived import formulas, targets
 from river_explorer.engine.io.derived.derivation import Derivation
 from river_explorer.engine.io.study.arguments import study_from
 from river_explorer.engine.io.study.remedying import remedied
@@ -273,11 +273,9 @@ def test_a_join_may_need_another_joins_key_in_either_order(data, tmp_path, order
 
 
 def test_more_formulas_do_not_copy_the_table_or_read_a_column_again(barriers, monkeypatch):
-    concat, read_numbers, copies, readings = pd.concat, cells.read_numbers, [], []
+    concat, column, copies, readings = pd.concat, targets.Column, [], []
     monkeypatch.setattr(pd, "concat", lambda *a, **k: copies.append(1) or concat(*a, **k))
-    monkeypatch.setattr(
-        cells, "read_numbers", lambda *a, **k: readings.append(a[1]) or read_numbers(*a, **k)
-    )
+    monkeypatch.setattr(targets, "Column", lambda *a: readings.append(a[0].name) or column(*a))
     counts = []
     for count in (2, 60):
         chain = {"f0": "habitat"} | {f"f{n + 1}": f"F{n} + habitat" for n in range(count)}

@@ -1,0 +1,1 @@
+"""Reading a column as numbers, text or categories: the one way that all else relies on."""
