@@ -1,9 +1,13 @@
 """Opening a source of any format as a table."""
 
+import csv
 import tempfile
-from collections.abc import Iterator
+import tomllib
+from collections import Counter
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 from ...core.errors import InputError, quoted
@@ -33,6 +37,7 @@ _GDAL_ENDINGS = (".gpkg", ".shp", ".gdb")
 _PLAIN_TEXT_ENDINGS = (*TEXT_ENDINGS, "", ".dat")
 _COMPANION_ENDINGS = (*KML_ENDINGS, *OSM_ENDINGS, ".gml", ".xls", ".ods")
 """In a zip beside another format, these tend to be a copy for viewing, or a key to the columns."""
+_BUNDLES = tomllib.loads(Path(__file__).with_name("bundles.toml").read_text("utf-8"))
 _Layers = dict[str, tuple[Path, str, str]]
 
 
@@ -79,6 +84,22 @@ def layer_names(path: Path) -> list[str]:
         return list(layers)
 
 
+def layer_uses(path: Path) -> dict[str, str] | None:
+    """For a known download of many layers, the use of each that a study needs; otherwise None."""
+    return _bundle_uses(layer_names(path))
+
+
+def _bundle_uses(names: Collection[str]) -> dict[str, str] | None:
+    for bundle in _BUNDLES.values():
+        needed = bundle["needed"].items()
+        uses = {n: use for n in names for like, use in needed if fnmatchcase(n.lower(), like)}
+        others = [name.lower() for name in names if name not in uses]
+        own = sum(any(fnmatchcase(name, like) for like in bundle["beside"]) for name in others)
+        if uses and own > len(others) / 2:
+            return uses
+    return None
+
+
 @contextmanager
 def _layers(path: Path) -> Iterator[_Layers]:
     """By the name that users give: the real file, the layer in it, and its geometry type."""
@@ -90,7 +111,7 @@ def _layers(path: Path) -> Iterator[_Layers]:
         unpack(path, Path(folder))
         layers = {}
         files = sorted(data_files(Path(folder)), key=_is_companion)
-        for file in files:
+        for file in [file for file in files if not _is_prose(file)] or files:
             try:
                 own = _own_layers(file)
             except InputError:
@@ -107,6 +128,19 @@ def _layers(path: Path) -> Iterator[_Layers]:
 
 def _is_companion(path: Path) -> bool:
     return path.suffix.lower() in _COMPANION_ENDINGS
+
+
+def _is_prose(path: Path) -> bool:
+    """Whether it is a text such as a README, in any language: no separator splits it evenly."""
+    if path.suffix.lower() != ".txt" or path.is_dir():
+        return False
+    with path.open("rb") as file:
+        head = file.read(20_000).replace(b"\0", b"").decode("latin-1")
+    lines = [line for line in head.splitlines() if line.strip()]
+    widths = [[len(row) for row in csv.reader(lines, delimiter=mark)] for mark in ",;\t|"]
+    widths = [[width for width in each if width > 1] for each in widths]
+    widths.append([len(line.split()) for line in lines])
+    return not any(n > max(1, 0.6 * len(lines)) for each in widths for n in Counter(each).values())
 
 
 def _is_one_kml(files: set[Path]) -> bool:
@@ -161,6 +195,10 @@ def _pick(source: Source, layers: _Layers, wanted: str, log: ImportLog) -> str:
             raise InputError(f'{source.path.name} has no layer "{source.layer}". {offer}')
         return source.layer if source.layer in matches else matches[0]
     fitting = [name for name, kind in kinds.items() if wanted and wanted in kind] or list(kinds)
+    needed = [name for name in _bundle_uses(kinds) or () if name in fitting]
+    if wanted and len(needed) == 1 < len(fitting):
+        log.note("reading", f'{source.name}: "{needed[0]}" is its layer of lines.', basis="profile")
+        return needed[0]
     notes = [name for name in fitting if kinds[name] == NOTES]
     if notes and len(fitting) == len(notes) + 1:
         fitting = [name for name in fitting if name not in notes]
