@@ -204,7 +204,7 @@ class Link:
                 log.assume(f'The {role} is "{name}" in {file}.')
                 self._doubt_passability(role, name, log)
             elif not self._matters(name):
-                remedy = name_column("To use the joined one, name it", role, column=new)
+                remedy = name_column("Use the joined one", role, column=new, file=table)
                 message = f'{table} and {file} differ in "{name}", and that of {file} is not used.'
                 log.note("join_differs", message, remedy)
 

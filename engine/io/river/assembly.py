@@ -118,9 +118,8 @@ class RiverImport(Import):
         for row, share in zip(rows.tolist(), barriers.passability[rows].min(axis=1), strict=True):
             message = f"Passability is unknown, and {share:g} is assumed, for {barriers.id[row]}."
             chance, swing = _CHANCE_OF_AN_EXTREME * is_open_question[row], max(share, 1 - share)
-            self.stakes.note(
-                "assumed", message, barriers, row, *_EXTREMES, chance=chance, swing=swing
-            )
+            others = () if barriers.is_dam[row] or barriers.is_natural[row] else _EXTREMES
+            self.stakes.note("assumed", message, barriers, row, *others, chance=chance, swing=swing)
         if len(rows):
             self.log.assume(
                 f"Unknown passability ({counted(len(rows), 'barrier')}): {settings.unknown_dam:g} "

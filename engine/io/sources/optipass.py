@@ -111,6 +111,7 @@ def river_from_optipass(job: RiverImport, table: Table) -> River:
         | {name: name for name in (layout.project_count, *read[1:])}
     )
     job.tables = [(table, found)]
+    log.turned_off |= {"type", "status"}  # Every column has its place, so none is asked about.
     log.note(
         "reading", f"{table.name}: an OptiPass file with {counted(len(layout.targets), 'target')}."
     )

@@ -106,7 +106,7 @@ def _check_header(
         log.note(
             "rate",
             f'{table.name}: "{column}" sounds like a rate, but is read as the whole {role}.',
-            name_column("Name the column that has the whole", role),
+            name_column("Name the column that has the whole", role, file=table.name),
         )
     elif target and other and not header.unit and other.measure != target.measure:
         message = f'"{column}" is in {other.name}, which cannot be turned into {target.name}.'
