@@ -11,6 +11,7 @@ import pytest
 
 from river_explorer import engine
 from river_explorer.engine import read_river
+from river_explorer.engine.io.meanings.aspects import ASPECTS
 from river_explorer.engine.io.study.study_file import read_study
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -61,6 +62,25 @@ def test_the_table_and_the_study_file(write):
     assert read_river(barriers=write("t.csv", example("data.md", "csv"))).total_cost == 970_000
     study = read_study(write("study.toml", example("data.md", "toml")))
     assert (study.barriers[1].type, study.settings.snap) == ("dam", 50)
+
+
+def test_the_answers_and_the_profile(write):
+    table = "kunstwerk_id,downstream_id,habitat,soort\nA,,1,stuw\nB,A,2,duiker\n"
+    write("export.csv", table.replace("kunstwerk_id", "id"))
+    study = write("study.toml", example("corrections.md", "toml"))
+    profile = write("profile.toml", example("corrections.md", "toml", 1))
+    for river in (
+        read_river(study, strict=False),
+        read_river(barriers=write("next.csv", table), profile=profile),
+    ):
+        meanings = {each.value: each.meaning for each in river.report.decisions if each.value}
+        assert (meanings["stuw"], meanings["duiker"]) == ("dam", "crossing")
+
+
+def test_every_meaning_is_in_the_manual():
+    text = (DOCS / "corrections.md").read_text("utf-8")
+    words = [word for each in ASPECTS.values() for word in each.meanings if word[0].isalpha()]
+    assert [word for word in words if f"`{word}`" not in text] == []
 
 
 @pytest.fixture(scope="module")

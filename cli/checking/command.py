@@ -51,6 +51,8 @@ def _check(flags: Flags) -> None:
         printing.print_json(document)
     elif not flags["interactive"]:
         print_report(problem)
+    if (views := len(context.loader.kinds)) > 1 and not (flags["objective"] or flags["as_json"]):
+        click.echo(f"This is one of the study's {views} views. --objective checks another.")
     if is_stopped:
         click.echo(OpenQuestionsError(report.questions).summary, err=True)
         raise click.exceptions.Exit(QUESTIONS_ARE_OPEN)

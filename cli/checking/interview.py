@@ -35,6 +35,7 @@ class Interview:
         self._stages = Stages()
         self._earlier: list[Study] = []
         self._skipped: set[str] = set()
+        self._was_read = False
         self._say: Callable[..., None] = partial(click.secho, err=context.flags["as_json"])
         self._take(context.study)
 
@@ -43,15 +44,12 @@ class Interview:
             with suppress(EOFError):
                 while self._ask_next():
                     pass
-            if self._context.flags["out"] or not (self._context.flags["study"] or self._is_sample):
+            flags, is_sample = self._context.flags, self._context.study.synthetic
+            if flags["out"] or not (flags["study"] or is_sample):
                 self._file.write(self._context.study)
         finally:  # Also after Ctrl-C.
             if self._file.is_written:
                 self._say(f"\n{self._file.in_words()}")
-
-    @property
-    def _is_sample(self) -> bool:
-        return self._context.study.synthetic
 
     def _ask_next(self) -> bool:
         """False when there is nothing more to ask."""
@@ -61,16 +59,25 @@ class Interview:
         except InputError as refusal:
             report, questions = Report(), questions_in(refusal)
             if self._earlier and not questions:
-                self._say(f"\n{refusal}\nThe files cannot be read that way, so it is taken back.")
-                self._undo()
-                return True
+                return self._take_back(refusal)
+        self._was_read = bool(report.decisions)
         waiting = [each for each in questions if (each.key or each.text) not in self._skipped]
         if waiting:
             self._ask(waiting[0], len(waiting), report)
-        elif report.decisions:
+        elif self._was_read:
             count = counted(len(questions), "question is", "questions are")
             self._say(f"\n{count} left open." if questions else "\nNo question is open.")
         return bool(waiting)
+
+    def _take_back(self, refusal: InputError) -> bool:
+        """If the files were refused before too, a right answer may have led to the next fault."""
+        self._say(f"\n{refusal}")
+        if self._was_read:
+            self._say("The files cannot be read that way, so the answer is taken back.")
+        elif self._prompt("u to undo the last answer, Enter to stop").casefold() != "u":
+            return False
+        self._undo()
+        return True
 
     def _ask(self, question: OpenQuestion, waiting: int, report: Report) -> None:
         choices: list[tuple[str, Callable[[], None]]] = [
