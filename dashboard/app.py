@@ -16,6 +16,7 @@ from .panels import card, curve, export, map_frame, sharing, side, table
 from .projects.routes import routes as project_routes
 from .report import corrections, rereading
 from .report import panel as report
+from .review import panel as review
 from .server.access import Access
 from .server.collecting import collect_seldom
 from .server.open_study import OpenStudy
@@ -57,6 +58,7 @@ def create_app(
     drawer = html.Aside(
         [
             command("×", "drawer", css="close", title="Close", panel=""),
+            review.layout(),
             report.layout(),
             corrections.layout(),
             whatif.layout(),
@@ -64,7 +66,7 @@ def create_app(
         ],
         className="drawer",
         tabIndex="-1",
-        **aria(label="What-ifs and the import report"),
+        **aria(label="What-ifs, the review and the import report"),
     )
     app.layout = html.Div(
         [
@@ -86,6 +88,7 @@ def create_app(
         metrics,
         card,
         import_panel,
+        review,
         report,
         corrections,
         rereading,

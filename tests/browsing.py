@@ -108,6 +108,35 @@ class Tab:
         self.page.get_by_role("button", name=name, **options).click()
         self.settle()
 
+    def open_files(self, *files):
+        """Through the dialog, which must be open. Ends on the review, or on the plan."""
+        if files:
+            self.page.set_input_files("#drop input", files)
+        self.press("Open and solve")
+        expect(self.page.locator("#import")).to_be_hidden(timeout=120_000)
+        self.settle()
+
+    @contextmanager
+    def rereading(self):
+        """Around a change in the review, to wait until the new reading is shown."""
+        shown = self.page.locator("#review [data-study]")
+        before = shown.get_attribute("data-study")
+        yield
+        expect(shown).not_to_have_attribute("data-study", before)
+        self.page.wait_for_function("!document.getElementById('review').inert")
+        self.settle()
+
+    def answer(self, question, answer):
+        """Each is some of the words, or a pattern."""
+        card = self.page.locator(".question", has_text=question).first
+        with self.rereading():
+            card.locator("[data-do=answer]", has_text=answer).first.click()
+
+    def go_to_the_plan(self):
+        """Past the review, if it is shown."""
+        if self.page.locator(".panel-review").is_visible():
+            self.press("Go to the plan")
+
     def type_budget(self, text):
         self.page.fill("#amount", str(text))
         self.page.press("#amount", "Enter")

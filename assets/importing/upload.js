@@ -105,11 +105,6 @@ Object.assign(commands, {
     useRemedies(remedies.slice(0, -1));
     send(form);
   },
-  /** @param {Record<string, string>} data */
-  takeSuggestion({ select, column }) {
-    field(select).value = column;
-    send(form);
-  },
   outlet: (/** @type {Record<string, string>} */ { outlet }) => useOutlet(outlet),
 });
 
@@ -128,6 +123,6 @@ offerToDash("outletClicked", (click) => click && useOutlet(`${click.points[0].x.
 offerToDash("studyOpened", async (key) => {
   const study = await post("study", { study: key });
   if (study.error) return setText("upload-status", study.error);
-  if (!(await resume(study))) update({ drawer: "report" });
+  if (!(await resume(study)) && study.hasQuestions) update({ drawer: "review" });
   show(false);
 });

@@ -5,7 +5,7 @@ import { map, markPoints, pointOf, reveal } from "./map.js";
 import { byId, setText } from "../state/page.js";
 import { barrierUnder, lastClick, placeOnLine, takeClicks } from "./pointer.js";
 import { isRereading, reread } from "../state/rereading.js";
-import { onChange, update } from "../state/state.js";
+import { onChange, state, update } from "../state/state.js";
 
 /** @typedef {[key: "id" | "at" | "to", target: "barrier" | "place" | "line" | "end", hint: string]} Step */
 
@@ -70,8 +70,8 @@ Object.assign(commands, {
   tool({ tool, barrier, here, lon, lat }) {
     draft = { do: tool, id: barrier };
     if (here && tool === "drop-line") draft.at = lastClick();
-    // A doubt's own button leaves the report open, to go on to the next doubt.
-    update(lon ? { selected: null } : { selected: null, drawer: "correct" });
+    // A case's own button leaves its list open, to go on to the next.
+    update(lon || state.drawer === "review" ? { selected: null } : { selected: null, drawer: "correct" });
     if (lon && lat) reveal([+lon, +lat], { closely: true });
     advance();
     if (lon && lat) markPoints("finding", [[+lon, +lat]]);

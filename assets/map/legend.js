@@ -12,15 +12,16 @@ export function showRamp(ramp) {
 export function listKeys({ ramp }, kinds) {
   showRamp(ramp);
   const keys = Object.entries(POINT_LOOKS).filter(([kind, look]) => look.key && kinds.has(kind));
-  byId("point-keys").replaceChildren(...keys.map(([, look]) => keyFor(look, "var(--shade)")));
+  byId("point-keys").replaceChildren(...keys.map(([kind, look]) => keyFor(kind, look, "var(--shade)")));
 }
 
-function keyFor({ key, letter, colour, inside, radius = 3 }, shade) {
+function keyFor(kind, { key, letter, colour, inside, radius = 3 }, shade) {
   const symbol = create("i", { className: letter ? "symbol lettered" : "symbol", textContent: letter ?? "" });
   if (!letter) symbol.style.width = symbol.style.height = `${2 + 2.5 * radius}px`;
   symbol.style.background = inside ?? colour ?? shade;
   if (inside) symbol.style.border = `2px solid ${colour}`;
   const entry = create("span", { className: "key" });
+  entry.dataset.kind = kind;
   entry.append(symbol, key);
   return entry;
 }

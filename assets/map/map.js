@@ -32,6 +32,8 @@ const floods = floodsOver(map);
 let rowById = new Map();
 /** @type {any} */
 let layer = null;
+/** The plan that was last painted, which the review hides. @type {{chosen?: string, other?: string}} */
+let painted = {};
 
 /** @param {string} id */
 export const pointOf = (id) => drawn.sites.points[rowById.get(id)];
@@ -48,6 +50,7 @@ export async function drawStudy(study, { keepCamera = false } = {}) {
   const spots = sites.points.map((point, row) => spot(point, sites.kinds[row] === "dam" ? 1.3 : 1));
   const areas = sites.areas.map(([row, ring]) => ({ row, ring: ring.map((point) => spot(point)) }));
   Object.assign(drawn, { sites, spots, areas, lines: new Float32Array(buffer), shades: [], chosen: [] });
+  painted = {};
   rowById = new Map(sites.ids.map((id, row) => [id, row]));
   document.body.dataset.traits = study.traits.join(" ");
   useUnits(study);
@@ -73,7 +76,9 @@ export function paint(answer) {
     drawn.shades = bytes(answer.shades);
     layer.shade(drawn.shades);
   }
+  painted = { chosen: answer.chosen, other: answer.other };
   drawn.chosen = bytes(answer.chosen ?? "");
+  if (document.body.dataset.drawer === "review") drawn.chosen = new Uint8Array(drawn.chosen.length);
   places.labels.planChanged();
   floods.paint(drawn.chosen);
   markers.set("areas", drawn.areas.filter(({ row }) => drawn.chosen[row]));
@@ -81,6 +86,8 @@ export function paint(answer) {
     markers.set(name, drawn.spots.filter((_, row) => flags[row]));
   }
 }
+
+map.on("reading", () => painted.chosen && paint(painted));
 
 /** @param {string} name @param {string[]} ids */
 export function markBarriers(name, ids) {

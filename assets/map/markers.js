@@ -68,6 +68,8 @@ export function markersOver(map) {
   /** @type {{shape: string, size: number, colour: string, outline: string, spots: Spot[]}[] | null} */
   let groups = null;
   let hidesProjects = false;
+  /** While the files are reviewed, these stand in for all that a plan marks. @type {(Omit<Look, "shape"> & {shape: "ring" | "square" | "triangle" | "cross", spots: Spot[]})[] | null} */
+  let asRead = null;
   map.getContainer().append(canvas);
 
   function draw() {
@@ -111,6 +113,10 @@ export function markersOver(map) {
     const { other, chosen, ...rest } = looks;
     /** @param {Record<string, Look>} named */
     const plain = (named) => Object.entries(named).map(([name, look]) => ({ look, list: spots[name] ?? [] }));
+    if (asRead) {
+      const read = asRead.map(({ shape, spots: list, ...look }) => ({ list, look: { ...look, shape: { ring, square, triangle, cross }[shape], scales: true, isEven: true } }));
+      return [...read, ...plain({ finding: rest.finding, selected: rest.selected })];
+    }
     if (hidesProjects) return plain(rest);
     if (!groups) return plain({ other, chosen, ...rest });
     const crowd = groups.reduce((sum, group) => sum + group.spots.length, 0);
@@ -183,6 +189,10 @@ export function markersOver(map) {
   map.on("resize", draw);
   map.on("marks", (/** @type {{groups: typeof groups}} */ event) => {
     groups = event.groups;
+    drawSoon();
+  });
+  map.on("reading", (/** @type {{groups: typeof asRead}} */ event) => {
+    asRead = event.groups;
     drawSoon();
   });
   map.on("showing", (/** @type {{showing: string}} */ event) => {

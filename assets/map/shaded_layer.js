@@ -79,11 +79,14 @@ export function shadedLayer(map, { traits, style, ramp, shades: shadeCount }, si
     gl.uniform2f(place("centre"), centre.east - sites.origin[0], centre.north - sites.origin[1]);
     gl.uniform2f(place("screen"), width, height);
     const lineSize = growth * (style === "lines" ? clamp(roomy, 0.8, 1.1) : roomy);
-    const siteSize = growth * roomy * (style === "schematic" && hasStreams ? 1.7 : 1);
+    // The review shows no plan: every line has one colour, and markers give the barriers' kinds.
+    const isReview = document.body.dataset.drawer === "review";
+    const siteSize = isReview && hasStreams ? 0 : growth * roomy * (style === "schematic" && hasStreams ? 1.7 : 1);
     const pixel = ratio * (style === "lines" ? 1 : 0.42 * roomy);
     const looks = DISCS.flatMap(({ colour, radius, pixels }) => [...(colour ? channels(colour) : [-1, 0, 0]), pixels ? pixels * pixel : radius * siteSize]);
     gl.uniform4fv(place("looks"), looks);
-    gl.uniform4fv(place("ramp"), shownRamp.flatMap(([at, colour]) => [...channels(colour), at]));
+    const colours = isReview ? ramp.map(([at]) => [at, hasStreams ? "#6fa9d3" : "#8794a0"]) : shownRamp;
+    gl.uniform4fv(place("ramp"), colours.flatMap(([at, colour]) => [...channels(colour), at]));
     gl.uniform3fv(place("unshaded"), channels(hasStreams ? "#e7e6e0" : "#d3d2ca"));
     const numbers = { pixelsPerRadian, shadeCount, lineSize };
     for (const [name, value] of Object.entries(numbers)) gl.uniform1f(place(name), value);

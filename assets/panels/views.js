@@ -3,6 +3,7 @@
 
 import { onOpen, openStudy } from "../state/answers.js";
 import { withProgress } from "../state/asking.js";
+import { commands } from "../state/commands.js";
 import { byId, create, post, setText } from "../state/page.js";
 import { carriedTo } from "../state/rereading.js";
 import { state } from "../state/state.js";
@@ -25,6 +26,8 @@ async function turnTo(key) {
   }
   byId("views").classList.remove("busy");
 }
+
+commands.turnTo = ({ study }) => turnTo(study);
 
 onOpen(({ views, kind }) => {
   const hadFocus = byId("views").contains(document.activeElement);

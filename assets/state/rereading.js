@@ -72,7 +72,6 @@ Object.assign(commands, {
   removeCorrection: (/** @type {DOMStringMap} */ { correction }) => reread("remove", correction),
   undoChange: () => reread("undo"),
   dismissReread: () => window.dash_clientside.set_props("reread-job", { data: null }),
-  openReport: () => update({ drawer: "report", selected: null }),
   openCorrections: () => update({ drawer: "correct", selected: null }),
   /** @param {{key: string, notice: string}} message */
   async studyReread({ key, notice }) {

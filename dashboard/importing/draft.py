@@ -11,13 +11,14 @@ from ...engine import InputError
 from ...engine.io.derived.derivation import Derivation, Opened
 from ...engine.io.derived.targets import Target
 from ...engine.io.formats.table import Table
+from ...engine.io.study.profiles import saved_for
 from ...engine.io.study.study import Source, Study
 from ...engine.runtime.memo import Memo
 from ..floods.form import flood_maps_of
 from ..server.uploads import Upload
 from . import form as import_form
 from .form import Values, field
-from .guesses import as_recognised, may_be_joined
+from .guesses import may_be_joined
 
 _MOST_BYTES = 200 * 1024**2
 """A key is found from whole tables, which above this would keep the form waiting."""
@@ -58,17 +59,12 @@ class Draft:
 
     def guesses(self) -> Values:
         """The fields that another file, join or formula may change our mind about."""
-        guesses, uses = {field(table, "use"): "" for table in self.unused}, self.uses
-        species = {"species": self.values.get("species", "")}
-        for table, use in zip(self.tables, uses, strict=False):
-            if use not in ("", "join"):
-                found = import_form.columns(as_recognised(table, use), use, uses, species)
-                guesses |= {field(table, f"{use}/{role}"): name for role, name in found.items()}
-        return guesses
+        return {field(table, "use"): "" for table in self.unused}
 
 
 def draft_of(upload: Upload, sent: Values) -> Draft:
     values, tables = _chosen(sent), upload.contents()[0]
+    values = _known_uses(upload, tables) | values
     uses = Draft(upload, values, tables, []).uses
     unasked = {
         t: use for t, use in zip(tables, uses, strict=False) if field(t, "use") not in values
@@ -87,6 +83,19 @@ def draft_of(upload: Upload, sent: Values) -> Draft:
     except InputError as fault:
         return replace(draft, fault=fault)
     return _extended(draft)
+
+
+def _known_uses(upload: Upload, tables: list[Table]) -> Values:
+    """What a known download or a dropped profile says that tables are for, where that is clear."""
+    saved = [each for study in upload.profiles().values() for each in study.profiles]
+    found = {}
+    for table in tables:
+        fits = (saved_for(saved, table.name, use, table.frame) for use in import_form.USES)
+        if use := upload.bundles.get(table.source.path, {}).get(table.source.layer):
+            found[field(table, "use")] = use
+        elif len(uses := {each.uses[0] for each in fits if each and any(each.identified_by)}) == 1:
+            found[field(table, "use")] = uses.pop()
+    return found
 
 
 def _chosen(sent: Values) -> Values:

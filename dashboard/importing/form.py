@@ -1,11 +1,10 @@
-"""The import form: first guesses for uploaded tables, and the study that its values describe."""
+"""The import form: its fields, and the study that its values describe."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from ...engine import InputError
-from ...engine.io.derived.formulas import PASSABILITY_FORMS
 from ...engine.io.formats.table import Table
 from ...engine.io.sources.optipass import is_optipass
 from ...engine.io.study.joins import formulas_from
@@ -15,7 +14,7 @@ from ...engine.io.tables import roles
 from ...engine.io.tables.columns import Found
 from ...engine.kinds import KINDS, kinds_with
 from ..floods.form import FLOOD_SETTINGS
-from .guesses import as_recognised, guessed_columns, guessed_uses
+from .guesses import guessed_uses
 
 Values = dict[str, str]
 
@@ -82,17 +81,27 @@ MORE_SETTINGS = {
 SKIPS = {"barriers": "Leave out barriers where", "lines": "Leave out lines where"}
 NEED_LINES = ("snap", "gap", "outlet", "mouths", "same_structure", "count_canals", "skip_lines")
 """Settings that mean nothing to a study made of plain tables."""
-_REQUIRED = {
-    "barriers": "id downstream_id habitat passability",
-    "actions": "id cost passability",
-    "outlet": "lon lat",
-    "floods": "flood id",
-    "crossing_actions": "id cost",
-    "delays": "id delay probability",
-    "patches": "occupied",
-    "dispersal": "from to probability",
-    "edges": "from to",
-    "rewards": "source target",
+NO_COLUMN = "\t"
+"""As a field's value, that no column plays the role. No column's name is only white space."""
+_ROLE_LABELS = {
+    "downstream_id": "Id of the barrier below",
+    "passability": "Passability (0 to 1)",
+    "impassability": "Share blocked",
+    "passability_percent": "Passability as 0 to 100",
+    "passability_down": "Passability downstream",
+    "passability_after": "Passability once fixed",
+    "lon": "Longitude or x",
+    "lat": "Latitude or y",
+    "from": "From node",
+    "to": "To node",
+    "time": "Travel time",
+    "class": "Road class",
+    "oneway": "One-way",
+    "survival": "Survival (0 to 1)",
+    "delayed": "Chance of a delay",
+    "group": "Fails with (group)",
+    "depth": "Flood depth",
+    "weight": "Weight (calls or people)",
 }
 
 
@@ -119,44 +128,34 @@ def uses(tables: list[Table], values: Values, *, has_extract: bool = False) -> l
     return own + ["roads"] * has_extract
 
 
-def required(table: Table, use: str, chosen: list[str]) -> list[str]:
-    """The roles without which this table cannot be read."""
-    if use == "barriers" and "rivers" in chosen:
-        return ["lon", "lat"]
-    if use == "roads" and table.geometry is None:
-        return ["from", "to"]
-    return _REQUIRED.get(use, "").split()
-
-
 def kinds(chosen: list[str]) -> list[str]:
     """The problems that tables with these uses make."""
     return [kind.name for kind in kinds_with(chosen)]
 
 
+def role_label(role: str) -> str:
+    base, _, species = role.partition(":")
+    return f"{_ROLE_LABELS.get(base, base.replace('_', ' ').capitalize())} {species}".strip()
+
+
+def roles_in(use: str, chosen: list[str], species: Iterable[str]) -> list[str]:
+    """The roles that a table with this use has. `chosen` are all the tables' uses."""
+    if use == "rivers" and not any(use in kind.files for kind in kinds_with(chosen)):
+        return []  # Beside roads alone, the lines only say where water is crossed.
+    is_mapped = use == "barriers" and "rivers" in chosen
+    wanted = roles.BARRIER_ROLES if is_mapped else roles.ROLES_IN.get(use, ())
+    return roles.with_species(wanted, species)
+
+
 def columns(table: Table, use: str, chosen: list[str], values: Values) -> Found:
-    """Every role that this use has, with its column or "". `chosen` are all the tables' uses."""
-    found = _found_unaided(table, use, chosen, values)
-    given = {role: values.get(field(table, f"{use}/{role}"), name) for role, name in found.items()}
-    # A passability that the user chose overrules one that was only guessed in another form.
-    if picked := {given[r] for r in PASSABILITY_FORMS if given.get(r) and given[r] != found[r]}:
-        given |= {r: "" for r in PASSABILITY_FORMS if r in given and given[r] not in picked}
-    return given
-
-
-def _found_unaided(table: Table, use: str, chosen: list[str], values: Values) -> Found:
-    has_rivers = "rivers" in chosen
-    wanted = (
-        roles.BARRIER_ROLES if use == "barriers" and has_rivers else roles.ROLES_IN.get(use, ())
-    )
-    if not any(use in kind.files for kind in kinds_with(chosen)) and use == "rivers":
-        wanted = ()  # Beside roads alone, the lines only say where water is crossed.
-    if use == "barriers" and is_optipass(table) and not has_rivers:
+    """Every role that the table has, with what the user chose for it or ""."""
+    if use == "barriers" and is_optipass(table) and "rivers" not in chosen:
         return {}
-    if table.geometry is not None:
-        wanted = tuple(role for role in wanted if role not in ("lon", "lat"))
-    species = species_from_texts(_listed(values, "species"))
-    guessed = guessed_columns(table, wanted, species, use)
-    return {role: guessed.get(role, "") for role in roles.with_species(wanted, species)}
+    return {
+        role: values.get(field(table, f"{use}/{role}"), "")
+        for role in roles_in(use, chosen, species_from_texts(_listed(values, "species")))
+        if table.geometry is None or role not in ("lon", "lat")
+    }
 
 
 def study_of(tables: list[Table], values: Values, extracts: Sequence[Path] = ()) -> Study:
@@ -166,16 +165,13 @@ def study_of(tables: list[Table], values: Values, extracts: Sequence[Path] = ())
     chosen = uses(tables, values, has_extract=bool(extracts))
     sources: dict[str, list[Source]] = {use: [] for use in USES}
     for table, use in zip(tables, chosen, strict=False):
-        seen = as_recognised(table, use) if use else table
-        unaided = _found_unaided(seen, use, chosen, values)
         sources[use].append(
             replace(
                 table.source,
-                # Only the user's own choices, so that a guess of ours never overrules the import.
                 columns={
-                    role: (name,) if name else ()
-                    for role, name in columns(seen, use, chosen, values).items()
-                    if name != unaided[role]
+                    role: () if name == NO_COLUMN else (name,)
+                    for role, name in columns(table, use, chosen, values).items()
+                    if name
                 },
                 crs=values.get(field(table, "crs"), "").strip(),
                 swap_axes=bool(values.get(field(table, "swap"))),

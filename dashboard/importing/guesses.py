@@ -1,7 +1,7 @@
 """First guesses at what each uploaded table is for."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import shapely
@@ -45,10 +45,8 @@ def likely_columns(table: Table, role: str) -> list[str]:
     return suggested_columns(table, role)
 
 
-def guessed_columns(
-    table: Table, wanted: Sequence[str], species: Mapping[str, float] | None = None, use: str = ""
-) -> Found:
-    finder = Columns(Study(species=species or {}), ImportLog())
+def guessed_columns(table: Table, wanted: Sequence[str], use: str = "") -> Found:
+    finder = Columns(Study(), ImportLog())
     return finder.find(table, wanted, pick_among_several=False, aliases=roles.ALIASES_IN.get(use))
 
 

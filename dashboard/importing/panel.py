@@ -1,6 +1,7 @@
 """Open your data: files, what each is for, their columns, and the settings."""
 
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, Output, dcc, html, no_update, set_props
@@ -9,6 +10,7 @@ from ...engine import InputError
 from ...engine.io.formats import limits
 from ...engine.io.formats.table import Table
 from ...engine.io.river.hydrography.outlet_error import UnclearOutletError
+from ...engine.io.study.profile_file import with_profile
 from ...engine.io.study.settings import Settings
 from ...engine.io.study.study import FOLLOW_FLOW, LARGEST_RIVER
 from ...engine.runtime.progress import Progress
@@ -49,7 +51,7 @@ def layout() -> html.Div:
             "Rivers and barriers, a barrier table, roads and calls, habitat patches, or a graph. "
             "As CSV, Excel (xlsx, xls), ods, shapefile, GeoPackage, GeoJSON, GeoParquet, KML, KMZ, "
             "GML, GraphML, zipped geodatabase, OptiPass or an OpenStreetMap extract (.osm.pbf). "
-            f"Flood depths as GeoTIFF. Or a packed project (.zip). Up to {limit}."
+            f"Flood depths as GeoTIFF. A saved profile, or a packed project (.zip). Up to {limit}."
         ),
     ]
     body = [
@@ -187,6 +189,7 @@ class _Opening:
     def _open(self, progress: Progress) -> str:
         upload, file = self.upload, self.upload.study_file()
         study = upload.study(file) if file else draft_of(upload, self.values).study()
+        study = reduce(with_profile, upload.profiles(), study)
         study = with_remedies(study, remedies_from(self.values.get("remedies", "")))
         loader = read_all(study, upload.size, progress, cache=self.space.caches_readings)
         frontier = self.space.resources.first_solved(loader.read(), progress)
@@ -218,10 +221,14 @@ def _show_result(result: str | _Refusal | InputError) -> Children:
 
 def _files(upload: Upload, values: Values) -> tuple[Children, str, Children]:
     """A card for each table, the classes that show the settings which apply, and the formulas."""
+    profiles = [
+        html.P(f"{upload.name_of(path)} is a profile. Its answers apply.", className="note")
+        for path in upload.profiles()
+    ]
     if file := upload.study_file():
         names = ", ".join(source.name for source in upload.study(file).sources())
         note = f"{file.name} sets the columns and settings for {names}."
-        return html.P(note, className="note"), "", None
+        return [html.P(note, className="note"), *profiles], "", None
     draft = draft_of(upload, values)
     uses, faults = draft.uses, upload.contents()[1]
     cards = [extract_card(path, values) for path in upload.extracts()]
@@ -229,5 +236,5 @@ def _files(upload: Upload, values: Values) -> tuple[Children, str, Children]:
     cards += [table_card(table, use, draft) for table, use in tables]
     cards += flood_cards(upload.folder, values)
     css = ["shown", *import_form.kinds(uses), *["lines"] * bool({"rivers", "roads"} & set(uses))]
-    shown = [*map(problem, faults), *cards, guesses_field(draft)]
+    shown = [*map(problem, faults), *profiles, *cards, guesses_field(draft)]
     return shown, " ".join(css), formula_previews(draft)

@@ -12,6 +12,7 @@ from functools import partial
 from typing import IO, Any
 
 from ...engine import InputError
+from ...engine.io.stages import Stages
 from ...engine.io.study.study import Study
 from ...engine.loader import Loader
 from ...engine.runtime.parallel import stoppable
@@ -21,9 +22,20 @@ _SMALL_BYTES = 8 * 1024**2
 """Below this, starting a process would take longer than the import."""
 
 
-def read_all(study: Study, size: int, progress: Progress, *, cache: bool = False) -> Loader:
-    """A loader that has read every one of the study's problems. `size` is that of the files."""
-    loader = Loader(study, cache)
+def read_all(
+    study: Study,
+    size: int,
+    progress: Progress,
+    *,
+    cache: bool = False,
+    stages: Stages | None = None,
+) -> Loader:
+    """A loader that has read every one of the study's problems. `size` is that of the files.
+
+    Only small files keep their `stages` for the next reading. Those of large ones end with their
+    process, which gives the memory back.
+    """
+    loader = Loader(study, cache, (stages or Stages()) if size < _SMALL_BYTES else None)
     if size < _SMALL_BYTES or loader.recall():
         loader.read_all(progress)
         return loader

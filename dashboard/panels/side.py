@@ -171,7 +171,7 @@ def scope(about: Scope) -> Children:
 
 
 def warnings(problem: Problem) -> Children:
-    """The largest, cut short. Each opens the report, which has them in full."""
+    """The largest, cut short. Each opens the review, which has them in full."""
     return [
         command(
             html.Span(
@@ -180,7 +180,7 @@ def warnings(problem: Problem) -> Children:
                     doubt.text,
                 ]
             ),
-            "openReport",
+            "openReview",
             title=doubt.text,
         )
         for doubt in problem.report.questions[:_WARNINGS_SHOWN]

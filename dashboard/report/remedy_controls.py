@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Annotated, Any
 
 from dash import dcc, html
 
 from ...engine import InputError
+from ...engine.core.reading.questions import Answer
 from ...engine.core.remedies import Change, Remedy, Statement
 from ...engine.core.schema import Text, checked, must_be
 from ...engine.io.formats.table import Table
@@ -31,6 +32,17 @@ def controls(remedies: Iterable[Remedy], action: str, tables: Tables, *more: Chi
     return html.Div(parts, className="remedies") if parts else None
 
 
+def answer_control(answer: Answer, tables: Tables, css: str = "") -> Children:
+    """One button for all its changes, unless the user must first give a value."""
+    first, *rest = answer.changes
+    also = json.dumps([asdict(replace(each, advice="")) for each in rest])
+    return _control(replace(first, advice=answer.text), "answer", tables, css=css, also=also)
+
+
+def as_sent(remedy: Remedy) -> str:
+    return json.dumps(asdict(remedy))
+
+
 def fault_with_controls(fault: InputError, action: str, tables: Tables) -> html.Div:
     """Each remedy is offered once, however many rows it would put right."""
     remedies = dict.fromkeys(r for statement in fault.statements for r in statement.remedies)
@@ -46,18 +58,18 @@ def label_of(remedy: Remedy) -> str:
     return f"{remedy.advice}: {value}" if value and value not in remedy.advice else remedy.advice
 
 
-def _control(remedy: Remedy, action: str, tables: Tables) -> Children:
-    sent = json.dumps(asdict(remedy))
+def _control(remedy: Remedy, action: str, tables: Tables, **more: Any) -> Children:
+    sent, has_map = as_sent(remedy), action != "importRemedy"
     if remedy.change != "file" and not needs_value(remedy):
-        return command(label_of(remedy), action, remedy=sent)
-    if remedy.change == "correction" and action == "remedy":
+        return command(label_of(remedy), action, remedy=sent, **more)
+    if remedy.change == "correction" and has_map:
         return command(remedy.advice, "openCorrections")
-    if remedy.change == "outlet" and action == "remedy":
+    if remedy.change == "outlet" and has_map:
         return command(f"{remedy.advice}…", "tool", tool="mouth")
     if remedy.change in ("file", "correction") or not (remedy.names or remedy.change == "outlet"):
         return html.Small(for_page(Statement("", (remedy,))).strip())
     fields = [_field(remedy, name, tables) for name in remedy.names or ("",)]
-    return html.Div([*fields, command("Apply", action, remedy=sent)], className="remedy")
+    return html.Div([*fields, command("Apply", action, remedy=sent, **more)], className="remedy")
 
 
 def _field(remedy: Remedy, name: str, tables: Tables) -> html.Label:

@@ -77,7 +77,8 @@ class Rereading:
         theirs = {*_entries(opened.definition)} - {*_entries(seen.definition)}
         if not theirs <= {*_entries(study)}:
             raise InputError(_COLLIDES)
-        loader = read_all(study, _size(study), progress, cache=self.space.caches_readings)
+        stages, cache = opened.loader and opened.loader.stages, self.space.caches_readings
+        loader = read_all(study, _size(study), progress, cache=cache, stages=stages)
         kind = opened.problem.kind if opened.problem.kind in loader.kinds else None
         frontier = self.space.resources.first_solved(loader.read(kind), progress)
         progress("Drawing the map", 1.0)
@@ -107,7 +108,8 @@ def changed(opened: OpenStudy, ask: str, what: str) -> tuple[Study, tuple[tuple[
         return earlier[-1][1], earlier[:-1]
     if ask == "remedy":
         remedies = remedies_from(what)
-        new, words = with_remedies(study, remedies), "; ".join(map(label_of, remedies))
+        new = with_remedies(study, remedies)
+        words = "; ".join(label_of(each) for each in remedies if each.advice)
     elif ask == "correct":
         correction = _correction(from_json(what), opened, study)
         new, words = corrected(study, correction), correction.in_words()

@@ -1,7 +1,5 @@
 """Changing an open study's units, its currency and the estimates of its costs."""
 
-import json
-from dataclasses import asdict
 from typing import Any
 
 from dash import dcc, html
@@ -13,6 +11,7 @@ from ...engine.io.study.settings import Settings
 from ...engine.kinds import KINDS
 from ..components import Children, command
 from ..server.open_study import OpenStudy
+from .remedy_controls import as_sent
 
 FIGURES = {
     "culvert_cost": ("Cost of a culvert", f"{published.CULVERT_COST:.0f}"),
@@ -94,7 +93,7 @@ def _as_typed(value: Any) -> str:
 
 
 def _button(label: str, remedy: Remedy, **more: Any) -> html.Button:
-    return command(label, "remedy", remedy=json.dumps(asdict(remedy)), **more)
+    return command(label, "remedy", remedy=as_sent(remedy), **more)
 
 
 def _field(label: str, setting: str, value: str, hint: str) -> html.Div:

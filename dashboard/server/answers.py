@@ -29,6 +29,7 @@ def describe_study(study: OpenStudy) -> dict[str, Any]:
         "traits": sorted(presenter.traits),
         "views": [(kind, KINDS[kind].title, key) for kind, key in study.view_keys().items()],
         "fingerprint": study.fingerprint,
+        "hasQuestions": any(study.question_counts().values()),
         "style": geometry.style,
         "note": geometry.note,
         "ramp": [*zip(RAMP_STOPS, geometry.ramp, strict=True)],

@@ -170,9 +170,16 @@ class OpenStudy:
         return fingerprint(self.problem)
 
     def footprint(self) -> float:
-        """Of all its views."""
+        """Of all its views. The stages that are kept for the next reading count as much again."""
         problems = self.loader.read_all() if self.loader else [self.problem]
-        return sum(problem.footprint() for problem in problems)
+        copies = 2 if self.loader and self.loader.stages else 1
+        return copies * sum(problem.footprint() for problem in problems)
+
+    def question_counts(self) -> dict[str, int]:
+        """By kind. A visitor's views were all read on opening; the host's are not waited for."""
+        are_read = self.loader and self.origin.is_visitors
+        problems = self.loader.read_all() if self.loader and are_read else [self.problem]
+        return {problem.kind: len(problem.report.questions) for problem in problems}
 
     def view_keys(self) -> dict[str, str]:
         """By kind, what to ask the server for."""

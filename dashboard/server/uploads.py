@@ -17,7 +17,7 @@ from werkzeug.exceptions import ClientDisconnected
 from ...engine import InputError
 from ...engine.io.formats import limits
 from ...engine.io.formats.archives import SHAPEFILE_PARTS, safe_name, unpack
-from ...engine.io.formats.opening import previews
+from ...engine.io.formats.opening import layer_uses, previews
 from ...engine.io.formats.rasters.geotiff import RASTER_ENDINGS
 from ...engine.io.formats.table import Table
 from ...engine.io.projects.archive import TEMPORARY_PREFIX, is_packed, unpack_project
@@ -48,6 +48,8 @@ class Upload:
         self._names: dict[str, str] = {}
         """What the user calls each file, by its name on our disk."""
         self._contents: dict[Path, list[Table | InputError]] = {}
+        self.bundles: dict[Path, dict[str, str]] = {}
+        """For each known download of many layers, the use of those that are taken."""
         self._lock = threading.Lock()
 
     def _new_folder(self) -> Path:
@@ -149,7 +151,7 @@ class Upload:
         known = self._contents
         if path not in known:
             try:
-                known[path] = previews(path)
+                known[path] = self._needed(path)
             except OSError as fault:
                 return [disk_fault(fault, f"{path.name} could not be read")]
             except InputError as fault:
@@ -157,6 +159,12 @@ class Upload:
                     return [fault]
                 known[path] = [fault]
         return known[path]
+
+    def _needed(self, path: Path) -> list[Table | InputError]:
+        found = previews(path)
+        uses = self.bundles[path] = (len(found) > 1 and layer_uses(path)) or {}
+        needed = [each for each in found if isinstance(each, Table) and each.source.layer in uses]
+        return [*needed] or found
 
     def extracts(self) -> list[Path]:
         """The OpenStreetMap extracts, each of which stands for several tables."""
@@ -170,7 +178,16 @@ class Upload:
     def study_file(self) -> Path | None:
         if self._project:
             return self._project / STUDY_FILE
-        return min(self.folder.rglob("*.toml"), default=None)
+        return min({*self.folder.rglob("*.toml")} - {*self.profiles()}, default=None)
+
+    def profiles(self) -> dict[Path, Study]:
+        """The TOML files that name no files. One that cannot be read is taken for a study."""
+        found = {}
+        for path in [] if self._project else sorted(self.folder.rglob("*.toml")):
+            with suppress(InputError):
+                if not (saved := self.study(path)).sources():
+                    found[path] = saved
+        return found
 
     def study(self, file: Path) -> Study:
         if file.parent in self._projects:

@@ -1,0 +1,1 @@
+"""The review: how the files were read, and the questions that matter."""
