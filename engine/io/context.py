@@ -107,7 +107,7 @@ def _layer(
     shapes = _in_degrees(table, log)
     chosen = [name for name in table.source.columns.get("name", ()) if name in table.frame]
     names = read_texts(table, name_column or next(iter(chosen), None) or column_in(table, _NAMES))
-    counted = pd.to_numeric(read_texts(table, column_in(table, "population pop")), errors="coerce")
+    counted = table.column(column_in(table, "population pop")).numbers
     people = np.where(counted > 0, counted, _typical_people(table))
     is_placed = np.isfinite(shapely.bounds(shapes)).all(axis=1)
     return ContextLayer(title, role, shapes[is_placed], names[is_placed], people[is_placed])

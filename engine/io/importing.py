@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from ..core.cells.units import one_sign
 from ..core.problem import Problem
 from ..core.reading.decisions import Decision
 from ..runtime.progress import Progress
@@ -17,7 +18,6 @@ from .study.study import Source, Study
 from .tables.columns import Columns, Found
 from .tables.numbers import currency_of
 from .tables.totals import without_totals
-from .tables.units import one_sign
 
 
 @dataclass

@@ -55,25 +55,25 @@ class Column:
     @cached_property
     def texts(self) -> Texts:
         """As written, without the space around them."""
-        rows, distinct = self._distinct
+        rows, distinct = self.distinct
         return distinct[rows]
 
     @cached_property
     def folded(self) -> Texts:
         """The texts in lower case."""
-        return self._folded[self._distinct[0]]
+        return self._folded[self.distinct[0]]
 
     @cached_property
     def keys(self) -> Texts:
         """What ids are matched by: 17.0 is 17, but 017 is not."""
         if self.cells.dtype.kind in "iu" and not self.cells.hasnans:
             return np.array(list(map(str, self.cells.tolist())), object)
-        rows, distinct = self._distinct
+        rows, distinct = self.distinct
         return id_keys(distinct)[rows]
 
     def is_among(self, words: Collection[str]) -> Flags:
         """By row: whether the cell is one of these, which are in lower case."""
-        return np.array([text in words for text in self._folded], bool)[self._distinct[0]]
+        return np.array([text in words for text in self._folded], bool)[self.distinct[0]]
 
     @property
     def is_blank(self) -> Flags:
@@ -119,7 +119,7 @@ class Column:
     @property
     def is_identifier(self) -> Flags:
         """Digits that no number would keep, as in 007."""
-        rows, distinct = self._distinct
+        rows, distinct = self.distinct
         return np.array([bool(_CODE.fullmatch(text)) for text in distinct], bool)[rows]
 
     @cached_property
@@ -134,7 +134,7 @@ class Column:
         named = re.findall(CURRENCY, self.name) or [header_of(self.name).currency]
         signs = {sign: -1 for sign in named if sign}
         if self._plain is None:
-            rows, distinct = self._distinct
+            rows, distinct = self.distinct
             for first, text in zip(np.unique(rows, return_index=True)[1], distinct, strict=True):
                 for sign in re.findall(CURRENCY, text):
                     signs.setdefault(sign, int(first))
@@ -160,7 +160,7 @@ class Column:
         if (values := self._plain) is not None:
             nowhere = np.zeros(len(values), bool)
             return Written(values, nowhere, np.full(len(values), "", object), nowhere)
-        (rows, distinct), is_unsettled = self._distinct, self.mark == UNSETTLED
+        (rows, distinct), is_unsettled = self.distinct, self.mark == UNSETTLED
         mark = "," if self.mark == "," else "."
         values = np.array([value_of(text, mark, self.small) for text, _ in self._parts], float)
         values[np.isinf(values)] = np.nan
@@ -200,7 +200,7 @@ class Column:
         if self._plain is not None:
             return self.numbers
         truths = np.array([TRUTHS.get(text, np.nan) for text in self._folded], float)
-        return np.where(np.isnan(self.numbers), truths[self._distinct[0]], self.numbers)
+        return np.where(np.isnan(self.numbers), truths[self.distinct[0]], self.numbers)
 
     @property
     def amounts_and_codes(self) -> Floats:
@@ -218,7 +218,8 @@ class Column:
         return bool(self.is_word.sum() <= (~self.is_word & ~self.is_missing).sum())
 
     @cached_property
-    def _distinct(self) -> tuple[Ints, Texts]:
+    def distinct(self) -> tuple[Ints, Texts]:
+        """Each row's place among the distinct cells, and their texts in order of appearance."""
         # Cells of mixed types may be lists, which cannot be told apart by hashing.
         cells = self.cells.map(as_text) if self.cells.dtype == object else self.cells
         rows, distinct = pd.factorize(cells, use_na_sentinel=False)
@@ -226,12 +227,12 @@ class Column:
 
     @cached_property
     def _folded(self) -> Texts:
-        return np.array([text.casefold() for text in self._distinct[1]], object)
+        return np.array([text.casefold() for text in self.distinct[1]], object)
 
     @cached_property
     def _parts(self) -> list[tuple[str, str]]:
         """Each distinct cell as a bare number, and any word after it."""
-        return [split(bare(text)) for text in self._distinct[1]]
+        return [split(bare(text)) for text in self.distinct[1]]
 
     @cached_property
     def _plain(self) -> Floats | None:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ...core.cells.column import Column
+from ...core.cells.units import currencies, header_of, one_sign
 from ...core.errors import InputError, counted, quoted
 from ...core.remedies import Remedy
 from ...runtime.stopping import checkpoint
@@ -16,7 +17,6 @@ from ..log import ImportLog, rows_named
 from ..study.study import Study
 from ..tables.numbers import check_mark
 from ..tables.roles import ROLES_IN, SPECIES_ROLES
-from ..tables.units import currencies, header_of, one_sign
 from .cells import likely_column
 from .evaluation import TRUTHS, Evaluation, tested_for_codes
 from .lengths import length_unit

@@ -2,7 +2,7 @@
 
 import re
 
-from ..tables.units import header_of
+from ...core.cells.units import header_of
 from .evaluation import TRUTHS
 from .syntax import Node
 from .targets import LENGTHS, Target

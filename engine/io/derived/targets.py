@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.cells.column import Column
+from ...core.cells.units import unit_named
 from ...runtime.arrays import Floats
 from ...runtime.memo import cached_property
 from ..formats.table import Table
@@ -16,7 +17,6 @@ from ..log import ImportLog
 from ..study.study import ColumnMap, Study
 from ..tables.lines import lines_in_plane
 from ..tables.roles import BARRIER_ROLES, ROLES_IN, with_species
-from ..tables.units import unit_named
 from .cells import column_named
 
 LENGTHS = {"length_km": "km", "length_miles": "miles"}

@@ -10,11 +10,11 @@ from typing import Any
 
 import pandas as pd
 
+from ...core.cells.units import Header, header_of
 from ...core.errors import InputError
 from ..log import ImportLog
 from ..study.study import Source
 from ..tables.roles import KNOWN_NAMES, plain
-from ..tables.units import Header, header_of
 from . import limits
 from .decoding import occurrences, read_text, skimmed
 from .graphs import edge_list

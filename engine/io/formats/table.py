@@ -28,6 +28,8 @@ class Table:
     """The column that held the geometry, if one did."""
     labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     """By column, what the file itself says that each of its codes stands for."""
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    """By column, the further name that the file gives it."""
     mark: str | None = None
     """Its decimal mark: settled when it is first made, and kept by every part of it."""
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core.cells.spellings import MISSING_WORDS
 from ...core.errors import InputError, quoted
 from ...runtime.geodata import shapely
 from ..log import ImportLog
@@ -25,7 +26,6 @@ _NESTED = re.compile(
     rb"|\0.\0\0[\x04-\x0c]\0\0..\0.\0\0[\x04-\x0c]"
 )
 _USUAL_NAMES = ("wkt", "geometry", "geom", "thegeom", "wktgeom", "wkbgeometry", "shape", "wkb")
-_BLANKS = ("", "na", "n/a", "null", "none", "nan", "<null>", "\\n", "unknown", "-")
 _ROWS_SAMPLED = 200
 
 
@@ -47,7 +47,7 @@ def with_geometry(table: Table, log: ImportLog, wanted: str) -> Table:
         log.note("reading", f'{table.name}: the shapes in "{name}" have no CRS and were not used.')
         return table
     for row, cell in cells[shapely.is_missing(shapes)].dropna().items():
-        if str(cell).casefold() not in _BLANKS:
+        if str(cell).casefold() not in MISSING_WORDS:
             cut = " A spreadsheet cuts cells at 32,767 characters." * (len(str(cell)) > 32_000)
             log.fault(table, row, name, f'"{str(cell)[:40]}" is not a whole WKT or WKB shape.{cut}')
     log.faults.raise_any()

@@ -8,15 +8,15 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
+from ...core.cells.column import Column
+from ...core.cells.units import header_of, words_of
 from ...core.remedies import Remedy, name_column
-from ...core.text import as_text
 from ...runtime.memo import cached_property
 from ..formats.table import Table
 from ..log import ImportLog
 from ..study.settings import PASSABILITY_WORDS
-from ..tables.numbers import MISSING_WORDS, degrees_in, rough_numbers
+from ..tables.numbers import degrees_in
 from ..tables.roles import ALIASES, ALL_ROLES, plain
-from ..tables.units import header_of, words_of
 from .facets import distinct_values, is_blank
 
 _ROWS_JUDGED, _ID_COLUMNS_TRIED, _MOST_SUGGESTED = 400, 12, 6
@@ -57,31 +57,25 @@ _MAY_DESCRIBE = ("id", "downstream_id", "name", "lon", "lat")
 class _Cells:
     """A column, with a sample that is spread over its rows."""
 
-    def __init__(self, cells: "pd.Series[Any]") -> None:
+    def __init__(self, cells: "pd.Series[Any]", mark: str) -> None:
         self.all = cells
-        self._cells = cells.iloc[:: len(cells) // _ROWS_JUDGED + 1]
-        self.rows = len(self._cells)
+        self._sample = Column(cells.iloc[:: len(cells) // _ROWS_JUDGED + 1], table_mark=mark)
+        self.rows = len(self._sample.cells)
 
     @cached_property
     def texts(self) -> "pd.Series[str]":
-        texts = self._cells.dropna().astype(object).map(as_text).astype(str).str.casefold()
-        return texts[~texts.isin(MISSING_WORDS)]
+        return pd.Series(self._sample.folded, dtype=str)[~self._sample.is_missing]
 
     @cached_property
     def ids(self) -> set[str]:
         """All its values, if they are distinct."""
-        is_distinct = self.texts.nunique() == self.rows
-        return {as_text(cell).casefold() for cell in self.all.tolist()} if is_distinct else set()
+        return set(Column(self.all).folded) if self.texts.nunique() == self.rows else set()
 
     @cached_property
     def numbers(self) -> "pd.Series[float]":
         """Empty unless nearly all that is given is a number. −1 is unknown."""
-        is_numeric = self._cells.dtype.kind in "iuf"
-        given = self._cells.dropna() if is_numeric else self.texts
-        if not is_numeric and np.isnan(rough_numbers(given.head(10))).all():
-            return pd.Series([], dtype=float)
-        numbers = pd.Series(rough_numbers(given)).dropna()
-        return numbers[(numbers != -1) & (len(numbers) >= 0.9 * len(given))]
+        numbers = pd.Series(self._sample.written.values)[~self._sample.is_missing].dropna()
+        return numbers[(numbers != -1) & (len(numbers) >= 0.9 * len(self.texts))]
 
     @cached_property
     def categories(self) -> list[str]:
@@ -89,6 +83,8 @@ class _Cells:
         numbers = self.numbers
         most = _MOST_CODES if len(numbers) else _MOST_WORDS
         if self.texts.nunique() > most or (numbers % 1 != 0).any() or (numbers > 999).any():
+            return []
+        if numbers.is_unique and (numbers > 99).any():  # Amounts, since no code comes twice.
             return []
         values = distinct_values(self.all)[0]  # A sample may miss the one row that differs.
         values = list(dict.fromkeys("" if is_blank(value) else value for value in values))
@@ -103,7 +99,9 @@ _SAMPLES: "WeakKeyDictionary[Table, dict[str, _Cells]]" = WeakKeyDictionary()
 
 def _cells_of(table: Table) -> dict[str, _Cells]:
     if table not in _SAMPLES:
-        _SAMPLES[table] = {name: _Cells(table.frame[name]) for name in table.frame}
+        _SAMPLES[table] = {
+            name: _Cells(table.frame[name], table.mark or "") for name in table.frame
+        }
     return _SAMPLES[table]
 
 

@@ -129,6 +129,7 @@ def _is_percent(
         (float(v), told) for v, told in zip(facet.values, facet.told, strict=True) if v.isdecimal()
     ]
     has_known_codes = any(t.meaning for _, t in whole) and any(number > 1 for number, _ in whole)
+    is_named_so &= not any(told.basis == "profile" for number, told in whole if number > 1)
     if (has_known_codes and not is_named_so) or 2 <= distinct[-1] <= _LARGEST_CODE:
         numbers.values[np.isin(values, distinct)] = np.nan
         return False

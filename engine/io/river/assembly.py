@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core.cells.units import header_of, one_sign
 from ...core.errors import counted
 from ...core.problem import Labels
 from ...core.reading.report import Report
@@ -18,7 +19,6 @@ from ..importing import Import, currency_in
 from ..naming import study_name
 from ..tables.columns import Found
 from ..tables.roles import ROLES_IN
-from ..tables.units import header_of, one_sign
 from .actions import ActionsFile, all_actions, read_actions
 from .barriers import Barriers
 from .costs.barrier_costs import Estimates, unpriced, with_estimates

@@ -13,7 +13,7 @@ from ..formats.table import Table
 from ..log import ImportLog
 from ..tables.amounts import habitat_unit
 from ..tables.columns import Found
-from ..tables.points import has_points, read_lon_lat
+from ..tables.points import has_points, longitudes_offered, read_lon_lat
 from ..tables.values import id_keys, read_ids, read_texts
 from .assembly import FoundTables, RiverImport
 from .barriers import Barriers, column_for, habitats, joined, read_barriers
@@ -113,6 +113,9 @@ def _lon_lat(table: Table, found: Found, log: ImportLog) -> Floats:
     """Coordinates only draw a table, so ones that cannot be placed cost the map, not the answer."""
     nowhere = np.full((len(table.frame), 2), np.nan)
     if not has_points(table, found):
+        if not log.is_turned_off(table, "lon") and (offers := longitudes_offered(table, found)):
+            text = f"Two columns of {table.name} look like coordinates. For now, it has no map."
+            log.note("coordinates", text, *offers, file=table.name, share=0.01)
         return nowhere
     try:
         return read_lon_lat(table, found, log)

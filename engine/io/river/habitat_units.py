@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from ...core.cells.units import unit_named
 from ...core.remedies import change_setting
 from ..log import ImportLog
-from ..tables.units import unit_named
 
 
 def conversion(read_in: str, log: ImportLog) -> tuple[float, str]:

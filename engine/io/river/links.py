@@ -5,12 +5,12 @@ import re
 import numpy as np
 import pandas as pd
 
+from ...core.cells.spellings import MISSING_WORDS, UNKNOWN_WORDS
 from ...core.errors import quoted
 from ...runtime.arrays import Flags, Ints, Texts
 from ..formats.table import Table
 from ..log import ImportLog, rows_named
 from ..tables.columns import Found
-from ..tables.numbers import MISSING_WORDS, UNKNOWN_WORDS
 from ..tables.totals import TOTAL
 from ..tables.values import id_keys, read_ids
 

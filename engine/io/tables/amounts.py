@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ...core.cells.column import Column
 from ...core.cells.units import SCALE_NAMES, Header, Unit, header_of, scaled, unit_named
 from ...core.errors import counted, quoted
 from ...core.remedies import Remedy, change_setting, name_column
@@ -53,9 +54,9 @@ def in_one_unit(table: Table, column: str, numbers: Numbers, log: ImportLog, uni
         elif target or given != default:
             _refuse_unit(table, column, table.frame.index[rows], given, target, log)
     if base == "cost":
-        _doubt_unknown_costs(table, column, log)
+        _doubt_unknown_costs(table, numbers.cells, log)
     if base in ("cost", "habitat"):
-        _doubt_nines(table, column, numbers.values, log)
+        _doubt_nines(table, column, numbers, log)
     return scaled(numbers.values, factors)
 
 
@@ -127,8 +128,7 @@ def _refuse_unit(
     log.fault_in_rows(table, rows, column, f'"{cell}" is in {given.name}, {why}', *remedies)
 
 
-def _doubt_unknown_costs(table: Table, column: str, log: ImportLog) -> None:
-    cells = table.column(column)
+def _doubt_unknown_costs(table: Table, cells: Column, log: ImportLog) -> None:
     words = pd.Series(cells.texts, table.frame.index)[cells.is_unknown]
     if len(words):
         log.note(
@@ -139,9 +139,10 @@ def _doubt_unknown_costs(table: Table, column: str, log: ImportLog) -> None:
         )
 
 
-def _doubt_nines(table: Table, column: str, values: Floats, log: ImportLog) -> None:
+def _doubt_nines(table: Table, column: str, numbers: Numbers, log: ImportLog) -> None:
     """A row of nines, far above all the other amounts, is how many databases say "unknown"."""
-    is_nines = table.column(column, log.settings.decimal).may_be_code & (values > 0)
+    values = numbers.values
+    is_nines = numbers.cells.may_be_code & (values > 0)
     if is_nines.any():
         log.note(
             "nines",

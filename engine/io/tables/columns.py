@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
+from ...core.cells.units import currencies, header_of
 from ...core.errors import InputError, quoted
 from ...core.reading.decisions import Basis, Decision
 from ...core.remedies import Remedy, name_column
@@ -10,7 +11,7 @@ from ..log import ImportLog
 from ..meanings.candidates import candidate_columns, choices_of
 from ..meanings.facets import column_of
 from ..study.study import ColumnMap, Study
-from .by_values import found_by_values
+from .by_values import found_by_shape, found_by_values
 from .roles import (
     ALIASES,
     ALL_ROLES,
@@ -23,7 +24,6 @@ from .roles import (
     with_species,
 )
 from .skipping import Skipping
-from .units import currencies, header_of
 from .unused import Read, note_unused
 
 Found = dict[str, str]
@@ -86,6 +86,10 @@ class Columns:
             names = [n for stem in (known or "").split() for n in free if plain(n) == stem][:1]
             if not names and known != "":
                 names = candidates(free, role, (aliases or {}).get(role, ""))
+            if not names and known != "" and role != "id":  # Saved work knows rows by their ids.
+                called = {table.aliases[name]: name for name in free if name in table.aliases}
+                fitting = candidates(called, role, (aliases or {}).get(role, ""))
+                names = [called[alias] for alias in fitting] if len(fitting) == 1 else []
             if len(names) > 1 and role not in DESCRIPTIVE_ROLES and _is_ambiguous(role, names):
                 self._log.faults.add(
                     table.name,
@@ -104,6 +108,7 @@ class Columns:
         lacking = set(roles).difference(found, settled, ruled_out)
         free = [name for name in table.frame if name not in found.values() or "line_id" in roles]
         measured = found_by_values(table, self._log.uses.get(table.name, ""), lacking, free)
+        measured |= found_by_shape(table, lacking, found | measured)
         for role, name in (found := found | measured).items():
             is_known = table.profile and plain(name) in table.profile.columns.get(role, "").split()
             basis: Basis = "given" if role in settled else "profile" if is_known else "declared"
@@ -209,9 +214,9 @@ class Columns:
         names = own.get(role, self._shared.get(role))
         if names is None:
             return None
-        present = {name: _spelt(table.frame.columns, name) for name in names}
-        self._used.update((role, name) for name in names if present[name])
-        match = next(filter(None, present.values()), None)
+        present = {n: _spelt(table.frame.columns, n) for n in (*names, *self._shared.get(role, ()))}
+        self._used.update((role, name) for name in present if present[name])
+        match = next(filter(None, map(present.get, names)), None)
         if names and not match and role in own:
             self._no_such_column(table, role, names[0])
         return match if names else ""

@@ -31,8 +31,12 @@ class Numbers(NamedTuple):
     """The cells that hold something other than a number or a mark for missing, by row."""
     suffixes: "pd.Series[str]"
     """The words that follow numbers, as in "1.2M" and "3 km", by row."""
-    is_no_data: Flags
-    """Where the value is a code such as −9999. A coordinate can be such a number."""
+    cells: Column
+
+    @property
+    def is_no_data(self) -> Flags:
+        """Codes such as −9999 stay among the values, since a coordinate can be such a number."""
+        return self.cells.is_no_data
 
 
 def read_numbers(
@@ -49,7 +53,7 @@ def read_numbers(
     is_word = (np.isnan(values) & ~cells.is_missing) | (has_suffix & (not suffixed))
     words = pd.Series(cells.texts[is_word] if is_word.any() else [], index[is_word], str)
     after = pd.Series(suffixes[has_suffix & ~is_word], index[has_suffix & ~is_word], str)
-    return Numbers(np.where(is_word, np.nan, values), is_percent, words, after, cells.is_no_data)
+    return Numbers(np.where(is_word, np.nan, values), is_percent, words, after, cells)
 
 
 def check_mark(table: Table, cells: Column, log: ImportLog) -> None:
@@ -80,5 +84,4 @@ def degrees_in(text: str) -> tuple[float, str] | None:
 
 
 def currency_of(table: Table, column: str) -> str:
-    """The currency sign that a cost column or its name carries, if any."""
     return table.column(column).currency

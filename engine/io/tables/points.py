@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import InputError, counted, quoted
-from ...core.remedies import name_column, name_crs
+from ...core.remedies import Remedy, name_column, name_crs
 from ...runtime.arrays import Floats
 from ...runtime.geodata import pyproj, shapely
 from ..formats.table import Table
 from ..log import ImportLog
+from .by_values import degree_columns
 from .columns import Found
 from .crs import LON_LAT, crs_of, degrees_as_metres, fits_degrees, transformed
 from .roles import plain
@@ -23,6 +24,18 @@ from .values import read_coordinates, read_texts
 
 def has_points(table: Table, found: Found) -> bool:
     return table.geometry is not None or {"lon", "lat"} <= set(found)
+
+
+def longitudes_offered(table: Table, found: Found) -> list[Remedy]:
+    """Where just two columns look like degrees, to name one settles the other."""
+    pair = degree_columns(table, [name for name in table.frame if name not in found.values()])
+    return [
+        name_column(
+            f'"{lon}" is the longitude and "{lat}" the latitude', "lon", column=lon, file=table.name
+        )
+        for lon, lat in ((pair, pair[::-1]) if len(pair) == 2 else ())
+        if not (np.abs(table.column(lat, small=True).numbers) > 90).any()
+    ]
 
 
 def read_points(table: Table, found: Found, log: ImportLog) -> tuple[Floats, Any]:
@@ -59,6 +72,7 @@ def _coordinates(table: Table, found: Found, log: ImportLog) -> Floats:
         raise InputError(
             f"{table.name} has no coordinates. The columns are {quoted(table.frame.columns)}.",
             name_column("Name them", "lon", "lat"),
+            *longitudes_offered(table, found),
         )
     xy = xy[:, ::-1] if table.source.swap_axes else xy
     known = xy[~np.isnan(xy[:, 0])]

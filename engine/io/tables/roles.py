@@ -34,6 +34,9 @@ LINE_ROLES: tuple[str, ...] = (
     "line_kind",
     "drawn",
     "river_end",
+    "stream_order",
+    "drainage_area",
+    "km_to_sea",
 )
 ACTION_ROLES = ("id", "action", "cost", "passability", "passability_down")
 RIVER_ROLES = tuple(dict.fromkeys((*TABLE_ROLES, *LINE_ROLES, *ACTION_ROLES)))
@@ -46,7 +49,7 @@ NETWORK_ROLES = {
     use: tuple(roles.split())
     for use, roles in {
         "roads": f"id from to time length speed class oneway bridge tunnel name {_ROAD_HAZARD} "
-        "bundle time_back speed_back raise_cost",
+        "bundle time_back speed_back raise_cost driven level from_level to_level",
         "crossings": f"id name type link lon lat {_HAZARD} depth bundle",
         "crossing_actions": "id action cost survival_after delay delayed return_period",
         "delays": "id action delay probability",

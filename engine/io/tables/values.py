@@ -63,9 +63,10 @@ def read_amounts(
     refuse_words(table, column, log, numbers.words[~is_range], "is not a number.")
     refuse(table, column, log, numbers.is_percent, "is a percentage, not an amount.")
     if (codes := numbers.is_no_data).any():
+        written = pd.unique(numbers.cells.texts[codes])
         log.note(
             "no_data",
-            f'In {table.name}, "{column}" has {quoted(pd.unique(read_texts(table, column)[codes]), 3)} '
+            f'In {table.name}, "{column}" has {quoted(written, 3)} '
             f"({rows_named(table, table.frame.index[codes])}). That is read as no data, like an "
             "empty cell.",
             file=table.name,

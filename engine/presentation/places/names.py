@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core.cells.spellings import MISSING_WORDS
 from ...core.problem import Problem
 from ...io.context import ContextLayer
 from ...io.tables.roles import plain
@@ -15,7 +16,7 @@ from ..geometry import MapGeometry
 
 _MOST_NAMES = 3_000
 _TOWN_COLUMNS = ("town", "townname", "municipality", "city", "village", "township", "commune")
-_NO_NAME = ("", "unknown", "unnamed", "none", "nan", "na", "n/a", "null", "<na>")
+_NO_NAME = MISSING_WORDS | {"unnamed"}
 
 Spot = tuple[str, float, float]
 """A name, with its longitude and latitude."""

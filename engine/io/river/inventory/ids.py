@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from ....core.cells.spellings import MISSING_WORDS
 from ....runtime.arrays import Ints, Texts
 from ...log import ImportLog
-from ...tables.numbers import MISSING_WORDS
 from ...tables.values import id_keys
 from ..barriers import Barriers
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....core.cells.spellings import MISSING_WORDS
 from ....runtime.arrays import Ints, Texts
-from ...tables.numbers import MISSING_WORDS
 
 _SPELT_OUT = {
     short: word

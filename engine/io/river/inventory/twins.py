@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ....core.cells.spellings import MISSING_WORDS
 from ....core.remedies import confirming
 from ....runtime.arrays import Flags, Floats, Ints, Texts
 from ....runtime.geodata import shapely
 from ...study.settings import Settings
-from ...tables.numbers import MISSING_WORDS
 from ..barriers import Barriers
 from .corrections import DROPPED, Corrected, offer
 from .names import agreement, structure_called

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ....core.cells.column import Column
 from ....core.errors import InputError, counted
 from ....core.remedies import name_column
 from ....runtime.arrays import Flags, Floats, Texts
@@ -113,4 +114,4 @@ def _texts(table: Table, item: str) -> Texts:
 
 def _numbers(table: Table, item: str) -> Floats:
     """NaN for a blank, and for a letter such as N, which is "not applicable"."""
-    return pd.to_numeric(pd.Series(_texts(table, item)), errors="coerce").to_numpy(float)
+    return Column(pd.Series(_texts(table, item), dtype=str), ".").numbers

@@ -5,10 +5,10 @@ The curve is that of Pregnolato, Ford, Wilkinson and Dawson (2017), doi:10.1016/
 
 import numpy as np
 
+from .....core.cells.units import unit_named
 from .....runtime.arrays import Floats
 from ....log import ImportLog
 from ....study.settings import Settings
-from ....tables.units import unit_named
 
 IMPASSABLE = 0.3
 """Metres, where the curve ends."""

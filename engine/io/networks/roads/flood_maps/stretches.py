@@ -41,8 +41,8 @@ def stretch_of(pieces: Pieces, chainage: Chainage, roads: RoadLines, sheet: Shee
 
 def road_names(sheet: Sheet) -> Texts:
     """By row. Graph exports write "nan" or "None" for a road that has no name."""
-    names = sheet.texts("name")
-    return np.where(np.isin(names, ("nan", "NaN", "None", "<NA>")), "", names)
+    names = sheet.table.column(sheet.found.get("name"))
+    return np.where(names.is_missing, "", names.texts)
 
 
 def _roads_of(roads: RoadLines, sheet: Sheet) -> Ints:
