@@ -104,10 +104,9 @@ def test_real_layers_open_and_every_metre_is_accounted_for(data, files, counts):
     assert balances(river)
 
 
-def test_openstreetmap_needs_to_be_told_to_follow_the_flow(data):
+def test_openstreetmap_is_asked_about_unless_told_to_follow_the_flow(data):
     lines = data / "osm-vancouver/waterways.geojson"
-    with pytest.raises(InputError, match="ambiguous"):
-        read_river(rivers=lines)
+    assert "outlet" in [question.key for question in read_river(rivers=lines).report.questions]
     river = read_river(rivers=lines, outlet="flow")
     assert len(river.report.by_kind()["midway"]) > 50
     assert balances(river)

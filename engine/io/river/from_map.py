@@ -19,7 +19,7 @@ from .hydrography.regions import forest_of
 from .hydrography.snapping import cut_at, in_plane, snaps_of
 from .inventory.corrections import Corrected, corrected, report_absent
 from .inventory.ids import unique_ids
-from .inventory.placing import report_left_out, report_placed
+from .inventory.placing import beside_large_rivers, report_left_out, report_moved, report_near_ties
 from .inventory.shapes import as_points, on_the_river
 from .inventory.twins import TWIN, Pair, completed, folded, report_twins, twin_pairs
 from .network import find_mouths, joined_lines, open_lines
@@ -52,13 +52,17 @@ def river_from_map(job: RiverImport, rivers: Source) -> River:
     uncut, mouths = find_mouths(job, lines)
     told = _projected(fixed.snap_to, lines)
     snaps = snaps_of(uncut, fixed.barriers, inventory.xy, told, log.settings)
+    is_free = ~fixed.is_kept & np.isnan(told[:, 0])
+    order = np.r_[lines.said.order[uncut.feature], np.nan][snaps.line]
+    is_beside = is_free & beside_large_rivers(fixed.barriers, snaps, order)
+    snaps = replace(snaps, is_placed=snaps.is_placed & ~(is_beside & (snaps.evidence < 0)))
     channels, node = cut_at(uncut, snaps, snaps.is_placed & (fixed.barriers.absence == ""))
     connected = mouth_finding.reaching_a_mouth(channels, mouths, plane, log)
     placed = (node >= 0) & connected[node]
     report_absent(fixed.barriers, fixed.barriers.absence != TWIN, log)
-    report_left_out(fixed.barriers, snaps, placed, plane, stakes)
-    unsettled = placed & ~fixed.is_kept & np.isnan(told[:, 0])
-    report_placed(fixed.barriers, snaps, unsettled, uncut.name, plane, stakes)
+    report_left_out(fixed.barriers, snaps, placed, uncut.reach, plane, stakes)
+    report_near_ties(fixed.barriers, snaps, placed & is_free, uncut.name, plane, stakes)
+    report_moved(fixed.barriers, snaps, placed & is_free, is_beside, uncut.name, stakes)
     report_twins(fixed, inventory.pairs, inventory.counted, placed, stakes)
     drawn = shapely.transform(channels.lines, plane.lon_lat)
     is_kept = connected[channels.ends[:, 0]]

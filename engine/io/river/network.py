@@ -15,6 +15,7 @@ from ..tables.points import read_points
 from ..tables.roles import LINE_ROLES
 from .assembly import RiverImport
 from .dead_ends import by_flow
+from .gaps import with_gaps_joined
 from .hydrography.artificial import without_artificial
 from .hydrography.channels import Channels
 from .hydrography.lines import RiverLines, read_lines
@@ -49,7 +50,10 @@ def joined_lines(job: RiverImport, table: Table, found: Found) -> RiverLines:
     settings = {k: v for k, v in study.settings.changed().items() if k not in _OF_BARRIERS}
     if corrections:
         settings["snap"] = study.settings.snap
+    is_named = not isinstance(study.outlet, str | None) or any(c.do == "mouth" for c in corrections)
+    outlet = None if is_named else str(study.outlet or "")
     inputs = (
+        *(outlet, table.profile, sorted(log.turned_off)),
         *(table.source, state_of(table.source), found, job.species, settings, corrections),
         *(study.skip.get("lines"), study.joins, study.formulas, dict(log.habitat_units)),
         [state_of(join.source) for join in study.joins],
@@ -57,7 +61,7 @@ def joined_lines(job: RiverImport, table: Table, found: Found) -> RiverLines:
     )
 
     def work() -> RiverLines:
-        lines = with_joins(read_lines(table, found, job.species, log), corrections, log)
+        lines = with_joins(read_lines(table, found, job.species, log, outlet), corrections, log)
         return without_artificial(without_dropped(lines, corrections, log), log)
 
     return job.stages.once("lines", inputs, log, work)
@@ -68,14 +72,15 @@ def find_mouths(job: RiverImport, lines: RiverLines) -> tuple[Channels, Ints]:
     outlet, log = job.study.outlet, job.log
     marked = marked_mouths(lines, job.study.corrections, log)
     if len(marked):
-        channels, mouths = at_outlets(lines, marked, log)
+        points = marked
     elif outlet is None or isinstance(outlet, str):
         lines, mouths = by_flow(lines, outlet, log)
-        channels = lines.channels
+        return lines.channels.with_aside(lines.aside), mouths
     elif isinstance(outlet, Source):
-        channels, mouths = at_outlets(lines, _points_in(job, outlet, lines), log)
+        points = _points_in(job, outlet, lines)
     else:
-        channels, mouths = at_outlets(lines, lines.plane.project(np.array(outlet), LON_LAT), log)
+        points = lines.plane.project(np.array(outlet), LON_LAT)
+    channels, mouths = at_outlets(with_gaps_joined(lines, points, log), points, log)
     return channels.with_aside(lines.aside), mouths
 
 

@@ -227,8 +227,9 @@ def outlet_from(given: Any) -> Outlet:
 
 
 def outlet_from_texts(texts: Sequence[str]) -> Outlet:
+    """One text may hold several places, with ";" between them."""
     try:
-        points = [tuple(map(float, text.split(","))) for text in texts]
+        points = [tuple(map(float, at.split(","))) for text in texts for at in text.split(";")]
     except ValueError:
         if len(texts) > 1:
             raise InputError("Give one outlet file, or several outlets as LON,LAT.") from None

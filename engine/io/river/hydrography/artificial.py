@@ -8,7 +8,7 @@ from ....core.remedies import change_setting
 from ....runtime.arrays import Flags
 from ....runtime.graphs import shortest_ways
 from ...log import ImportLog
-from ...sources.rivers.kinds import CANAL, PIPE
+from ...meanings.aspects import in_words
 from ...study.corrections import Correction
 from .channels import Channels, middles, place, trimmed
 from .drainage import above, dead_ends
@@ -21,8 +21,8 @@ _COUNT_THEM = change_setting("If fish use them, count them", "count_canals", "tr
 
 def without_artificial(lines: RiverLines, log: ImportLog) -> RiverLines:
     """One that is a stream's only way down stays as a way for fish, without its habitat."""
-    channels, kind = lines.channels, lines.kind[lines.channels.feature]
-    is_pipe, is_canal = kind == PIPE, (kind == CANAL) & (not log.settings.count_canals)
+    channels, kind = lines.channels, lines.said.kind.meanings[lines.channels.feature]
+    is_pipe, is_canal = kind == "pipe", (kind == "canal") & (not log.settings.count_canals)
     if (is_pipe | is_canal).all():
         log.assume("Every line is a canal, a ditch or a pipe, so all of them count as river.")
         return lines
@@ -69,7 +69,7 @@ def _report(
     upstream = above(channels, habitat)[channels.ends[:, 0]]
     for row, spot in zip(rows, lines.plane.lon_lat(middles(channels.lines[rows])), strict=True):
         what = f"{log.lengths.m(1000 * channels.km[row])} of line at {place(spot)} is "
-        what += PIPE if is_pipe[row] else CANAL
+        what += in_words("pipe" if is_pipe[row] else "canal")
         outcome = ", and is left out."
         if is_way[row]:
             outcome = ". It is a stream's only way down, so fish pass, but it is not habitat."

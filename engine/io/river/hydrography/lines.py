@@ -6,18 +6,25 @@ import numpy as np
 
 from ....core.errors import InputError, counted
 from ....runtime.arrays import Flags, Floats, Ints, Texts
+from ....runtime.geodata import shapely
 from ...formats.table import Table
 from ...log import ImportLog
-from ...sources.rivers.kinds import COAST, OFF_NETWORK, OPEN_WATER, ends_of, kinds_of
+from ...meanings.facets import Meant
+from ...study.study import FOLLOW_FLOW
 from ...tables.columns import Found
 from ...tables.crs import Plane
 from ...tables.lines import keys_in, lines_in_plane
 from ...tables.values import read_texts
 from ..barriers import column_for, habitats
+from .attributes import Attributes, ask_for_habitat, read_attributes
 from .channels import Channels, end_points
 from .drainage import dead_ends
+from .flow import turned, with_the_flow
 from .noding import joined_by_geometry, without_duplicates
 from .routing import GUESSED, read_routing, routed
+
+_AT_THE_SEA = 1.0
+"""Kilometres of river below the last line that are too few to ask about."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,11 +34,11 @@ class RiverLines:
     is_routed: bool
     habitat_in: float
     name: str
-    kind: Texts
-    """With the next two, by feature. See `sources.rivers.kinds`."""
+    said: Attributes
     end: Texts
+    """By feature, where a river is that ends with it: at the "sea", "inland", "clipped", or ""."""
     fitness: Ints
-    """How well it would do as a mouth. See `routing`."""
+    """By feature, how well it would do as a mouth. See `routing`."""
     aside: Channels
     """Lines that are left out, but whose barriers must not snap to another."""
     stumps: Ints
@@ -46,13 +53,17 @@ class RiverLines:
         return replace(self, channels=channels.take(~rows), stumps=stumps)
 
 
-def read_lines(table: Table, found: Found, species: list[str], log: ImportLog) -> RiverLines:
+def read_lines(
+    table: Table, found: Found, species: list[str], log: ImportLog, outlet: str | None
+) -> RiverLines:
+    """`outlet` is the rule that finds the mouths: "" for the usual one, None if they are named."""
+    said = read_attributes(table, found, log)
     lines, feature, km, plane = lines_in_plane(table, log, "river")
     habitat = _habitat(
         table, found, species, np.bincount(feature, km, len(table.frame)).astype(float), log
     )
     tips = end_points(lines)
-    is_used = _usable(table, feature, tips[:, 0], habitat.sum(axis=1), plane, log)
+    is_used = _usable(table, said.kind, feature, tips[:, 0], habitat.sum(axis=1), plane, log)
 
     # A fixed order, so that ties never depend on the order of the file's rows.
     part_habitat = habitat[feature] * _shares(feature, km)[:, None]
@@ -62,22 +73,36 @@ def read_lines(table: Table, found: Found, species: list[str], log: ImportLog) -
     unjoined = np.arange(2 * len(lines)).reshape(-1, 2)
     reach = keys_in(table, found.get("reach_id", found.get("line_id")))[feature]
     channels = Channels(lines, unjoined, km, part_habitat, names, unjoined.size, reach, feature)
-    channels, fitness, end = channels.take(order), None, ends_of(table)
+    is_told = np.isin(said.drawn.bases, ["given", "declared", "guessed"])
+    is_told &= said.drawn.meanings != ""
+    is_upstream = is_told & (said.drawn.meanings == "upstream")
+    channels, fitness = turned(channels, is_upstream[feature]).take(order), None
 
     routing = read_routing(table, found, np.flatnonzero(is_used), log)
     if routing:
         channels, fitness = routed(channels, routing, plane, log)
     else:
         channels = without_duplicates(joined_by_geometry(channels, plane, log), plane, log)
+    if fitness is None and outlet is not None and not is_told.any():
+        channels = with_the_flow(channels, table, said, log, by_shape=outlet != FOLLOW_FLOW)
+
+    is_coast = (said.kind.meanings == "coast")[feature]
+    at_sea, goes_on = np.zeros((2, len(table.frame)), bool)
     if routing and fitness is not None:
-        end[(end == "") & routing.says_last & (fitness > GUESSED)] = OPEN_WATER
+        # A file that has a coast says by that which of its rivers reach the sea.
+        at_sea = routing.says_last & (fitness > GUESSED) & ~is_coast.any()
+        goes_on = routing.leads_out
+    if is_coast.any():
+        at_sea[feature[shapely.STRtree(lines).query(lines[is_coast], "dwithin", 1.0)[1]]] = True
+    goes_on = np.where(np.isnan(said.km_to_sea), goes_on, said.km_to_sea > _AT_THE_SEA)
+    end = np.select([said.end != "", at_sea, goes_on], [said.end, "sea", "clipped"], "")
     return RiverLines(
         channels,
         plane,
         is_routed=fitness is not None,
         habitat_in=float(habitat.sum()),
         name=table.name,
-        kind=kinds_of(table),
+        said=said,
         end=end,
         fitness=np.full(len(end), GUESSED) if fitness is None else fitness,
         aside=channels.take(order[:0]),
@@ -92,6 +117,8 @@ def _habitat(table: Table, found: Found, species: list[str], km: Floats, log: Im
     if all(by_length):
         unit = log.settings.units or "km"
         log.assume(f"Habitat is the length of the river lines, in {unit}.")
+        if not log.is_turned_off(table, "habitat"):
+            ask_for_habitat(table, km, log)
     elif any(by_length):
         lacking = ", ".join(np.array(species)[by_length])
         message = f"{table.name} has no habitat column for {lacking}; km are used."
@@ -109,24 +136,34 @@ def _shares(feature: Ints, km: Floats) -> Floats:
 
 
 def _usable(
-    table: Table, feature: Ints, starts: Floats, habitat: Floats, plane: Plane, log: ImportLog
+    table: Table,
+    kind: Meant,
+    feature: Ints,
+    starts: Floats,
+    habitat: Floats,
+    plane: Plane,
+    log: ImportLog,
 ) -> Flags:
     """Which features can be river. Reports the others."""
     causes = np.full(len(table.frame), "not a line", dtype=object)
-    kinds = kinds_of(table)[feature]
-    causes[feature] = np.where((kinds == COAST) | (kinds == OFF_NETWORK), kinds, "")
+    is_coast = kind.meanings == "coast"
+    causes[feature] = np.select(
+        [is_coast, kind.meanings == "not_stream"], ["coastline", "not a stream"], ""
+    )[feature]
     if (causes != "").all():
-        raise InputError(f"{table.name} holds nothing but coastline.")
-    if (causes == COAST).any():
-        log.assume(f"Coastline is not habitat ({counted((causes == COAST).sum(), 'line')}).")
+        raise InputError(
+            f"{table.name} holds no stream: its lines are coastline, or marked as none."
+        )
+    if is_coast.any():
+        log.assume(f"Coastline is not habitat ({counted(is_coast.sum(), 'line')}).", "declared")
     spots = np.full((len(causes), 2), np.nan)
     parts = causes[feature] != ""
     if parts.any():
         spots[feature[parts]] = plane.lon_lat(starts[parts])
     for at in np.flatnonzero(causes != ""):
-        message = (
-            f"{table.name}, {table.place(table.frame.index[at])} is {causes[at]}, and is left out."
-        )
-        stake = habitat[at] * (causes[at] != COAST)
+        why = f" ({kind.causes[at]})" * (causes[at] == "not a stream")
+        row = table.place(table.frame.index[at])
+        message = f"{table.name}, {row} is {causes[at]}{why}, and is left out."
+        stake = habitat[at] * (not is_coast[at] and kind.bases[at] != "given")
         log.note_at("line_left_out", message, spots[at], habitat=habitat[at], stake=stake)
     return np.asarray(causes == "")

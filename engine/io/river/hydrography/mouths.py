@@ -85,6 +85,9 @@ def reaching_a_mouth(channels: Channels, mouths: Ints, plane: Plane, log: Import
     spots = plane.lon_lat(shapely.get_coordinates(bridges)).reshape(-1, 2, 2)
     km = np.bincount(group, lost.km[order])
     habitat = np.bincount(group, lost.habitat[order].sum(axis=1))
+    if len(km) > 1:
+        pieces = f"{len(km):,} pieces of river, {log.lengths.km(km.sum())} in all,"
+        log.sum_up("cut_off", f"{pieces} reach no outlet, and are left out.")
     for at in np.argsort(-km, kind="stable"):
         metres, (spot, far_side) = gap[closest[at]], spots[at]
         message = (

@@ -116,11 +116,14 @@ def _report_stacks(barriers: Barriers, node: Ints, stakes: Stakes) -> None:
     stacks: dict[int, list[int]] = {}
     for row in np.flatnonzero(np.bincount(node)[node] > 1).tolist():
         stacks.setdefault(node[row], []).append(row)
+    if len(stacks) > 1:
+        text = f"At {len(stacks):,} spots, several barriers stand together, and each counts."
+        stakes.log.sum_up("stacked", f"{text} Is a structure listed twice?")
     for rows in stacks.values():
         message = f"{quoted(barriers.id[rows], 8)} stand at one spot, and act in series."
         mildest = rows[barriers.passability[rows].mean(axis=1).argmax()]
         name = barriers.id[mildest]
-        remedy = offer(f"If one structure is listed twice, drop {name}", "drop", name)
+        remedy = offer("Count it once", "drop", name)
         # Rows of different inventories have been judged as twins.
         chance = _CHANCE_OF_A_REPEAT * (len(set(barriers.inventory[rows])) < len(rows))
         stakes.note("stacked", message, barriers, mildest, remedy, chance=chance)

@@ -7,7 +7,6 @@ import pandas as pd
 
 from ....core.errors import counted
 from ....runtime.arrays import Flags, Ints
-from ....runtime.geodata import shapely
 from ...formats.table import Table
 from ...log import ImportLog
 from ...tables.columns import Found
@@ -17,6 +16,7 @@ from ...tables.numbers import MISSING_WORDS
 from .channels import Channels
 from .direction import Reaches, reaches_of
 from .drainage import dead_ends
+from .flow import turned
 from .junctions import Junctions
 from .noding import joined_by_geometry, without_duplicates
 
@@ -40,6 +40,12 @@ class Routing:
     def says_last(self) -> Flags:
         """The features that name no next line at all, as opposed to one outside the file."""
         return (self.ids[:, 0] >= 0) & (self.ids[:, 1] < 0) & (not self.by_nodes)
+
+    @property
+    def leads_out(self) -> Flags:
+        """The features whose next line is not in the file."""
+        is_named = (self.ids[:, 1] >= 0) & (not self.by_nodes)
+        return is_named & ~np.isin(self.ids[:, 1], self.ids[:, 0])
 
 
 def read_routing(table: Table, found: Found, kept: Ints, log: ImportLog) -> Routing | None:
@@ -105,11 +111,17 @@ def routed(
             "stale_routing", message, stake=float(channels.habitat[reaches.is_misplaced].sum())
         )
         return channels, None
-    log.assume(f"Lines are joined by the columns {routing.columns}, checked against the drawing.")
+    log.assume(
+        f"Lines are joined by the columns {routing.columns}, checked against the drawing.",
+        "measured",
+    )
     is_dissolved = is_multipart[channels.feature]
     junctions = Junctions(ids, reaches, is_dissolved, routing.by_nodes, plane, log)
     is_backwards = reaches.is_backwards & ~_better_as_drawn(channels, reaches, is_dissolved)
-    channels = junctions.bridged(junctions.parted(_turned(channels, is_backwards, log)))
+    if count_turned := is_backwards.sum():
+        message = f"The routing turns round {counted(count_turned, 'line')} drawn against the flow."
+        log.note("reading", message, stake=0.0)
+    channels = junctions.bridged(junctions.parted(turned(channels, is_backwards)))
     # Numbered as they come in the fixed order of lines.
     numbers, distinct = pd.factorize(channels.ends.ravel())
     channels = replace(channels, ends=numbers.reshape(-1, 2), node_count=len(distinct))
@@ -136,13 +148,3 @@ def _better_as_drawn(channels: Channels, reaches: Reaches, is_dissolved: Flags) 
     of_line = piece[channels.ends[:, 0]]
     is_better = (as_drawn > 0) & (as_drawn < as_turned)
     return np.isin(of_line, of_line[is_dissolved]) & is_better[of_line]
-
-
-def _turned(channels: Channels, rows: Flags, log: ImportLog) -> Channels:
-    if not rows.any():
-        return channels
-    lines, ends = channels.lines.copy(), channels.ends.copy()
-    lines[rows], ends[rows] = shapely.reverse(lines[rows]), ends[rows, ::-1]
-    message = f"The routing turns round {counted(rows.sum(), 'line')} drawn against the flow."
-    log.note("reading", message, stake=0.0)
-    return replace(channels, lines=lines, ends=ends)

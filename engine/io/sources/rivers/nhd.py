@@ -5,53 +5,35 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ....runtime.arrays import Flags, Texts
+from ....runtime.arrays import Flags
 from ....runtime.geodata import shapely
 from ...formats.opening import layer_names, read_table
 from ...formats.table import Table
 from ...log import ImportLog
+from ...meanings.aspects import LINE
+from ...meanings.facets import read_meanings
 from ...study.study import Source
 from ...tables.lines import keys_in
 from ...tables.roles import plain
 from ..profile import column_in
-from .kinds import CANAL, COAST, OFF_NETWORK, OPEN_WATER, PIPE, RIVER, with_ends, with_kinds
 
-# FType comes as a name or as a code, which is also the first three digits of FCode. The other
-# types are streams, drainageways, and the connectors and paths that carry them through lakes.
-_KINDS = {
-    "336": CANAL,
-    "canal": CANAL,
-    "canalditch": CANAL,
-    "420": PIPE,
-    "undergroundconduit": PIPE,
-    "428": PIPE,
-    "pipeline": PIPE,
-    "566": COAST,
-    "coastline": COAST,
-}
+_ALSO_FETCHED = ("terminalfl", "streamleve", "streamorde", "pathlength")
 
 
 def prepare(table: Table, use: str, log: ImportLog) -> Table:
+    """Adds the routing, and two columns for what no one column says. The profile reads those."""
     table = _with_minor_divergences(_with_attribute_table(table, log))
-    kinds = _kinds(table)
-    from_node = column_in(table, "fromnode hydroseq")
-    if from_node:
-        # Lines of unknown direction are given no place in the network.
-        lacks_node = keys_in(table, from_node) == ""
-        if lacks_node.mean() <= 0.5:
-            is_off = _is(table, "flowdir", "0", "uninitialized") | _is(
-                table, "innetwork", "0", "no"
-            )
-            kinds[lacks_node & is_off & (kinds != COAST)] = OFF_NETWORK
-    return with_ends(
-        with_kinds(table, kinds), _is(table, "terminalfl terminalflag", "1"), OPEN_WATER
-    )
-
-
-def _kinds(table: Table) -> Texts:
-    rows, values = pd.factorize(keys_in(table, column_in(table, "ftype fcode featuretypelabel")))
-    names = (value[:3] if value.isdigit() else plain(value) for value in values)
-    return np.array([_KINDS.get(name, RIVER) for name in names], object)[rows]
+    added = {}
+    # Lines of unknown direction are given no place in the network.
+    lacks_node = keys_in(table, column_in(table, "fromnode hydroseq")) == ""
+    is_off = _is(table, "flowdir", "0", "uninitialized") | _is(table, "innetwork", "0", "no")
+    if (is_off & lacks_node).any() and lacks_node.mean() <= 0.5:
+        is_off &= lacks_node & (read_meanings(table, LINE, {}, log).meanings != "coast")
+        added["In the routing"] = np.where(is_off, "no", "yes")
+    if level := column_in(table, "streamleve streamlevel"):
+        is_last = _is(table, "terminalfl terminalflag", "1")
+        added["Stream level at its end"] = np.where(is_last, keys_in(table, level), "")
+    return replace(table, frame=table.frame.assign(**added))
 
 
 def _is(table: Table, names: str, *wanted: str) -> Flags:
@@ -77,8 +59,7 @@ def _with_minor_divergences(table: Table) -> Table:
         f"{role} (from {names[2]})": [start.get(key, key) for key in keys]
         for role, keys in (("FromNode", own), ("ToNode", main))
     }
-    table = replace(table, frame=table.frame.assign(**nodes))
-    return with_ends(table, (main == "0").to_numpy(), OPEN_WATER)
+    return replace(table, frame=table.frame.assign(**nodes))
 
 
 def _with_attribute_table(table: Table, log: ImportLog) -> Table:
@@ -95,7 +76,7 @@ def _with_attribute_table(table: Table, log: ImportLog) -> Table:
     its_key, *wanted = (column_in(extra, name) for name in (plain(key), "fromnode", "tonode"))
     if not (its_key and all(wanted)):
         return table
-    wanted.append(column_in(extra, "terminalfl"))
+    wanted += [column_in(extra, name) for name in _ALSO_FETCHED]
     added = extra.frame[[name for name in wanted if name and name not in table.frame]]
     added = added.set_axis(keys_in(extra, its_key))
     added = added[~added.index.duplicated()].reindex(keys_in(table, key))

@@ -77,10 +77,9 @@ def test_barriers_at_and_near_junctions_and_ends(read, barrier, km):
     assert open_km(read(FORK, points(("a", *barrier, 0)))) == km
 
 
-def test_lines_drawn_either_way_need_the_outlet(read):
+def test_lines_drawn_either_way_ask_for_the_outlet(read):
     lines, barriers = [STEM, WEST[::-1], EAST], points(("a", -500, 1000, 0))
-    with pytest.raises(InputError, match=r"ambiguous(.|\n)*--outlet -75.0"):
-        read(lines, barriers)
+    assert "mouth" in read(lines, barriers).report.questions[0].text
     assert open_km(read(lines, barriers, outlet=outlet_at(0, -20))) == 4.5
 
 
@@ -439,11 +438,10 @@ def test_mouths_are_listed_and_the_largest_river_can_be_kept_alone(read, study):
     mouths = river.report.by_kind()["mouth"]
     assert [each.stake for each in mouths] == pytest.approx([0, 1, 0.02])
     assert (mouths[0].lon, mouths[0].lat) == pytest.approx(outlet_at(0, 0))
-    mark, largest, every = doubts(river)[0].remedies
+    _, largest, every = river.report.questions[0].cases[0].remedies
     for remedy, km in ((largest, 0.5), (every, 1.52)):
         assert open_km(study(remedy)) == km
         assert not doubts(study(remedy))
-    assert open_km(study(mark)) == 1
     assert (
         open_km(read([*FORK, [(0, 1000), (0, 1300)], small], points(DAM), outlet="largest")) == 0.5
     )
