@@ -17,7 +17,7 @@ from .features import numbers_in, texts_in
 
 DAM_REMOVAL_COSTS = (157_000.0, 823_000.0, 6_200_000.0)
 CULVERT_COST = 82_600.0
-ROAD_FACTORS = {"local": 4.0, "highway": 10.0, "paved": 2.0}
+ROAD_FACTORS = {"local": 4.0, "highway": 10.0, "rail": 10.0, "paved": 2.0}
 CULVERT_SPREAD = float(np.sqrt(np.log1p((93_800 / CULVERT_COST) ** 2)))
 """That of a log-normal cost with the published mean and standard deviation."""
 DAM_SPREAD = 1.0
@@ -27,10 +27,14 @@ _DAM_SOURCE = "median of 668 removals in the USA, in 2020 US dollars (Duda et al
 _CULVERT_SOURCE = (
     "the mean of 1,234 projects in the Pacific Northwest, in 2019 US dollars (Van Deynze)"
 )
-_HEIGHTS = ("damheight", "height", "nidheight", "structuralheight", "barrierheight", "damhgt")
+_HEIGHTS = (
+    *("damheight", "height", "nidheight", "structuralheight", "barrierheight", "damhgt"),
+    "fpbheight",
+)
 _HEIGHT_UNITS = {
     "the National Inventory of Dams": "ft",
     "the National Aquatic Barrier Inventory": "ft",
+    "Oregon's fish passage barriers": "ft",
     "the AMBER Barrier Atlas": "m",
     "the Canadian Aquatic Barriers Database": "m",
 }
@@ -44,7 +48,8 @@ _ROAD_WORDS = {
         *("highway", "motorway", "freeway", "interstate", "trunk", "primary", "arterial"),
         "multilane",
     ),
-    "local": ("local", "residential", "secondary", "tertiary", "collector", "unclassified"),
+    "local": ("local", "residential", "secondary", "tertiary", "collector"),
+    "rail": ("rail", "railway", "railroad"),
     "paved": ("paved", "asphalt", "concrete"),
 }
 
@@ -129,14 +134,16 @@ class Published:
             size = np.where(usual_unit == "ft", METRES_PER_FOOT, 1.0)
             height[rows] = (numbers * (said.size if said else size))[rows]
             if said and rows.any():
-                self.log.assume(f'Dams\' heights come from "{name}", in {said.name}.')
+                self.log.assume(f'Dams\' heights come from "{name}", in {said.name}.', "declared")
             for unit in [] if said else sorted(set(usual_unit[rows])):
                 self._say_unit(name, unit)
         return height
 
     def _say_unit(self, column: str, unit: str) -> None:
         if unit:
-            self.log.assume(f'Dams\' heights come from "{column}", in {unit} as in its source.')
+            self.log.assume(
+                f'Dams\' heights come from "{column}", in {unit} as in its source.', "profile"
+            )
             return
         self.log.note(
             "height_unit",
@@ -146,12 +153,17 @@ class Published:
         )
 
     def _road_factors(self, columns: pd.DataFrame) -> Floats:
-        """A class of the user's own, such as "rail", comes before "highway" and "local"."""
+        """A class of the user's own, such as "track", comes before the published ones."""
         own = self.log.settings.road_factors
         factors = ROAD_FACTORS | dict(own)
         names = [name for name in columns if plain(name) in _ROAD_COLUMNS]
         by_class = np.ones(len(columns))
-        for word in ("local", "highway", *(word for word in own if word not in ROAD_FACTORS)):
+        for word in (
+            "local",
+            "highway",
+            "rail",
+            *(word for word in own if word not in ROAD_FACTORS),
+        ):
             by_class[_roads_that_are(word, columns[names])] = factors[word]
         result = by_class * np.where(_roads_that_are("paved", columns[names]), factors["paved"], 1)
         if (result != 1).any():

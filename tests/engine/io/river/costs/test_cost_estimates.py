@@ -38,6 +38,12 @@ def test_published_figures_go_by_height_and_road(write):
     assert all(words in said for words in ("Duda", "2020 US", "2019 US", "British Columbia"))
 
 
+def test_an_unclassified_road_adds_nothing_and_a_railway_is_tenfold(write):
+    rows = BARE.replace(",track,", ",unclassified,").replace("residential,gravel", "rail,rail")
+    found = costs(read(write("b.csv", rows)))
+    assert [found[key, "replace"] for key in ("track", "lane")] == [82_600, 826_000]
+
+
 def test_a_height_without_a_unit_is_doubted_and_the_figures_can_be_changed(write):
     path = write("b.csv", BARE.replace("height_ft", "height"))
     assert any("have no unit" in warning for warning in read(path).report.warnings())
