@@ -1,17 +1,20 @@
 """Which patches can colonise which, and whether anything can spread at all."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...core.errors import InputError
-from ...core.remedies import Remedy, add_file, change_setting, name_column
+from ...core.remedies import Remedy, add_file, change_setting, confirming, name_column
 from ...runtime.arrays import Flags, Floats, Ints, Texts
 from ...runtime.geodata import shapely
 from ..log import ImportLog
+from ..meanings.shares import read_chances
 from ..tables.crs import degrees_as_metres, fits_degrees, plane_for
+from ..tables.values import id_keys, read_texts
 from .assembly import NetworkImport, Sheet
 
 _FURTHEST = 5
@@ -28,7 +31,10 @@ def colonisation(
     """Pairs of patches, and the yearly chance that the first colonises the second."""
     from scipy.spatial import KDTree
 
-    if table := job.open("dispersal", "from", "to", "probability"):
+    if table := job.open("dispersal"):
+        if _is_matrix(table):
+            return _from_matrix(table, ids)
+        job.require(table, "from", "to", "probability")
         pairs = np.c_[table.rows_in("from", ids, "patch"), table.rows_in("to", ids, "patch")]
         chance = table.chances("probability")
         table.refuse(np.isnan(chance), "probability", "it is empty.")
@@ -64,6 +70,45 @@ def colonisation(
     )
     chance = settings.colonisation * np.exp(-apart / settings.dispersal)
     return np.r_[pairs, pairs[:, ::-1]], np.r_[chance, chance]
+
+
+def _is_matrix(sheet: Sheet) -> bool:
+    """Whether the first column names the other columns, in any order."""
+    first, *others = sheet.table.frame.columns
+    names = id_keys(read_texts(sheet.table, first))
+    return sorted(names) == sorted(id_keys(np.array(others, object)))
+
+
+def _from_matrix(sheet: Sheet, ids: Texts) -> tuple[Ints, Floats]:
+    """The first column plays the role "from", unless it is named as "to"."""
+    table, log = sheet.table, sheet.log
+    first, *others = table.frame.columns
+    is_said = first in (sheet.found.get("from"), sheet.found.get("to"))
+    role = "to" if sheet.found.get("to") == first else "from"
+    sheet.found[role], log.roles[table.name, first] = first, role
+    log.roles |= {(table.name, name): "probability" for name in others}
+    patch, keys = sheet.rows_in(role, ids, "patch"), sheet.keys(role)
+    by_key = dict(zip(id_keys(np.array(others, object)), others, strict=True))
+    chance = np.column_stack([read_chances(table, by_key[key], log) for key in id_keys(keys)])
+    if np.isnan(chance[~np.eye(len(chance), dtype=bool)]).any():
+        log.assume(f"An empty cell in {table.name} is a chance of 0.")
+    chance = np.nan_to_num(chance if role == "from" else chance.T)
+    way = "rows to its columns" if role == "from" else "columns to its rows"
+    words = f"Colonisation is as in {table.name}, from its {way}. The diagonal is passed over."
+    log.assume(words, "given" if is_said else "guessed")
+    if not is_said and (chance != chance.T).any():
+        answer = partial(name_column, column=first, file=table.name)
+        log.note(
+            "matrix_direction",
+            f"{table.name} is a matrix that differs from its mirror image. Which way does it run? "
+            "For now, each row's patch colonises the patches of the columns.",
+            answer("From its columns to its rows", "to"),
+            confirming(answer("From its rows to its columns", "from")),
+            file=table.name,
+            chance=0.3,
+        )
+    np.fill_diagonal(chance, 0)
+    return patch[np.argwhere(chance > 0)], chance[chance > 0]
 
 
 def _in_metres(patches: Sheet, xy: Floats, crs: Any) -> Floats:

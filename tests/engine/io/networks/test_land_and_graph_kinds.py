@@ -36,6 +36,19 @@ def test_marxans_status(write):
     assert not said(land)
 
 
+def test_a_dispersal_matrix_runs_the_way_that_the_user_answers(write):
+    patches = write("p.csv", "id,occupied,protected\na,1,1\nb,0,1\nc,0,1")
+    matrix = write("m.csv", "patch,c,a,b\nb,0,1,0\na,0,1,0\nc,0,1,")
+
+    def read(**columns):
+        land = read_landscape(patches=patches, dispersal=matrix, settings=CERTAIN, columns=columns)
+        return evaluate(land, []).value, "Which way" in said(land)
+
+    assert read() == (1, True)
+    assert read(**{"from": "patch"}) == (1, False)
+    assert read(to="patch") == (3, False)
+
+
 def test_counts_are_occupancy(write):
     table = "x,y,occupied\n5e5,0,12\n5e5,9,0\n5e5,19,present\n5e5,29,-9999\n5e5,39,{}"
     land = read_landscape(patches=write("p.csv", table.format("no")))
