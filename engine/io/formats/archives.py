@@ -28,6 +28,7 @@ DATA_ENDINGS = (
     ".json",
     ".parquet",
     ".geoparquet",
+    ".gpq",
     ".graphml",
     *OSM_ENDINGS,
 )

@@ -27,6 +27,7 @@ from ..study.study import Source
 from . import limits
 from .decoding import cell_encoding, occurrences, read_text
 from .grids import distinct_names
+from .schemas.fields import geodatabase_fields, geopackage_fields
 from .table import Table
 
 _SIGNATURES = {".gpkg": b"SQLite format 3\0", ".shp": b"\0\0\x27\x0a"}
@@ -66,8 +67,9 @@ def read_gdal(source: Source, layer: str, log: ImportLog, most_rows: int | None)
         if is_undeclared:
             options["encoding"] = "ISO-8859-1"  # This keeps every byte as it is.
             info = pyogrio.read_info(source.path, layer=layer, encoding="ISO-8859-1")
+        is_flat = "Line" not in (info["geometry_type"] or "")  # Heights tell which way one flows.
         frame = pyogrio.read_dataframe(
-            source.path, force_2d=True, on_invalid="ignore", fid_as_index=True, **options
+            source.path, force_2d=is_flat, on_invalid="ignore", fid_as_index=True, **options
         )
         # Integers with gaps come back as floats, which cannot hold every digit of a long id.
         for name, kind in zip(info["fields"], info["dtypes"], strict=True):
@@ -80,7 +82,25 @@ def read_gdal(source: Source, layer: str, log: ImportLog, most_rows: int | None)
     if info["fid_column"] and info["fid_column"] not in ("fid", *frame.columns):
         frame.insert(0, info["fid_column"], frame.index)
     table = _table(source, frame)
+    if source.path.suffix.lower() != ".shp":
+        table = _described(table, layer, log)
     return _recoded(table, log) if is_undeclared else table
+
+
+def _described(table: Table, layer: str, log: ImportLog) -> Table:
+    """With the labels and aliases of its fields. The rows can be read even if those cannot."""
+    path = table.source.path
+    try:
+        with reading(path, "has labels for its codes that cannot be read"):
+            if path.suffix.lower() == ".gdb":
+                labels, aliases = geodatabase_fields(path, layer, log)
+            else:
+                with closing(_opened_database(path)) as database:
+                    labels, aliases = geopackage_fields(database, layer)
+    except InputError as fault:
+        log.note("reading", f"{fault} Its codes are read without them.")
+        return table
+    return replace(table, labels=labels, aliases=aliases)
 
 
 def _lacks_encoding(path: Path) -> bool:
@@ -218,7 +238,8 @@ def _geojson_crs(source: Source, declared: Any) -> str:
 def _table(source: Source, frame: pd.DataFrame) -> Table:
     geometry, crs = None, None
     if name := getattr(frame, "active_geometry_name", None):
-        geometry, crs = shapely.force_2d(frame[name].to_numpy()), frame[name].crs
+        shapes, crs = frame[name].to_numpy(), frame[name].crs
+        geometry = np.where(shapely.get_dimensions(shapes) == 1, shapes, shapely.force_2d(shapes))
         frame = pd.DataFrame(frame.drop(columns=name))
     frame = frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
     return Table(source, frame.set_axis(distinct_names(frame.columns), axis=1), geometry, crs)
@@ -260,10 +281,14 @@ def _check_content(path: Path) -> None:
             )
 
 
-def _check_no_virtual_tables(path: Path) -> None:
+def _opened_database(path: Path) -> sqlite3.Connection:
     # SQLite refuses a host in its address, so a network share's goes in the path.
     address = re.sub("^file://(?!/)", "file:////", path.resolve().as_uri()) + "?mode=ro&immutable=1"
-    with reading(path), closing(sqlite3.connect(address, uri=True)) as database:
+    return sqlite3.connect(address, uri=True)
+
+
+def _check_no_virtual_tables(path: Path) -> None:
+    with reading(path), closing(_opened_database(path)) as database:
         definitions = database.execute(
             "SELECT sql FROM sqlite_master WHERE sql NOT NULL"
         ).fetchall()

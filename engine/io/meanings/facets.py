@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ...core.cells.column import Column
+from ...core.cells.spellings import MISSING_WORDS
 from ...core.errors import counted
 from ...core.reading.decisions import Basis, Decision
 from ...core.reading.questions import WORTH_ASKING
 from ...core.remedies import Remedy, confirming, give_meaning
-from ...core.text import as_text
 from ...runtime.arrays import Ints, Texts
 from ..formats.table import Table
 from ..log import ImportLog
 from ..study.meanings import ANY, Meaning
-from ..tables.numbers import MISSING_WORDS
 from ..tables.roles import plain
 from .aspects import Aspect, aspect_of, in_words
 
@@ -74,9 +74,7 @@ def key_of(value: str) -> str:
 
 def distinct_values(cells: "pd.Series[Any]") -> tuple[list[str], Ints, Ints]:
     """A column's values as first written, the commonest first; their counts; and each row's."""
-    hashable = cells.map(as_text) if cells.dtype == object else cells
-    codes, cell_values = pd.factorize(hashable, use_na_sentinel=False)
-    texts = np.array([as_text(cell) for cell in cell_values.tolist()], object)
+    codes, texts = Column(cells).distinct
     keys, first, same = np.unique([key_of(text) for text in texts], True, True)
     counts = np.bincount(same[codes], minlength=len(keys))
     order = np.argsort(-counts, kind="stable")
@@ -128,7 +126,9 @@ def facet_of(table: Table, column: str, said: Mapping[str, Told], guess: Guess |
             )
         if ANY in said:
             return said[ANY]
-        return Told(guess(label or key) if guess else "", "declared" if label else "guessed")
+        is_its_word = table.profile and table.profile.name and key in table.profile.words
+        basis: Basis = "declared" if label else "profile" if is_its_word else "guessed"
+        return Told(guess(label or key) if guess else "", basis)
 
     return Facet(column, values, counts, of_row, [told(value) for value in values])
 
@@ -140,13 +140,14 @@ def read_meanings(
     log: ImportLog,
     otherwise: str = "",
     without: Collection[str] = (),
+    offered: Collection[str] = (),
 ) -> Meant:
     """What each row is, by all the columns that speak of it. Every value is recorded.
 
     `guesses` has a guess for each column that plays the aspect's role. With `otherwise`, values in
     the first that nothing explains are taken to mean that, and are asked about. The columns that
     the user gave meanings come first, and what is said of every row comes last. `without` are
-    columns that are read elsewhere.
+    columns that are read elsewhere. `offered` narrows the meanings that a question offers.
     """
     said = {name: own for name, own in said_of(table, aspect, log).items() if name not in without}
     count = len(table.frame)
@@ -159,13 +160,14 @@ def read_meanings(
         record(table, aspect, facet, log, whole or Told(otherwise * is_main, "guessed"))
         meanings = facet.meanings
         rows = (meant.meanings == "") | ((meant.meanings == aspect.usual) & (meanings != ""))
+        rows |= (meant.meanings == "doubtful") & np.isin(meanings, ("gone", "kept"))
         bases, causes = [t.basis for t in facet.told], [f'{column} is "{v}"' for v in facet.values]
         for result, own in zip(meant, (meanings, bases, causes), strict=True):
             result[rows] = (
                 own[rows] if own is meanings else np.array(own, object)[facet.of_row[rows]]
             )
         if is_main and otherwise and not whole and facet.unknown:
-            ask_about(table, aspect, facet, otherwise, log)
+            ask_about(table, aspect, facet, otherwise, log, offered)
     if whole:
         rows = np.isin(meant.meanings, ["", aspect.usual])
         meant.meanings[rows], meant.bases[rows], meant.causes[rows] = *whole, FOR_EVERY_ROW
@@ -193,7 +195,14 @@ def record_all(table: Table, aspect: Aspect, told: Told, rows: int, log: ImportL
     log.decide(Decision("value", text, basis=told.basis, topic=aspect.name, **about))
 
 
-def ask_about(table: Table, aspect: Aspect, facet: Facet, otherwise: str, log: ImportLog) -> None:
+def ask_about(
+    table: Table,
+    aspect: Aspect,
+    facet: Facet,
+    otherwise: str,
+    log: ImportLog,
+    offered: Collection[str] = (),
+) -> None:
     """One question for all the values in a column that nothing explains."""
     unknown, column = facet.unknown, facet.column
     values, rows = list(unknown), sum(unknown.values())
@@ -204,7 +213,7 @@ def ask_about(table: Table, aspect: Aspect, facet: Facet, otherwise: str, log: I
         subject = f'"{some[0]}" is' if len(some) == 1 else f"All {len(some):,} are"
         return give_meaning(f"{subject} {in_words(meaning)}", meaning, table.name, column, *some)
 
-    others = [meaning for meaning in aspect.meanings if meaning != otherwise]
+    others = [meaning for meaning in offered or aspect.meanings if meaning != otherwise]
     remedies = [answer(meaning, value) for value in values[:_MOST_OFFERED] for meaning in others]
     if 1 < len(values) <= _MOST_LISTED:
         remedies += [answer(meaning, *values) for meaning in others]

@@ -1,7 +1,9 @@
 """Barrier rows from tables and point layers: ids, types, passabilities and costs."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,17 +13,17 @@ from ...runtime.arrays import Flags, Floats, Ints, Texts
 from ..formats.table import Table
 from ..log import ImportLog
 from ..meanings.aspects import PASSABILITY
-from ..meanings.facets import FOR_EVERY_ROW, read_meanings
-from ..meanings.shares import read_passabilities
-from ..sources.profile import column_in, profiles
+from ..meanings.facets import FOR_EVERY_ROW, key_of, read_meanings, said_of
+from ..meanings.shares import read_passabilities, share_of_word
+from ..sources.profile import WORKED_OUT, column_in, profiles
 from ..study.profiles import Profile
 from ..tables.columns import Found, candidates
-from ..tables.roles import plain
 from ..tables.own_columns import own_columns
+from ..tables.roles import plain
 from ..tables.values import id_keys, read_amounts, read_ids, read_texts
 from .inventory.asking import ask_for_columns
 from .inventory.kinds import read_kinds
-from .inventory.status import STATUS_NAMES, VERDICTS, standing_of, words_in
+from .inventory.status import STATUS_NAMES, standing_of, words_in
 
 _ALIASES = {
     "type": "featuretype",
@@ -30,7 +32,6 @@ _ALIASES = {
     "reach_id": "linearfeatureid reachcode",
 }
 """Names that mean a role in a table of barriers only."""
-_SAYS_UNKNOWN = ("tbd", "tbc", "unknown", "unk", "?", "no data", "nodata", "-1")
 _EVIDENCE = ("stream_name", "reach_id", "status")
 _NATIONAL_IDS = ("nidid", "crossingcode", "cabdid")
 
@@ -176,11 +177,22 @@ def read_barriers(
 def _with_meanings(table: Table, found: Found, shares: Floats, log: ImportLog) -> Floats:
     """What other columns say: the user's meanings overrule a score, and a profile's fill gaps."""
     scores = [name for role, name in found.items() if "passability" in role]
-    meanings, bases, causes = read_meanings(table, PASSABILITY, {}, log, without=scores)
+    classes = _class_columns(table, found) if np.isnan(shares).any() else []
+    guesses = dict.fromkeys(classes, partial(share_of_word, table=table, log=log))
+    meanings, bases, causes = read_meanings(table, PASSABILITY, guesses, log, "unknown", scores)
     is_told = (meanings != "") & (meanings != "unknown")
     told = np.where(is_told, meanings, "nan").astype(float)[:, None]
     overrules = is_told & (bases == "given") & (causes != FOR_EVERY_ROW)
     return np.where(overrules[:, None] | np.isnan(shares), told, shares)
+
+
+def _class_columns(table: Table, found: Found) -> list[str]:
+    """Those that stand in for the source's own score. They do not for one that the user chose."""
+    profile, score = table.profile, found.get("passability", "")
+    if profile is None or plain(score) not in profile.columns.get("passability", "").split():
+        return []
+    columns = (column_in(table, name) for name in profile.classes.split())
+    return [name for name in columns if name and name != score]
 
 
 def _costs(table: Table, found: Found, outcome_is_unknown: Flags, log: ImportLog) -> Floats:
@@ -203,9 +215,9 @@ def said_unknown(
     unknown = np.zeros(len(values), bool)
     for at, name in enumerate(species):
         if given := column_for(found, role, name):
-            rows = np.flatnonzero(np.isnan(values[:, at]))
-            cells = [text.casefold() for text in read_texts(table, given[1])[rows]]
-            unknown[rows] |= np.array([cell in _SAYS_UNKNOWN for cell in cells], bool)
+            cells = table.column(given[1], small=True)
+            says_so = cells.is_unknown | cells.is_no_data | (cells.written.values == -1)
+            unknown |= says_so & np.isnan(values[:, at])
     return unknown
 
 
@@ -225,7 +237,7 @@ def _used_up(table: Table, found: Found) -> set[str]:
         return role in _EVIDENCE or is_special
 
     used = {name for role, name in found.items() if not travels(role, name)}
-    return used | {name for name in VERDICTS if name in table.frame}
+    return used | {name for name in table.frame if name.endswith(WORKED_OUT)}
 
 
 def column_for(found: Found, role: str, species: str) -> tuple[str, str] | None:
@@ -241,8 +253,25 @@ def passabilities(
     table = _with_all_words(table)
     for at, name in enumerate(species):
         if given := column_for(found, role, name):
-            values[:, at] = read_passabilities(table, given[1], log, given[0])
+            values[:, at] = read_passabilities(
+                _decoded(table, given[1], log), given[1], log, given[0]
+            )
     return values
+
+
+def _decoded(table: Table, column: str, log: ImportLog) -> Table:
+    """Where the file labels its codes with numbers, such as 20 with "33%", those are read."""
+    spoken_for = {*said_of(table, PASSABILITY, log).get(column, ()), *log.settings.words}
+    numbers = {
+        key_of(code): label
+        for code, label in table.labels.get(column, {}).items()
+        if re.fullmatch(r"[\d.,]+ ?%?", label) and key_of(code) not in spoken_for
+    }
+    if not numbers:
+        return table
+    cells = [numbers.get(key_of(cell), cell) for cell in read_texts(table, column)]
+    rest = {code: label for code, label in table.labels[column].items() if code not in numbers}
+    return replace(table, frame=table.frame.assign(**{column: cells}), labels={column: rest})
 
 
 def habitats(table: Table, found: Found, species: list[str], log: ImportLog) -> Floats:

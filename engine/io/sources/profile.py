@@ -12,6 +12,9 @@ from ..study.profiles import Profile, saved_for
 from ..study.study_file import read_study
 from ..tables.roles import plain
 
+WORKED_OUT = " (worked out)"
+"""It ends the name of a column that is in no file, and does not travel with the rows."""
+
 Logic = Callable[[Table, str, ImportLog], Table]
 """Takes a table and its use. Drops or folds the rows that are not what they seem, reporting each,
 and adds columns that are worked out from others."""

@@ -36,6 +36,10 @@ class Profile:
     meanings: tuple[Any, ...] = ()
     words: Mapping[Text, float] = field(default_factory=dict)
     """Passabilities for its words in any column, in lower case. NaN is unknown."""
+    classes: Text = ""
+    """Columns of those words, best first, that speak for a row with no passability."""
+    units: Mapping[Text, Text] = field(default_factory=dict)
+    """For a road's "speed" and "length", the unit of amounts that name none."""
     accepted: tuple[Text, ...] = ()
     """The keys of the guesses that are right for it."""
     is_complete: StrictBool = True
@@ -44,6 +48,8 @@ class Profile:
     """False for an inventory that never says how passable a barrier is."""
     type: Text = ""
     """The type of its rows that give none."""
+    type_if: Mapping[str, Text] = field(default_factory=dict)
+    """Or else the first of these types for which the table has one of the columns named."""
     crs: Text = ""
     swap_axes: StrictBool = False
     unimportant: Text = ""

@@ -110,6 +110,7 @@ class Settings:
     dam_types: Annotated[tuple[Words, ...], _LISTED] = ("dam", "weir", "barrage")
     waterfall_types: Annotated[tuple[Words, ...], _LISTED] = ("waterfall", "fall", "cascade")
     fix_waterfalls: Flag = False
+    fix_kept: Flag = False
     estimate_costs: Flag = False
     """Whether missing costs are filled with estimates in money, which are marked as such."""
     culvert_cost: Size | None = None
@@ -154,6 +155,18 @@ class Settings:
     """For a metre of road, in the study's currency."""
     speeds: Annotated[Mapping[Key, Positive], BeforeValidator(_pairs)] = field(default_factory=dict)
     """Km/h by road class, on top of SPEEDS."""
+    speed_unit: Annotated[
+        Literal["", "km/h", "mph"], BeforeValidator(_height_word), must_be('"km/h" or "mph"')
+    ] = ""
+    """With the next, for the roads' columns that name no unit. Unsaid, the evidence decides."""
+    road_length_unit: Annotated[
+        Literal["", "m", "km", "ft", "miles"],
+        BeforeValidator(_height_word),
+        must_be('"m", "km", "ft" or "miles"'),
+    ] = ""
+    trust_node_ids: Flag = False
+    """Whether roads join by their node ids even where they are drawn far apart."""
+    pass_bollards: Flag = False
     time_unit: Words = "min"
     years: Years = 10
     colonisation: Share = 0.05

@@ -88,7 +88,8 @@ class Columns:
                 names = candidates(free, role, (aliases or {}).get(role, ""))
             if not names and known != "" and role != "id":  # Saved work knows rows by their ids.
                 called = {table.aliases[name]: name for name in free if name in table.aliases}
-                fitting = candidates(called, role, (aliases or {}).get(role, ""))
+                bare = (alias for alias in called if not _names_a_unit(alias, role))
+                fitting = candidates(bare, role, (aliases or {}).get(role, ""))
                 names = [called[alias] for alias in fitting] if len(fitting) == 1 else []
             if len(names) > 1 and role not in DESCRIPTIVE_ROLES and _is_ambiguous(role, names):
                 self._log.faults.add(
@@ -254,6 +255,13 @@ def routing_pair(names: Iterable[str]) -> Found:
         if own in by_plain and following in by_plain:
             return {"line_id": by_plain[own], "next_down": by_plain[following]}
     return {}
+
+
+def _names_a_unit(alias: str, role: str) -> bool:
+    """Amounts are read by their column's own name, so a unit or scale in an alias would be lost."""
+    measure = MEASURES.get(role.partition(":")[0])
+    header = header_of(alias, measure) if measure else None
+    return header is not None and bool(header.unit or header.scale != 1 or header.is_rate)
 
 
 def _is_ambiguous(role: str, names: list[str]) -> bool:

@@ -12,13 +12,14 @@ from ...formats.table import Table
 from ...log import ImportLog
 from ...meanings.aspects import KIND, in_words
 from ...meanings.candidates import candidate_columns, choices_of, unused_columns, with_values
-from ...meanings.facets import Told, read_meanings, record_all
+from ...meanings.facets import Told, key_of, read_meanings, record_all
 from ...meanings.words import WORDS, bare, has_type, has_word
+from ...sources.profile import column_in
 from ...study.settings import Settings
 from ...tables.columns import Found
 from ...tables.units import words_of
 from ...tables.values import read_texts
-from .status import TYPE, status_of_word, verdicts
+from .status import status_of_word
 
 _TYPE_OF_KIND = {"natural": "natural barrier", "other": ""}
 _PLURALS = {"dam": "dams or weirs", "crossing": "culverts", "natural": "waterfalls"}
@@ -41,13 +42,10 @@ def read_kinds(
 ) -> tuple[Texts, Texts]:
     """Each row's kind, and its type in words. `is_scored` says that every passability is known."""
     guess, column = partial(kind_of_word, settings=log.settings), found.get("type")
-    types, implied = read_texts(table, column), verdicts(table, TYPE)
-    implied[implied == ""] = table.profile.type if table.profile else ""
-    is_implied = len(implied) and (implied != "").all()
-    kinds, bases, _ = read_meanings(
-        table, KIND, {column: guess} if column else {}, log, "" if is_implied else "other"
-    )
+    types, implied = _types(table, column), _implied_type(table)
     # In a list of dams, "Earth" is an earth dam.
+    otherwise = "" if implied == "dam" else "other"
+    kinds, bases, _ = read_meanings(table, KIND, {column: guess} if column else {}, log, otherwise)
     is_dam = (implied == "dam") & ~has_type(types, WORDS["built"]) & (bases != "given")
     is_dam &= np.isin(kinds, ["", "other"]) & (types != "")
     types = np.where(is_dam, types + " dam", types)
@@ -65,6 +63,20 @@ def read_kinds(
         if named == "natural" or (named == "dam" and not is_scored):
             types[is_silent] = _TYPE_OF_KIND.get(named, named)
     return np.where(kinds == "", "other", kinds), types
+
+
+def _types(table: Table, column: str | None) -> Texts:
+    """A code that is a number gives way to the file's own label for it."""
+    types, labels = read_texts(table, column), table.labels.get(column or "", {})
+    worded = {code: label for code, label in labels.items() if code.isdecimal()}
+    return np.array([worded.get(key_of(each), each) for each in types], object) if worded else types
+
+
+def _implied_type(table: Table) -> str:
+    if table.profile is None:
+        return ""
+    fitting = (each for each, names in table.profile.type_if.items() if column_in(table, names))
+    return table.profile.type or next(fitting, "")
 
 
 def _of_the_silent(table: Table, count: int, is_scored: bool, log: ImportLog) -> str:

@@ -1,1 +1,1 @@
-"""Profiles of public data sets: inventories of barriers."""
+"""What the profiles of barrier inventories need that no table of meanings can say."""
