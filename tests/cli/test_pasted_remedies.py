@@ -42,6 +42,12 @@ class Printed(NamedTuple):
     flags: str
 
 
+@pytest.fixture(autouse=True)
+def unweighed(monkeypatch):
+    """Trying no alternatives is quicker, and leaves more to ask."""
+    monkeypatch.setattr(weighing, "_MOST_TRIALS", 0)
+
+
 def run(*words):
     result = CliRunner().invoke(main, ["check", "--no-cache", *words], catch_exceptions=False)
     return result.exit_code, result.output
@@ -207,7 +213,6 @@ def sort_of(printed):
 
 @pytest.mark.skipif(not CASES.exists(), reason="no shared cases")
 def test_one_remedy_of_each_sort_that_the_shared_cases_print(monkeypatch):
-    monkeypatch.setattr(weighing, "_MOST_TRIALS", 0)  # It is quicker, and leaves more to ask.
     known = {flag for each in check.params for flag in each.opts}
     cases = tomllib.loads((CASES / "cases.toml").read_text("utf-8"))
     studies = {name: case["solve"] for name, case in cases.items()} | REAL
