@@ -27,7 +27,7 @@ _TAGS = (
     *("junction", "bridge", "tunnel", "layer", "covered", "ford", "flood_prone", "surface"),
     *("tracktype", "lanes", "access", "vehicle", "motor_vehicle", "motorcar", "service", "route"),
     *("area", "construction", "disused", "abandoned", "emergency", "amenity", "healthcare"),
-    *("building", "population", "place", "waterway", "intermittent"),
+    *("building", "population", "place", "waterway", "intermittent", "bollard"),
 )
 _XML_START = re.compile(rb"(?:\xef\xbb\xbf)?(?>\s|<\?.*?\?>|<!--.*?-->)*<osm(?=[\s>])", re.DOTALL)
 _BYTES_THAT_GDAL_SNIFFS = 2**17

@@ -12,6 +12,7 @@ from ...core.reading.report import Report
 from ...core.remedies import add_file
 from ...runtime.arrays import Flags, Floats, Ints, Texts
 from ...runtime.geodata import shapely
+from ..formats.opening import layer_names
 from ..formats.table import Table
 from ..importing import Import, currency_in
 from ..log import ImportLog
@@ -180,6 +181,13 @@ class NetworkImport(Import):
             return super().table(source, use, wanted)
         table = recognised(extract_table(source, use, self.log, self._extract), use, self.log)
         return self.completed(table, use)
+
+    def points_beside(self, sheet: Sheet) -> Table | None:
+        """The tagged nodes of the OpenStreetMap extract that a sheet came from, if it did."""
+        source = sheet.table.source
+        if not is_extract(source) or "points" not in layer_names(source.path):
+            return None
+        return extract_table(replace(source, layer="points"), "", self.log, self._extract)
 
     def open(self, use: str, *required: str) -> Sheet | None:
         source = self.study.files.get(use)

@@ -5,6 +5,7 @@ import pandas as pd
 
 from ....core.errors import InputError, counted, quoted
 from ....core.reading.decisions import Decision
+from ....core.remedies import add_file, name_column
 from ....roads.network import Links, Risks
 from ....roads.problem import Roads
 from ....runtime.arrays import Floats, Ints, Texts
@@ -176,9 +177,12 @@ def _say_nothing_fails(sheet: Sheet, listed: Sheet | None, findings: list[Decisi
             f"No road can fail: none in {sheet.table.name} but a bridge is under water deeper "
             f"than {sheet.log.settings.closing_depth:g}."
         )
-    raise InputError(
-        "No road can fail. Give the roads a survival column, or give crossings on them, or "
-        "rivers that they cross."
+    return sheet.log.note(
+        "nothing_fails",
+        "No road can fail, so every figure is for dry roads, and there is nothing to plan.",
+        add_file("Give the crossings", "crossings"),
+        name_column("Or name the roads' chances of staying open", "survival"),
+        share=1.0,
     )
 
 

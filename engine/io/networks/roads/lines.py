@@ -6,22 +6,24 @@ import numpy as np
 import pandas as pd
 
 from ....core.errors import InputError, counted
-from ....runtime.arrays import Flags, Floats, Ints, Shapes
+from ....runtime.arrays import Flags, Floats, Ints
 from ....runtime.geodata import shapely
 from ....runtime.graphs import components
 from ....runtime.schematic import as_degrees, laid_out, straight_lines
-from ...river.hydrography.channels import end_points, middles
-from ...river.hydrography.noding import spot_numbers
-from ...tables.crs import Plane, plane_for
+from ...river.hydrography.channels import middles
+from ...tables.crs import plane_for
 from ...tables.lines import lines_in_plane
-from ...tables.roles import plain
 from ...tables.values import id_keys
 from ..assembly import NetworkImport, Sheet
 from ..nodes import node_points, numbered_ends
 from . import tags as road_tags
+from .links.access import directions, is_drivable
 from .links.directions import by_direction
 from .links.junctions import split_at_junctions, with_gaps_closed, with_overlaps_cut
 from .links.network import RoadLines
+from .links.node_ids import by_node_ids
+from .links.obstacles import spots_by_level, with_bollards
+from .links.times import lengths, times
 from .links.twins import Stored, twins_among
 
 __all__ = ["RoadLines", "main_links", "read_road_lines", "report_islands"]
@@ -37,22 +39,19 @@ def read_road_lines(job: NetworkImport, sheet: Sheet) -> tuple[RoadLines, Floats
     if sheet.table.geometry is None:
         job.require(sheet, "from", "to", *(() if "length" in sheet else ("time",)))
         _keep_roads(job, sheet, np.ones(len(sheet), bool))
-        roads, km = _from_table(job, sheet), sheet.amounts("length", unit="m") / 1000
+        roads, direction = _from_table(job, sheet), directions(sheet)
+        km = lengths(sheet, roads)
     else:
-        roads, km = _from_lines(job, sheet)
-    direction = road_tags.directions(
-        sheet, is_turned_off=job.log.is_turned_off(sheet.table, "oneway")
-    )
-    if sheet.table.geometry is not None and len(roads.node_ids):
-        roads = _facing_their_nodes(sheet, roads, direction)
-    time = road_tags.times(sheet, km, direction)
+        roads, km, direction = _from_lines(job, sheet)
+    time = times(sheet, roads, km, direction)
     job.log.faults.raise_any()
     roads, time, order = _each_road_once(job, sheet, roads, time)
     if not len(roads.node_ids):
         joined = with_gaps_closed(sheet, roads, _is_apart(sheet)[roads.row])
         if joined.ends.max() != roads.ends.max() or len(joined.row) != len(roads.row):
             joined, time, _ = _each_road_once(job, sheet, joined, time)
-        roads, order = joined, np.arange(len(joined.row)).repeat(2).reshape(-1, 2)
+        roads = with_bollards(job, sheet, joined)
+        order = np.arange(len(roads.row)).repeat(2).reshape(-1, 2)
     if (is_connector := road_tags.is_connector(sheet)).any():
         # It is no real road, so like a tunnel it meets no stream, crossing or place on its way.
         sheet.fill("tunnel", np.where(is_connector, "yes", sheet.texts("tunnel")))
@@ -60,7 +59,7 @@ def read_road_lines(job: NetworkImport, sheet: Sheet) -> tuple[RoadLines, Floats
 
 
 def _keep_roads(job: NetworkImport, sheet: Sheet, is_line: Flags) -> Flags:
-    is_kept = is_line & road_tags.is_drivable(sheet)
+    is_kept = is_line & is_drivable(sheet)
     if not is_kept.any():
         raise InputError(f"{sheet.table.name} holds only paths that cannot be driven.")
     left_out = replace(sheet, table=sheet.table.take(~is_kept))
@@ -83,14 +82,12 @@ def _from_table(job: NetworkImport, sheet: Sheet) -> RoadLines:
         xy = laid_out(ends, len(ids))
     else:
         xy = plane.project(xy, crs) if plane else as_degrees(xy)
-    if "time" not in sheet:
-        column = sheet.found["length"]
-        sheet.log.assume(f'Lengths come from "{column}", in metres unless it names another unit.')
     rows = np.arange(len(sheet))
     return RoadLines(ends, straight_lines(xy[ends]), rows, np.ones(len(rows)), plane, ids)
 
 
-def _from_lines(job: NetworkImport, sheet: Sheet) -> tuple[RoadLines, Floats]:
+def _from_lines(job: NetworkImport, sheet: Sheet) -> tuple[RoadLines, Floats, Floats]:
+    """The links, and each row's length in km and its direction."""
     log = sheet.log
     lines, row, km, plane = lines_in_plane(sheet.table, log, "road")
     is_line = np.isin(np.arange(len(sheet)), row)
@@ -99,49 +96,16 @@ def _from_lines(job: NetworkImport, sheet: Sheet) -> tuple[RoadLines, Floats]:
         log.note("line_left_out", f"{sheet.where(at)} is not a line, and is left out.")
     is_kept = _keep_roads(job, sheet, is_line)
     lines, row = lines[is_kept[row]], (np.cumsum(is_kept) - 1)[row[is_kept[row]]]
-    row_km = row_km[is_kept]
+    row_km, direction = row_km[is_kept], directions(sheet)
     if "from" in sheet and "to" in sheet:
-        return _by_node_ids(job, sheet, lines, row, plane), row_km
+        return by_node_ids(job, sheet, lines, row, plane, direction), row_km, direction
     log.assume("Roads join where they share a vertex, or where one ends on another.")
-    pieces, ends, line = split_at_junctions(lines, _is_apart(sheet)[row])
+    spot = spots_by_level(sheet, lines, row)
+    pieces, ends, line = split_at_junctions(lines, spot, _is_apart(sheet)[row])
     length = shapely.length(pieces)
     share = length / np.bincount(row[line], length)[row[line]].clip(1e-12)
     roads = RoadLines(ends, pieces, row[line], share, plane, np.empty(0, object))
-    return with_overlaps_cut(roads), row_km
-
-
-def _by_node_ids(
-    job: NetworkImport, sheet: Sheet, lines: Shapes, row: Ints, plane: Plane
-) -> RoadLines:
-    ends, ids = numbered_ends(sheet, job.undriven_nodes)
-    xy, part = shapely.get_coordinates(lines, return_index=True)
-    lines = np.asarray(shapely.linestrings(xy, indices=row[part]))
-    return RoadLines(ends, lines, np.arange(len(sheet)), np.ones(len(sheet)), plane, ids)
-
-
-def _facing_their_nodes(sheet: Sheet, roads: RoadLines, direction: Floats) -> RoadLines:
-    """A line that is drawn from its `to` node to its `from` node is turned round.
-
-    An undirected graph's u and v are in no order, so there a one-way road runs as drawn: this
-    changes `direction` in place.
-    """
-    tips = spot_numbers(end_points(roads.lines).reshape(-1, 2)).reshape(-1, 2)
-    claims = roads.ends[:, :, None] * (tips.max() + 1) + tips[:, None, :]
-    _, claim, count = np.unique(claims.ravel(), return_inverse=True, return_counts=True)
-    votes = count[claim].reshape(-1, 2, 2)
-    is_turned = votes[:, 0, 1] + votes[:, 1, 0] > votes[:, 0, 0] + votes[:, 1, 1]
-    against = np.flatnonzero(is_turned & (direction != 0))
-    start, end = sheet.found["from"], sheet.found["to"]
-    if len(against) and (plain(start), plain(end)) == ("u", "v"):
-        direction[against] *= -1
-        sheet.log.assume("One-way roads run as they are drawn, whichever end is u.")
-    elif len(against):
-        sheet.log.note(
-            "drawn_against",
-            f'One-way roads that are drawn from "{end}" to "{start}" follow those columns, and not '
-            f"the drawing ({counted(len(against), 'road')}, such as {sheet.where(against[0])}).",
-        )
-    return replace(roads, lines=np.where(is_turned, shapely.reverse(roads.lines), roads.lines))
+    return with_overlaps_cut(roads), row_km, direction
 
 
 def _each_road_once(

@@ -55,9 +55,14 @@ class Snapper:
         at, link = tree.query(self._points[rows], "dwithin", self._limit)
         near = pd.DataFrame({"row": rows[at], "link": link})
         near = near[~is_under[link] | names_a_tunnel(types)[rows[at]]]
-        ranked = self._ranked(near, road_sheet, built)
+        names = [
+            _road_keys(each)[roads.row]
+            for each in (road_sheet.texts("name"), road_sheet.unmapped("ref"))
+        ]
+        ranked = self._ranked(near, names, built)
         best = ranked.drop_duplicates("row").sort_values("row", kind="stable")
         self._note_placed(best, ranked)
+        self._note_other_roads(best, names)
         self._note_missed(np.setdiff1d(rows, best["row"]), np.flatnonzero(~is_under), len(rows))
         self._log.assume(
             "A crossing is on the road that it names, else the nearest, within "
@@ -69,7 +74,7 @@ class Snapper:
         at, other = _other_carriageways(self._points[row], link, tree, way)
         return np.r_[row, row[at]], np.r_[link, other]
 
-    def _ranked(self, near: pd.DataFrame, road_sheet: Sheet, built: Structures) -> pd.DataFrame:
+    def _ranked(self, near: pd.DataFrame, names: list[Texts], built: Structures) -> pd.DataFrame:
         """Each row's links, the likeliest first: by name, then by level, then by distance."""
         lines, types = self._roads.lines, self._sheet.texts("type")
         is_bridge, is_tunnel = built.is_bridge[self._roads.row], built.is_tunnel[self._roads.row]
@@ -86,22 +91,35 @@ class Snapper:
         is_level |= (
             names_a_low_crossing(types)[row] & is_bridge[nearest] & ~is_bridge[link] & passes
         )
-        is_named = self._is_named(row, self._roads.row[link], road_sheet)
+        stated = self._stated_roads()[row]
+        is_named = (stated != "") & np.any([stated == each[link] for each in names], axis=0)
         is_named &= is_close | (apart - further > _ON_THE_ROAD)
         ranked = near.assign(
             evidence=2 * is_named + is_level, is_rival=passes & (further <= _AS_NEAR)
         )
         return ranked.sort_values("evidence", ascending=False, kind="stable")
 
-    def _is_named(self, row: Ints, road: Ints, road_sheet: Sheet) -> Flags:
+    def _stated_roads(self) -> Texts:
         """Without a column for the road, it is how "Main Street at Mill Brook" begins."""
         own = self._sheet.texts("name")
         for column in reversed(_ROAD_COLUMNS):
             given = self._sheet.unmapped(column)
             own = np.where(given != "", given, own)
-        own = _road_keys(own[row])
-        theirs = (road_sheet.texts("name"), road_sheet.unmapped("ref"))
-        return (own != "") & np.any([own == _road_keys(names[road]) for names in theirs], axis=0)
+        return _road_keys(own)
+
+    def _note_other_roads(self, best: pd.DataFrame, names: list[Texts]) -> None:
+        """A crossing may name a road nearby, and yet lie on one of another name."""
+        stated, lines = self._stated_roads(), self._roads.lines
+        for row, taken in best.loc[best["evidence"] < 2, ["row", "link"]].to_numpy():
+            links = np.flatnonzero(np.any([each == stated[row] for each in names], axis=0))
+            if not (stated[row] and len(links) and any(each[taken] for each in names)):
+                continue
+            apart = shapely.distance(self._points[row], lines[links])
+            if ONE_STRUCTURE < apart.min() <= _ELSEWHERE:
+                metres = self._log.lengths.m(apart.min())
+                what = f"lies {metres} from the road that it names, and is put on a nearer one."
+                self._note("stated_road", row, what)
+                self._stakes.on_last(np.array([taken, links[apart.argmin()]]), self._failing[row])
 
     def _note_placed(self, best: pd.DataFrame, ranked: pd.DataFrame) -> None:
         for row, apart in best.loc[best["apart"] > ONE_STRUCTURE, ["row", "apart"]].to_numpy():

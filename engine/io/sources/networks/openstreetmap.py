@@ -33,6 +33,10 @@ _WANTED = {
 }
 
 
+def is_osm(table: Table) -> bool:
+    return table.profile is not None and "OpenStreetMap" in table.profile.name
+
+
 def has_tag(table: Table, keys: tuple[str, ...], values: frozenset[str]) -> Flags:
     """The rows that have one of the values, whole, under one of the keys."""
     found = np.zeros(len(table.frame), bool)

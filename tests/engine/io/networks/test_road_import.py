@@ -90,7 +90,7 @@ def test_the_nearest_station_is_the_nearest_in_that_flood(layer):
     assert (frontier.baseline, frontier.at_budget(1).value) == pytest.approx(
         (7 + 2, 3 + 2), abs=0.01
     )
-    assert "neither a station nor a hospital" in roads.report.warnings()[0]
+    assert "neither a station nor a hospital" in roads.report.by_kind()["skipped"][0].text
 
 
 def test_both_carriageways_are_one_crossing(drive, layer):
@@ -164,7 +164,6 @@ def test_trips_by_coordinates(layer, write):
         ("from,to,time,survival\na,b,,0.5", "row 2, time: it is empty"),
         ("from,to,time,survival\na,b,1,high", "is not a probability"),
         ("from,to,time,survival\na,c,1,0.5", 'row 2, destination: no node is called "b"'),
-        ("from,to,time,survival,oneway\na,b,1,0.5,left", "left is none of"),
         ("from,to,time,survival,oneway\nb,a,1,0.5,yes", "has a route"),
         ("from,to,time,survival,delayed\na,b,1,0.5,0.2", "needs a delay"),
         ("from,to,time,survival,survival_after\na,b,1,0.5,0.2", "below the survival before"),
@@ -176,7 +175,6 @@ def test_trips_by_coordinates(layer, write):
             "id,from,to,time,survival,action\n1,a,b,1,0,2\n2,b,c,1,0,",
             "both an action and a crossing",
         ),
-        ("from,to,time\na,b,1", "No road can fail"),
         ("from,to,survival\na,b,1", "no column gives the time"),
     ],
 )

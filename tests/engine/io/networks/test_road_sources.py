@@ -243,7 +243,7 @@ ONE_LINK = "from,to,time,survival\nA,B,1,0.5\nB,C,0,0.5\nD,E,1,"
 def test_a_tables_only_count_is_its_weight_and_other_numbers_are_named(table):
     assert table(ONE_LINK, "origin,destination,trips,year\nA,B,7,2020").trips.weight == [7]
     roads = table(ONE_LINK, "origin,destination,am,pm\nA,B,7,1\nB,A,2,5")
-    assert '"am" was not used' in roads.report.warnings()[0]
+    assert 'It is "am"' in roads.report.warnings()[0]
 
 
 def test_a_trip_of_no_length_is_not_free_in_silence(table):

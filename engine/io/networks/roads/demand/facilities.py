@@ -1,18 +1,24 @@
 """Which facilities send help, and which take patients."""
 
 import re
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from .....core.errors import counted
-from .....core.remedies import add_file
+from .....core.errors import InputError, counted
+from .....core.remedies import add_file, name_column
 from .....runtime.arrays import Flags
 from .....runtime.geodata import shapely
-from ....sources.networks.openstreetmap import FACILITY_TAGS, STATIONS, has_tag
-from ....tables.roles import plain
+from ....meanings.aspects import FACILITY, in_words
+from ....meanings.candidates import candidate_columns, unused_columns
+from ....meanings.facets import Guess, Meant, read_meanings, said_of
+from ....meanings.words import bare
+from ....sources.networks.openstreetmap import FACILITY_TAGS, HOSPITALS, STATIONS, has_tag
+from ....sources.profile import column_in
 from ...assembly import Sheet
 from ...extract import is_extract
+from ..links.asking import columns_of_words, offer
 
 _SERVICE = r"(fire|ambulance|rescue|ems|paramedic|emergency medical)"
 _BASE = r"(station|depot|dept|department|hall|house|base|post|brigade|company|squad|service|hq)s?"
@@ -27,29 +33,27 @@ _OWN_TYPES = {
     ),
 }
 """Whole values of a type column that is the user's own, in lower case and without punctuation."""
+_MOST_TYPES = 12
 _ONE_SITE = 150.0
 """Metres within which two features with one name, or with none, are one facility."""
 
 
 def facilities(sheet: Sheet, places: pd.DataFrame, kind: str) -> list[pd.DataFrame]:
     """The stations and the hospitals among a sheet's places. A "facility" may be either."""
-    if kind == "hospital" and sheet.table.profile is None:
-        return [places]
-    is_station = has_tag(sheet.table, FACILITY_TAGS, STATIONS)
-    is_hospital = _hospitals(sheet) if kind != "station" else np.zeros(len(sheet), bool)
-    is_tagged = has_tag(sheet.table, FACILITY_TAGS, STATIONS | {"hospital", "clinic"})
-    if kind != "facility" and not is_tagged.any():
-        return [places]
-    if kind == "station" and sheet.table.profile is None:  # In the user's own list, untagged count.
-        is_station |= sheet.unmapped("amenity") == ""
-    sorts = {
-        "station": is_station | _of_own_type(sheet, "station", is_tagged),
-        "hospital": is_hospital | _of_own_type(sheet, "hospital", is_tagged),
-    }
+    table = sheet.table
+    is_tagged = has_tag(table, FACILITY_TAGS, STATIONS | HOSPITALS)
+    is_tagged &= kind != "hospital" or table.profile is not None
+    meant = _meanings(sheet, kind, is_tagged)
+    sorts = {sort: np.isin(meant.meanings, [sort, "both"]) for sort in _OWN_TYPES}
+    # Several tags may speak of one feature, and outweigh all but the user's own word.
+    by_tags = is_tagged & (meant.bases != "given")
+    sorts["station"] |= by_tags & has_tag(table, FACILITY_TAGS, STATIONS)
+    if kind != "station" and (rows := by_tags & has_tag(table, FACILITY_TAGS, HOSPITALS)).any():
+        sorts["hospital"][rows] = _hospitals(sheet)[rows]
     for at in np.flatnonzero(~sorts["station"] & ~sorts["hospital"] & ~is_tagged):
         message = f"{sheet.where(at)} is neither a station nor a hospital, and is left out."
-        sheet.log.note("point_left_out", message)
-    if kind != "hospital":
+        sheet.log.note("skipped" if meant.meanings[at] else "point_left_out", message)
+    if kind == "facility" or (kind == "station" and is_tagged.any()):
         sheet.log.assume("Fire and ambulance stations both send help.")
     places = places.assign(is_unsure=is_tagged & (sheet.unmapped("emergency") != "yes"))
     return [
@@ -57,6 +61,48 @@ def facilities(sheet: Sheet, places: pd.DataFrame, kind: str) -> list[pd.DataFra
         for sort, rows in sorts.items()
         if kind in (sort, "facility")
     ]
+
+
+def _meanings(sheet: Sheet, kind: str, is_tagged: Flags) -> Meant:
+    """In a list of one kind, a row is of that kind until the user or its tags say otherwise."""
+    table, log, own = sheet.table, sheet.log, sheet.found.get("type")
+    tag = column_in(table, "amenity fclass") if kind == "facility" or is_tagged.any() else None
+    guesses: dict[str, Guess] = {own: partial(_of_type, kind=kind)} if own else {}
+    guesses |= {tag: _of_tag} if tag else {}
+    said = [told for each in said_of(table, FACILITY, log).values() for told in each.values()]
+    known = {*map(_of_type, set(sheet.texts("type"))), *(told.meaning for told in said)}
+    otherwise = kind
+    if kind == "facility":  # With nobody to send help, there would be nothing to show.
+        otherwise = "neither" if is_tagged.any() or known - {"", "neither"} else "station"
+    is_asked = own and not table.profile and not is_tagged.all()
+    offered = () if kind == "facility" else ("neither",)
+    meant = read_meanings(table, FACILITY, guesses, log, otherwise * bool(is_asked), (), offered)
+    is_silent = (meant.meanings == "") & ~is_tagged
+    meant.meanings[is_silent & ((otherwise != "neither") | (sheet.texts("type") != ""))] = otherwise
+    if not (guesses or said):
+        columns = columns_of_words(sheet, FACILITY, _MOST_TYPES)
+        if kind == "facility":
+            columns = columns or candidate_columns(table, "type", unused_columns(table, log))
+            if not columns and not is_tagged.any():
+                raise InputError(
+                    f"No column of {table.name} says {FACILITY.title}.",
+                    name_column("Name it", "type", file=table.name),
+                )
+        now = f"each is {in_words(otherwise)}"
+        offer(sheet, "type", columns, FACILITY.title, now, 0.5 if kind == "facility" else 0.03)
+    return meant
+
+
+def _of_type(text: str, kind: str = "facility") -> str:
+    parts = [bare(part)[:80] for part in re.split(r"[;,]", text)]
+    named = [sort for sort, words in _OWN_TYPES.items() if any(map(words.fullmatch, parts))]
+    named = [sort for sort in named if kind in (sort, "facility")]
+    return "both" if len(named) > 1 else "".join(named)
+
+
+def _of_tag(text: str) -> str:
+    """OpenStreetMap has its own words: there, "station" is a railway's."""
+    return "neither" if text in ("station", "clinic") else _of_type(text) or "neither"
 
 
 def _hospitals(sheet: Sheet) -> Flags:
@@ -82,18 +128,6 @@ def _hospitals(sheet: Sheet) -> Flags:
             f"({counted(others, 'feature')})."
         )
     return np.asarray(counts)
-
-
-def _of_own_type(sheet: Sheet, kind: str, is_tagged: Flags) -> Flags:
-    """A column of OpenStreetMap's has its own words: there, "station" is a railway's."""
-    is_osm = plain(sheet.found.get("type", "")) in FACILITY_TAGS
-    parts = (re.split(r"[;,]", text.casefold()) for text in sheet.texts("type"))
-    words = [[" ".join(re.findall(r"[^\W_]+", part)) for part in each] for each in parts]
-    is_one = [
-        any(_OWN_TYPES[kind].fullmatch(w[:80]) and not (is_osm and w == "station") for w in each)
-        for each in words
-    ]
-    return np.array(is_one, bool) & ~(is_tagged & is_osm)
 
 
 def _mapped_again(sheet: Sheet, places: pd.DataFrame, among: Flags) -> Flags:

@@ -11,7 +11,9 @@ from .....runtime.arrays import Flags, Floats, Ints, Shapes, Texts
 from .....runtime.geodata import shapely
 from .....runtime.graphs import components
 from ....river.hydrography.channels import end_points
+from ....sources.profile import column_in
 from ....tables.roles import plain
+from ....tables.values import id_keys
 from ...assembly import NetworkImport, Sheet
 from .. import tags as road_tags
 from ..links.network import RoadLines
@@ -51,7 +53,7 @@ def read_demand(job: NetworkImport, roads: RoadLines) -> Demand:
     assert calls is not None
     parts = [_at_centroids(job, calls, _places(job, calls, "place", roads), roads)]
     for use, kind in _FACILITIES.items():
-        if sheet := job.open(use, *(["type"] if kind == "facility" else [])):
+        if sheet := job.open(use):
             parts += facilities(sheet, _places(job, sheet, kind, roads), kind)
     return Demand(pd.concat(parts, ignore_index=True), calls, np.arange(len(calls))[:, None])
 
@@ -100,6 +102,7 @@ def _pairs(job: NetworkImport, roads: RoadLines) -> Demand:
     for end, kind in (("origin", "place"), ("destination", "destination")):
         if known is not None and end in sheet:
             job.log.faults.raise_any()
+            _zones_as_nodes(job, sheet, end)
             rows = sheet.rows_in(end, known["id"].to_numpy(object), "node")
             ends.append(known.iloc[rows].assign(kind=kind))
             continue
@@ -118,6 +121,17 @@ def _pairs(job: NetworkImport, roads: RoadLines) -> Demand:
     both = pd.concat(ends, ignore_index=True)
     place = both.groupby("id", sort=False).ngroup().to_numpy()
     return Demand(both.drop_duplicates("id", ignore_index=True), sheet, place.reshape(2, -1).T)
+
+
+def _zones_as_nodes(job: NetworkImport, trips: Sheet, end: str) -> None:
+    """A zone's trips use the node that has its id, or else the first node that lies in it."""
+    nodes = next((s for s in job.sheets if job.log.uses[s.table.name] == "nodes"), None)
+    if nodes is None or not trips.table.profile or not column_in(nodes.table, "zoneid"):
+        return
+    zones, ids = id_keys(nodes.unmapped("zoneid")), nodes.keys("id")
+    node_of = dict(zip(zones[::-1], ids[::-1], strict=True)) | {k: k for k in ids[ids == zones]}
+    trips.fill(end, np.array([key and node_of.get(key, key) for key in trips.keys(end)], object))
+    job.log.assume("A zone's trips use the node that has its id, or else its first node.")
 
 
 def on_the_roads(

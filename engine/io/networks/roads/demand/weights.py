@@ -1,30 +1,32 @@
 """How much each trip counts."""
 
 import re
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from .....core.errors import counted
-from .....core.remedies import add_file
+from .....core.remedies import add_file, name_column
 from .....runtime.arrays import Floats
-from ....sources.networks.openstreetmap import TYPICAL_POPULATION
+from .....runtime.geodata import shapely
+from ....sources.networks.openstreetmap import TYPICAL_POPULATION, is_osm
 from ....tables.roles import plain
 from ...assembly import NetworkImport, Sheet
+from ..links.asking import columns_of_numbers, offer
 
 _COUNTS = re.compile(
     r"(n|num|total|tot|annual|daily)?(trips?|flows?|volume|vehicles|journeys|commuters|n|freq"
     r"|frequency|incidents|calls|people|persons|residents|inhabitants|households|pop|population"
     r"|aadt|adt)(count|total|perday|peryear)?(\d\d|\d{4})?"
 )
-_ENOUGH_TO_GO_BY = 3
+_ENOUGH_TO_GO_BY, _ENOUGH_FOR_A_SHAPE = 3, 10
 
 
 def weights_of(job: NetworkImport, sheet: Sheet) -> Floats:
-    is_mapped = bool(sheet.table.profile and "OpenStreetMap" in sheet.table.profile.name)
-    if "weight" not in sheet and job.log.is_turned_off(sheet.table, "weight"):
-        is_mapped = False
-    elif "weight" not in sheet and not is_mapped:
+    is_free = "weight" not in sheet and not job.log.is_turned_off(sheet.table, "weight")
+    is_mapped = is_osm(sheet.table) and (is_free or "weight" in sheet)
+    if is_free and not is_mapped:
         _find_counts(sheet)
     weight, log = sheet.amounts("weight"), sheet.log
     if is_mapped and plain(sheet.found.get("weight", "population")) == "population":
@@ -51,12 +53,41 @@ def weights_of(job: NetworkImport, sheet: Sheet) -> Floats:
 
 
 def _find_counts(sheet: Sheet) -> None:
-    """A table's only count is its weight."""
+    """A table's only count is its weight. Failing that, any column that could be is offered."""
     numeric = sheet.own_columns().select_dtypes("number").dropna(axis=1, how="all")
     counts = [str(name) for name in numeric if _COUNTS.fullmatch(plain(name))]
     if len(counts) == 1 and not (numeric[counts[0]] < 0).any():
         sheet.found["weight"] = counts[0]
         sheet.log.assume(f'Trips are weighted by "{counts[0]}", the only count in their table.')
+        sheet.log.roles[sheet.table.name, counts[0]] = "weight"
+        return
+    shapes = sheet.table.geometry
+    area = np.zeros(len(sheet)) if shapes is None else np.nan_to_num(shapely.area(shapes))
+    columns = columns_of_numbers(sheet, "weight", partial(_could_be_counts, area=area))
+    offer(sheet, "weight", columns, "how many people each row is for", "each counts the same", 0.2)
+    if not columns and (area > 0).sum() > 1:
+        sheet.log.note(
+            "weight_column",
+            f"How many people live in each area of {sheet.table.name}? No column seems to say, so "
+            "each counts the same. A table of populations can be joined to it by the areas' ids.",
+            name_column("Name the column, once it is there", "weight", file=sheet.table.name),
+            file=sheet.table.name,
+            rows=len(sheet),
+        )
+
+
+def _could_be_counts(numbers: Floats, area: Floats) -> bool:
+    """Not a code, whose digits are as many on each row, nor a latitude, nor the area's size."""
+    given = pd.Series(numbers[numbers > 0])
+    if len(set(numbers[numbers >= 0])) < 2 or len(given) < len(numbers) / 4:
+        return False
+    if len(given) < _ENOUGH_FOR_A_SHAPE:
+        return True
+    digits = np.floor(np.log10(given)) + 1
+    is_even = (digits == digits.median()).mean() > 0.95 and digits.median() >= 3
+    is_code = is_even and (given.nunique() < len(given) / 2 or digits.median() >= 6)
+    is_size = area.std() > 0 and pd.Series(area).rank().corr(pd.Series(numbers).rank()) > 0.9
+    return not (is_code or is_size or given.std() < 0.02 * given.mean())
 
 
 def _with_estimates(sheet: Sheet, people: Floats) -> Floats:

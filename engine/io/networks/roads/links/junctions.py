@@ -5,7 +5,7 @@ import numpy as np
 from .....runtime.arrays import Flags, Ints, Shapes
 from .....runtime.geodata import shapely
 from ....river.hydrography.channels import cut, end_points, fused, middles
-from ....river.hydrography.noding import TOUCHING, spot_numbers
+from ....river.hydrography.noding import TOUCHING
 from ...assembly import Sheet
 from .network import RoadLines
 
@@ -13,10 +13,12 @@ _ALONG = 0.05
 """Metres within which one line runs along another."""
 
 
-def split_at_junctions(lines: Shapes, is_apart: Flags) -> tuple[Shapes, Ints, Ints]:
-    """The pieces, their nodes and their lines. A bridge or tunnel is met only where a line ends."""
+def split_at_junctions(lines: Shapes, spot: Ints, is_apart: Flags) -> tuple[Shapes, Ints, Ints]:
+    """The pieces, their nodes and their lines. A bridge or tunnel is met only where a line ends.
+
+    `spot` has a number for each vertex, which is the same for those that touch.
+    """
     xy, line = shapely.get_coordinates(lines, return_index=True)
-    spot = spot_numbers(xy)
     is_first, is_last = np.diff(line, prepend=-1) != 0, np.diff(line, append=-1) != 0
     is_tip = np.bincount(spot, is_first | is_last)[spot] > 0
     is_shared = np.bincount(spot, ~is_apart[line])[spot] > 1

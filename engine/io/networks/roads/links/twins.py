@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .....core.errors import counted
+from .....core.remedies import give_meaning
 from .....runtime.arrays import Flags, Floats, Ints, Shapes
 from .....runtime.geodata import shapely
 from .....runtime.graphs import components
@@ -79,11 +80,13 @@ def twins_among(sheet: Sheet, links: Stored, *, by_ids: bool) -> Twins | None:
     )
     best = np.take_along_axis(time, source, axis=0)
     _report(sheet, rows.assign(road=road, row=row, kept=row[kept]), by_ids=by_ids)
-    if is_per_direction and "oneway" not in sheet and (single := len(place) - is_mirrored.sum()):
+    is_unsaid = is_per_direction and not is_directed and "oneway" not in sheet
+    if is_unsaid and (single := len(place) - is_mirrored.sum()):
         sheet.log.note(
             "single_rows",
             f"{sheet.table.name} has a row for each direction of most roads, but only one for "
             f"{counted(single, 'road')}. Those are two-way too, unless a oneway column says not.",
+            give_meaning("Each row is one direction", "forward", sheet.table.name),
         )
     every = np.arange(len(place))
     twins = Twins(every.copy(), links.time.copy(), np.c_[every, every])

@@ -1,0 +1,25 @@
+"""A network in the General Modeling Network Specification, whose units and CRS lie beside it."""
+
+from dataclasses import replace
+
+from ...formats.opening import read_table
+from ...formats.table import Table
+from ...log import ImportLog
+from ...study.study import Source
+from ...tables.values import read_texts
+from ..profile import column_in
+
+
+def with_config(table: Table, _: str, log: ImportLog) -> Table:
+    path = table.source.path.with_name("config.csv")
+    if table.profile is None or not path.is_file():
+        return table
+    config = read_table(Source(path), log)
+    length, speed, crs = (
+        (*read_texts(config, column_in(config, name)), "")[0]
+        for name in ("longlength", "speed", "crs")
+    )
+    if said := ", ".join(filter(None, (length, speed, crs))):
+        log.assume(f"The network's units and CRS are declared in config.csv: {said}.", "declared")
+    profile = replace(table.profile, units={"length": length, "speed": speed})
+    return replace(table, profile=profile, crs=table.crs or crs or None)
