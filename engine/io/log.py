@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..core.cells.units import Unit
 from ..core.errors import Faults
 from ..core.reading.decisions import TOPICS, Basis, Decision
 from ..core.remedies import Remedy
@@ -14,7 +15,6 @@ from .study.lengths import LengthWords
 from .study.meanings import Meaning
 from .study.profiles import Profile
 from .study.settings import Settings
-from .tables.units import Unit
 
 _ROWS_NAMED = 3
 _USUAL_BASES: dict[str, Basis] = {"correction": "given", "source": "profile", "skipped": "declared"}

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from itertools import islice
 
 import pandas as pd
@@ -55,12 +56,20 @@ def beside_own_columns(ours: pd.DataFrame, problem: Problem) -> pd.DataFrame:
 
 
 def column_called(table: pd.DataFrame, name: str) -> Column:
-    """Letter case matters only where it tells two columns apart."""
+    """Letter case, spaces and punctuation matter only where they tell two columns apart."""
     matches = [column for column in table if column.casefold() == name.casefold()]
+    if not matches and len(alike := [n for n in table if letters_of(n) == letters_of(name)]) == 1:
+        matches = alike
     if not matches:
         raise InputError(f'There is no column "{name}". The columns are {quoted(table)}.')
     name = name if name in matches else matches[0]
     return Column(table[name], table.attrs.get(DECIMAL, {}).get(name, ""))
+
+
+@lru_cache(2**13)
+def letters_of(name: str) -> str:
+    """A name's letters and digits, in lower case."""
+    return "".join(filter(str.isalnum, name.casefold())) or name
 
 
 def refuse_doubtful(column: Column, rows: Ints | slice = slice(None)) -> None:

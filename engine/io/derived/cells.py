@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
-from functools import lru_cache
 from typing import Any
 
 import pandas as pd
 
 from ...core.cells.column import Column
+from ...core.cells.frames import letters_of
 from ...core.cells.spellings import BLANK_WORDS, UNKNOWN_WORDS
 from ...runtime.arrays import Flags, Texts
 
@@ -30,7 +30,7 @@ def blank_texts(texts: Texts) -> Flags:
 def column_named(names: Iterable[str], wanted: str) -> str | None:
     """Case and punctuation matter only where they tell two columns apart."""
     names = list(names)
-    for simplify in (str, str.casefold, _bare):
+    for simplify in (str, str.casefold, letters_of):
         simple = simplify(wanted)
         matches = [name for name in names if simplify(name) == simple]
         if len(matches) == 1:
@@ -39,11 +39,6 @@ def column_named(names: Iterable[str], wanted: str) -> str | None:
 
 
 def likely_column(names: Iterable[str], wanted: str) -> str | None:
-    by_bare, bare = {_bare(name): name for name in names}, _bare(wanted)
+    by_bare, bare = {letters_of(name): name for name in names}, letters_of(wanted)
     close = get_close_matches(bare, by_bare, 1, 0.7) or [n for n in by_bare if n.startswith(bare)]
     return by_bare[close[0]] if close else None
-
-
-@lru_cache(2**13)
-def _bare(name: str) -> str:
-    return "".join(filter(str.isalnum, name.casefold())) or name

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, GetPydanticSchema, StrictStr
 
+from ...core.cells.units import unit_named
 from ...core.errors import InputError
 from ...core.schema import LARGEST, checked, must_be, not_tiny
-from ..tables.units import unit_named
 from .lengths import LengthWords
 
 PASSABILITY_WORDS = {

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ....core.cells.spellings import MISSING_WORDS
 from ....runtime.arrays import Flags, Texts
 from ...meanings.words import WORDS
 from ...sources.networks.openstreetmap import is_osm
 from ...study.settings import SPEEDS
-from ...tables.numbers import MISSING_WORDS
 from ...tables.roles import plain
 from ..assembly import Sheet
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ....core.cells.units import currencies, header_of, unit_named
 from ....core.errors import InputError, counted, quoted
 from ....core.remedies import change_setting
 from ....runtime.arrays import Flags, Floats
@@ -12,7 +13,6 @@ from ...log import ImportLog
 from ...meanings.words import has_type
 from ...study.lengths import METRES_PER_FOOT
 from ...tables.roles import plain
-from ...tables.units import currencies, header_of, unit_named
 from .features import numbers_in, texts_in
 
 DAM_REMOVAL_COSTS = (157_000.0, 823_000.0, 6_200_000.0)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from ....core.cells.spellings import MISSING_WORDS
 from ....core.errors import counted
 from ....runtime.arrays import Flags, Ints
 from ...formats.table import Table
@@ -12,7 +13,6 @@ from ...log import ImportLog
 from ...tables.columns import Found
 from ...tables.crs import Plane
 from ...tables.lines import keys_in
-from ...tables.numbers import MISSING_WORDS
 from .channels import Channels
 from .direction import Reaches, reaches_of
 from .drainage import dead_ends

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from ....core.cells.units import words_of
 from ....core.errors import counted
 from ....core.remedies import confirming, give_meaning
 from ....runtime.arrays import Texts
@@ -17,7 +18,6 @@ from ...meanings.words import WORDS, bare, has_type, has_word
 from ...sources.profile import column_in
 from ...study.settings import Settings
 from ...tables.columns import Found
-from ...tables.units import words_of
 from ...tables.values import read_texts
 from .status import status_of_word
 

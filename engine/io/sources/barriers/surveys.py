@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ....core.cells.spellings import MISSING_WORDS
 from ....runtime.arrays import Floats, Ints
 from ....runtime.geodata import pyproj
 from ...formats.table import Table
@@ -13,7 +14,6 @@ from ...log import ImportLog
 from ...meanings.words import WORDS
 from ...river.inventory.ids import content_hash
 from ...river.inventory.status import is_among, words_in
-from ...tables.numbers import MISSING_WORDS
 from ...tables.points import lon_lat_of
 from ...tables.values import read_texts
 from ..profile import column_in

@@ -9,7 +9,7 @@ from river_explorer.engine import InputError, read_landscape, read_river, read_r
 from river_explorer.engine.core.conditions import rows_where
 from river_explorer.engine.core.rules.columns import amounts_of, bundles_by_site, site_columns
 from river_explorer.engine.io.river.costs.features import texts_in
-from river_explorer.engine.whatif.areas.places import place_columns, rows_meeting
+from river_explorer.engine.whatif.areas.places import as_texts, place_columns, rows_meeting
 
 HEADER = "id;downstream_id;habitat;passability;cost"
 MISSING = ["", "-", "–", "NA", "n/a", "NULL", "None", "Unknown", "TBD", "?", "-9999", "-999"]
@@ -71,6 +71,8 @@ def test_every_consumer_agrees_on_every_cell(write, seed):
         cell.strip() for cell in cells
     ]
     assert list(texts_in(river.user_columns["kw"])[order] == "") == list(np.isnan(values))
+    is_blank = np.isnan(values) & ~np.isin(cells, ["None", "Unknown", "TBD", "?"])
+    assert list(as_texts(river.user_columns["kw"]).iloc[order] == "") == list(is_blank)
     for condition, meets in ((f"kw<{bound}", values < bound), ("kw=7", values == 7)):
         assert list(rows_where(site_columns(river), condition)[order]) == list(meets)
         assert list(rows_meeting(place_columns(river), [condition])[order]) == list(meets)
@@ -99,6 +101,17 @@ def test_a_mark_that_nothing_settles_is_refused_only_when_it_is_used(river):
         solve(river(cells)).with_rules("kw <= 500").at_budget(100)
     assert max(amounts_of(river(cells, settings={"decimal": ","}), "kw")) == 1255
     assert max(amounts_of(river(cells | {"height": ["1,5", "2"]}), "kw")) == 1255
+
+
+def test_a_rule_finds_a_column_however_it_is_spaced(river):
+    assert list(amounts_of(river({"Hydropower (kW)": ["1,25"]}), "hydropower_kw")) == [1.25]
+
+
+def test_two_tables_each_keep_their_mark(write):
+    first = write("a.csv", f"{HEADER};kw\nA;;1;0,5;1;1.255")
+    second = write("b.csv", f"{HEADER};kw\nB;;1;0.5;1;1.255")
+    river = read_river(barriers=[first, second])
+    assert dict(zip(river.ids, amounts_of(river, "kw"), strict=True)) == {"A": 1255, "B": 1.255}
 
 
 def test_conditions_and_formulas_can_still_name_a_mark(river):

@@ -6,6 +6,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
+from .....core.cells.units import Unit, header_of, unit_named
 from .....core.errors import counted
 from .....core.problem import KM_PER_MILE
 from .....core.remedies import change_setting, confirming, name_column
@@ -14,7 +15,6 @@ from .....runtime.geodata import pyproj, shapely
 from ....sources.networks.openstreetmap import is_osm
 from ....study.settings import SPEEDS
 from ....tables.roles import plain
-from ....tables.units import Unit, header_of, unit_named
 from ...assembly import Sheet
 from ..tags import by_cell, classes, has_osm_classes
 from .asking import columns_of_numbers, offer
