@@ -2,7 +2,7 @@
 
 import pytest
 
-from river_explorer.engine import InputError, evaluate, read_river, solve
+from river_explorer.engine import evaluate, read_river, solve
 
 DEERFIELD_BUDGETS = (0, 100, 500, 1_000, 2_000, 5_000, 10_000)
 
@@ -68,9 +68,9 @@ def test_mersey(data):
     assert evaluate(river, []).scores["connectivity"] == pytest.approx(26.23, abs=5e-3)
 
 
-def test_without_its_outlet_mersey_offers_the_real_one_first(data):
-    with pytest.raises(InputError, match=r"candidates:\n  --outlet -64.7166\d+,44.0407"):
-        read_river(rivers=data / "mersey/mersey.gpkg")
+def test_without_its_outlet_mersey_guesses_the_real_one(data):
+    (question,) = read_river(rivers=data / "mersey/mersey.gpkg").report.questions
+    assert "the likeliest, at -64.716695,44.040755" in question.text
 
 
 @pytest.mark.parametrize(
@@ -88,9 +88,9 @@ def test_without_its_outlet_mersey_offers_the_real_one_first(data):
             {"rivers": "bristol-avon/rivers.shp", "barriers": "bristol-avon/amber_barriers.shp"},
             {"left_out": 294},
         ),
-        ({"rivers": "nhdplus/new_hope.gpkg"}, {"cut_off": 0, "doubt": 0}),
+        ({"rivers": "nhdplus/new_hope.gpkg"}, {"cut_off": 0, "doubt": 1}),  # It is clipped.
         ({"rivers": "nhdplus/coastal_example.gpkg"}, {"line_left_out": 37}),
-        ({"rivers": "nhdplus/NHDPlus_HR_1.gdb"}, {"line_left_out": 16 + 1, "doubt": 1}),  # Canals.
+        ({"rivers": "nhdplus/NHDPlus_HR_1.gdb"}, {"line_left_out": 16 + 1, "doubt": 2}),
         (
             {"rivers": "deerfield/streams.gpkg", "barriers": "inventories/nid_ma.csv"},
             {"id": 0, "skipped": 51},

@@ -109,7 +109,7 @@ def report_near_ties(
     places = (plane.lon_lat(spots) if len(ties) else spots).reshape(-1, 2, 2)
     # To widen the snap is to say that the nearest line will do for those that it takes in.
     is_taken_in = (snaps.metres > _USUAL_SNAP) & (snaps.evidence == 0)
-    chances = [_chance_of_the_rival(snaps, row) * (not is_taken_in[row]) for row in ties]
+    chances = [0 if is_taken_in[row] else _chance_of_the_rival(snaps, row) for row in ties.tolist()]
     if (count := np.count_nonzero(chances)) > 1:
         text = f"{count:,} barriers lie near two streams, and are each put on the likelier."
         stakes.log.sum_up("near_tie", text)
