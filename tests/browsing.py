@@ -124,7 +124,6 @@ class Tab:
         yield
         expect(shown).not_to_have_attribute("data-study", before)
         self.page.wait_for_function("!document.getElementById('review').inert")
-        self.settle()
 
     def answer(self, question, answer):
         """Each is some of the words, or a pattern."""

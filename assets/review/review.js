@@ -58,6 +58,10 @@ new MutationObserver(() => {
 
 Object.assign(commands, {
   openReview: () => update({ drawer: "review", selected: null }),
+  toFiles() {
+    document.getElementById("your-files")?.scrollIntoView();
+    document.getElementById("your-files")?.focus();
+  },
   /** @param {DOMStringMap} data @param {HTMLElement} button */
   answer({ also }, button) {
     const remedies = remediesOf(button);

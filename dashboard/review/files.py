@@ -23,7 +23,7 @@ def file_cards(study: OpenStudy) -> list[Children]:
     report = study.problem.report
     files = {each.file: each for each in report.of_kind("file")}
     cards = [_File(read, report, study.definition).card() for read in files.values()]
-    return [html.H2("Your files"), *cards] if cards else []
+    return [html.H2("Your files", id="your-files", tabIndex="-1"), *cards] if cards else []
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class _File:
         tables = [*values.values()] or [[]]
         tables[-1] = [*tables[-1], rest]
         columns = [*values] or [each.column for each in self._playing(aspect.role)]
-        source = ", ".join(columns) or (rest.meaning and f"all {in_words(rest.meaning)}")
+        source = ", ".join(columns) or (rest.meaning and f"each is {in_words(rest.meaning)}")
         is_guess = any(v.meaning and v.basis == "guessed" for table in tables for v in table)
         summary = [
             aspect.title.capitalize(),
@@ -116,4 +116,4 @@ def _tally(values: Sequence[Decision]) -> str:
     rows: Counter[str] = Counter()
     for each in values:
         rows[each.meaning] += each.rows
-    return ", ".join(f"{count:,} × {in_words(meaning)}" for meaning, count in rows.most_common())
+    return ", ".join(f"{in_words(meaning)} ({count:,})" for meaning, count in rows.most_common())

@@ -59,12 +59,12 @@ def _figures(study: OpenStudy) -> html.Div:
     frontier = study.plain.first_look()
     presenter = presenter_for(frontier)
     about, today = presenter.scope(), presenter.headline(frontier.scored({}))
-    figures = [("today", today.value, f"Today: {today.value_note}")]
+    figures = [("today", "Today", today.value, today.value_note)]
     if presenter.objective.sign > 0:
-        figures.append(("most", presenter.in_words(frontier.ceiling), "With every project done"))
+        figures.append(("most", "With everything done", presenter.in_words(frontier.ceiling), ""))
     shown = [
-        html.Div([html.Strong(value, id=f"review-{name}"), html.Small(note)])
-        for name, value, note in figures
+        html.Div([html.Span(when), html.Strong(value, id=f"review-{name}"), html.Small(note)])
+        for name, when, value, note in figures
     ]
     scope = html.P(f"{about.title}: {about.size}", className="quiet")
     return html.Div([scope, *shown], className="review-now", **aria(live="polite"))

@@ -5,7 +5,7 @@ from dash import html
 from ...engine.core.errors import counted
 from ...engine.core.reading.questions import MOST_AT_ONCE, Answer, OpenQuestion
 from ...engine.io.meanings.aspects import ASPECTS
-from ..components import Children
+from ..components import Children, command
 from ..report.cases import Cases, show_on_map
 from ..report.remedy_controls import answer_control
 from ..server.open_study import OpenStudy
@@ -19,11 +19,9 @@ def question_cards(study: OpenStudy) -> list[Children]:
     if not questions:
         return [html.P("No questions are open.", className="note settled")]
     shown, rest = questions[:MOST_AT_ONCE], len(questions[MOST_AT_ONCE:])
+    heading = html.H2([counted(len(shown), "question"), html.Small(" that could change the plan")])
     return [
-        html.H2(
-            [counted(len(shown), "question"), html.Small(" that could change the plan")],
-            id="questions",
-        ),
+        html.Div([heading, command("Your files ↓", "toFiles", css="link")], className="row spread"),
         *(_card(question, cases) for question in shown),
         html.Small(f"{counted(rest, 'smaller one')} will follow.") if rest else None,
     ]

@@ -23,7 +23,8 @@ def test_a_raster_is_uploaded_and_drawn_and_a_stretch_is_raised(open_tab, small_
     expect(page.locator("#import-result")).to_contain_text("return period of worst.tif")
     page.fill("[name='worst.tif/years']", "100")
     page.get_by_label("Cost of raising a metre").fill("50")
-    tab.press("Open and solve")
+    tab.open_files()
+    tab.go_to_the_plan()
     expect(page.locator("#flood-choice")).to_have_value("100-year flood")
 
     tab.type_budget(0)

@@ -15,11 +15,9 @@ def tab(open_tab, small_table):
 
 def test_deerfield_uploaded_gives_the_command_lines_answer(tab, data, cli, tmp_path):
     page, files = tab.page, [data / "deerfield/streams.gpkg", data / "deerfield/crossings.geojson"]
-    page.set_input_files("#drop input", files)
-    expect(page.locator("select[name$='barriers/type']")).to_have_value("Bar_Type")
-    tab.press("new_aq_sc", exact=True)
-    expect(page.get_by_label("Passability (0 to 1)")).to_have_value("new_aq_sc")
-    tab.press("Open and solve")
+    tab.open_files(*files)
+    tab.answer("new_aq_sc", 'It is "new_aq_sc"')
+    tab.press("Every case and assumption")
     expect(page.locator("#scope")).to_contain_text("1,582 barriers")
     tab.type_budget(1000)
 
@@ -65,7 +63,7 @@ def test_the_template_opens_and_species_weights_change_the_plan(tab, write):
     )
     page.set_input_files("#drop input", write("two.csv", table))
     page.get_by_label("Species and weights").fill("coho, trout")
-    tab.press("Open and solve")
+    tab.open_files()
     expect(page.locator("#species strong")).to_have_text(["10", "1"])
     page.get_by_label("Weight of trout").fill("3")
     page.get_by_label("Weight of trout").press("Enter")

@@ -15,8 +15,11 @@ def test_deerfields_raw_files_become_project_sheets_in_dollars_and_miles_for_one
     tab.press("Open your data")
     page.set_input_files("#drop input", sorted((data / "deerfield").iterdir()))
     expect(page.get_by_text("1,582 of 1,582 rows of crossings.geojson match")).to_have_count(3)
-    tab.press("new_aq_sc", exact=True)
-    expect(page.locator("select[name$='barriers/impassability']")).to_have_value("")
+    page.locator(".layer", has=page.locator("h2:text-is('crossings.geojson')")).get_by_text(
+        "Columns and coordinates"
+    ).click()
+    page.select_option("select[name$='barriers/passability']", "new_aq_sc")
+    tab.settle()
     key = page.locator("select[name='crossing_places.tsv/key']")
     key.select_option("lines\tunique_id\tunique_id")
     expect(page.get_by_text("1,582 of 3,596 rows of streams.gpkg match")).to_be_visible()
@@ -30,7 +33,9 @@ def test_deerfields_raw_files_become_project_sheets_in_dollars_and_miles_for_one
     expect(page.locator("select[name$='rivers/habitat']")).to_contain_text("By formula")
     page.select_option("select[name='units']", "miles")
     page.select_option("select[name='estimate_costs']", "true")
-    tab.press("Open and solve")
+    tab.open_files()
+    tab.go_to_the_plan()
+    tab.press("Import report")
     expect(page.locator("#scope")).to_contain_text("1,582 barriers")
 
     saved = tab.download(page.get_by_role("button", name="Download the study file").click)

@@ -1,4 +1,5 @@
 from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
 
 from river_explorer.engine import read_river, solve, write_explorer
 
@@ -8,7 +9,7 @@ def violations(page):
     return [(rule["id"], node["html"][:120]) for rule in found for node in rule["nodes"]]
 
 
-def test_axe_finds_nothing_on_any_panel(open_tab, small_table, tmp_path):
+def test_axe_finds_nothing_on_any_panel(open_tab, small_table, write, tmp_path):
     frontier = solve(read_river(barriers=small_table))
     tab = open_tab(frontier)
     page = tab.page
@@ -26,7 +27,14 @@ def test_axe_finds_nothing_on_any_panel(open_tab, small_table, tmp_path):
     tab.press("Open your data")
     page.set_input_files("#drop input", small_table)
     page.get_by_role("button", name="Open and solve").wait_for()
+    page.get_by_text("Columns and coordinates").click()
     found["form"] = violations(page)
+    tab.press("Start again")
+    rows = "id,downstream_id,habitat,type\na,,1,stuw\nb,a,2,duiker\n"
+    tab.open_files(write("coded.csv", rows))
+    expect(page.locator(".question .values")).to_be_visible()
+    page.evaluate("document.querySelectorAll('#review details').forEach((d) => (d.open = true))")
+    found["review"] = violations(page)
 
     write_explorer(frontier, tmp_path / "shared.html", budget=200)
     shared = page.context.new_page()

@@ -78,13 +78,14 @@ def tab(open_tab, small_table):
 
 def open_files(tab, files, name):
     tab.page.set_input_files("#drop input", files)
-    tab.press("Open and solve")
-    expect(tab.page.locator("#scope h1")).to_have_text(name, timeout=90_000)
-    tab.settle()
+    tab.open_files()
+    tab.go_to_the_plan()
+    expect(tab.page.locator("#scope h1")).to_have_text(name)
 
 
 def test_liechtenstein_from_its_raw_layers(tab, data):
     open_files(tab, data / "liechtenstein/liechtenstein.gpkg", "Liechtenstein")
+    tab.press("Import report")
     expect(tab.page.locator("#report")).to_contain_text(
         "Roads that are not joined to the rest (29)"  # Four lie behind roads that are barred.
     )

@@ -54,15 +54,16 @@ def test_a_doubt_is_settled_with_its_button_and_the_what_ifs_stay(open_tab, stud
     tab.settle()
     tab.map("void map.jumpTo({center: [-72, 42.06], zoom: 10.5})")
 
-    page.locator(".doubt", has_text="far").locator("[data-do=remedy]").first.click()
+    tab.answer("far", "")
+    tab.go_to_the_plan()
     expect(page.locator("#scope")).to_contain_text("3 barriers")
-    tab.settle()
     assert tab.text("#question") == "1 must do"
     assert page.input_value("#amount") == "35"
     assert tab.map("[map.getZoom(), map.getCenter().lat]") == pytest.approx([10.5, 42.06])
     expect(page.locator(".kept")).to_have_count(1)
     assert "2 barriers" in open_tab(study).text("#scope")
 
+    tab.press("Import report")
     page.locator("#report").get_by_role("button", name="Undo").click()
     expect(page.locator("#scope")).to_contain_text("2 barriers")
 
@@ -136,17 +137,18 @@ def test_an_error_is_settled_in_the_dialog_and_andorra_opens_from_one_file(
     tab.press("Open your data")
     table = "id,downstream_id,stretch,passability,cost\na,,12,0,5\n"
     page.set_input_files("#drop input", write("table.csv", table))
-    expect(page.locator(".role.missing")).to_contain_text("Habitat (required)")
+    expect(page.locator("#import .layer")).to_have_count(1)
     expect(page.get_by_label("Snap distance")).to_be_hidden()
     tab.press("Open and solve")
     page.locator("#import-result select").select_option("stretch")
     tab.press("Apply")
     expect(page.locator("#scope")).to_contain_text("12 of habitat")
+    tab.go_to_the_plan()
 
     tab.press("Open your data")
     tab.press("Start again")
     page.set_input_files("#drop input", next((data / "andorra").glob("*.osm.pbf")))
-    expect(page.locator(".layer")).to_have_count(1)
+    expect(page.locator("#import .layer")).to_have_count(1)
     tab.press("Open and solve")
     expect(page.locator("body")).to_have_attribute("data-kind", "roads", timeout=120_000)
     expect(page.locator("#figure-value")).to_contain_text("min")
