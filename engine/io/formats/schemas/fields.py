@@ -25,7 +25,8 @@ def geodatabase_fields(path: Path, layer: str, log: ImportLog) -> Fields:
         max_features=limits.MOST_FEATURES,
         LIST_ALL_TABLES="YES",
     ).dropna()
-    layers, domains = {}, {}
+    layers: dict[str, bytes] = {}
+    domains: dict[str, bytes] = {}
     for name, xml in zip(items["Name"], items["Definition"], strict=True):
         # A domain may have the name of a layer.
         (layers if "GPFieldInfoEx" in xml else domains)[name] = xml.encode()

@@ -23,13 +23,14 @@ _IS_ASSOCIATED = "isassociatedstructure isassociatedstructureid isassociat isass
 
 def as_dams(table: Table, _use: str, _log: ImportLog) -> Table:
     """Every row is a dam, unless the list has other barriers too: then those with a dam's facts."""
-    assert table.profile is not None
+    profile = table.profile
+    assert profile is not None
     types = words_in(table, column_in(table, "type barriertype bartype featuretype"))
     if column_in(table, _OF_CROSSINGS) or {"dam", "culvert"} & set(types):
         facts = [words_in(table, name) != "" for name in table.frame if plain(name) in _OF_DAMS]
         table = _marked(table, "kind", np.any(facts, axis=0) & (types == ""), "dam")
     else:
-        table = replace(table, profile=replace(table.profile, type="dam"))
+        table = replace(table, profile=replace(profile, type="dam"))
     is_off = has_type(words_in(table, column_in(table, _STREAMS)), _OFF_STREAM)
     return _marked(table, "listing", is_off, "off the stream")
 
