@@ -13,8 +13,6 @@ if TYPE_CHECKING:
     from ..export.plan_files import write_plans as write_plans
     from ..export.scenario_files import read_scenario as read_scenario
     from ..export.scenario_files import write_scenario as write_scenario
-    from ..io.tables.units import currencies as currencies
-    from ..io.tables.units import unit_named as unit_named
     from ..kinds import presenter_for as presenter_for
     from ..presentation.remedies import for_terminal as for_terminal
     from ..presentation.remedies import with_flags as with_flags
@@ -28,8 +26,6 @@ _HOMES = {
     "write_plans": "..export.plan_files",
     "read_scenario": "..export.scenario_files",
     "write_scenario": "..export.scenario_files",
-    "currencies": "..io.tables.units",
-    "unit_named": "..io.tables.units",
     "presenter_for": "..kinds",
     "for_terminal": "..presentation.remedies",
     "with_flags": "..presentation.remedies",

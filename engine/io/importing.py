@@ -16,7 +16,6 @@ from .sources.profile import recognised
 from .stages import Stages
 from .study.study import Source, Study
 from .tables.columns import Columns, Found
-from .tables.numbers import currency_of
 from .tables.totals import without_totals
 
 
@@ -86,5 +85,5 @@ def start_import(
 
 def currency_in(study: Study, tables: Iterable[tuple[Table, Found]]) -> str:
     """The study's own currency sign, else the one that its cost columns agree on, if any."""
-    signs = {currency_of(table, found["cost"]) for table, found in tables if "cost" in found} - {""}
-    return study.settings.currency or one_sign(signs)
+    signs = {table.column(found["cost"]).currency for table, found in tables if "cost" in found}
+    return study.settings.currency or one_sign(signs - {""})

@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..core import seam
 from ..core.cells.frames import column_called
+from ..core.cells.units import currencies
 from ..core.conditions import parts_of
 from ..core.errors import InputError
 from ..core.problem import Problem, fingerprint
@@ -104,7 +104,7 @@ def _differences(scenario: "Scenario", problem: Problem) -> list[str]:
     parts = _parts(scenario, problem)
     names = [_in_words(key) for key, value in parts.items() if was.get(key, value) != value]
     then, now = basis.get(_CURRENCY), problem.labels.currency
-    if then and now and len(seam.currencies({then, now})) > 1:
+    if then and now and len(currencies({then, now})) > 1:
         names.append(f"the currency (its amounts are in {then}, and are not converted to {now})")
     then, now = basis.get(UNIT), unit_of(problem)
     if then and now and then != now and factor_between(then, now) is None:

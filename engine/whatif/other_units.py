@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from ..core import seam
+from ..core.cells.units import unit_named
 from ..core.problem import KM_PER_MILE, Problem, fingerprint
 from ..core.rules.parsing import rescaled
 from ..river.model.river import River
@@ -40,7 +40,7 @@ def unit_of(problem: Problem) -> str:
 
 def factor_between(then: str, now: str) -> float | None:
     """What turns an amount in one unit into the other; None unless both are known and alike."""
-    old, new = seam.unit_named(then), seam.unit_named(now)
+    old, new = unit_named(then), unit_named(now)
     return old.size / new.size if old and new and old.measure == new.measure else None
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core.errors import InputError
-from ...runtime.arrays import Floats, Ints, Shapes, Texts
+from ...runtime.arrays import Floats, Ints, Shapes
 from ...runtime.geodata import shapely
 from ..formats.table import Table
 from ..log import ImportLog
@@ -26,10 +26,6 @@ def lines_in_plane(table: Table, log: ImportLog, what: str) -> tuple[Shapes, Int
     lines = parts if is_ready else np.asarray(shapely.linestrings(xy, indices=owner))
     km = _kilometres(lines, xy, owner, plane)
     return lines, feature, km, plane
-
-
-def keys_in(table: Table, column: str | None) -> Texts:
-    return table.column(column).keys
 
 
 def _simple_lines(table: Table, what: str) -> tuple[Shapes, Ints]:

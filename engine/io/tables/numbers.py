@@ -1,15 +1,13 @@
-"""A table's columns as numbers, degrees and money, with a fault where the mark is in doubt."""
+"""A table's columns as numbers and degrees, with a fault where the mark is in doubt."""
 
 import re
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...core.cells.column import Column
 from ...core.cells.frames import EITHER_MARK, SAY_THE_MARK
-from ...core.cells.spellings import MISSING_WORDS as MISSING_WORDS
-from ...core.cells.spellings import UNKNOWN_WORDS as UNKNOWN_WORDS
 from ...runtime.arrays import Flags, Floats
 from ..formats.table import Table
 from ..log import ImportLog
@@ -63,10 +61,6 @@ def check_mark(table: Table, cells: Column, log: ImportLog) -> None:
         log.fault(table, table.frame.index[at], cells.name, message, *SAY_THE_MARK)
 
 
-def rough_numbers(cells: "pd.Series[Any]") -> Floats:
-    return Column(cells).written.values
-
-
 def degrees_in(text: str) -> tuple[float, str] | None:
     """From 72°36'00"W, N 42 35.4, -72:36:00 and the like: degrees, and any hemisphere's letter."""
     text = re.sub(r"(?<=[\dm])(\s*[\d.]+)s(?=\s*[NSEW]$)", r'\1"', text.strip()).upper()
@@ -81,7 +75,3 @@ def degrees_in(text: str) -> tuple[float, str] | None:
         return None
     size = sum(part / 60**place for place, part in enumerate(parts))
     return (-size if sign == "-" or letter in ("S", "W") else size), letter
-
-
-def currency_of(table: Table, column: str) -> str:
-    return table.column(column).currency

@@ -14,7 +14,6 @@ from ...meanings.facets import Guess, Meant, distinct_values, read_meanings, sai
 from ...meanings.words import WORDS, bare
 from ...sources.profile import column_in
 from ...tables.columns import Found
-from ...tables.numbers import rough_numbers
 
 _FCODES = {"336": "canal", "428": "pipe"}
 """How the NHD's five-digit codes begin. Agencies keep them in layers of their own."""
@@ -49,7 +48,7 @@ def read_attributes(table: Table, found: Found, log: ImportLog) -> Attributes:
 
 
 def _numbers(table: Table, column: str | None) -> Floats:
-    numbers = rough_numbers(table.frame[column]) if column else np.full(len(table.frame), np.nan)
+    numbers = table.column(column).written.values
     return np.where(numbers >= 0, numbers, np.nan)
 
 

@@ -13,7 +13,7 @@ from ...meanings.facets import Meant
 from ...study.study import FOLLOW_FLOW
 from ...tables.columns import Found
 from ...tables.crs import Plane
-from ...tables.lines import keys_in, lines_in_plane
+from ...tables.lines import lines_in_plane
 from ...tables.values import read_texts
 from ..barriers import column_for, habitats
 from .attributes import Attributes, ask_for_habitat, read_attributes
@@ -71,7 +71,7 @@ def read_lines(
     order = order[is_used[feature[order]]]
     names = read_texts(table, found.get("stream_name"))[feature]
     unjoined = np.arange(2 * len(lines)).reshape(-1, 2)
-    reach = keys_in(table, found.get("reach_id", found.get("line_id")))[feature]
+    reach = table.column(found.get("reach_id", found.get("line_id"))).keys[feature]
     channels = Channels(lines, unjoined, km, part_habitat, names, unjoined.size, reach, feature)
     is_told = np.isin(said.drawn.bases, ["given", "declared", "guessed"])
     is_told &= said.drawn.meanings != ""

@@ -12,7 +12,6 @@ from ...formats.table import Table
 from ...log import ImportLog
 from ...tables.columns import Found
 from ...tables.crs import Plane
-from ...tables.lines import keys_in
 from .channels import Channels
 from .direction import Reaches, reaches_of
 from .drainage import dead_ends
@@ -78,7 +77,7 @@ def _numbered(table: Table, columns: list[str]) -> tuple[Ints, Flags]:
         values = cells.to_numpy(float, na_value=np.nan)
         values = np.where(np.isin(values, _NO_NUMBER), np.nan, values)
         return pd.factorize(values.ravel())[0].reshape(-1, 2), values == 0
-    keys = np.column_stack([keys_in(table, column) for column in columns])
+    keys = np.column_stack([table.column(column).keys for column in columns])
     numbers, names = pd.factorize(keys.ravel())
     numbers[np.array([name.casefold() in _NO_NODE for name in names], bool)[numbers]] = -1
     return numbers.reshape(-1, 2), keys == "0"

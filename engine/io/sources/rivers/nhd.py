@@ -13,7 +13,6 @@ from ...log import ImportLog
 from ...meanings.aspects import LINE
 from ...meanings.facets import read_meanings
 from ...study.study import Source
-from ...tables.lines import keys_in
 from ...tables.roles import plain
 from ..profile import column_in
 
@@ -25,19 +24,19 @@ def prepare(table: Table, use: str, log: ImportLog) -> Table:
     table = _with_minor_divergences(_with_attribute_table(table, log))
     added = {}
     # Lines of unknown direction are given no place in the network.
-    lacks_node = keys_in(table, column_in(table, "fromnode hydroseq")) == ""
+    lacks_node = table.column(column_in(table, "fromnode hydroseq")).keys == ""
     is_off = _is(table, "flowdir", "0", "uninitialized") | _is(table, "innetwork", "0", "no")
     if (is_off & lacks_node).any() and lacks_node.mean() <= 0.5:
         is_off &= lacks_node & (read_meanings(table, LINE, {}, log).meanings != "coast")
         added["In the routing"] = np.where(is_off, "no", "yes")
     if level := column_in(table, "streamleve streamlevel"):
         is_last = _is(table, "terminalfl terminalflag", "1")
-        added["Stream level at its end"] = np.where(is_last, keys_in(table, level), "")
+        added["Stream level at its end"] = np.where(is_last, table.column(level).keys, "")
     return replace(table, frame=table.frame.assign(**added))
 
 
 def _is(table: Table, names: str, *wanted: str) -> Flags:
-    rows, values = pd.factorize(keys_in(table, column_in(table, names)))
+    rows, values = pd.factorize(table.column(column_in(table, names)).keys)
     return np.array([value.casefold() in wanted for value in values], bool)[rows]
 
 
@@ -46,7 +45,7 @@ def _with_minor_divergences(table: Table) -> Table:
     names = [column_in(table, n) for n in ("hydroseq", "dnhydroseq", "dnminorhyd dnminorhydroseq")]
     if not all(names) or column_in(table, "fromnode") or table.geometry is None:
         return table
-    own, main, minor = (pd.Series(keys_in(table, name)) for name in names)
+    own, main, minor = (pd.Series(table.column(name).keys) for name in names)
     forks = minor.isin(own) & ~minor.isin(("", "0")) & ~main.isin(("", "0"))
     rows = pd.DataFrame({"own": own, "minor": minor, "shape": table.geometry})
     pairs = rows[forks].merge(rows, left_on="minor", right_on="own")
@@ -78,7 +77,7 @@ def _with_attribute_table(table: Table, log: ImportLog) -> Table:
         return table
     wanted += [column_in(extra, name) for name in _ALSO_FETCHED]
     added = extra.frame[[name for name in wanted if name and name not in table.frame]]
-    added = added.set_axis(keys_in(extra, its_key))
-    added = added[~added.index.duplicated()].reindex(keys_in(table, key))
+    added = added.set_axis(extra.column(its_key).keys)
+    added = added[~added.index.duplicated()].reindex(table.column(key).keys)
     log.note("reading", f"{table.name}: routing comes from the table {layer}.")
     return replace(table, frame=table.frame.join(added.set_axis(table.frame.index)))

@@ -8,7 +8,6 @@ from ...formats.table import Table
 from ...log import ImportLog
 from ...meanings.aspects import LINE
 from ...meanings.facets import read_meanings
-from ...tables.lines import keys_in
 from ..profile import column_in, profiles
 
 
@@ -19,7 +18,7 @@ def prepare(table: Table, use: str, log: ImportLog) -> Table:
         found = table.frame[tags].astype(str).str.extract(r'"waterway"=>"([^"]*)"')[0]
         table = replace(table, frame=table.frame.assign(waterway=found))
     is_other = read_meanings(table, LINE, {}, log).meanings == "not_stream"
-    if others := Counter(keys_in(table, column_in(table, "waterway fclass type"))[is_other]):
+    if others := Counter(table.column(column_in(table, "waterway fclass type")).keys[is_other]):
         listed = ", ".join(f"{tag or 'no waterway'} ({n:,})" for tag, n in others.most_common(8))
         message = f"{table.name}: {counted(others.total(), 'line')} not read as river: {listed}."
         log.note("skipped", message, stake=0.0)
@@ -33,7 +32,7 @@ def recognised_by_values(table: Table, log: ImportLog) -> Table:
         return table
     profile = next(each for each in profiles() if each.logic == "rivers.waterways.prepare")
     tags = {each.value for each in profile.meanings}
-    is_tag = [value.casefold() in tags for value in keys_in(table, column) if value]
+    is_tag = [value.casefold() in tags for value in table.column(column).keys if value]
     if 2 * sum(is_tag) <= len(is_tag):
         return table
     log.note("source", f"{table.name} is read as {profile.name}.")

@@ -16,7 +16,6 @@ from .....runtime.arrays import Flags, Floats, Ints
 from .....runtime.geodata import shapely
 from .....saa.problem import actions_at_sites
 from ....river.costs.estimating import rounded
-from ....tables.numbers import currency_of
 from ...assembly import NetworkImport, Sheet, numbered, points_frame, with_distinct_ids
 from ..floods import nested_chances
 from ..hazards import Hazards
@@ -181,7 +180,7 @@ class Flooding:
         sheet, settings = self.sheet, self.job.log.settings
         sign = labels.currency or settings.currency
         if not sign and "raise_cost" in sheet:
-            sign = currency_of(sheet.table, sheet.found["raise_cost"])
+            sign = sheet.table.column(sheet.found["raise_cost"]).currency
         if not sign and labels.relative_costs and not settings.dollar_rate:
             sign = "$" * bool(sites["cost_assumed"].any())
         return replace(labels, currency=sign, relative_costs=False)

@@ -11,7 +11,6 @@ from ....meanings.candidates import (
     unused_columns,
     with_values,
 )
-from ....tables.numbers import rough_numbers
 from ...assembly import Sheet
 
 _BY_NAME = 0.5
@@ -48,5 +47,5 @@ def columns_of_numbers(sheet: Sheet, role: str, fits: Callable[[Floats], bool]) 
     table = sheet.table
     possible = [n for n in unused_columns(table, sheet.log) if candidate_columns(table, role, [n])]
     return candidate_columns(
-        table, role, [name for name in possible if fits(rough_numbers(table.frame[name]))]
+        table, role, [name for name in possible if fits(table.column(name).written.values)]
     )

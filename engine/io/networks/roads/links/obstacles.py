@@ -15,7 +15,6 @@ from ....river.hydrography.noding import TOUCHING, spot_numbers
 from ....sources.networks.openstreetmap import has_tag, is_osm
 from ....sources.profile import column_in
 from ....tables.crs import LON_LAT
-from ....tables.numbers import rough_numbers
 from ...assembly import NetworkImport, Sheet
 from ..tags import has_osm_classes
 from .access import ACCESS_TAGS, by_access_tags
@@ -66,7 +65,7 @@ def spots_by_level(sheet: Sheet, lines: Shapes, row: Ints) -> Ints:
 
 
 def _levels(sheet: Sheet, role: str) -> Floats:
-    return np.nan_to_num(rough_numbers(sheet.table.frame[sheet.found[role]]))
+    return np.nan_to_num(sheet.table.column(sheet.found[role]).written.values)
 
 
 def with_bollards(job: NetworkImport, sheet: Sheet, roads: RoadLines) -> RoadLines:

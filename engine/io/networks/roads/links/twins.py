@@ -111,9 +111,9 @@ def _hazards(sheet: Sheet) -> Ints:
     """Rows get one number if they say the same about failing, and 0 if they say nothing."""
     cells = {role: sheet.keys(role) for role in ("group", "action", "crossing") if role in sheet}
     for role in (role for role in ROAD_HAZARD_ROLES if role in sheet and role not in cells):
-        text = pd.Series(sheet.texts(role), dtype=object)
-        number = pd.to_numeric(text, errors="coerce").astype(float).round(6)
-        cells[role] = text.where(number.isna(), number).replace("nan", "").to_numpy()
+        column = sheet.table.column(sheet.found[role], sheet.log.settings.decimal)
+        texts = np.where(column.is_blank, "", column.texts)
+        cells[role] = np.where(np.isnan(column.numbers), texts, column.numbers.round(6))
     if not cells:
         return np.zeros(len(sheet), np.int64)
     frame = pd.DataFrame(cells)
