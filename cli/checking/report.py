@@ -134,12 +134,11 @@ def _print_table(rows: Sequence[Sequence[str]]) -> None:
 
 
 def _print_findings(heading: str, findings: Sequence[Decision]) -> None:
+    """Of the cases only the first has its flags, as a pattern for the rest."""
     if findings:
         click.secho(f"\n{heading} ({len(findings):,})", bold=True)
-    offered = set()
-    for finding in findings[:_FINDINGS_SHOWN]:
-        is_news = finding.basis != "given" and finding.remedies not in offered
-        click.echo(f"  {finding.message if is_news else finding.text}")
-        offered.add(finding.remedies)
+    for at, finding in enumerate(findings[:_FINDINGS_SHOWN]):
+        has_flags = finding.basis != "given" and not (at and finding.is_case)
+        click.echo(f"  {finding.message if has_flags else finding.text}")
     if more := len(findings[_FINDINGS_SHOWN:]):
         click.echo(f"  and {more:,} more; --out FILE writes them all.")
