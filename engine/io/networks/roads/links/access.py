@@ -13,7 +13,7 @@ from ....formats.graphs import UNDIRECTED
 from ....formats.table import Table
 from ....log import ImportLog
 from ....meanings.aspects import ACCESS, DIRECTION, in_words
-from ....meanings.candidates import categories_of
+from ....meanings.candidates import categories_of, unused_columns
 from ....meanings.facets import Guess, Told, facet_of, read_meanings, record, said_of
 from ....meanings.words import WORDS, bare
 from ....sources.profile import column_in
@@ -25,6 +25,8 @@ from .asking import columns_of_words, offer
 ACCESS_TAGS = ("access", "vehicle", "motorvehicle", "motorcar", "emergency")
 """Each overrides those before it."""
 _SIGNS = {"forward": 1.0, "backward": -1.0, "two-way": 0.0}
+_SAYS_ONE_WAY = "oneway|dir.*tra[vf]|tra[vf].*dir"
+"""A column with such a name is offered even if all its rows say the same."""
 _MOST_DIRECTIONS, _MOST_CLASSES = 6, 24
 
 
@@ -142,7 +144,9 @@ def directions(sheet: Sheet) -> Floats:
     if not column and (meant == "").all():
         which = "every other road" if is_implied.any() else "every road"
         log.assume(f"With no oneway column, {which} is two-way.")
-        columns = columns_of_words(sheet, DIRECTION, _MOST_DIRECTIONS)
+        named = (n for n in unused_columns(table, log) if re.search(_SAYS_ONE_WAY, plain(n)))
+        columns = [name for name in named if any(categories_of(table, name)) and name != UNDIRECTED]
+        columns = columns or columns_of_words(sheet, DIRECTION, _MOST_DIRECTIONS)
         offer(sheet, "oneway", columns, DIRECTION.title, f"{which} is two-way", 0.1)
     if UNDIRECTED in table.frame:
         message = f"{table.name} marks one-way roads, but not which way they run. They are two-way."

@@ -39,7 +39,7 @@ _SHORT_FOR_METRES = 30
 def lengths(sheet: Sheet, roads: RoadLines) -> Floats:
     """Those in a table of links, in km. The nodes' positions can prove their unit."""
     log, column = sheet.log, sheet.found.get("length", "")
-    unit = log.settings.road_length_unit
+    unit: str = log.settings.road_length_unit
     if column and not unit and not header_of(column, "length").unit:
         unit = _length_unit(sheet, column, roads)
     return sheet.amounts("length", unit=unit or "m") * _METRES_IN[unit or "m"] / 1000
