@@ -109,7 +109,8 @@ class Interview:
             if not needs_value(change):
                 filled.append(change)
                 continue
-            for names in [(name,) for name in change.names] or [()]:
+            for at in range(len(change.names) or 1):
+                names = change.names[at : at + 1]
                 if not (value := self._prompt(f"  {' '.join(names)} ({blank_of(change)})")):
                     return
                 filled.append(replace(change, names=names, value=value))
