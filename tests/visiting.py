@@ -83,11 +83,11 @@ class Visitor:
             ("import-clock", "n_intervals", 1),
             ("import-cancel", "n_clicks", 0),
         ]
-        parts = "result.children running.hidden clock.disabled stage.children progress.value"
+        parts = "result.children running.hidden clock.max_intervals stage.children progress.value"
         while "sideUpdate" not in (
             reply := self.callback([f"import-{p}" for p in parts.split()], job)
         ):
-            assert not reply["response"]["import-clock"]["disabled"], reply
+            assert not reply["response"]["import-running"]["hidden"], reply
             time.sleep(0.4)
         self.open_study(reply["sideUpdate"]["opened"]["data"])
         return token

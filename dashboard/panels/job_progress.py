@@ -20,7 +20,7 @@ def layout(name: str) -> html.Div:
             html.Div(bar, id=f"{name}-running", className="running", hidden=True, role="status"),
             html.Div(id=f"{name}-result"),
             dcc.Store(id=f"{name}-job"),
-            dcc.Interval(id=f"{name}-clock", interval=400, disabled=True),
+            dcc.Interval(id=f"{name}-clock", interval=250, max_intervals=0),
         ]
     )
 
@@ -31,19 +31,27 @@ def register(app: Dash, name: str, show: Callable[[Any], Children]) -> None:
     @app.callback(
         Output(f"{name}-result", "children"),
         Output(f"{name}-running", "hidden"),
-        Output(f"{name}-clock", "disabled"),
+        Output(f"{name}-clock", "max_intervals"),
         Output(f"{name}-stage", "children"),
         Output(f"{name}-progress", "value"),
         Input(f"{name}-job", "data"),
         Input(f"{name}-clock", "n_intervals"),
         Input(f"{name}-cancel", "n_clicks"),
     )
-    def follow(key: str | None, _ticks: int, _clicks: int) -> tuple[Any, ...]:
+    def follow(key: str | None, ticks: object, _clicks: int) -> tuple[Any, ...]:
         job = workspace().jobs.find(key)
         if job and f"{name}-cancel" in ctx.triggered_prop_ids.values():
             job.stop.set()
         if job is None or job.stop.is_set:
-            return html.P("Cancelled.", className="quiet") if job else None, True, True, "", "0"
+            return html.P("Cancelled.", className="quiet") if job else None, True, 0, "", "0"
         if job.is_done:
-            return show(job.result), True, True, no_update, no_update
-        return None, False, False, f"{job.stage}…", str(job.share)
+            return show(job.result), True, 0, no_update, no_update
+        # One tick for each reply. Dash drops a reply that a later tick has overtaken, so on a
+        # busy machine a clock that ran freely would never be stopped.
+        return (
+            None,
+            False,
+            (ticks if isinstance(ticks, int) else 0) + 1,
+            f"{job.stage}…",
+            str(job.share),
+        )

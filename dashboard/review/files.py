@@ -116,4 +116,6 @@ def _tally(values: Sequence[Decision]) -> str:
     rows: Counter[str] = Counter()
     for each in values:
         rows[each.meaning] += each.rows
-    return ", ".join(f"{in_words(meaning)} ({count:,})" for meaning, count in rows.most_common())
+    return ", ".join(
+        f"{in_words(meaning)}\N{NO-BREAK SPACE}({count:,})" for meaning, count in rows.most_common()
+    )

@@ -91,4 +91,6 @@ def test_kaveri_reaches_its_answer_by_clicks(tab, data):
 
 def test_parsnip_reaches_its_answer_by_clicks(tab, data):
     tab.open_files(*sorted((data / "parsnip").iterdir()))
+    tab.answer("15 places", "Accept")
+    expect(tab.page.locator(".question", has_text="15 places")).to_have_count(0)
     assert figures(tab) == pytest.approx([17.6, 177.6], rel=0.005)

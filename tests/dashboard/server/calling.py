@@ -69,8 +69,8 @@ class Caller:
     def outcome(self, panel, started):
         """Waits for the job that a callback's reply has started."""
         self.jobs[panel] = key = started["response"][f"{panel}-job"]["data"]
-        while not (reply := self.call(f"{panel}-job", key))["response"][f"{panel}-clock"][
-            "disabled"
+        while not (reply := self.call(f"{panel}-job", key))["response"][f"{panel}-running"][
+            "hidden"
         ]:
             time.sleep(0.01)
         return reply
