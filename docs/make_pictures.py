@@ -9,6 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import pandas as pd
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
@@ -116,6 +117,17 @@ def opening(tab):
     save(tab.page, "opening")
 
 
+def review(tab, folder):
+    """The sample's barriers as an agency might code them."""
+    [lines, table] = (next(SAMPLE_STUDY.parent.glob(f"{n}.*")) for n in ("streams", "barriers"))
+    barriers = pd.read_csv(table)
+    barriers["type"] = barriers["type"].replace({"culvert": "CV", "dam": "DM"})
+    barriers.to_csv(folder / "inventory.csv", index=False)
+    tab.press("Open your data")
+    tab.open_files(lines, folder / "inventory.csv")
+    save(tab.page, "review")
+
+
 def main():
     with (
         sync_playwright() as playwright,
@@ -124,11 +136,11 @@ def main():
     ):
         context = launch(playwright).new_context(viewport=WINDOW, reduced_motion="reduce")
         context.set_default_timeout(180_000)
-        takes = (slider, rivers, tributary, opening, exports, other_views, trade_off)
+        takes = (slider, rivers, tributary, opening, review, exports, other_views, trade_off)
         for take in takes:
             if take.__name__ in (sys.argv[1:] or [take.__name__]):
                 tab = Tab(context, address)
-                take(*(tab, Path(folder)) if take is exports else (tab,))
+                take(*(tab, Path(folder)) if take in (exports, review) else (tab,))
                 tab.page.close()
 
 

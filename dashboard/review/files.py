@@ -78,7 +78,8 @@ class _File:
         ]
         picker = self._picker(aspect.role, f"Column that says {aspect.title}")
         parts = [html.Summary(summary), picker and html.Div(["Column", picker], className="pick")]
-        parts += [value_table(aspect, table) for table in tables]
+        others = "Any other row" if columns else "All rows"
+        parts += [value_table(aspect, table, rest=others) for table in tables]
         return html.Details(parts, className="aspect", **named(file, aspect.name))
 
     def _columns(self, aspects: Sequence[Aspect]) -> Children:

@@ -34,11 +34,13 @@ def choice(
     return _editing(label, html.Select(items), value, remedy, at)
 
 
-def value_table(aspect: Aspect, values: Sequence[Decision], place: str = "file") -> html.Table:
-    """`values` are of one column, but for any that is about all the other rows."""
+def value_table(
+    aspect: Aspect, values: Sequence[Decision], place: str = "file", rest: str = ""
+) -> html.Table:
+    """`values` are of one column, but for any that is about all other rows, called `rest`."""
     column = values[0].column
     heads = (column or "Value", "Rows", "Passes" if aspect is PASSABILITY else "Means", "Basis")
-    rows = [_row(aspect, each, "Any other row" if column else "All rows", place) for each in values]
+    rows = [_row(aspect, each, rest, place) for each in values]
     head = html.Thead(html.Tr([html.Th(text, scope="col") for text in heads]))
     return html.Table([head, html.Tbody(rows)], className="values")
 
