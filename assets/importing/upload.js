@@ -123,6 +123,7 @@ offerToDash("outletClicked", (click) => click && useOutlet(`${click.points[0].x.
 offerToDash("studyOpened", async (key) => {
   const study = await post("study", { study: key });
   if (study.error) return setText("upload-status", study.error);
-  if (!(await resume(study)) && study.hasQuestions) update({ drawer: "review" });
+  const hasWork = await resume(study);
   show(false);
+  if (!hasWork && study.hasQuestions) update({ drawer: "review" });
 });

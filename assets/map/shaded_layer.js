@@ -81,7 +81,7 @@ export function shadedLayer(map, { traits, style, ramp, shades: shadeCount }, si
     const lineSize = growth * (style === "lines" ? clamp(roomy, 0.8, 1.1) : roomy);
     // The review shows no plan: every line has one colour, and markers give the barriers' kinds.
     const isReview = document.body.dataset.drawer === "review";
-    const siteSize = isReview && hasStreams ? 0 : growth * roomy * (style === "schematic" && hasStreams ? 1.7 : 1);
+    const siteSize = isReview && hasStreams ? 0 : growth * roomy * (isReview ? 0.6 : 1) * (style === "schematic" && hasStreams ? 1.7 : 1);
     const pixel = ratio * (style === "lines" ? 1 : 0.42 * roomy);
     const looks = DISCS.flatMap(({ colour, radius, pixels }) => [...(colour ? channels(colour) : [-1, 0, 0]), pixels ? pixels * pixel : radius * siteSize]);
     gl.uniform4fv(place("looks"), looks);

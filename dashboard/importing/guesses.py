@@ -16,6 +16,7 @@ from ...engine.io.study.study import Study
 from ...engine.io.tables import roles
 from ...engine.io.tables.columns import Columns, Found
 
+_WATER = "water|river|stream"
 _BY_NAME = {
     "facilities": "facilit",
     "stations": "station",
@@ -53,6 +54,16 @@ def guessed_columns(table: Table, wanted: Sequence[str], use: str = "") -> Found
 def guessed_uses(tables: list[Table], *, has_roads: bool = False) -> list[str]:
     """The main files show what kind of study it is, and that decides what the others can be."""
     main = [_main_use(table) for table in tables]
+    if (
+        not has_roads
+        and "roads" not in main
+        and any(_is_called(t, _BY_NAME["hospitals"]) for t in tables)
+    ):
+        # Nobody plans for fish with hospitals, so lines that say nothing of water are roads.
+        main = [
+            "roads" if use == "rivers" and not (_known_uses(t) or _is_called(t, _WATER)) else use
+            for t, use in zip(tables, main, strict=True)
+        ]
     present = {*main, *["roads"] * has_roads}
     guesses = [use or _other_use(table, present) for table, use in zip(tables, main, strict=True)]
     if "patches" in main:
@@ -101,7 +112,7 @@ def _main_use(table: Table) -> str:
     if _has(table, "edges", "from", "to", "probability"):
         return "edges"
     if _dimension(table) == 1:
-        has_class = _has(table, "roads", "class") and not _is_called(table, "water|river|stream")
+        has_class = _has(table, "roads", "class") and not _is_called(table, _WATER)
         is_road = has_class or _has(table, "roads", "speed") or _is_called(table, "road|street")
         return "roads" if is_road or _has(table, "roads", "survival") else "rivers"
     if any(_has(table, "roads", "from", "to", role) for role in ("time", "length")):

@@ -52,7 +52,9 @@ def fault_with_controls(fault: InputError, action: str, tables: Tables) -> html.
 
 def label_of(remedy: Remedy) -> str:
     value = remedy.value if remedy.change in _SHOWS_ITS_VALUE else None
-    value = None if remedy.names == ("estimate_costs",) else value
+    value = (
+        None if remedy.change == "setting" and str(value).lower() in ("true", "false") else value
+    )
     if remedy.change == "mouth":
         return f"Fish enter here: {remedy.advice}"
     return f"{remedy.advice}: {value}" if value and value not in remedy.advice else remedy.advice

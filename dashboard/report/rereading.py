@@ -77,7 +77,7 @@ class Rereading:
         theirs = {*_entries(opened.definition)} - {*_entries(seen.definition)}
         if not theirs <= {*_entries(study)}:
             raise InputError(_COLLIDES)
-        stages, cache = opened.loader and opened.loader.stages, self.space.caches_readings
+        stages, cache = opened.loader.stages if opened.loader else None, self.space.caches_readings
         loader = read_all(study, _size(study), progress, cache=cache, stages=stages)
         kind = opened.problem.kind if opened.problem.kind in loader.kinds else None
         frontier = self.space.resources.first_solved(loader.read(kind), progress)

@@ -13,7 +13,7 @@ from ...engine.core.remedies import name_column
 from ...engine.io.meanings.aspects import ASPECTS_IN, Aspect, in_words
 from ...engine.io.meanings.facets import is_blank
 from ...engine.io.study.study import Study
-from ..components import Children, facts
+from ..components import Children, command, facts
 from ..importing.form import USES, role_label, roles_in
 from ..server.open_study import OpenStudy
 from .values import BASES, choice, named, value_table
@@ -23,7 +23,10 @@ def file_cards(study: OpenStudy) -> list[Children]:
     report = study.problem.report
     files = {each.file: each for each in report.of_kind("file")}
     cards = [_File(read, report, study.definition).card() for read in files.values()]
-    return [html.H2("Your files", id="your-files", tabIndex="-1"), *cards] if cards else []
+    heading: list[Children] = [html.H2("Your files", id="your-files", tabIndex="-1")]
+    if study.origin.upload:
+        heading.append(command("Change what a file is for", "openImport", css="link"))
+    return [html.Div(heading, className="row spread"), *cards] if cards else []
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class _File:
     def card(self) -> html.Section:
         read, aspects = self.read, ASPECTS_IN.get(self.read.meaning, ())
         about = f"{USES.get(read.meaning, read.meaning)}, {counted(read.rows, 'row')}"
-        parts = [
+        parts: list[Children] = [
             html.H3(read.file),
             html.P(about + (self._kinds(aspects[0]) if aspects else ""), className="quiet"),
             html.P(f"Recognised as {read.value}.", className="recognised") if read.value else None,

@@ -68,7 +68,7 @@ def _row(aspect: Aspect, value: Decision, rest: str, place: str) -> html.Tr:
 
 
 def _editing(label: str, box: Children, was: str, remedy: Remedy, at: Sequence[str]) -> html.Label:
-    data = {"data-edits": as_sent(remedy), "data-was": was}
+    data: dict[str, Any] = {"data-edits": as_sent(remedy), "data-was": was}
     name = named(*at, remedy.file, remedy.column, *remedy.names)
     return html.Label(
         [html.Span(label, className="unseen"), box], className="field", **data, **name
