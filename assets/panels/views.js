@@ -27,7 +27,7 @@ async function turnTo(key) {
   byId("views").classList.remove("busy");
 }
 
-commands.turnTo = ({ study }) => turnTo(study);
+commands.turnTo = ({ view }) => turnTo(view);
 
 onOpen(({ views, kind }) => {
   const hadFocus = byId("views").contains(document.activeElement);

@@ -52,6 +52,9 @@ review.addEventListener(
   { capture: true },
 );
 
+// Another view's map is drawn some time before its reading arrives.
+review.addEventListener("click", ({ target }) => target instanceof Element && target.closest("[data-do=turnTo]") && showReading(null));
+
 new MutationObserver(() => {
   for (const each of allNamed()) if (each instanceof HTMLDetailsElement && opened.has(each.dataset.name)) each.open = true;
 }).observe(review, { childList: true, subtree: true });

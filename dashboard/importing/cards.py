@@ -43,7 +43,7 @@ def table_card(table: Table, use: str, draft: Draft) -> html.Section:
         body += join_fields(table, draft)
     elif use:
         fields = [*_role_fields(table, use, draft), *_about_the_layer(table, use, values)]
-        more = [html.Summary("Columns and coordinates"), html.Div(fields, className="fields")]
+        more = [html.Summary("More: columns and coordinates"), html.Div(fields, className="fields")]
         body.append(html.Details(more))
     return html.Section(body, className="layer", key=table.name)
 

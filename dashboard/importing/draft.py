@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 
 from ...engine import InputError
-from ...engine.io.derived.derivation import Derivation, Opened
+from ...engine.io.derived.derivation import Derivation
+from ...engine.io.stages import Stages
 from ...engine.io.derived.targets import Target
 from ...engine.io.formats.table import Table
 from ...engine.io.study.profiles import saved_for
@@ -22,7 +23,7 @@ from .guesses import may_be_joined
 
 _MOST_BYTES = 200 * 1024**2
 """A key is found from whole tables, which above this would keep the form waiting."""
-_OPENED: Memo[Opened] = Memo(2)
+_STAGES: Memo[Stages] = Memo(2)
 _SETTLED: Memo[Derivation] = Memo(4)
 
 
@@ -135,14 +136,7 @@ def _derivation(draft: Draft) -> Derivation:
         raise InputError("These files are too large for a preview. This is checked on opening.")
     study = replace(draft.study_of_tables(), name="", skip={}).with_sources(_without_roles)
     files = tuple((str(path), path.stat().st_mtime_ns) for path in sorted(upload.folder.iterdir()))
-    read_as = (
-        files,
-        study.settings.encoding,
-        study.settings.decimal,
-        repr({(s.name, s.crs, s.swap_axes) for s in study.sources()}),
-    )
-    opened = _OPENED.get(read_as, dict)
-    return _SETTLED.get((files, repr(study)), Derivation(study, opened).settle)
+    return _SETTLED.get((files, repr(study)), Derivation(study, _STAGES.get(files, Stages)).settle)
 
 
 def _without_roles(source: Source) -> Source:

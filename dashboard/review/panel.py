@@ -75,7 +75,7 @@ def _other_views(study: OpenStudy) -> list[Children]:
     for kind, key in study.view_keys().items():
         if kind != study.problem.kind:
             what = counted(counts[kind], "question") if counts.get(kind) else "see the reading"
-            buttons.append(command(f"{KINDS[kind].title}: {what}", "turnTo", study=key))
+            buttons.append(command(f"{KINDS[kind].title}: {what}", "turnTo", view=key))
     return [html.Div(buttons, className="remedies")] if buttons else []
 
 

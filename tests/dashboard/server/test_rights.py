@@ -67,16 +67,16 @@ BY_FIRST_OUTPUT = {
     "job": "share-result import-result reread-result redraw-result survey-result",
     "study": """scope assumptions warnings cost-offer rests-on elsewhere download share-columns
         share-job curve-lines curve-ranking curve-gap table details why report report-download
-        review corrections reread-job locks filter-column filter-result rules-now rules-costed rule-fields
+        corrections reread-job locks filter-column filter-result rules-now rules-costed rule-fields
         rule-result goal-choice goal-result area-now area-column area-value area-result area-sites
         totals-column totals question-result moved shares phases redraw-job survey-job yardsticks
-        ranking-asked scenario-download""",
+        ranking-asked scenario-download review""",
 }
 CALLS = {name: key for key, names in BY_FIRST_OUTPUT.items() for name in names.split()}
 SAY_NOTHING = ("cost-offer", "rests-on", "elsewhere", "rules-costed", "area-sites", "moved")
 """Those that have nothing to say of so plain a study, even to its owner."""
 PANELS = {"share-columns": "share", "report": "report", "corrections": "correct"}
-PANELS["review"] = "review"
+PANELS |= {"review": "review"}
 FORM = {"amount": "1", "passability": "15", "cost": "30", "samples": "2", "budgets": "5,5"}
 FORM |= {"column": "owner", "test": "=", "value": "Town", "pressed": "max_projects"}
 FORM |= {"dam": "", "waterfall": "", "other": "", "spread": "0.7", "low": "1", "high": "9"}
