@@ -34,8 +34,7 @@ class Import:
 
     def table(self, source: Source, use: str, wanted: str = "") -> Table:
         """A source's rows that count. `wanted` is the geometry that picks among its layers."""
-        read = self.derivation.read if self.derivation else self.stages.table
-        table = recognised(read(source, self.log, wanted=wanted), use, self.log)
+        table = recognised(self.stages.table(source, self.log, wanted=wanted), use, self.log)
         skipping = self.columns.skipping
         table = self.completed(without_totals(table, use, self.log), use)
         if use == "actions" and skipping.skipped and (ids := self.columns.id_column(table)):
@@ -77,10 +76,8 @@ def start_import(
     )
     # A formula overrules a mapping, which is then no fault for being unused.
     excused = {*roles_elsewhere, *overruled_roles(study)}
-    columns = Columns(study, log, excused)
-    return Import(
-        study, log, columns, progress, read_other, derivation_of(study), stages or Stages()
-    )
+    columns, stages = Columns(study, log, excused), stages or Stages()
+    return Import(study, log, columns, progress, read_other, derivation_of(study, stages), stages)
 
 
 def currency_in(study: Study, tables: Iterable[tuple[Table, Found]]) -> str:

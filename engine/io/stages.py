@@ -1,13 +1,13 @@
 """The slow stages of an import, kept so that another answer repeats only the stages after them."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypeVar
 
 from .formats.opening import read_table
 from .formats.table import Table
 from .log import ImportLog
+from .projects.contents import state_of
 from .study.study import Source
 
 _Result = TypeVar("_Result")
@@ -25,7 +25,8 @@ class Stages:
         """`inputs` is all that the work depends on. It says what it has to say in `log`."""
         made_from, result, said = self._done.get(name, ("", None, log))
         if made_from == repr(inputs):
-            log.decisions += said.decisions
+            heard = set(log.decisions)
+            log.decisions += [each for each in said.decisions if each not in heard]
             log.roles |= said.roles
             log.habitat_units |= said.habitat_units
             return result
@@ -42,18 +43,11 @@ class Stages:
 
     def table(self, source: Source, log: ImportLog, *, wanted: str) -> Table:
         """As `read_table`."""
+        return self.of_file(source, wanted, log, lambda: read_table(source, log, wanted=wanted))
+
+    def of_file(self, source: Source, way: str, log: ImportLog, read: Callable[[], Table]) -> Table:
+        """A file as it is read in one way. Other roles for its columns need no new reading."""
         settings, plain = log.settings, replace(source, columns={}, type="")
         inputs = (plain, state_of(source), settings.encoding, settings.decimal, settings.crs)
-        name = f"{source.path}::{source.layer} {wanted}"
-        table = self.once(name, inputs, log, lambda: read_table(source, log, wanted=wanted))
+        table = self.once(f"{source.path}::{source.layer} {way}", inputs, log, read)
         return replace(table, source=source)
-
-
-def state_of(source: Source) -> list[tuple[int, int]]:
-    """It changes when the file does, or one of its parts."""
-    path = source.path
-    with suppress(OSError):
-        beside = (each for each in path.parent.iterdir() if each.stem == path.stem)
-        files = sorted(path.iterdir() if path.is_dir() else beside)
-        return [(each.stat().st_size, each.stat().st_mtime_ns) for each in files]
-    return []

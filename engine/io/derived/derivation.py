@@ -3,7 +3,6 @@
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
 
 from ...core.errors import InputError
 from ..formats.opening import read_table
@@ -11,7 +10,8 @@ from ..formats.table import Table
 from ..log import ImportLog
 from ..networks.extract import extract_table, is_extract, with_extract
 from ..sources.profile import recognised
-from ..study.study import Join, Source, Study
+from ..stages import Stages
+from ..study.study import Source, Study
 from ..tables.totals import without_totals
 from .formulas import Formula, Result, compute, formula_from, homes_of
 from .joins import Link, tidied
@@ -20,10 +20,7 @@ from .targets import Target
 
 _GEOMETRY = {"rivers": "Line", "roads": "Line", "edges": "Line", "parcels": "Polygon"}
 _GEOMETRY |= {"patches": "", "actions": ""}
-_JOINED = "joined"
 MOST_FORMULAS = 5_000
-
-Opened = dict[tuple[Any, ...], tuple[Table, ImportLog]]
 
 
 @dataclass(eq=False)
@@ -31,8 +28,8 @@ class Derivation:
     """Settled on all the study's tables at once, since any of them may be the one meant."""
 
     study: Study
-    opened: Opened = field(default_factory=dict)
-    """The files as read so far, with what was said of each. Derivations may share it."""
+    stages: Stages = field(default_factory=Stages)
+    """They keep the files as read so far, for the import and for other derivations."""
     targets: list[Target] = field(default_factory=list)
     searches: dict[int, Search] = field(default_factory=dict)
     """With `links`, by the join's place in the study."""
@@ -61,27 +58,19 @@ class Derivation:
                 self.errors[name] = error
         return self
 
-    def read(self, source: Source, log: ImportLog, *, wanted: str) -> Table:
-        """As `read_table`, which is not called again for a file that was read to settle these."""
-        table, said = self.opened.get(_identity(source, wanted), (None, log))
-        if table is None or said.faults or table.source != source:
-            return read_table(source, log, wanted=wanted)
-        _repeat(said, log)
-        return table
-
     def applied(self, table: Table, use: str, log: ImportLog) -> Target:
         """An import's own reading of a table, with its joins and formulas."""
         target = Target(self.study, use, table)
         for settled in self.targets:
-            if (settled.use, settled.table.source.path, settled.table.name) != (
-                use,
+            is_same = (settled.table.source.path, settled.table.name) == (
                 table.source.path,
                 table.name,
-            ):
+            )
+            if settled.use != use or not is_same:
                 continue
             for link in (link for links in self.links.values() for link in links):
                 if link.target is settled:
-                    _repeat(self.opened[_identity(link.joined.source, _JOINED)][1], log)
+                    self._joined_table(link.joined.source, log)  # To hear what was said of it.
                     link.to(target).attach()
             for formula, home in self._formulas:
                 if home is settled:
@@ -89,12 +78,6 @@ class Derivation:
             target.remarks += settled.passed_over
             break
         return target
-
-    def _open(self, source: Source, wanted: str) -> Table:
-        if (identity := _identity(source, wanted)) not in self.opened:
-            log = ImportLog(self.study.settings)
-            self.opened[identity] = read_table(source, log, wanted=wanted), log
-        return self.opened[identity][0]
 
     def _tables(self) -> list[tuple[str, Table]]:
         study, unheard = self.study, ImportLog(self.study.settings)
@@ -108,14 +91,16 @@ class Derivation:
                     table = extract_table(source, use, unheard, extract)
                     tables.append((use, recognised(table, use, unheard)))
             elif use != "outlet":
-                table = recognised(self._open(source, _GEOMETRY.get(use, "Point")), use, unheard)
-                tables.append((use, without_totals(table, use, unheard)))
+                log = ImportLog(study.settings)
+                table = self.stages.table(source, log, wanted=_GEOMETRY.get(use, "Point"))
+                tables.append((use, without_totals(recognised(table, use, log), use, log)))
         return tables
 
     def _settle_joins(self) -> None:
         for at, join in enumerate(self.study.joins):
             try:
-                self.searches[at] = Search(join, self._joined_table(join), self.targets)
+                table = self._joined_table(join.source, ImportLog(self.study.settings))
+                self.searches[at] = Search(join, table, self.targets)
             except InputError as error:
                 self.errors[at] = error
         waiting = dict(self.searches)
@@ -125,23 +110,22 @@ class Derivation:
             self.links[at] = _attached(waiting.pop(at).table, ready[at])
         self.errors |= {at: search.refusal() for at, search in waiting.items()}
 
-    def _joined_table(self, join: Join) -> Table:
-        settings, identity = self.study.settings, _identity(join.source, _JOINED)
-        if identity not in self.opened:
-            log = ImportLog(settings)
-            table = read_table(join.source, log)
+    def _joined_table(self, source: Source, log: ImportLog) -> Table:
+        def read() -> Table:
+            table = read_table(source, log)
             log.faults.raise_any()
             if not len(table.frame):
                 raise InputError(f"{table.name} has a header but no rows, so it cannot be joined.")
-            self.opened[identity] = tidied(table, settings), log
-        return self.opened[identity][0]
+            return tidied(table, log.settings)
+
+        return self.stages.of_file(source, "joined", log, read)
 
 
-def derivation_of(study: Study) -> Derivation | None:
+def derivation_of(study: Study, stages: Stages) -> Derivation | None:
     """Raises InputError, listing every join that cannot be settled, or else every formula."""
     if not (study.joins or study.formulas):
         return None
-    derivation = Derivation(study).settle()
+    derivation = Derivation(study, stages).settle()
     of_joins = [error for at, error in derivation.errors.items() if isinstance(at, int)]
     if errors := of_joins or list(derivation.errors.values()):
         raise _together(errors)
@@ -162,12 +146,3 @@ def _together(errors: Collection[InputError]) -> InputError:
     error.statements = [statement for each in errors for statement in each.statements]
     error.args = (str(error),)
     return error
-
-
-def _identity(source: Source, wanted: str) -> tuple[Any, ...]:
-    return source.path, source.layer, id(source.graph), wanted
-
-
-def _repeat(said: ImportLog, log: ImportLog) -> None:
-    for decision in said.decisions:
-        log.decide(decision)

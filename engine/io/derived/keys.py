@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core.cells.column import id_keys
 from ...core.cells.spellings import MISSING_WORDS
 from ...runtime.arrays import Flags, Ints, Texts
 from ...runtime.memo import cached_property
 from ..tables.columns import candidates
 from ..tables.roles import plain
-from ..tables.values import id_keys
 from .cells import texts_of
 
 _PADDING = re.compile(r"^0+(?=\d+$)")

@@ -1,37 +1,30 @@
 """Unpacking zip files: within limits, within one folder, and only formats that we read."""
 
 import hashlib
+import lzma
 import re
 import shutil
 import unicodedata
 import zipfile
 import zlib
-from pathlib import Path, PurePosixPath
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from ...core.errors import InputError
 from . import limits
+from .decoding import check_exists
 
 TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".tab")
 WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xls", ".ods")
 KML_ENDINGS = (".kml", ".kmz")
 OSM_ENDINGS = (".osm", ".pbf")
 SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
-DATA_ENDINGS = (
-    *TEXT_ENDINGS,
-    *WORKBOOK_ENDINGS,
-    *KML_ENDINGS,
-    ".gml",
-    ".gpkg",
-    ".shp",
-    ".gdb",
-    ".geojson",
-    ".json",
-    ".parquet",
-    ".geoparquet",
-    ".gpq",
-    ".graphml",
-    *OSM_ENDINGS,
-)
+GDAL_ENDINGS = (".gpkg", ".shp", ".gdb")
+_OTHER_ENDINGS = (".gml", ".geojson", ".json", ".parquet", ".geoparquet", ".gpq", ".graphml")
+DATA_ENDINGS: tuple[str, ...] = _OTHER_ENDINGS + TEXT_ENDINGS + WORKBOOK_ENDINGS + KML_ENDINGS
+DATA_ENDINGS += OSM_ENDINGS + GDAL_ENDINGS
+ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, RuntimeError, EOFError, ValueError)
 _GEODATABASE_PARTS = (".gdbtable", ".gdbtablx", ".gdbindexes", ".atx", ".spx", ".freelist")
 _UNPACKED_ENDINGS = (*DATA_ENDINGS, *SHAPEFILE_PARTS, *_GEODATABASE_PARTS, ".toml", ".tif", ".tiff")
 _MOST_NAME_BYTES = 255
@@ -70,19 +63,33 @@ def check_size(name: str, archive: zipfile.ZipFile, limit: int) -> None:
     limits.check_bytes(name, sum(member.file_size for member in members), limit, "unpacks to")
 
 
-def unpack(path: Path, folder: Path) -> None:
+@contextmanager
+def opened_zip(path: Path) -> Iterator[zipfile.ZipFile]:
+    """Raises InputError if it is damaged, beyond the limits, or names a place outside itself."""
+    check_exists(path)
     try:
         with zipfile.ZipFile(path) as archive:
             check_size(path.name, archive, limits.MOST_UNPACKED_BYTES)
-            targets = {member: _target(path, member, folder) for member in archive.infolist()}
-            for member, target in targets.items():
-                if target:
-                    target.parent.mkdir(parents=True, exist_ok=True)
-                    with archive.open(member) as packed, target.open("xb") as unpacked:
-                        shutil.copyfileobj(packed, unpacked)
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError) as fault:
+            for name in archive.namelist():
+                if PureWindowsPath(name).anchor or ".." in PureWindowsPath(name).parts:
+                    raise InputError(
+                        f'{path.name} holds "{name}", which points outside the archive.'
+                    )
+            yield archive
+    except InputError:
+        raise
+    except (OSError, *ZIP_FAULTS) as fault:
         cause = fault.strerror if isinstance(fault, OSError) and fault.strerror else fault
         raise InputError(f"{path.name} cannot be unpacked: {cause}") from None
+
+
+def unpack(path: Path, folder: Path) -> None:
+    with opened_zip(path) as archive:
+        for member in archive.infolist():
+            if target := _target(path, member, folder):
+                target.parent.mkdir(parents=True, exist_ok=True)
+                with archive.open(member) as packed, target.open("xb") as unpacked:
+                    shutil.copyfileobj(packed, unpacked)
 
 
 def packed_xml(path: Path, pattern: str) -> dict[str, bytes]:
@@ -101,10 +108,6 @@ def data_files(folder: Path) -> list[Path]:
 
 def _target(path: Path, member: zipfile.ZipInfo, folder: Path) -> Path | None:
     inner = PurePosixPath(member.filename.replace("\\", "/"))
-    if inner.is_absolute() or ".." in inner.parts or re.match("[A-Za-z]:", member.filename):
-        raise InputError(
-            f'{path.name} holds "{member.filename}", which points outside the archive.'
-        )
     is_clutter = member.is_dir() or "__MACOSX" in inner.parts or inner.name.startswith(".")
     if is_clutter or inner.suffix.lower() not in _UNPACKED_ENDINGS:
         return None

@@ -50,7 +50,9 @@ def check_plain_path(path: Path) -> None:
     import pyogrio
 
     if pyogrio.util.vsi_path(str(path)) != str(path):
-        raise InputError(f'{path} cannot be read with "!" or ";" in its path. Rename or move it.')
+        raise InputError(
+            f'{path.name} cannot be read with "!" or ";" in its path. Rename or move it.'
+        )
 
 
 def read_gdal(source: Source, layer: str, log: ImportLog, most_rows: int | None) -> Table:

@@ -16,6 +16,7 @@ from ..study.study import Source
 from . import geodata, grids
 from .archives import (
     DATA_ENDINGS,
+    GDAL_ENDINGS,
     KML_ENDINGS,
     OSM_ENDINGS,
     TEXT_ENDINGS,
@@ -33,7 +34,6 @@ from .wkt import with_geometry
 from .workbooks import NOTES, read_sheet, sheet_kinds
 
 _PREVIEW_ROWS = 200
-_GDAL_ENDINGS = (".gpkg", ".shp", ".gdb")
 _PLAIN_TEXT_ENDINGS = (*TEXT_ENDINGS, "", ".dat")
 _COMPANION_ENDINGS = (*KML_ENDINGS, *OSM_ENDINGS, ".gml", ".xls", ".ods")
 """In a zip beside another format, these tend to be a copy for viewing, or a key to the columns."""
@@ -74,7 +74,8 @@ def previews(path: Path) -> list[Table | InputError]:
                 continue
             shapes = None if table.geometry is None else table.geometry[:_PREVIEW_ROWS].copy()
             source = Source(path, label if len(layers) > 1 else "")
-            tables.append(Table(source, table.frame.head(_PREVIEW_ROWS).copy(), shapes, table.crs))
+            frame = table.frame.head(_PREVIEW_ROWS).copy()
+            tables.append(replace(table, source=source, frame=frame, geometry=shapes))
     return tables
 
 
@@ -149,7 +150,7 @@ def _is_one_kml(files: set[Path]) -> bool:
 
 def _own_layers(path: Path) -> dict[str, str]:
     ending = path.suffix.lower()
-    if ending in _GDAL_ENDINGS:
+    if ending in GDAL_ENDINGS:
         return geodata.gdal_layers(path)
     if ending == ".graphml":
         return GRAPH_LAYERS
@@ -234,7 +235,7 @@ def _parse(source: Source, layer: str, log: ImportLog, most_rows: int | None) ->
     ending = source.path.suffix.lower()
     if ending in OSM_ENDINGS:
         return read_osm(source, layer, most_rows)
-    if ending in _GDAL_ENDINGS:
+    if ending in GDAL_ENDINGS:
         return geodata.read_gdal(source, layer, log, most_rows)
     if ending in KML_ENDINGS:
         return read_kml(source, layer, log)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core.cells.column import id_keys
 from ...core.errors import InputError
 from ...core.remedies import Remedy, add_file, change_setting, confirming, name_column
 from ...runtime.arrays import Flags, Floats, Ints, Texts
@@ -14,7 +15,7 @@ from ...runtime.geodata import shapely
 from ..log import ImportLog
 from ..meanings.shares import read_chances
 from ..tables.crs import degrees_as_metres, fits_degrees, plane_for
-from ..tables.values import id_keys, read_texts
+from ..tables.values import read_texts
 from .assembly import NetworkImport, Sheet
 
 _FURTHEST = 5

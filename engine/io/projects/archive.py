@@ -1,22 +1,19 @@
 """A project as one zip file. Of what is in it, only the files that its study names are unpacked."""
 
 import atexit
-import lzma
 import shutil
 import tempfile
 import time
 import zipfile
-import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import IO
 
 from ...core.errors import InputError
 from ..formats import limits
-from ..formats.archives import check_size, safe_name
+from ..formats.archives import ZIP_FAULTS, opened_zip, safe_name
 from ..formats.decoding import check_exists
 from ..study.study import Study
 from .contents import Layout, companions, paths_of, study_in
@@ -24,7 +21,6 @@ from .manifest import FORMAT, MANIFEST, MOST_BYTES, STUDY_FILE, Manifest, manife
 
 TEMPORARY_PREFIX = "river-explorer-upload-"
 """A server clears away old folders of this name, which a killed process leaves behind."""
-_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, RuntimeError, EOFError, ValueError)
 
 
 def write_archive(layout: Layout, manifest: Manifest, file: IO[bytes]) -> None:
@@ -49,7 +45,7 @@ def _new_member(archive: zipfile.ZipFile, home: str, name: str) -> IO[bytes]:
 def is_packed(path: Path) -> bool:
     """Whether this zip is a project, of any format and however damaged, and not plain data."""
     if path.suffix.lower() == ".zip":
-        with suppress(OSError, KeyError, *_FAULTS), zipfile.ZipFile(path) as archive:
+        with suppress(OSError, KeyError, *ZIP_FAULTS), zipfile.ZipFile(path) as archive:
             if {MANIFEST, STUDY_FILE} <= set(archive.namelist()):
                 return True
             with archive.open(MANIFEST) as member:
@@ -58,14 +54,14 @@ def is_packed(path: Path) -> bool:
 
 
 def packed_manifest(path: Path) -> Manifest:
-    with _opened(path) as archive:
+    with opened_zip(path) as archive:
         return manifest_from(_text_member(archive, MANIFEST, path), path.name)
 
 
 def unpack_project(path: Path, folder: Path) -> Study:
     """Into an empty folder. The format is checked first: a newer one may differ in any way."""
     manifest = packed_manifest(path)
-    with _opened(path) as archive:
+    with opened_zip(path) as archive:
         (folder / MANIFEST).write_bytes(manifest.to_bytes())
         (folder / STUDY_FILE).write_bytes(_text_member(archive, STUDY_FILE, path))
         study = study_in(folder)
@@ -92,25 +88,6 @@ def _unpacked(path: Path, *_state: int) -> Study:
     folder = Path(tempfile.mkdtemp(prefix=TEMPORARY_PREFIX))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return unpack_project(path, folder)
-
-
-@contextmanager
-def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
-    check_exists(path)
-    try:
-        with zipfile.ZipFile(path) as archive:
-            check_size(path.name, archive, limits.MOST_UNPACKED_BYTES)
-            for name in archive.namelist():
-                if PureWindowsPath(name).anchor or ".." in PureWindowsPath(name).parts:
-                    raise InputError(
-                        f'{path.name} holds "{name}", which points outside the archive.'
-                    )
-            yield archive
-    except InputError:
-        raise
-    except (OSError, *_FAULTS) as fault:
-        cause = fault.strerror if isinstance(fault, OSError) and fault.strerror else fault
-        raise InputError(f"{path.name} cannot be unpacked: {cause}") from None
 
 
 def _text_member(archive: zipfile.ZipFile, name: str, path: Path) -> bytes:

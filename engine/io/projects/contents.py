@@ -18,6 +18,8 @@ from .manifest import FILES, MANIFEST, MOST_BYTES, STUDY_FILE, Manifest, manifes
 _DIGITS = 16
 _PLACE = re.compile(rf"{FILES}/[\w-]{{1,40}}/([^/]+)", re.ASCII)
 _CHUNK_BYTES = 1024**2
+_OF_A_NETWORK = re.compile(r"(.*/)?[^/]*(?:link|node)s?\.csv", re.IGNORECASE)
+"""The tables of GMNS, which keeps their units and CRS in config.csv."""
 
 
 class ChangedFileError(InputError):
@@ -33,6 +35,8 @@ def changed_file(name: str) -> ChangedFileError:
 
 def companions(name: str) -> list[str]:
     """The names of the files that are read along with this one, if they lie beside it."""
+    if network := _OF_A_NETWORK.fullmatch(name):
+        return [f"{network[1] or ''}config.csv"]
     stem, _, ending = name.rpartition(".")
     if ending.lower() == "shp":
         return [stem + spelt for part in SHAPEFILE_PARTS for spelt in (part, part.upper())]
@@ -82,14 +86,15 @@ def _combined(digests: dict[str, bytes]) -> str:
 
 
 def stamps_of(study: Study) -> dict[Path, tuple[int, int]]:
-    """The size and time of each part of its files, which show a change without reading them."""
-    stamps = {}
-    for source in study.sources():
-        with suppress(InputError, OSError, ValueError):  # The import tells what is wrong.
-            for part in parts_of(source.path).values():
-                status = part.stat()
-                stamps[part] = status.st_size, status.st_mtime_ns
-    return stamps
+    return {part: stamp for each in study.sources() for part, stamp in state_of(each).items()}
+
+
+def state_of(source: Source) -> dict[Path, tuple[int, int]]:
+    """The size and time of each part of a file, which show a change without reading it."""
+    with suppress(InputError, OSError, ValueError):  # The import tells what is wrong.
+        statuses = {part: part.stat() for part in parts_of(source.path).values()}
+        return {part: (status.st_size, status.st_mtime_ns) for part, status in statuses.items()}
+    return {}
 
 
 def paths_of(study: Study) -> list[Path]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 import pandas as pd
 
+from ...core.cells.column import id_keys
 from ...core.errors import counted
 from ...river.model.river import BarrierActions
 from ...runtime.arrays import Flags, Floats, Ints, Texts
@@ -12,7 +13,7 @@ from ..formats.table import Table
 from ..log import ImportLog
 from ..meanings.words import has_type
 from ..tables.columns import Found
-from ..tables.values import id_keys, read_amounts, read_ids, read_texts
+from ..tables.values import read_amounts, read_ids, read_texts
 from .barriers import Barriers, passabilities, said_unknown
 from .inventory.stakes import Stakes
 

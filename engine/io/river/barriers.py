@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ...core.cells.column import id_keys
 from ...core.errors import quoted
 from ...runtime.arrays import Flags, Floats, Ints, Texts
 from ..formats.table import Table
@@ -20,7 +21,7 @@ from ..study.profiles import Profile
 from ..tables.columns import Found, candidates
 from ..tables.own_columns import own_columns
 from ..tables.roles import plain
-from ..tables.values import id_keys, read_amounts, read_ids, read_texts
+from ..tables.values import read_amounts, read_ids, read_texts
 from .inventory.asking import ask_for_columns
 from .inventory.kinds import read_kinds
 from .inventory.status import STATUS_NAMES, standing_of, words_in

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ...core.cells.column import id_keys
 from ...core.errors import InputError
 from ...core.remedies import add_file
 from ...river.model.river import MOUTH, River
@@ -14,7 +15,7 @@ from ..log import ImportLog
 from ..tables.amounts import habitat_unit
 from ..tables.columns import Found
 from ..tables.points import has_points, longitudes_offered, read_lon_lat
-from ..tables.values import id_keys, read_ids, read_texts
+from ..tables.values import read_ids, read_texts
 from .assembly import FoundTables, RiverImport
 from .barriers import Barriers, column_for, habitats, joined, read_barriers
 from .links import downstream_rows, nearest_kept

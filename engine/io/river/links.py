@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from ...core.cells.column import id_keys
 from ...core.cells.spellings import MISSING_WORDS, UNKNOWN_WORDS
 from ...core.errors import quoted
 from ...runtime.arrays import Flags, Ints, Texts
@@ -12,7 +13,7 @@ from ..formats.table import Table
 from ..log import ImportLog, rows_named
 from ..tables.columns import Found
 from ..tables.totals import TOTAL
-from ..tables.values import id_keys, read_ids
+from ..tables.values import read_ids
 
 
 def downstream_rows(tables: list[tuple[Table, Found]], ids: Texts, log: ImportLog) -> Ints:

@@ -6,8 +6,8 @@ from ...core.errors import InputError
 from ...runtime.arrays import Floats, Ints
 from ..formats.opening import read_table
 from ..formats.table import Table
+from ..projects.contents import state_of
 from ..sources.rivers.waterways import recognised_by_values
-from ..stages import state_of
 from ..study.study import Source
 from ..tables.columns import Found
 from ..tables.crs import LON_LAT

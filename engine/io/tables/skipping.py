@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from ...core.cells.column import id_keys
 from ...core.cells.frames import with_marks
 from ...core.conditions import parts_of, rows_where, values_seen
 from ...core.errors import counted, quoted
@@ -13,7 +14,7 @@ from ..formats.table import Table
 from ..log import ImportLog, rows_named
 from ..study.study import Study
 from .unused import SKIPPED_AS
-from .values import id_keys, read_texts
+from .values import read_texts
 
 
 @dataclass

@@ -22,6 +22,7 @@ from ..assembly import (
 )
 from .alternatives import Alternatives
 from .crossings import from_file
+from .demand.places import on_the_roads, read_demand
 from .estimates import with_estimates
 from .flood_maps.assembly import Flooding
 from .floods import open_floods, periods_of, read_floods
@@ -30,7 +31,7 @@ from .lines import RoadLines, main_links, read_road_lines, report_islands
 from .stakes import Stakes
 from .streams import at_streams
 from .structures import names_a_sound_bridge, structures_of
-from .trips import on_the_roads, read_demand, routed
+from .trips import routed
 
 _BLANKS = {"group": "", "action": "", "origin": "", "own": -1}
 _NUMBERS = ("survival", "delayed", "delay", "survival_after", "cost")

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ....core.cells.column import id_keys
 from ....core.errors import InputError, counted
 from ....runtime.arrays import Flags, Floats, Ints
 from ....runtime.geodata import shapely
@@ -13,7 +14,6 @@ from ....runtime.schematic import as_degrees, laid_out, straight_lines
 from ...river.hydrography.channels import middles
 from ...tables.crs import plane_for
 from ...tables.lines import lines_in_plane
-from ...tables.values import id_keys
 from ..assembly import NetworkImport, Sheet
 from ..nodes import node_points, numbered_ends
 from . import tags as road_tags

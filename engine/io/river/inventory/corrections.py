@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ....core.cells.column import id_keys
 from ....core.remedies import Remedy, confirming
 from ....runtime.arrays import Flags, Floats
 from ...log import ImportLog
 from ...study.corrections import Correction, Verb
-from ...tables.values import id_keys
 from ..barriers import Barriers, joined, open_rows
 from .kinds import kind_of_word
 from .stakes import Stakes

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from ....core.cells.column import id_keys
 from ....core.cells.spellings import MISSING_WORDS
 from ....runtime.arrays import Ints, Texts
 from ...log import ImportLog
-from ...tables.values import id_keys
 from ..barriers import Barriers
 
 

@@ -5,14 +5,17 @@ from dataclasses import replace
 from ...formats.opening import read_table
 from ...formats.table import Table
 from ...log import ImportLog
+from ...projects.contents import companions
 from ...study.study import Source
 from ...tables.values import read_texts
 from ..profile import column_in
 
 
 def with_config(table: Table, _: str, log: ImportLog) -> Table:
+    """It is read only where it counts as a part of the table's file, and so goes into projects."""
     path = table.source.path.with_name("config.csv")
-    if table.profile is None or not path.is_file():
+    is_part = path.name in companions(table.source.path.name)
+    if table.profile is None or not (is_part and path.is_file() and path.stat().st_size):
         return table
     config = read_table(Source(path), log)
     length, speed, crs = (

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ....core.cells.column import id_keys
 from ....core.errors import counted
 from ....core.remedies import name_column
 from ...formats.table import Table
 from ...log import ImportLog
-from ...tables.values import id_keys, read_texts
+from ...tables.values import read_texts
 from ..profile import column_in
 
 _FREE = ("", "0", "1")

@@ -6,7 +6,7 @@ import geopandas as gpd
 import pytest
 import shapely
 
-from river_explorer.engine import InputError, Scenario, pack_project, read_river
+from river_explorer.engine import InputError, Scenario, pack_project, read_river, read_roads
 from river_explorer.engine.core.problem import fingerprint
 from river_explorer.engine.io.formats import limits
 
@@ -132,3 +132,16 @@ def test_it_has_the_limits_of_any_archive(packed, monkeypatch):
     monkeypatch.setattr(limits, "MOST_UNPACKED_BYTES", 100)
     with pytest.raises(InputError, match="unpacks to"):
         read_river(packed)
+
+
+def test_the_units_of_a_gmns_network_go_with_it(write, tmp_path):
+    links = "link_id,from_node_id,to_node_id,directed,length,free_speed\n1,1,2,1,2000,60\n"
+    files = {
+        "roads": write("link.csv", links),
+        "trips": write("demand.csv", "origin,destination\n1,2\n"),
+    }
+    for speed, km in (("mph", 1.609344), ("km/h", 1)):  # The second is not the cached first.
+        write("config.csv", f"long_length,speed\nm,{speed}\n")
+        pack_project(None, path := tmp_path / f"{km}.zip", **files)
+        for roads in (read_roads(**files, cache=True), read_roads(path)):
+            assert roads.links.time == pytest.approx([2 / km])

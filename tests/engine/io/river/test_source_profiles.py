@@ -11,8 +11,8 @@ import pyogrio
 import pytest
 from shapely import Point
 
-from river_explorer.engine import read_river, solve
-from river_explorer.engine.io.formats.opening import read_table
+from river_explorer.engine import InputError, read_river, solve
+from river_explorer.engine.io.formats.opening import previews, read_table
 from river_explorer.engine.io.log import ImportLog
 from river_explorer.engine.io.sources import profile
 from river_explorer.engine.io.study.study import Source
@@ -250,3 +250,18 @@ def test_geoparquet_may_end_in_gpq(tmp_path):
     frame = gpd.GeoDataFrame(chain(1, passability=0.5), geometry=[Point(-72, 42)], crs=4326)
     frame.to_parquet(tmp_path / "sites.gpq")
     assert solve(read_river(barriers=tmp_path / "sites.gpq")).at_budget(0).value == 0.5
+
+
+def test_a_preview_keeps_the_labels_and_aliases(tmp_path):
+    path = coded_layer(tmp_path / "sites.gpkg")
+    (preview,), whole = previews(path), read_table(Source(path), ImportLog())
+    assert whole.labels
+    assert whole.aliases
+    assert (preview.labels, preview.aliases) == (whole.labels, whole.aliases)
+
+
+def test_a_refused_path_is_not_shown(tmp_path):
+    (folder := tmp_path / "private!").mkdir()
+    path = coded_layer(tmp_path / "sites.gpkg").rename(folder / "sites.gpkg")
+    with pytest.raises(InputError, match=r"^sites\.gpkg cannot be read with"):
+        previews(path)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from .....core.cells.column import id_keys
 from .....core.errors import InputError
 from .....core.remedies import add_file, name_column
 from .....runtime.arrays import Flags, Floats, Ints, Shapes, Texts
@@ -13,7 +14,6 @@ from .....runtime.graphs import components
 from ....river.hydrography.channels import end_points
 from ....sources.profile import column_in
 from ....tables.roles import plain
-from ....tables.values import id_keys
 from ...assembly import NetworkImport, Sheet
 from .. import tags as road_tags
 from ..links.network import RoadLines
