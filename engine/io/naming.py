@@ -5,13 +5,9 @@ import tempfile
 from pathlib import Path
 
 from ..river.model.river import Streams
+from .known import WORDS
 
-_SAYS_NOTHING = re.compile(
-    r"(?:stream|river|line|flowline|nhd|nhdflowline|waterway|hydro|hydrography|network|reach|"
-    r"barrier|dam|culvert|crossing|inventory|table|road|street|link|edge|graph|patch|habitat|map|"
-    r"osm|extract|export|data|gis|input|file|layer|shapefile|study|project|final|new|all|copy|v|"
-    r"download|document|desktop|upload|tmp|temp|)(?:e?s)?"
-)
+_SAYS_NOTHING = re.compile(f"(?:{'|'.join(WORDS['nameless'])}|)(?:e?s)?")
 _MADE_BY_A_PROGRAM = re.compile(r"(?=.*\d.*[a-z].*\d)[\w-]{8,}|\..*", re.IGNORECASE)
 _MAIN_SHARE = 0.5
 """A river gives its name only if this much of the network drains through it."""

@@ -2,7 +2,6 @@
 
 import csv
 import tempfile
-import tomllib
 from collections import Counter
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -11,6 +10,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from ...core.errors import InputError, quoted
+from ..known import known
 from ..log import ImportLog
 from ..study.study import Source
 from . import geodata, grids
@@ -37,7 +37,7 @@ _PREVIEW_ROWS = 200
 _PLAIN_TEXT_ENDINGS = (*TEXT_ENDINGS, "", ".dat")
 _COMPANION_ENDINGS = (*KML_ENDINGS, *OSM_ENDINGS, ".gml", ".xls", ".ods")
 """In a zip beside another format, these tend to be a copy for viewing, or a key to the columns."""
-_BUNDLES = tomllib.loads(Path(__file__).with_name("bundles.toml").read_text("utf-8"))
+_BUNDLES = known("bundles")
 _Layers = dict[str, tuple[Path, str, str]]
 
 

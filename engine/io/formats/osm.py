@@ -16,19 +16,13 @@ import pandas as pd
 
 from ...core.errors import InputError
 from ...runtime.geodata import shapely
+from ..known import LISTS
 from ..study.study import Source
 from . import limits
 from .geodata import check_plain_path, reading
 from .table import Table
 
 OSM_LAYERS = {"lines": "LineString", "points": "Point", "multipolygons": "MultiPolygon"}
-_TAGS = (
-    *("name", "ref", "highway", "maxspeed", "maxspeed:forward", "maxspeed:backward", "oneway"),
-    *("junction", "bridge", "tunnel", "layer", "covered", "ford", "flood_prone", "surface"),
-    *("tracktype", "lanes", "access", "vehicle", "motor_vehicle", "motorcar", "service", "route"),
-    *("area", "construction", "disused", "abandoned", "emergency", "amenity", "healthcare"),
-    *("building", "population", "place", "waterway", "intermittent", "bollard"),
-)
 _XML_START = re.compile(rb"(?:\xef\xbb\xbf)?(?>\s|<\?.*?\?>|<!--.*?-->)*<osm(?=[\s>])", re.DOTALL)
 _BYTES_THAT_GDAL_SNIFFS = 2**17
 _LARGEST_BLOCK = 2**25
@@ -154,7 +148,9 @@ def _pairs(packed: pd.Series) -> pd.DataFrame:
     lists = pc.split_pattern(pc.replace_substring(cells, '", "', '","'), '","')
     parts = pc.split_pattern(pc.utf8_trim(pc.list_flatten(lists), '"'), '"=>"', max_splits=1)
     tags = pc.list_element(parts, 0)
-    useful = pc.and_(pc.is_in(tags, pa.array(_TAGS)), pc.equal(pc.list_value_length(parts), 2))
+    useful = pc.and_(
+        pc.is_in(tags, pa.array(LISTS["osm_tags"])), pc.equal(pc.list_value_length(parts), 2)
+    )
     values = pc.list_element(parts.filter(useful), 1)
     values = pc.replace_substring(pc.replace_substring(values, "\x01", "\\"), "\x02", '"')
     rows = pc.list_parent_indices(lists).filter(useful)

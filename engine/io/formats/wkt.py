@@ -10,6 +10,7 @@ import pandas as pd
 from ...core.cells.spellings import MISSING_WORDS
 from ...core.errors import InputError, quoted
 from ...runtime.geodata import shapely
+from ..known import LISTS
 from ..log import ImportLog
 from ..tables.roles import ALIASES, plain
 from . import limits
@@ -25,7 +26,6 @@ _NESTED = re.compile(
     rb"(?s)\x01(?:[\x04-\x0c]\0|[\xec-\xf4]\x03|[\xd4-\xdc]\x07|[\xbc-\xc4]\x0b)\0...\0\0"
     rb"|\0.\0\0[\x04-\x0c]\0\0..\0.\0\0[\x04-\x0c]"
 )
-_USUAL_NAMES = ("wkt", "geometry", "geom", "thegeom", "wktgeom", "wkbgeometry", "shape", "wkb")
 _ROWS_SAMPLED = 200
 
 
@@ -34,7 +34,7 @@ def with_geometry(table: Table, log: ImportLog, wanted: str) -> Table:
     names = [name for name in table.frame if _holds_shapes(table.frame[name])]
     if not names:
         return table
-    usual = [name for name in names if plain(name) in _USUAL_NAMES]
+    usual = [name for name in names if plain(name) in LISTS["shapes"]]
     name = (usual or names)[0]
     cells = table.frame[name]
     shapes = np.array([_shape(cell) for cell in cells], dtype=object)
@@ -69,7 +69,7 @@ def _has(table: Table, role: str) -> bool:
 def _holds_shapes(column: pd.Series) -> bool:
     if column.dtype.kind != "O":
         return False
-    is_usual = plain(column.name) in _USUAL_NAMES
+    is_usual = plain(column.name) in LISTS["shapes"]
     cells = (column if is_usual else column.iloc[:_ROWS_SAMPLED]).dropna()
     sample = [cell for cell in cells.tolist() if isinstance(cell, str | bytes) and cell]
     if is_usual:

@@ -13,6 +13,7 @@ from ...core.cells.units import header_of, words_of
 from ...core.remedies import Remedy, name_column
 from ...runtime.memo import cached_property
 from ..formats.table import Table
+from ..known import LISTS, NAMES
 from ..log import ImportLog
 from ..study.settings import PASSABILITY_WORDS
 from ..tables.numbers import degrees_in
@@ -21,32 +22,8 @@ from .facets import distinct_values, is_blank
 
 _ROWS_JUDGED, _ID_COLUMNS_TRIED, _MOST_SUGGESTED = 400, 12, 6
 _MOST_WORDS, _MOST_CODES, _VALUES_NAMED = 24, 9, 3
-_HINTS = {
-    "id": "id code key number no ref uid fid",
-    "downstream_id": "down ds below next parent to",
-    "passability": "pass aq aqua aop perm fish score sc",
-    "cost": "cost price budget estimate usd eur gbp $ € £ kosten coût cout costo coste",
-    "habitat": "hab upstream length len area km miles ha acres gain",
-    "type": "type kind class category structure",
-    "status": "stat etat active exist removed",
-    "lon": "lon lng east x",
-    "lat": "lat north y",
-    "weight": "weight pop count trips calls demand volume flow people residents households",
-    "name": "name label title nom",
-    "oneway": "oneway way dir sens richt einbahn",
-    "speed": "speed spd mph kph kmh limit vitesse veloc tempo geschwindigkeit snelheid",
-}
-"""They only order the columns whose values fit."""
-_DESCRIBES = re.compile(
-    r"(?:name|nam|label|note|comment|remark|description|owner|ownership|town|city|village|county|"
-    r"state|province|region|district|country|municipality|road|street|route|stream|river|basin|"
-    r"watershed|huc|date|year|source|surveyor|agency|url|photo|height|width|depth|diameter|"
-    r"elevation|perimeter|slope|unit|currency|"
-    r"bundle|zone|zip|index|unnamed|field|lon|long|lat|x|y|z|\w*id)s?"
-)
+_DESCRIBES = re.compile(rf"(?:{'|'.join(LISTS['describing'])}|\w*id)s?")
 """A name's last word, where it says that the column is about something that decides nothing."""
-_ALWAYS_DESCRIBES = frozenset(("lat", "lon", "long", "id", "no", "depth", "order", "count", "date"))
-"""Words that say so wherever they stand in a name."""
 _SIZES = re.compile(r"length|leng|len|area")
 _TYPE_WORDS = r"\b(?:dam|weir|culvert|crossing|bridge|ford|waterfall|sluice|tide ?gate)s?\b"
 _SHARES = ("impassability", "passability_down", "passability_after", "survival", "probability")
@@ -121,7 +98,9 @@ def candidate_columns(
     scores, columns = {}, _cells_of(table)
     for name in among:
         cells, is_named = columns[name], plain(name) in own or header_of(name).stem in own
-        hints = _hints_in(name, _HINTS.get(kind, "") if kind == base else base.replace("_", " "))
+        hints = _hints_in(
+            name, NAMES["hints"].get(kind, "") if kind == base else base.replace("_", " ")
+        )
         is_other = plain(name) in others and kind != "downstream_id"
         if is_other or (kind not in _MAY_DESCRIBE and not is_named and _describes(name, kind)):
             continue
@@ -179,9 +158,7 @@ def _describes(name: str, kind: str) -> bool:
         words.pop()
     last = words[-1] if words else ""
     is_amount = _FITS.get(kind) in (_as_amounts, _as_costs)
-    if (_ALWAYS_DESCRIBES - {"count"} if kind == "weight" else _ALWAYS_DESCRIBES).intersection(
-        words
-    ):
+    if set(words) & set(LISTS["always_describing"]) - ({"count"} if kind == "weight" else set()):
         return True
     if is_amount and last == "code":
         return True

@@ -1,21 +1,12 @@
-"""The words whose meaning is taken without asking. Any other value becomes a question."""
+"""Matching a value with the words whose meaning is taken without asking."""
 
 import re
-import tomllib
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from ...runtime.arrays import Flags, Texts
-
-WORDS: dict[str, tuple[str, ...]] = {
-    name: tuple(word.strip() for word in listed.split(","))
-    for name, listed in tomllib.loads(
-        Path(__file__).with_suffix(".toml").read_text("utf-8")
-    ).items()
-}
 
 
 def bare(text: str) -> str:

@@ -10,15 +10,13 @@ from ...core.errors import counted
 from ...river.model.river import BarrierActions
 from ...runtime.arrays import Flags, Floats, Ints, Texts
 from ..formats.table import Table
+from ..known import WORDS
 from ..log import ImportLog
 from ..meanings.words import has_type
 from ..tables.columns import Found
 from ..tables.values import read_amounts, read_ids, read_texts
 from .barriers import Barriers, passabilities, said_unknown
 from .inventory.stakes import Stakes
-
-CLEARING = ("remove", "removal", "replace", "replacement", "bridge", "demolish", "daylight", "fix")
-"""Words in the names of actions that leave nothing in the way."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +41,7 @@ def read_actions(
     after = passabilities(table, found, "passability", species, log)
     cost = read_amounts(table, found["cost"], log, unknown_if_minus_one=True)
     is_unknown = said_unknown(table, found, "passability", species, after)
-    is_unsure = np.isnan(after).any(axis=1) & ~has_type(names, CLEARING)
+    is_unsure = np.isnan(after).any(axis=1) & ~has_type(names, WORDS["clearing"])
     is_unsure &= is_unknown | (names != "")
     unnamed = (names == "") & (barrier >= 0)
     names[unnamed] = _names(barriers, barrier[unnamed], after[unnamed])

@@ -12,6 +12,7 @@ from ...core.cells.column import id_keys
 from ...core.errors import quoted
 from ...runtime.arrays import Flags, Floats, Ints, Texts
 from ..formats.table import Table
+from ..known import NAMES
 from ..log import ImportLog
 from ..meanings.aspects import PASSABILITY
 from ..meanings.facets import FOR_EVERY_ROW, key_of, read_meanings, said_of
@@ -24,15 +25,9 @@ from ..tables.roles import plain
 from ..tables.values import read_amounts, read_ids, read_texts
 from .inventory.asking import ask_for_columns
 from .inventory.kinds import read_kinds
-from .inventory.status import STATUS_NAMES, standing_of, words_in
+from .inventory.status import standing_of, words_in
 
-_ALIASES = {
-    "type": "featuretype",
-    "status": STATUS_NAMES,
-    "stream_name": "riverorstream gnisstreamname waterbody waterbodyname watercourse creek",
-    "reach_id": "linearfeatureid reachcode",
-}
-"""Names that mean a role in a table of barriers only."""
+_ALIASES: dict[str, str] = NAMES["aliases_of_barriers"]
 _EVIDENCE = ("stream_name", "reach_id", "status")
 _NATIONAL_IDS = ("nidid", "crossingcode", "cabdid")
 

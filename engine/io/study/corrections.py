@@ -12,26 +12,18 @@ from ...core.schema import Text, checked, must_be
 from .settings import Share, Size
 
 Verb = Literal["move", "snap", "drop", "keep", "add", "join", "drop-line", "mouth"]
-_NEEDS: dict[str, str] = {
-    "move": "id at",
-    "snap": "id at",
-    "drop": "id",
-    "keep": "id",
-    "add": "id at",
-    "join": "at to",
-    "drop-line": "at",
-    "mouth": "at",
+_VERBS = {
+    "move": ("id at", "{} moved"),
+    "snap": ("id at", "{} put on another stream"),
+    "drop": ("id", "{} dropped"),
+    "keep": ("id", "{} kept"),
+    "add": ("id at", "{} added"),
+    "join": ("at to", "Gap joined"),
+    "drop-line": ("at", "Line dropped"),
+    "mouth": ("at", "Mouth marked"),
 }
-_WORDS = {
-    "move": "{} moved",
-    "snap": "{} put on another stream",
-    "drop": "{} dropped",
-    "keep": "{} kept",
-    "add": "{} added",
-    "join": "Gap joined",
-    "drop-line": "Line dropped",
-    "mouth": "Mouth marked",
-}
+"""What each needs, and how it is listed."""
+_NEEDS = {verb: needs for verb, (needs, _) in _VERBS.items()}
 
 
 def _on_earth(place: tuple[float, float]) -> tuple[float, float]:
@@ -76,7 +68,7 @@ class Correction:
         return {key: value for key, value in vars(self).items() if value not in (None, "")}
 
     def in_words(self) -> str:
-        return _WORDS[self.do].format(self.id)
+        return _VERBS[self.do][1].format(self.id)
 
     def as_remedy(self, advice: str) -> Remedy:
         return Remedy(advice, "correction", value=str(self))

@@ -9,32 +9,11 @@ from pydantic import AfterValidator, BeforeValidator, Field, GetPydanticSchema, 
 from ...core.cells.units import unit_named
 from ...core.errors import InputError
 from ...core.schema import LARGEST, checked, must_be, not_tiny
+from ..known import DEFAULTS
 from .lengths import LengthWords
 
-PASSABILITY_WORDS = {
-    "total": 0.0,
-    "complete": 0.0,
-    "impassable": 0.0,
-    "no aop": 0.0,
-    "partial": 0.5,
-    "reduced aop": 0.5,
-    "passable": 1.0,
-    "no barrier": 1.0,
-    "full aop": 1.0,
-}
-SPEEDS = {
-    "motorway": 100.0,
-    "trunk": 80.0,
-    "primary": 65.0,
-    "secondary": 55.0,
-    "tertiary": 45.0,
-    "unclassified": 40.0,
-    "residential": 30.0,
-    "service": 20.0,
-    "track": 15.0,
-    "living_street": 10.0,
-    "other": 30.0,
-}
+PASSABILITY_WORDS: dict[str, float] = DEFAULTS["passabilities"]
+SPEEDS: dict[str, float] = DEFAULTS["speeds"]
 _UNIT_WORDS = {
     **dict.fromkeys(("km", "kms", "kilometre", "kilometres", "kilometer", "kilometers"), "km"),
     **dict.fromkeys(("mi", "mile", "miles", "imperial", "us"), "miles"),

@@ -11,7 +11,8 @@ from ...core.cells.spellings import MISSING_WORDS
 from ...core.cells.units import words_of
 from ...runtime.arrays import Ints
 from ..formats.table import Table
-from ..meanings.words import WORDS, bare
+from ..known import WORDS
+from ..meanings.words import bare
 
 _KIND = r"(?:^| )(?:(?:sub|f)?type?|tipo|art|kind|class|category|feature|structure|origin|mtfcc)$"
 _TELLING = {

@@ -10,9 +10,9 @@ from ...core.cells.column import Column
 from ...runtime.arrays import Flags, Floats
 from ...runtime.geodata import shapely
 from ..formats.table import Table
+from ..known import NAMES
 from ..log import ImportLog
 from .columns import candidates
-from .roles import NAMES
 
 TOTAL = rf"(?:(?:grand|sub|sous)[ -]?)?(?:{'|'.join(NAMES['labels']['total'])})"
 """A pattern for the usual labels. A sum under any other is found by its amounts."""

@@ -13,8 +13,9 @@ from ...core.cells.units import currencies, header_of, unit_named, words_of
 from ...core.errors import counted, quoted
 from ...core.remedies import Remedy, name_column
 from ..formats.table import Table
+from ..known import NAMES
 from ..log import ImportLog
-from .roles import MEASURES, NAMES, plain
+from .roles import MEASURES, plain
 
 SKIPPED_AS = {"barriers": "barriers", "rivers": "lines", "roads": "lines"}
 """Which of the study's conditions are for a table, by its use."""

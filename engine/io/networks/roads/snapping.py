@@ -10,6 +10,7 @@ import pandas as pd
 from ....core.remedies import Remedy, change_setting
 from ....runtime.arrays import Flags, Floats, Ints, Shapes, Texts
 from ....runtime.geodata import shapely
+from ...known import DEFAULTS
 from ...log import ImportLog
 from ..assembly import Sheet
 from .lines import RoadLines
@@ -25,9 +26,7 @@ _ELSEWHERE = 2_000.0
 """Metres beyond which a point is not a near miss."""
 _MANY = 0.1
 _ROAD_COLUMNS = ("road", "roadname", "street", "streetname", "route")
-_SHORT = "street:st road:rd avenue:ave drive:dr lane:ln highway:hwy boulevard:blvd parkway:pkwy "
-_SHORT += "freeway:frwy route:rt rte:rt north:n south:s east:e west:w"
-_SHORT_FORMS = dict(pair.split(":") for pair in _SHORT.split())
+_SHORT_FORMS: dict[str, str] = DEFAULTS["road_abbreviations"]
 
 
 class Snapper:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ....core.cells.spellings import MISSING_WORDS
 from ....runtime.arrays import Flags, Texts
-from ...meanings.words import WORDS
+from ...known import WORDS
 from ...sources.networks.openstreetmap import is_osm
 from ...study.settings import SPEEDS
 from ...tables.roles import plain

@@ -8,9 +8,10 @@ import pandas as pd
 
 from ....river.model.river import BarrierActions
 from ....runtime.arrays import Flags, Floats
+from ...known import WORDS
 from ...log import ImportLog
 from ...meanings.words import has_type
-from ..actions import CLEARING, joined_actions, offer
+from ..actions import joined_actions, offer
 from ..barriers import Barriers
 from .estimating import Works, estimate
 from .published import Published
@@ -69,7 +70,9 @@ def _helps(actions: BarrierActions, barriers: Barriers) -> Flags:
 
 
 def _is_wanted(actions: BarrierActions, barriers: Barriers) -> Flags:
-    has_outcome = ~np.isnan(actions.passability).any(axis=1) | has_type(actions.name, CLEARING)
+    has_outcome = ~np.isnan(actions.passability).any(axis=1) | has_type(
+        actions.name, WORDS["clearing"]
+    )
     return np.isnan(actions.cost) & has_outcome & _helps(actions, barriers)
 
 

@@ -9,6 +9,7 @@ from ....core.cells.units import currencies, header_of, unit_named
 from ....core.errors import InputError, counted, quoted
 from ....core.remedies import change_setting
 from ....runtime.arrays import Flags, Floats
+from ...known import DEFAULTS, LISTS, split_up
 from ...log import ImportLog
 from ...meanings.words import has_type
 from ...study.lengths import METRES_PER_FOOT
@@ -27,31 +28,8 @@ _DAM_SOURCE = "median of 668 removals in the USA, in 2020 US dollars (Duda et al
 _CULVERT_SOURCE = (
     "the mean of 1,234 projects in the Pacific Northwest, in 2019 US dollars (Van Deynze)"
 )
-_HEIGHTS = (
-    *("damheight", "height", "nidheight", "structuralheight", "barrierheight", "damhgt"),
-    "fpbheight",
-)
-_HEIGHT_UNITS = {
-    "the National Inventory of Dams": "ft",
-    "the National Aquatic Barrier Inventory": "ft",
-    "Oregon's fish passage barriers": "ft",
-    "the AMBER Barrier Atlas": "m",
-    "the Canadian Aquatic Barriers Database": "m",
-}
 _FEWEST_HEIGHTS = 5
-_ROAD_COLUMNS = (
-    *("roadclass", "roadtype", "rdclass", "highway", "fclass", "functionalclass", "myroadclass"),
-    *("surface", "roadsurface", "myroadsurface", "paved"),
-)
-_ROAD_WORDS = {
-    "highway": (
-        *("highway", "motorway", "freeway", "interstate", "trunk", "primary", "arterial"),
-        "multilane",
-    ),
-    "local": ("local", "residential", "secondary", "tertiary", "collector"),
-    "rail": ("rail", "railway", "railroad"),
-    "paved": ("paved", "asphalt", "concrete"),
-}
+_ROAD_WORDS = split_up(DEFAULTS["road_words"])
 
 
 @dataclass
@@ -126,7 +104,7 @@ class Published:
     def _heights(self, columns: pd.DataFrame, sources: "pd.Series[str]") -> Floats:
         """In metres, from the first column that has one for each dam."""
         settings, height = self.log.settings, np.full(len(columns), np.nan)
-        usual_unit = sources.map(_HEIGHT_UNITS).fillna("").to_numpy(object)
+        usual_unit = sources.map(DEFAULTS["height_units"]).fillna("").to_numpy(object)
         for name in _height_columns(columns, settings.height_column):
             numbers = numbers_in(texts_in(columns[name]))
             rows = np.isnan(height) & (numbers > 0)
@@ -156,7 +134,7 @@ class Published:
         """A class of the user's own, such as "track", comes before the published ones."""
         own = self.log.settings.road_factors
         factors = ROAD_FACTORS | dict(own)
-        names = [name for name in columns if plain(name) in _ROAD_COLUMNS]
+        names = [name for name in columns if plain(name) in LISTS["road_kinds"]]
         by_class = np.ones(len(columns))
         for word in (
             "local",
@@ -196,7 +174,7 @@ def _height_columns(columns: pd.DataFrame, named: str) -> list[str]:
             )
         return found
     stems = {str(name): header_of(str(name), "length").stem for name in columns}
-    return [name for wanted in _HEIGHTS for name, stem in stems.items() if stem == wanted]
+    return [name for wanted in LISTS["heights"] for name, stem in stems.items() if stem == wanted]
 
 
 def _roads_that_are(word: str, columns: pd.DataFrame) -> Flags:

@@ -7,11 +7,12 @@ import pandas as pd
 
 from ....runtime.arrays import Floats, Texts
 from ...formats.table import Table
+from ...known import WORDS
 from ...log import ImportLog
 from ...meanings.aspects import DRAWN, LINE, RIVER_END, Aspect
 from ...meanings.candidates import candidate_columns, choices_of, unused_columns, with_values
 from ...meanings.facets import Guess, Meant, distinct_values, read_meanings, said_of
-from ...meanings.words import WORDS, bare
+from ...meanings.words import bare
 from ...sources.profile import column_in
 from ...tables.columns import Found
 

@@ -6,6 +6,7 @@ from ....core.errors import counted
 from ....core.remedies import Remedy, give_meaning, name_column
 from ....runtime.arrays import Floats, Texts
 from ...formats.table import Table
+from ...known import WORDS
 from ...log import ImportLog
 from ...meanings.aspects import KIND, PASSABILITY, STATUS, in_words
 from ...meanings.candidates import (
@@ -18,7 +19,7 @@ from ...meanings.candidates import (
 )
 from ...meanings.facets import facet_of, said_of
 from ...meanings.shares import share_of_word
-from ...meanings.words import WORDS, bare
+from ...meanings.words import bare
 from ...tables.columns import PASSABILITY_FORMS, Found
 
 _FEW = 2

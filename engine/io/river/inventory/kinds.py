@@ -10,11 +10,12 @@ from ....core.errors import counted
 from ....core.remedies import confirming, give_meaning
 from ....runtime.arrays import Texts
 from ...formats.table import Table
+from ...known import WORDS
 from ...log import ImportLog
 from ...meanings.aspects import KIND, in_words
 from ...meanings.candidates import candidate_columns, choices_of, unused_columns, with_values
 from ...meanings.facets import Told, key_of, read_meanings, record_all
-from ...meanings.words import WORDS, bare, has_type, has_word
+from ...meanings.words import bare, has_type, has_word
 from ...sources.profile import column_in
 from ...study.settings import Settings
 from ...tables.columns import Found

@@ -10,33 +10,12 @@ import numpy as np
 
 from ....core.cells.spellings import MISSING_WORDS
 from ....runtime.arrays import Ints, Texts
+from ...known import DEFAULTS, WORDS, split_up
 
-_SPELT_OUT = {
-    short: word
-    for word, shorts in {
-        "river": "r riv rvr riviere rio afon",
-        "creek": "c cr ck crk",
-        "brook": "bk brk",
-        "stream": "str strm",
-        "branch": "br",
-        "fork": "fk frk",
-        "north": "n no",
-        "south": "s so",
-        "east": "e",
-        "west": "w",
-        "middle": "m mid",
-        "little": "l lt ltl",
-        "saint": "st",
-        "mount": "mt",
-        "tributary": "tr trib tribs unt ut",
-    }.items()
-    for short in shorts.split()
-}
-_WATERS = ("river", "creek", "brook", "stream", "run", "ruisseau", "beck", "burn")
-_PARTS = ("north", "south", "east", "west", "middle", "little", "upper", "lower", "fork", "branch")
+_ABBREVIATIONS = split_up(DEFAULTS["stream_abbreviations"])
+_SPELT_OUT = {short: word for word, shorts in _ABBREVIATIONS.items() for short in shorts}
 _MISSPELT = 0.85
 """The likeness above which two names are one, as "Olalla" and "Ollalla" are."""
-_FILLERS = ("the", "of", "to", "de", "du", "la", "le", "unnamed", "noname", "unknown")
 ITS_RECEIVER = -2
 """The agreement of "Tributary to Mill River" with "Mill River"."""
 
@@ -62,14 +41,16 @@ def _tokens(name: str) -> list[str]:
 def stream_called(name: str) -> Stream:
     """Of a list, the first counts: "Ash Creek, Bear River". But "Ash Creek, South Fork" is one."""
     first, *rest = (_tokens(each) for each in re.split(r"[,;&(]", name))
-    if rest and all(_SPELT_OUT.get(token, token) in _PARTS for token in rest[0]):
+    if rest and all(_SPELT_OUT.get(token, token) in WORDS["stream_parts"] for token in rest[0]):
         first = rest[0] + first
     words = [_SPELT_OUT.get(token, token) for token in first]
     if first[-1:] == ["br"]:  # "Mill Br" is a brook or a branch.
         words.pop()
-    water = next((word for word in reversed(words) if word in _WATERS), "")
-    telling = [word for word in words if word not in (*_WATERS, *_FILLERS, "tributary")]
-    part = frozenset(word for word in telling if word in _PARTS or word.isdigit())
+    water = next((word for word in reversed(words) if word in WORDS["waters"]), "")
+    telling = [
+        word for word in words if word not in (*WORDS["waters"], *WORDS["fillers"], "tributary")
+    ]
+    part = frozenset(word for word in telling if word in WORDS["stream_parts"] or word.isdigit())
     own = "".join(word.removesuffix("s") for word in telling if word not in part)
     return Stream(own or " ".join(sorted(part)), part, water, "tributary" in words)
 
@@ -96,5 +77,5 @@ def _agreement(claimed: str, drawn: str) -> int:
 
 def structure_called(name: str) -> str:
     """A name without the words that any structure could have."""
-    common = ("dam", "weir", "culvert", "crossing", "no", *_FILLERS)
+    common = ("dam", "weir", "culvert", "crossing", "no", *WORDS["fillers"])
     return "".join(token for token in _tokens(name) if token not in common)

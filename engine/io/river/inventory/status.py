@@ -11,23 +11,15 @@ from ....core.errors import counted
 from ....core.remedies import change_setting
 from ....runtime.arrays import Flags, Texts
 from ...formats.table import Table
+from ...known import LISTS, WORDS
 from ...log import ImportLog
 from ...meanings.aspects import STATUS
 from ...meanings.facets import Guess, read_meanings
-from ...meanings.words import WORDS, bare
+from ...meanings.words import bare
 from ...tables.columns import Found
 from ...tables.roles import plain
 
 _GONE_SINCE = re.compile(r"(removed|demolished) (in )?\d{4}")
-STATUS_NAMES = (
-    "status damstatus structurestatus operatingstatus operationalstatus crossingstatus "
-    "barrierstatus removalstatus sitestatus featurestatus"
-)
-_REMOVED_NAMES = "removed isremoved damremoved barrierremoved"
-_REMOVAL_YEAR_NAMES = (
-    "yearremoved yrremoved removedyear removalyear yearofremoval dateremoved removeddate "
-    "removaldate yearremove removedyea fpbrmvdt"
-)
 
 
 def words_in(table: Table, column: str | None) -> Texts:
@@ -46,7 +38,7 @@ def standing_of(table: Table, found: Found, log: ImportLog) -> tuple[Texts, Text
     """For each row: why it is no barrier, why it may be none, and why it must not be fixed."""
     guesses: dict[str, Guess] = {found["status"]: status_of_word} if "status" in found else {}
     for column in removal_columns(table):
-        is_flag = plain(column) in _REMOVED_NAMES.split()
+        is_flag = plain(column) in LISTS["removed"]
         guesses[column] = _of_a_flag if is_flag else _of_a_year
     if "type" in found and any(map(_is_absent, pd.unique(words_in(table, found["type"])))):
         guesses.setdefault(found["type"], lambda text: status_of_word(text) or "standing")
@@ -98,5 +90,5 @@ def _of_a_year(text: str) -> str:
 
 def removal_columns(table: Table) -> list[str]:
     """The columns that say whether, or when, each barrier was removed."""
-    names = f"{_REMOVED_NAMES} {_REMOVAL_YEAR_NAMES}".split()
+    names = LISTS["removed"] + LISTS["removal_year"]
     return [name for name in table.frame if plain(name) in names]

@@ -7,8 +7,9 @@ import pandas as pd
 
 from ....runtime.arrays import Flags
 from ...formats.table import Table
+from ...known import WORDS
 from ...log import ImportLog
-from ...meanings.words import WORDS, has_type
+from ...meanings.words import has_type
 from ...river.inventory.status import is_among, words_in
 from ...tables.roles import plain
 from ..profile import WORKED_OUT, column_in

@@ -10,8 +10,8 @@ from ....core.cells.spellings import MISSING_WORDS
 from ....runtime.arrays import Floats, Ints
 from ....runtime.geodata import pyproj
 from ...formats.table import Table
+from ...known import WORDS
 from ...log import ImportLog
-from ...meanings.words import WORDS
 from ...river.inventory.ids import content_hash
 from ...river.inventory.status import is_among, words_in
 from ...tables.points import lon_lat_of

@@ -9,18 +9,12 @@ from ....core.errors import InputError, counted
 from ....core.remedies import add_file
 from ....runtime.arrays import Flags
 from ...formats.table import Table
+from ...known import DEFAULTS
 from ...log import ImportLog
 from ...networks.extract import StandIn
 from ..profile import column_in
 
-TYPICAL_POPULATION = {
-    "national_capital": 100_000.0,
-    "city": 100_000.0,
-    "town": 10_000.0,
-    "village": 1_000.0,
-    "hamlet": 100.0,
-}
-"""The places that count, with rough sizes. Suburbs and quarters are parts of these."""
+TYPICAL_POPULATION: dict[str, float] = DEFAULTS["populations"]
 STATIONS = frozenset({"fire_station", "ambulance_station"})
 HOSPITALS = frozenset({"hospital", "clinic"})
 FACILITY_TAGS = ("amenity", "emergency", "healthcare", "fclass")

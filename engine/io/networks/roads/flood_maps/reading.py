@@ -14,18 +14,13 @@ from .....runtime.arrays import Floats
 from .....runtime.geodata import pyproj
 from ....formats.rasters.geotiff import Raster
 from ....formats.table import Table
+from ....known import DEFAULTS
 from ....log import ImportLog
 from ....study.flood_maps import FloodMap
 from ....tables.crs import LON_LAT, crs_of, transformed
 
 _METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
-_SPELLINGS = {
-    "m": "m|met(?:re|er)s?",
-    "cm": "cm|centimet(?:re|er)s?",
-    "mm": "mm|millimet(?:re|er)s?",
-    "ft": "ft|feet|foot|us survey foot|ftus|us-ft|foot_us",
-    "in": "in|inch|inches",
-}
+_SPELLINGS: dict[str, str] = DEFAULTS["depth_units"]
 _UNIT_IN_NAME = r"(?<![a-z])(cm|mm|ft|feet|inches)(?![a-z])"
 _NO_DATA = (9_999, 32_767, 65_535, 99_999)
 _LEVEL_IN_NAME = r"(?<![a-z])(?:wsel?|wsp|bfe|dem|dtm|stage)(?![a-z])|elev|level|surface"

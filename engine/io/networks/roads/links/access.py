@@ -11,11 +11,12 @@ from .....core.remedies import give_meaning
 from .....runtime.arrays import Flags, Floats, Texts
 from ....formats.graphs import UNDIRECTED
 from ....formats.table import Table
+from ....known import WORDS
 from ....log import ImportLog
 from ....meanings.aspects import ACCESS, DIRECTION, in_words
 from ....meanings.candidates import categories_of, unused_columns
 from ....meanings.facets import Guess, Told, facet_of, read_meanings, record, said_of
-from ....meanings.words import WORDS, bare
+from ....meanings.words import bare
 from ....sources.profile import column_in
 from ....tables.roles import plain
 from ...assembly import Sheet

@@ -9,8 +9,8 @@ from .....core.errors import counted
 from .....core.remedies import change_setting, name_column
 from .....runtime.arrays import Floats, Ints, Shapes
 from .....runtime.geodata import shapely
+from ....known import WORDS
 from ....log import ImportLog
-from ....meanings.words import WORDS
 from ....river.hydrography.noding import TOUCHING, spot_numbers
 from ....sources.networks.openstreetmap import has_tag, is_osm
 from ....sources.profile import column_in

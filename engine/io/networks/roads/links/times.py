@@ -12,6 +12,7 @@ from .....core.problem import KM_PER_MILE
 from .....core.remedies import change_setting, confirming, name_column
 from .....runtime.arrays import Flags, Floats
 from .....runtime.geodata import pyproj, shapely
+from ....known import DEFAULTS
 from ....sources.networks.openstreetmap import is_osm
 from ....study.settings import SPEEDS
 from ....tables.roles import plain
@@ -22,14 +23,6 @@ from .network import RoadLines
 
 _SPEED_UNITS = {"km/h": 1.0, "mph": KM_PER_MILE}
 _METRES_IN = {"ft": 0.3048, "m": 1.0, "km": 1000.0, "miles": 1000 * KM_PER_MILE}
-_SIGNED_IN_MPH = (
-    (-125, 24, -66, 49.4),
-    (-180, 51, -141, 72),
-    (-161, 18, -154, 23),
-    (-68, 17, -64, 19),
-    (-8.2, 49.8, 1.8, 61),
-)
-"""Rough boxes in degrees, round the United States and the United Kingdom."""
 _HIGHEST_MPH, _HIGHEST_KMH = 85, 140
 _STRAIGHT, _WINDING, _FAR_FETCHED = 0.9, 1.6, 3.0
 """A road's length over the distance between its ends: the least, the usual most, and the most."""
@@ -203,7 +196,9 @@ def _where_mph_are_used(sheet: Sheet, roads: RoadLines) -> str:
             return ", and the roads are mapped in feet"
     if roads.plane:
         lon, lat = roads.lon_lat(shapely.get_coordinates(roads.lines[0])[:1])[0]
-        if any(w <= lon <= e and s <= lat <= n for w, s, e, n in _SIGNED_IN_MPH):
+        if any(
+            w <= lon <= e and s <= lat <= n for w, s, e, n in DEFAULTS["signed_in_mph"].values()
+        ):
             return ", and the roads lie in or near a country that uses mph"
     return ", and the study is in miles" * sheet.log.lengths.in_miles
 

@@ -11,11 +11,11 @@ from .....runtime.arrays import Flags, Floats, Ints, Shapes
 from .....runtime.geodata import shapely
 from .....runtime.graphs import components
 from ....river.hydrography.channels import middles
-from ....tables.roles import ROAD_HAZARD_ROLES
 from ...assembly import Sheet
 
 _ONE_PLACE = 0.5
 """Metres between the middles of two lines with the same ends, within which they are one."""
+_AMOUNTS = ("survival", "cost", "delayed", "delay", "survival_after", "depth")
 _MUCH_THE_SAME = 1.25
 _THERE_AND_BACK = 2
 """How many times longer the way back may take, in a table that gives few ways back."""
@@ -110,7 +110,7 @@ def _places(sheet: Sheet, links: Stored) -> Ints:
 def _hazards(sheet: Sheet) -> Ints:
     """Rows get one number if they say the same about failing, and 0 if they say nothing."""
     cells = {role: sheet.keys(role) for role in ("group", "action", "crossing") if role in sheet}
-    for role in (role for role in ROAD_HAZARD_ROLES if role in sheet and role not in cells):
+    for role in filter(sheet.__contains__, _AMOUNTS):
         column = sheet.table.column(sheet.found[role], sheet.log.settings.decimal)
         texts = np.where(column.is_blank, "", column.texts)
         cells[role] = np.where(np.isnan(column.numbers), texts, column.numbers.round(6))
