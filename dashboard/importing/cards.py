@@ -6,7 +6,6 @@ from dash import html
 
 from ...engine.io.formats.table import Table
 from ...engine.io.sources.optipass import is_optipass
-from ...engine.io.tables.values import read_texts
 from ..components import Children, choice_field, text_field
 from . import form as import_form
 from .derived_fields import join_fields
@@ -78,5 +77,5 @@ def _about_the_layer(table: Table, use: str, values: Values) -> list[html.Label]
 
 
 def _sample(table: Table, column: str) -> str:
-    distinct = [text for text in dict.fromkeys(read_texts(table, column)) if text]
+    distinct = [text for text in dict.fromkeys(table.texts(column)) if text]
     return ", ".join(text[:24] for text in distinct[:4]) or "(empty)"

@@ -37,21 +37,23 @@ def test_deerfield_uploaded_gives_the_command_lines_answer(tab, data, cli, tmp_p
 def test_a_failed_import_changes_nothing_and_an_unclear_outlet_is_clicked(tab, write, tmp_path):
     page, before = tab.page, tab.text("#figure-value")
     page.set_input_files(
-        "#drop input", write("bad.csv", "id,downstream_id,habitat,passability\na,,1,7")
+        "#drop input", write("bad.csv", "id,downstream_id,habitat,passability\na,b,1,0")
     )
     tab.press("Open and solve")
-    expect(page.locator("#import-result")).to_contain_text("row 2, passability: 7 is not between")
+    expect(page.locator("#import-result")).to_contain_text("row 2, downstream_id")
     assert tab.text("#figure-value") == before
 
     tab.press("Start again")
     lines = [LineString([(-72, 42), end]) for end in ((-72, 41.9), (-72.05, 42.05), (-71.9, 42.02))]
     gpd.GeoDataFrame(geometry=lines, crs=4326).to_file(tmp_path / "lines.geojson")
-    page.set_input_files("#drop input", tmp_path / "lines.geojson")
-    tab.press("Open and solve")
-    page.locator("#outlet-map .point").first.hover(force=True)
-    page.wait_for_timeout(300)
-    page.locator("#outlet-map .point").first.click(force=True)
-    expect(page.locator("#scope h1")).to_have_text("River study")
+    tab.open_files(tmp_path / "lines.geojson")
+    page.locator(".question", has_text="Where is the mouth").locator("[data-tool=mouth]").click()
+    with tab.rereading():
+        page.mouse.click(*tab.point_at(-72, 41.9))
+    expect(page.locator(".question", has_text="Where is the mouth")).to_have_count(0)
+    tab.press("Every case and assumption")
+    tab.press("Correct the map")
+    expect(page.locator("#corrections h2")).to_have_text("Corrections made (1)")
 
 
 def test_the_template_opens_and_species_weights_change_the_plan(tab, write):
