@@ -15,12 +15,11 @@ from .formats.table import Table
 from .log import ImportLog
 from .networks.extract import is_extract
 from .sources.networks.openstreetmap import TYPICAL_POPULATION
-from .sources.profile import column_in, recognised
+from .sources.profile import recognised
 from .study.study import Source, Study
 from .tables.columns import Columns
 from .tables.crs import LON_LAT, crs_of, transformed
 from .tables.points import has_points, read_points
-from .tables.values import read_texts
 
 _NAMES = "name label title town townname placename gnisname namelsad nom nombre"
 _OF_TOWNS = re.compile(r"town|village|cit(y|ies)|places|settlement|municipal", re.IGNORECASE)
@@ -72,7 +71,7 @@ def _own_layers(source: Source, study: Study) -> list[ContextLayer]:
         log = ImportLog(study.settings)
         table = read_table(replace(source, layer=name if len(names) > 1 else source.layer), log)
         title = table.source.layer or source.path.stem
-        is_towns = _OF_TOWNS.search(title) or column_in(table, "place population")
+        is_towns = _OF_TOWNS.search(title) or table.called("place population")
         layers.append(_layer(table, title, "towns" if is_towns else "other", log))
     return [layer for layer in layers if len(layer.shapes)]
 
@@ -106,15 +105,15 @@ def _layer(
 ) -> ContextLayer:
     shapes = _in_degrees(table, log)
     chosen = [name for name in table.source.columns.get("name", ()) if name in table.frame]
-    names = read_texts(table, name_column or next(iter(chosen), None) or column_in(table, _NAMES))
-    counted = table.column(column_in(table, "population pop")).numbers
+    names = table.texts(name_column or next(iter(chosen), None) or table.called(_NAMES))
+    counted = table.column(table.called("population pop")).numbers
     people = np.where(counted > 0, counted, _typical_people(table))
     is_placed = np.isfinite(shapely.bounds(shapes)).all(axis=1)
     return ContextLayer(title, role, shapes[is_placed], names[is_placed], people[is_placed])
 
 
 def _typical_people(table: Table) -> Floats:
-    kinds = pd.Series(read_texts(table, column_in(table, "place fclass")))
+    kinds = pd.Series(table.texts(table.called("place fclass")))
     return kinds.map(TYPICAL_POPULATION).fillna(0).to_numpy(float)
 
 

@@ -16,6 +16,7 @@ from .sources.profile import recognised
 from .stages import Stages
 from .study.study import Source, Study
 from .tables.columns import Columns, Found
+from .tables.roles import geometry_for
 from .tables.totals import without_totals
 
 
@@ -32,9 +33,10 @@ class Import:
     derivation: Derivation | None
     stages: Stages
 
-    def table(self, source: Source, use: str, wanted: str = "") -> Table:
-        """A source's rows that count. `wanted` is the geometry that picks among its layers."""
-        table = recognised(self.stages.table(source, self.log, wanted=wanted), use, self.log)
+    def table(self, source: Source, use: str) -> Table:
+        """A source's rows that count."""
+        table = self.stages.table(source, self.log, wanted=geometry_for(use))
+        table = recognised(table, use, self.log)
         skipping = self.columns.skipping
         table = self.completed(without_totals(table, use, self.log), use)
         if use == "actions" and skipping.skipped and (ids := self.columns.id_column(table)):

@@ -10,7 +10,7 @@ from .formats.opening import layer_names, read_table
 from .log import ImportLog
 from .study.study import ColumnMap, Source, Study
 from .tables.columns import Columns
-from .tables.values import read_ids, read_texts
+from .tables.values import read_ids
 
 PLAN_SHEET = "Plan"
 
@@ -38,8 +38,8 @@ def read_list(source: Source, columns: ColumnMap | None = None) -> dict[str, str
     if "budget" in table.frame and table.frame["budget"].nunique() > 1:
         raise InputError(f"{table.name} holds plans for several budgets. Keep the rows of one.")
     projects: dict[str, str | None] = {}
-    ids = read_texts(table, "id") if is_ours else read_ids(table, found["id"], log)
-    actions = read_texts(table, found.get("action"))
+    ids = table.texts("id") if is_ours else read_ids(table, found["id"], log)
+    actions = table.texts(found.get("action"))
     was_csv = (
         source.path.suffix.lower() not in (".xlsx", ".xls", ".ods", ".geojson", ".gpkg")
         or "plan_notes" in table.frame

@@ -27,17 +27,6 @@ def blank_texts(texts: Texts) -> Flags:
     return Column(pd.Series(texts, dtype=str)).is_among(BLANK_TEXTS)
 
 
-def column_named(names: Iterable[str], wanted: str) -> str | None:
-    """Case and punctuation matter only where they tell two columns apart."""
-    names = list(names)
-    for simplify in (str, str.casefold, letters_of):
-        simple = simplify(wanted)
-        matches = [name for name in names if simplify(name) == simple]
-        if len(matches) == 1:
-            return matches[0]
-    return None
-
-
 def likely_column(names: Iterable[str], wanted: str) -> str | None:
     by_bare, bare = {letters_of(name): name for name in names}, letters_of(wanted)
     close = get_close_matches(bare, by_bare, 1, 0.7) or [n for n in by_bare if n.startswith(bare)]

@@ -12,14 +12,13 @@ from ..networks.extract import extract_table, is_extract, with_extract
 from ..sources.profile import recognised
 from ..stages import Stages
 from ..study.study import Source, Study
+from ..tables.roles import geometry_for
 from ..tables.totals import without_totals
 from .formulas import Formula, Result, compute, formula_from, homes_of
 from .joins import Link, tidied
 from .links import Choice, Search
 from .targets import Target
 
-_GEOMETRY = {"rivers": "Line", "roads": "Line", "edges": "Line", "parcels": "Polygon"}
-_GEOMETRY |= {"patches": "", "actions": ""}
 MOST_FORMULAS = 5_000
 
 
@@ -92,7 +91,7 @@ class Derivation:
                     tables.append((use, recognised(table, use, unheard)))
             elif use != "outlet":
                 log = ImportLog(study.settings)
-                table = self.stages.table(source, log, wanted=_GEOMETRY.get(use, "Point"))
+                table = self.stages.table(source, log, wanted=geometry_for(use))
                 tables.append((use, without_totals(recognised(table, use, log), use, log)))
         return tables
 

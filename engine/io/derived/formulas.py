@@ -15,15 +15,16 @@ from ...runtime.stopping import checkpoint
 from ..formats.table import Table
 from ..log import ImportLog, rows_named
 from ..study.study import Study
+from ..tables.columns import PASSABILITY_FORMS
 from ..tables.numbers import check_mark
 from ..tables.roles import ROLES_IN, SPECIES_ROLES
+from ..tables.values import refuse_words
 from .cells import likely_column
 from .evaluation import TRUTHS, Evaluation, tested_for_codes
 from .lengths import length_unit
 from .syntax import FormulaError, Node, parse
 from .targets import Remark, Target, free_name, uses_of, word_for
 
-PASSABILITY_FORMS = ("passability", "impassability", "passability_percent")
 _CONTEXT = 25
 
 
@@ -221,9 +222,8 @@ def _check_numbers(
     if cells.written.is_doubtful.any():
         log.faults.raise_any()
     words = pd.Series(cells.texts[is_word & live], table.frame.index[is_word & live])
-    for word, same in words.groupby(words, sort=False):
-        message = f'"{word}" is not a plain number, which the formula for {formula.name} needs.'
-        log.fault_in_rows(table, same.index, name, message)
+    why = f"is not a plain number, which the formula for {formula.name} needs."
+    refuse_words(table, name, log, words, why)
     said = f'The formula for {formula.name} takes "{name}" as it is written'
     if (scale := header_of(name, "money" if "cost" in name.casefold() else "").scale) != 1:
         log.note("formula_scale", f"{said}, and does not multiply it by {scale:,.0f}.")

@@ -17,10 +17,9 @@ from ..formats.table import Table
 from ..log import ImportLog, rows_named
 from ..meanings.candidates import suggested_columns
 from ..study.settings import Settings
-from ..tables.columns import candidates
+from ..tables.columns import PASSABILITY_FORMS, candidates
 from ..tables.roles import DECISIVE_ROLES, plain
 from .cells import blank_texts, folded, texts_of
-from .formulas import PASSABILITY_FORMS
 from .keys import Key, Pairing, matched_keys
 from .targets import Target, free_name
 

@@ -17,6 +17,7 @@ from .cells import texts_of
 
 _PADDING = re.compile(r"^0+(?=\d+$)")
 _FRACTION = re.compile(r"-?\d*[.,]\d+")
+_FLAGS = {"yes", "no", "y", "n", "true", "false"}
 _ROW_NUMBER = re.compile(r"(?:objectid|oid|ogcfid|fid|index|row|rowid|unnamed|field|column|)\d*")
 """Two tables may both have such a column, and still be in different orders."""
 _MOSTLY = 0.5
@@ -115,28 +116,18 @@ class Pairing:
     def is_telling(self) -> bool:
         """Whether the values could hardly agree by chance, as two counts from 1 would."""
         if not all(key.isdecimal() and len(key) < 19 for key in self.shared):
-            return len(self.shared) > 2 or not self.shared <= {
-                "yes",
-                "no",
-                "y",
-                "n",
-                "true",
-                "false",
-            }
+            return len(self.shared) > 2 or not self.shared <= _FLAGS
         numbers = sorted(map(int, self.shared))
         is_sparse = numbers[-1] - numbers[0] > _SPARSE * len(numbers)
         has_gaps = numbers[-1] - numbers[0] > len(numbers) + _SPARSE
-        if self._is_round or len(numbers) < 3:
+        is_round = all(key.endswith("0") for key in self.shared)
+        if is_round or len(numbers) < 3:
             return False
         return numbers[0] > 10_000 or is_sparse or (has_gaps and self._is_whole)
 
     @property
     def _is_whole(self) -> bool:
         return len(self.shared) >= _NEARLY_ALL * max(len(self.own.values), len(self.other.values))
-
-    @property
-    def _is_round(self) -> bool:
-        return all(key.endswith("0") for key in self.shared)
 
     @cached_property
     def rank(self) -> int:

@@ -6,7 +6,8 @@ from ...core.errors import InputError, counted, quoted
 from ...core.remedies import Remedy
 from ..formats.table import Table
 from ..study.study import Join
-from .cells import column_named, likely_column
+from ..tables.columns import column_named
+from .cells import likely_column
 from .keys import Key, Pairing, clear_choice, pairings
 from .targets import Target, uses_of, word_for
 
@@ -77,11 +78,9 @@ class Search:
 
     def _allowed(self) -> list[Target]:
         to = self.join.to
-        return [t for t in self.targets if not to or t.is_called(to) or self._is_joined(t, to)]
-
-    @staticmethod
-    def _is_joined(target: Target, file: str) -> bool:
-        return file in target.joined_from.values()
+        return [
+            t for t in self.targets if not to or t.is_called(to) or to in t.joined_from.values()
+        ]
 
     def _named(self, found: list[Pairing]) -> Pairing | None:
         """A key that the user names needs no more proof than a namesake, or having no rival."""

@@ -15,9 +15,9 @@ from ...runtime.memo import cached_property
 from ..formats.table import Table
 from ..log import ImportLog
 from ..study.study import ColumnMap, Study
+from ..tables.columns import column_named
 from ..tables.lines import lines_in_plane
 from ..tables.roles import BARRIER_ROLES, ROLES_IN, with_species
-from .cells import column_named
 
 LENGTHS = {"length_km": "km", "length_miles": "miles"}
 """The columns that every layer of lines has, with their units."""

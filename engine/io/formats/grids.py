@@ -12,6 +12,7 @@ import pandas as pd
 
 from ...core.cells.units import Header, header_of
 from ...core.errors import InputError
+from ..known import PATTERNS
 from ..log import ImportLog
 from ..study.study import Source
 from ..tables.roles import KNOWN_NAMES, plain
@@ -23,13 +24,6 @@ from .table import Table
 _SEPARATORS = ",;\t|"
 ROWS_SEARCHED_FOR_HEADER = 40
 _CHARACTERS_SEARCHED_FOR_SEPARATOR = 200_000
-_NO_UNIT = re.compile(
-    r"(?i)[-–—]?|0 ?(?:[-–]|to|\.\.) ?1|units?:?|text|id|share|fraction|proportion|°"
-    r"|deg(?:rees)?|dd"
-)
-_FOOTNOTE = re.compile(
-    r"(?i)(?:sources?|notes?|quelle|fuente|fonte|nota|hinweis) ?:|[*†©]+ ?\w+ \w"
-)
 Row = tuple[int, Sequence[Any]]
 
 csv.field_size_limit(2**28)
@@ -163,7 +157,7 @@ def _unit_in(cell: Any) -> str:
 
 def _holds_units(cells: Sequence[Any]) -> bool:
     """Whether a row has nothing but units. One bare letter is more likely to be an id."""
-    texts = [str(cell) for cell in cells if not _NO_UNIT.fullmatch(_unit_in(cell))]
+    texts = [str(cell) for cell in cells if not PATTERNS["no_unit"].fullmatch(_unit_in(cell))]
     are_units = all(
         _unit_in(text) in ("%", "‰") or (not header_of(text).stem and header_of(text) != Header())
         for text in texts
@@ -175,11 +169,11 @@ def _holds_units(cells: Sequence[Any]) -> bool:
 
 def _with_unit(name: Any, cell: Any) -> Any:
     unit = _unit_in(cell)
-    return name if _NO_UNIT.fullmatch(unit) or name == "" else f"{name} ({unit})"
+    return name if PATTERNS["no_unit"].fullmatch(unit) or name == "" else f"{name} ({unit})"
 
 
 def _is_footnote(cells: Sequence[Any]) -> bool:
-    return bool(_FOOTNOTE.match(str(cells[0]))) and all(cell == "" for cell in cells[1:])
+    return bool(PATTERNS["footnote"].match(str(cells[0]))) and all(cell == "" for cell in cells[1:])
 
 
 def distinct_names(header: Iterable[Any]) -> list[str]:

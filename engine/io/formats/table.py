@@ -8,9 +8,10 @@ import pandas as pd
 
 from ...core.cells.column import Column
 from ...core.cells.frames import mark_of_table
-from ...runtime.arrays import Flags, Ints, Shapes
+from ...runtime.arrays import Flags, Ints, Shapes, Texts
 from ..study.profiles import Profile
 from ..study.study import Source
+from ..tables.roles import plain
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,15 @@ class Table:
         """A column's cells, ready to be read. With no name, they are all blank."""
         cells = pd.Series("", self.frame.index, str) if name is None else self.frame[name]
         return Column(cells, given_mark, self.mark or "", small)
+
+    def texts(self, name: str | None) -> Texts:
+        """As written; all blank if there is no such column."""
+        return self.column(name).texts
+
+    def called(self, names: str) -> str | None:
+        """The first of these plain names that it has, as it spells it."""
+        spelt = {plain(name): name for name in reversed(self.frame.columns)}
+        return next((spelt[name] for name in names.split() if name in spelt), None)
 
     def take(self, rows: Ints | Flags) -> "Table":
         """These rows, which keep their numbers."""

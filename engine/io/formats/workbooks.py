@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core.errors import counted
+from ..known import PATTERNS
 from ..log import ImportLog
 from ..study.study import Source
 from ..tables.roles import plain
@@ -16,14 +17,7 @@ from .table import Table
 
 NOTES = "notes"
 """The kind of a sheet that holds no table of data."""
-_NOTES_NAME = re.compile(
-    "readme|notes?|about|info(rmation)?|cover|metadata|instructions|legend|contents|disclaimer"
-    "|(data)?dictionary|definitions|glossary|lisezmoi|hinweise|notas|léame"
-)
 _AMOUNT = re.compile(r"\W*(?:[A-Z]{1,3}\W*)?\d[\d\s.,']*\w{0,8}\W*")
-_NOT_SUMMED = re.compile(
-    r"(id|code|year|date)$|^(lon|lng|lat|[xy]$|easting|northing|downstream$)|pass|perme|name"
-)
 _IS_SUMMED = re.compile("cost|hab|price|length")
 
 
@@ -39,7 +33,7 @@ def sheet_kinds(path: Path) -> dict[str, str]:
 
 def _is_notes(name: str, head: list[Row]) -> bool:
     known = max(known_names(cells) for _, cells in head)
-    if _NOTES_NAME.fullmatch(plain(name)):
+    if PATTERNS["notes"].fullmatch(plain(name)):
         return known < 4
     header = head[header_position(head)][1]
     is_narrow = all(sum(cell != "" for cell in cells) <= 2 for _, cells in head)
@@ -131,7 +125,7 @@ def _report(
 ) -> None:
     name = plain(column)
     is_amount = any(_AMOUNT.fullmatch(str(value)) for value in values) and (
-        _IS_SUMMED.search(name) or not _NOT_SUMMED.search(name)
+        _IS_SUMMED.search(name) or not PATTERNS["not_summed"].search(name)
     )
     message = (
         f'{source.name}: "{column}" has {counted(len(ranges), "merged cell")} (the first is rows '

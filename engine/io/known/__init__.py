@@ -1,5 +1,6 @@
 """What the importer knows before it opens a file: the tables of this folder's TOML files."""
 
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -16,3 +17,4 @@ def split_up(table: dict[str, str], mark: str | None = None) -> dict[str, tuple[
 
 NAMES, DEFAULTS = known("names"), known("defaults")
 LISTS, WORDS = split_up(NAMES["lists"]), split_up(known("words"), ",")
+PATTERNS = {name: re.compile(pattern) for name, pattern in known("patterns").items()}

@@ -141,6 +141,16 @@ def choices_of(table: Table, role: str, names: Collection[str]) -> list[Remedy]:
     return [name_column(f'It is "{name}"', role, column=name, file=table.name) for name in names]
 
 
+def offer_columns(
+    table: Table, role: str, names: list[str], what: str, now: str, log: ImportLog, **about: Any
+) -> None:
+    """Asks whether one of these columns, if there are any, does `what`. `now` holds meanwhile."""
+    if names:
+        text = f"Does a column of {table.name} {what}: {with_values(table, names)}? For now, {now}."
+        choices = choices_of(table, role, names)
+        log.note(about.pop("topic", role), text, *choices, file=table.name, **about)
+
+
 def looks_like_money(table: Table, name: str) -> bool:
     """Whether its amounts are round or large, as a measurement's seldom are."""
     numbers = _cells_of(table)[name].numbers

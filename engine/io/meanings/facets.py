@@ -105,9 +105,7 @@ def column_of(table: Table, meaning: Meaning) -> str | None:
     """A profile may list several spellings, joined by spaces."""
     if not meaning.column or meaning.column in table.frame:
         return meaning.column
-    spelt = {plain(name): name for name in reversed(table.frame.columns)}
-    names = (plain(meaning.column), *meaning.column.split())
-    return next((spelt[name] for name in names if name in spelt), None)
+    return table.called(f"{plain(meaning.column)} {meaning.column}")
 
 
 def facet_of(table: Table, column: str, said: Mapping[str, Told], guess: Guess | None) -> Facet:

@@ -184,7 +184,7 @@ def _shares(
     table: Table, column: str, log: ImportLog, role: str, numbers: Numbers, *, is_percent: bool
 ) -> Floats:
     values = numbers.values
-    values[(values == -1) | numbers.is_no_data] = np.nan
+    values[(values == -1) | numbers.cells.is_no_data] = np.nan
     values /= np.where(numbers.is_percent | is_percent, 100, 1)
     _refuse_another_scale(table, column, log, role, np.where(numbers.is_percent, np.nan, values))
     refuse(

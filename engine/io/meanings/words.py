@@ -1,7 +1,9 @@
 """Matching a value with the words whose meaning is taken without asking."""
 
 import re
+from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,8 +23,13 @@ def has_word(text: str, words: tuple[str, ...]) -> bool:
 
 def has_type(types: Texts, words: tuple[str, ...]) -> Flags:
     """As `has_word`, for each of many texts."""
-    codes, distinct = pd.factorize(types)
-    return np.array([has_word(text, words) for text in distinct], dtype=bool)[codes]
+    return by_cell(types, lambda text: has_word(text, words))
+
+
+def by_cell(texts: Texts, meaning: Callable[[str], Any], dtype: type = bool) -> Any:
+    """A column has few distinct cells, so each is read once, in lower case."""
+    codes, distinct = pd.factorize(texts)
+    return np.array([meaning(text.casefold()) for text in distinct], dtype=dtype)[codes]
 
 
 @cache

@@ -24,17 +24,8 @@ from ..tables.columns import Found
 from ..tables.own_columns import own_columns
 from ..tables.points import has_points, read_points
 from ..tables.roles import ALIASES_IN, NETWORK_ROLES, plain
-from ..tables.values import (
-    read_amounts,
-    read_choices,
-    read_coordinates,
-    read_keys,
-    read_optional_amounts,
-    read_texts,
-)
+from ..tables.values import read_amounts, read_choices, read_coordinates, read_keys
 from .extract import StandIn, extract_table, is_extract
-
-_GEOMETRY = {"roads": "Line", "edges": "Line", "parcels": "Polygon", "patches": ""}
 
 
 @dataclass
@@ -64,7 +55,7 @@ class Sheet:
         self._keys.pop(role, None)
 
     def texts(self, role: str) -> Texts:
-        return read_texts(self.table, self.found.get(role))
+        return self.table.texts(self.found.get(role))
 
     def keys(self, role: str) -> Texts:
         if role not in self:
@@ -75,9 +66,9 @@ class Sheet:
 
     def amounts(self, role: str, unit: str = "") -> Floats:
         """With a `unit`, amounts whose header or cells name another are converted to it."""
-        if unit and role in self:
-            return read_amounts(self.table, self.found[role], self.log, unit=unit)
-        return read_optional_amounts(self.table, self.found.get(role), self.log)
+        if role not in self:
+            return np.full(len(self), np.nan)
+        return read_amounts(self.table, self.found[role], self.log, unit=unit)
 
     def chances(self, role: str) -> Floats:
         return read_chances(self.table, self.found.get(role), self.log)
@@ -87,7 +78,7 @@ class Sheet:
 
     def unmapped(self, name: str) -> Texts:
         """A column that has no role of its own, such as a second OpenStreetMap tag."""
-        return read_texts(self.table, next((n for n in self.table.frame if plain(n) == name), None))
+        return self.table.texts(self.table.called(name))
 
     def own_columns(self) -> pd.DataFrame:
         return own_columns(self.table, set(self.found.values()), self.log)
@@ -176,9 +167,9 @@ class NetworkImport(Import):
     def main_sheet(self) -> Sheet:
         return self.sheets[0]
 
-    def table(self, source: Source, use: str, wanted: str = "") -> Table:
+    def table(self, source: Source, use: str) -> Table:
         if not is_extract(source):
-            return super().table(source, use, wanted)
+            return super().table(source, use)
         table = recognised(extract_table(source, use, self.log, self._extract), use, self.log)
         return self.completed(table, use)
 
@@ -197,7 +188,7 @@ class NetworkImport(Import):
             source = replace(main, layer="nodes", columns={})
         if source is None:
             return None
-        table = self.table(source, use, _GEOMETRY.get(use, "Point"))
+        table = self.table(source, use)
         if not len(table.frame) and isinstance(source, StandIn) and use != self.main_use:
             self.log.note(
                 "missing_part",

@@ -15,7 +15,6 @@ from ...runtime.geodata import shapely
 from ..log import ImportLog
 from ..meanings.shares import read_chances
 from ..tables.crs import degrees_as_metres, fits_degrees, plane_for
-from ..tables.values import read_texts
 from .assembly import NetworkImport, Sheet
 
 _FURTHEST = 5
@@ -76,7 +75,7 @@ def colonisation(
 def _is_matrix(sheet: Sheet) -> bool:
     """Whether the first column names the other columns, in any order."""
     first, *others = sheet.table.frame.columns
-    names = id_keys(read_texts(sheet.table, first))
+    names = id_keys(sheet.table.texts(first))
     return sorted(names) == sorted(id_keys(np.array(others, object)))
 
 

@@ -1,6 +1,6 @@
 """What can be done at each barrier: from an actions file, a cost column, or §3.7's defaults."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 
 import numpy as np
 import pandas as pd
@@ -14,30 +14,24 @@ from ..known import WORDS
 from ..log import ImportLog
 from ..meanings.words import has_type
 from ..tables.columns import Found
-from ..tables.values import read_amounts, read_ids, read_texts
+from ..tables.values import read_amounts, read_ids
 from .barriers import Barriers, passabilities, said_unknown
 from .inventory.stakes import Stakes
 
 
-@dataclass(frozen=True)
-class ActionsFile:
-    table: Table
-    found: Found
-
-
 def read_actions(
-    file: ActionsFile,
+    file: tuple[Table, Found],
     barriers: Barriers,
     repeated: set[str],
     species: list[str],
     stakes: Stakes,
 ) -> BarrierActions:
     """Rows without a cost are kept, with NaN: they still say that the file speaks for a barrier."""
-    table, found, log = file.table, file.found, stakes.log
+    (table, found), log = file, stakes.log
     ids = read_ids(table, found["id"], log)
     keys = id_keys(ids)
     barrier = pd.Index(id_keys(barriers.id)).get_indexer(pd.Index(keys))
-    names = read_texts(table, found.get("action"))
+    names = table.texts(found.get("action"))
     after = passabilities(table, found, "passability", species, log)
     cost = read_amounts(table, found["cost"], log, unknown_if_minus_one=True)
     is_unknown = said_unknown(table, found, "passability", species, after)

@@ -19,8 +19,8 @@ from ..importing import Import, currency_in
 from ..naming import study_name
 from ..tables.columns import Found
 from ..tables.roles import ROLES_IN
-from .actions import ActionsFile, all_actions, read_actions
-from .barriers import Barriers
+from .actions import all_actions, read_actions
+from .barriers import Barriers, read_barriers
 from .costs.barrier_costs import Estimates, unpriced, with_estimates
 from .costs.estimating import marked, offer_estimates
 from .costs.published import Published
@@ -42,7 +42,7 @@ class RiverImport(Import):
 
     tables: FoundTables = field(default_factory=list)
     """The barrier tables."""
-    actions_file: ActionsFile | None = None
+    actions_file: tuple[Table, Found] | None = None
     estimates: Estimates | None = None
 
     @cached_property
@@ -66,18 +66,21 @@ class RiverImport(Import):
                 found[role.replace("_after", "", 1)] = found.pop(role)
             self.columns.require(table, found, ("id", "cost", "passability"))
             if len(table.frame):
-                self.actions_file = ActionsFile(table, found)
+                self.actions_file = table, found
             else:
                 costs = "the barriers' own costs" if self.has_costs else "default, relative costs"
                 self.log.note("no_actions", f"{table.name} has no rows, so {costs} are used.")
         self.columns.check_all_used()
         self.log.faults.raise_any()
 
+    def barriers_in(self, table: Table, found: Found, lon_lat: Floats) -> Barriers:
+        has_costs = self.actions_file is not None
+        return read_barriers(table, found, self.species, lon_lat, self.log, has_costs=has_costs)
+
     def listed_actions(self, barriers: Barriers, repeated: set[str]) -> BarrierActions | None:
-        file = self.actions_file
-        if file is None:
+        if self.actions_file is None:
             return None
-        return read_actions(file, barriers, repeated, self.species, self.stakes)
+        return read_actions(self.actions_file, barriers, repeated, self.species, self.stakes)
 
     def with_defaults(self, barriers: Barriers) -> Barriers:
         """A table's rows, ready for use. One that is no barrier stays, to carry its habitat."""
@@ -129,8 +132,7 @@ class RiverImport(Import):
 
     @property
     def currency(self) -> str:
-        file = self.actions_file
-        tables = [*self.tables, *([(file.table, file.found)] if file else [])]
+        tables = [*self.tables, *filter(None, [self.actions_file])]
         sign = currency_in(self.study, tables)
         if sign or not self.log.settings.estimate_costs:
             return sign

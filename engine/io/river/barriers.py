@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,12 +18,12 @@ from ..log import ImportLog
 from ..meanings.aspects import PASSABILITY
 from ..meanings.facets import FOR_EVERY_ROW, key_of, read_meanings, said_of
 from ..meanings.shares import read_passabilities, share_of_word
-from ..sources.profile import WORKED_OUT, column_in, profiles
+from ..sources.profile import WORKED_OUT, profiles
 from ..study.profiles import Profile
 from ..tables.columns import Found, candidates
 from ..tables.own_columns import own_columns
 from ..tables.roles import plain
-from ..tables.values import read_amounts, read_ids, read_texts
+from ..tables.values import read_amounts, read_ids
 from .inventory.asking import ask_for_columns
 from .inventory.kinds import read_kinds
 from .inventory.status import standing_of, words_in
@@ -96,28 +97,21 @@ def joined(parts: list[Barriers]) -> Barriers:
 
 def open_rows(ids: Sequence[str], kind: str, lon_lat: Floats, species: int) -> Barriers:
     """Rows that are in no file, and that everything passes."""
-    ones, blank = np.ones((len(ids), species)), np.full(len(ids), "", dtype=object)
+    count = len(ids)
+    texts = ("name", "origin", "code", "stream", "reach", "absence", "doubt", "protection")
+    shares = ("passability", "passability_down", "passability_after")
+    same: dict[str, Any] = dict.fromkeys(texts, np.full(count, "", object))
+    same |= dict.fromkeys(shares, np.ones((count, species)))
+    same |= dict.fromkeys(("has_unknown_outcome", "is_assumed"), np.zeros(count, bool))
     return Barriers(
         id=np.array(ids, dtype=object),
-        name=blank,
-        type=np.full(len(ids), kind, dtype=object),
-        kind=np.full(len(ids), "other", dtype=object),
-        passability=ones,
-        passability_down=ones,
-        passability_after=ones,
-        cost=np.full(len(ids), np.nan),
-        has_unknown_outcome=np.zeros(len(ids), bool),
+        type=np.full(count, kind, dtype=object),
+        kind=np.full(count, "other", dtype=object),
+        cost=np.full(count, np.nan),
         lon_lat=lon_lat,
-        origin=blank,
-        is_assumed=np.zeros(len(ids), bool),
-        inventory=np.full(len(ids), -1),
-        code=blank,
-        stream=blank,
-        reach=blank,
-        absence=blank,
-        doubt=blank,
-        protection=blank,
-        user_columns=pd.DataFrame(index=range(len(ids))),
+        inventory=np.full(count, -1),
+        user_columns=pd.DataFrame(index=range(count)),
+        **same,
     )
 
 
@@ -141,13 +135,13 @@ def read_barriers(
     passability = _with_meanings(table, found, passability, log)
     after = passabilities(table, found, "passability_after", species, log)
     has_unknown_outcome = said_unknown(table, found, "passability_after", species, after)
-    reach = read_texts(table, found.get("reach_id"))
+    reach = table.texts(found.get("reach_id"))
     absence, doubt, protection = standing_of(table, found, log)
     kinds, types = read_kinds(table, found, log, is_scored=not np.isnan(passability).any())
     ask_for_columns(_with_all_words(table), found, kinds, passability, log, has_costs=has_costs)
     return Barriers(
         id=ids,
-        name=read_texts(table, found.get("name")),
+        name=table.texts(found.get("name")),
         type=types,
         kind=kinds,
         passability=passability,
@@ -161,7 +155,7 @@ def read_barriers(
         is_assumed=np.isnan(passability).sum(axis=1) > 0,
         inventory=np.zeros(len(ids), np.int64),
         code=_codes(table, ids),
-        stream=read_texts(table, found.get("stream_name")),
+        stream=table.texts(found.get("stream_name")),
         reach=id_keys(reach) if "reach_id" in found else reach,
         absence=absence,
         doubt=doubt,
@@ -187,7 +181,7 @@ def _class_columns(table: Table, found: Found) -> list[str]:
     profile, score = table.profile, found.get("passability", "")
     if profile is None or plain(score) not in profile.columns.get("passability", "").split():
         return []
-    columns = (column_in(table, name) for name in profile.classes.split())
+    columns = (table.called(name) for name in profile.classes.split())
     return [name for name in columns if name and name != score]
 
 
@@ -219,8 +213,8 @@ def said_unknown(
 
 def _codes(table: Table, ids: Texts) -> Texts:
     for name in _NATIONAL_IDS:
-        if column := column_in(table, name):
-            ids = np.where(words_in(table, column) == "", ids, read_texts(table, column))
+        if column := table.called(name):
+            ids = np.where(words_in(table, column) == "", ids, table.texts(column))
     return ids
 
 
@@ -265,7 +259,7 @@ def _decoded(table: Table, column: str, log: ImportLog) -> Table:
     }
     if not numbers:
         return table
-    cells = [numbers.get(key_of(cell), cell) for cell in read_texts(table, column)]
+    cells = [numbers.get(key_of(cell), cell) for cell in table.texts(column)]
     rest = {code: label for code, label in table.labels[column].items() if code not in numbers}
     return replace(table, frame=table.frame.assign(**{column: cells}), labels={column: rest})
 

@@ -12,7 +12,7 @@ from ..tables.amounts import habitat_unit
 from ..tables.crs import LON_LAT
 from ..tables.points import lon_lat_of, read_points
 from .assembly import RiverImport
-from .barriers import Barriers, joined, open_rows, read_barriers
+from .barriers import Barriers, joined, open_rows
 from .hydrography import mouths as mouth_finding
 from .hydrography.lines import RiverLines
 from .hydrography.regions import forest_of
@@ -127,9 +127,7 @@ def _as_given(job: RiverImport, lines: RiverLines) -> tuple[Barriers, Floats]:
         if middles is not table:
             points[-1] = on_the_river(table, points[-1], crs, drawn, lines.plane)
             lon_lat = lines.plane.lon_lat(points[-1])
-        part = read_barriers(
-            table, found, job.species, lon_lat, job.log, has_costs=job.actions_file is not None
-        )
+        part = job.barriers_in(table, found, lon_lat)
         parts.append(replace(part, inventory=np.full(len(part), number)))
     job.log.faults.raise_any()
     return joined(parts or [open_rows([], "", points[0], len(job.species))]), np.concatenate(points)

@@ -15,9 +15,9 @@ from ..log import ImportLog
 from ..tables.amounts import habitat_unit
 from ..tables.columns import Found
 from ..tables.points import has_points, longitudes_offered, read_lon_lat
-from ..tables.values import read_ids, read_texts
+from ..tables.values import read_ids
 from .assembly import FoundTables, RiverImport
-from .barriers import Barriers, column_for, habitats, joined, read_barriers
+from .barriers import Barriers, column_for, habitats, joined, open_rows
 from .links import downstream_rows, nearest_kept
 
 
@@ -32,18 +32,7 @@ def river_from_table(job: RiverImport) -> River:
                 add_file("If so, add the river lines", "rivers"),
             )
     job.open_actions()
-    parts = [
-        read_barriers(
-            table,
-            found,
-            job.species,
-            _lon_lat(table, found, log),
-            log,
-            has_costs=job.actions_file is not None,
-        )
-        for table, found in job.tables
-    ]
-    barriers = joined(parts)
+    barriers = joined([job.barriers_in(t, f, _lon_lat(t, f, log)) for t, f in job.tables])
     habitat = np.concatenate([habitat_of(t, found, job.species, log) for t, found in job.tables])
     skipped = _skipped_rows(job, barriers)
     ids = np.concatenate([barriers.id, *(read_ids(t, found["id"], log) for t, found in skipped)])
@@ -65,7 +54,7 @@ def _skipped_rows(job: RiverImport, kept: Barriers) -> FoundTables:
     parts, taken = [], {"", *id_keys(kept.id)}
     for table, found in job.tables:
         if skipped := job.columns.skipping.skipped.get(table.name):
-            keys = pd.Index(id_keys(read_texts(skipped, found["id"])))
+            keys = pd.Index(id_keys(skipped.texts(found["id"])))
             parts.append((skipped.take(~keys.isin(taken) & ~keys.duplicated()), found))
             taken.update(keys)
     return [(table, found) for table, found in parts if len(table.frame)]
@@ -79,20 +68,9 @@ def _folded(
     for table, found in skipped:
         # Nothing else in a skipped row is used, so nothing else in it can be at fault.
         unheard = ImportLog(job.log.settings)
-        named: Found = {role: found[role] for role in ("id", "name") if role in found}
-        part = read_barriers(table, named, job.species, _lon_lat(table, found, unheard), unheard)
-        ones, count = np.ones_like(part.passability), len(part)
-        parts.append(
-            replace(
-                part,
-                type=np.full(count, MOUTH, dtype=object),
-                kind=np.full(count, "other", dtype=object),
-                passability=ones,
-                passability_down=ones,
-                is_assumed=np.zeros(count, bool),
-                user_columns=pd.DataFrame(index=range(count)),
-            )
-        )
+        ids, names = read_ids(table, found["id"], unheard), table.texts(found.get("name"))
+        part = open_rows(ids.tolist(), MOUTH, _lon_lat(table, found, unheard), len(job.species))
+        parts.append(replace(part, name=names, inventory=np.zeros(len(part), np.int64)))
     is_kept = (np.arange(len(downstream)) < len(kept)) | (downstream < 0)
     new_row = (np.cumsum(is_kept) - 1)[nearest_kept(downstream, is_kept)]
     merged = np.zeros((is_kept.sum(), habitat.shape[1]))

@@ -21,7 +21,7 @@ from .inventory.status import removal_columns
 def river_from(start: Import, *, optipass: Table | None = None) -> River:
     """`optipass` is the study's table, if it is to be read as OptiPass's whatever its header."""
     study, job = start.study, RiverImport(**vars(start))
-    tables = [] if optipass else [job.table(each, "barriers", "Point") for each in study.barriers]
+    tables = [] if optipass else [job.table(each, "barriers") for each in study.barriers]
     if study.osm and (study.rivers or study.osm).path == study.osm.path:
         lines = study.rivers or replace(study.osm, layer="lines")
         needs_none = optipass or any(_is_linked(table, study) for table in tables)

@@ -35,7 +35,7 @@ _OF_BARRIERS |= {
 
 
 def open_lines(job: RiverImport, rivers: Source) -> tuple[Table, Found]:
-    table = recognised_by_values(job.table(rivers, "rivers", "Line"), job.log)
+    table = recognised_by_values(job.table(rivers, "rivers"), job.log)
     if table.profile and not len(table.frame):
         raise InputError(f"{table.name}, read as {table.profile.name}, has no river or stream.")
     return table, job.columns.find(table, LINE_ROLES)

@@ -71,9 +71,3 @@ def _with_answers(table: Table, saved: Profile, log: ImportLog) -> Table:
     )
     # One that was written by hand describes a source, as a built-in one does. It runs no logic.
     return replace(table, source=source, profile=usual if saved.file else replace(saved, logic=""))
-
-
-def column_in(table: Table, names: str) -> str | None:
-    """The first of these plain names that the table has, as the table spells it."""
-    spelt = {plain(name): name for name in reversed(table.frame.columns)}
-    return next((spelt[name] for name in names.split() if name in spelt), None)

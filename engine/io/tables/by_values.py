@@ -11,32 +11,16 @@ from ...core.cells.spellings import MISSING_WORDS
 from ...core.cells.units import words_of
 from ...runtime.arrays import Ints
 from ..formats.table import Table
-from ..known import WORDS
+from ..known import PATTERNS, WORDS
 from ..meanings.words import bare
 
-_KIND = r"(?:^| )(?:(?:sub|f)?type?|tipo|art|kind|class|category|feature|structure|origin|mtfcc)$"
 _TELLING = {
-    ("barriers", "status"): (
-        # A project or a permit may be removed while its barrier stands.
-        r"^(?:(?:struct|structure|dam|barrier|current) )?"
-        r"(?:status|stat|state|condition|[eé]tat|statut|estado|stato|zustand)$",
-        "|".join((r"(?:dam )?(?:removed|demolished)(?: (?:in )?\d{4})?", *WORDS["gone"])),
-    ),
-    ("barriers", "type"): (
-        _KIND,
-        "|".join((r"natural(?: \w+)?|(?:bedrock |water ?)?falls?|cascades?", *WORDS["natural"])),
-    ),
-    ("roads", "class"): (
-        _KIND,
-        "|".join(("rail|railway|footway|path|cycleway", *WORDS["not_driven"])),
-    ),
+    ("barriers", "status"): ("status_column", "gone"),
+    ("barriers", "type"): ("kind_column", "natural"),
+    ("roads", "class"): ("kind_column", "not_driven"),
 }
 """By use and role: what its column may be called, and a value that it would be wrong to ignore."""
 _BARRIER_RESULTS = frozenset({"barrier", "potential", "passable"})
-_NEXT_DOWN = re.compile(
-    r"(?:next ?down|next|to|ds|dn|down|downstream) ?(?:id|link|reach|seg|segment|comid)(?: ?id)?"
-    r"|next ?down|(?:rch|reach) id (?:dn|down)"
-)
 _AN_ID = re.compile(r"id$|link|reach|seg")
 _MOST_VALUES, _LEAST_LINKS = 200, 8
 
@@ -48,9 +32,9 @@ def found_by_values(
     names, found = {name: " ".join(words_of(name)) for name in free}, dict[str, str]()
     for (its_use, role), (called, telling) in _TELLING.items():
         if its_use == use and role in lacking:
-            likely = (name for name in free if re.search(called, names[name]))
-            for name in likely:
-                if any(re.fullmatch(telling, word) for word in _words(table, name)):
+            for name in (name for name in free if PATTERNS[called].search(names[name])):
+                words = _words(table, name)
+                if words & set(WORDS[telling]) or any(map(PATTERNS[telling].fullmatch, words)):
                     found.setdefault(role, name)
     if use == "barriers" and {"passability", "impassability", "passability_percent"} <= {*lacking}:
         # British Columbia's shapefiles abbreviate the column's name, but not its words.
@@ -71,7 +55,9 @@ def _words(table: Table, name: str) -> set[str]:
 
 def _routing_pair(table: Table, names: dict[str, str]) -> dict[str, str]:
     """A column named as the next line down, and the only column of ids that its values are in."""
-    for following in (name for name, words in names.items() if _NEXT_DOWN.fullmatch(words)):
+    for following in (
+        name for name, words in names.items() if PATTERNS["next_down"].fullmatch(words)
+    ):
         below = pd.Series((links := table.column(following)).keys)
         is_named = ~links.is_missing & ~below.isin(["0", "-1"])
         fits = {}

@@ -1,7 +1,8 @@
 """Which column plays which role."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
+from ...core.cells.frames import letters_of
 from ...core.cells.units import currencies, header_of
 from ...core.errors import InputError, quoted
 from ...core.reading.decisions import Basis, Decision
@@ -215,7 +216,8 @@ class Columns:
         names = own.get(role, self._shared.get(role))
         if names is None:
             return None
-        present = {n: _spelt(table.frame.columns, n) for n in (*names, *self._shared.get(role, ()))}
+        given = (*names, *self._shared.get(role, ()))
+        present = {name: column_named(table.frame.columns, name, plain) for name in given}
         self._used.update((role, name) for name in present if present[name])
         match = next(filter(None, map(present.get, names)), None)
         if names and not match and role in own:
@@ -268,12 +270,14 @@ def _is_ambiguous(role: str, names: list[str]) -> bool:
     return role.partition(":")[0] in DECISIVE_ROLES or plain(names[0]) == plain(names[1])
 
 
-def _spelt(names: Iterable[str], wanted: str) -> str | None:
+def column_named(
+    names: Iterable[str], wanted: str, loosest: Callable[[str], str] = letters_of
+) -> str | None:
+    """Case and punctuation matter only where they tell two columns apart."""
     names = list(names)
-    if wanted in names:
-        return wanted
-    for simplify in (lambda name: name.strip().casefold(), plain):
-        matches = [name for name in names if simplify(name) == simplify(wanted)]
+    for simplify in (str, lambda name: name.strip().casefold(), loosest):
+        simple = simplify(wanted)
+        matches = [name for name in names if simplify(name) == simple]
         if len(matches) == 1:
             return matches[0]
     return None

@@ -30,11 +30,7 @@ class Numbers(NamedTuple):
     suffixes: "pd.Series[str]"
     """The words that follow numbers, as in "1.2M" and "3 km", by row."""
     cells: Column
-
-    @property
-    def is_no_data(self) -> Flags:
-        """Codes such as −9999 stay among the values, since a coordinate can be such a number."""
-        return self.cells.is_no_data
+    """Its codes such as −9999 stay among the values, since a coordinate can be such a number."""
 
 
 def read_numbers(

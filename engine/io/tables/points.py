@@ -19,7 +19,7 @@ from .columns import Found
 from .crs import LON_LAT, crs_of, degrees_as_metres, fits_degrees, transformed
 from .roles import plain
 from .strays import with_strays_settled
-from .values import read_coordinates, read_texts
+from .values import read_coordinates
 
 
 def has_points(table: Table, found: Found) -> bool:
@@ -102,7 +102,7 @@ def _utm_zones(table: Table) -> pd.Series[float] | None:
     """A column of zones, written as 18 or 18N; NaN where a row has none."""
     for name in table.frame:
         if re.fullmatch("(?:utm)?(?:zone|zn|zona|huso|fuseau)(?:utm|no|number)?|utm", plain(name)):
-            texts = pd.Series(read_texts(table, name), name=name, dtype=str)
+            texts = pd.Series(table.texts(name), name=name, dtype=str)
             zones = texts.str.extract(r"^(\d\d?)(?:\.0)? ?[A-Za-z]?$")[0].astype(float).rename(name)
             if zones.notna().any() and zones[texts != ""].between(1, 60).all():
                 return zones

@@ -56,3 +56,7 @@ def with_species(roles: Sequence[str], species: Iterable[str]) -> list[str]:
         *roles,
         *(f"{role}:{name}" for name in species for role in roles if role in SPECIES_ROLES),
     ]
+
+
+def geometry_for(use: str) -> str:
+    return _ROLES["geometry"].get(use, "Point")

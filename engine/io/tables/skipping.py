@@ -14,7 +14,6 @@ from ..formats.table import Table
 from ..log import ImportLog, rows_named
 from ..study.study import Study
 from .unused import SKIPPED_AS
-from .values import read_texts
 
 
 @dataclass
@@ -60,13 +59,13 @@ class Skipping:
         for what, table in self._seen:
             names = [n for n in table.frame if self.log.role_of(table, n) == "id"]
             if what == "barriers" and names:
-                keys = id_keys(read_texts(table, names[0]))
+                keys = id_keys(table.texts(names[0]))
                 left_out = (
                     self.skipped[table.name].frame.index if table.name in self.skipped else []
                 )
                 is_gone = table.frame.index.isin(left_out)
                 gone, kept = gone | set(keys[is_gone]), kept | set(keys[~is_gone])
-        is_gone = pd.Index(id_keys(read_texts(actions, column))).isin(gone - kept)
+        is_gone = pd.Index(id_keys(actions.texts(column))).isin(gone - kept)
         if is_gone.any():
             rows = rows_named(actions, actions.frame.index[is_gone])
             self.log.note("skipped", f"{actions.name}, {rows}: at barriers that are left out.")

@@ -26,11 +26,6 @@ _RANGE = r"(?i)\d\D{0,4}(?:[-–—]|\bto\b|\bbis\b)\D{0,4}\d|^[<>≤≥]|\d\D{0
 _ROUNDED_BY_A_SPREADSHEET = re.compile(r"\d[.,]?\d*E\+\d\d")
 
 
-def read_texts(table: Table, column: str | None) -> Texts:
-    """As written; all blank if there is no such column."""
-    return table.column(column).texts
-
-
 def read_ids(table: Table, column: str | None, log: ImportLog) -> Texts:
     """Ids as written; a column of nothing but whole numbers loses any ".0"."""
     cells = table.column(column)
@@ -62,7 +57,7 @@ def read_amounts(
     refuse_words(table, column, log, numbers.words[is_range], why)
     refuse_words(table, column, log, numbers.words[~is_range], "is not a number.")
     refuse(table, column, log, numbers.is_percent, "is a percentage, not an amount.")
-    if (codes := numbers.is_no_data).any():
+    if (codes := numbers.cells.is_no_data).any():
         written = pd.unique(numbers.cells.texts[codes])
         log.note(
             "no_data",
@@ -82,14 +77,6 @@ def read_amounts(
     refuse(table, column, log, values > 1e18, "is too large to be real.")
     # Dust, on either side of 0, is 0: dividing by it would overflow.
     return np.where(values < 1e-18, 0.0, values)
-
-
-def read_optional_amounts(
-    table: Table, column: str | None, log: ImportLog, *, unit: str = ""
-) -> Floats:
-    if column is None:
-        return np.full(len(table.frame), np.nan)
-    return read_amounts(table, column, log, unit=unit)
 
 
 def read_choices(

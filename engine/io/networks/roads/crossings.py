@@ -14,26 +14,18 @@ from ...river.hydrography.channels import middles
 from ...tables.roles import plain
 from ..assembly import Sheet, numbered
 from .depths import read_depths
-from .hazards import Hazards, axes, hazards_of
-from .lines import RoadLines
+from .hazards import Hazards, RoadLayer, axes, hazards_of
+from .links.network import RoadLines
 from .snapping import ONE_STRUCTURE, Snapper
 from .stakes import Stakes
-from .structures import Structures, names_a_sound_bridge
+from .structures import names_a_sound_bridge
 
 
-def from_file(
-    sheet: Sheet,
-    road_sheet: Sheet,
-    roads: RoadLines,
-    ids: Texts,
-    direction: Floats,
-    built: Structures,
-    stakes: Stakes,
-) -> Hazards:
-    """`ids` and `direction` are the roads', by row."""
-    named = _named_links(sheet, ids[roads.row])
+def from_file(sheet: Sheet, layer: RoadLayer) -> Hazards:
+    roads, stakes = layer.roads, layer.stakes
+    named = _named_links(sheet, layer.ids[roads.row])
     xy = _points(sheet, roads, is_needed=named["row"].nunique() < len(sheet))
-    is_drawn = road_sheet.table.geometry is not None
+    is_drawn = layer.sheet.table.geometry is not None
     named = _borne_out(sheet, named, xy, roads, stakes) if is_drawn else named
     is_named, is_located = np.isin(np.arange(len(sheet)), named["row"]), ~np.isnan(xy[:, 0])
     if "link" in sheet:
@@ -47,8 +39,7 @@ def from_file(
     share = np.where(is_pinned, 1.0, roads.share[link])
     spots = np.where(is_pinned[:, None], xy[row], middles(roads.lines[link]))
     if len(loose):
-        snapper = Snapper(sheet, names, xy, roads, stakes)
-        more, their_link = snapper.pairs(loose, road_sheet, built, direction)
+        more, their_link = Snapper(sheet, names, xy, layer).pairs(loose)
         row, link = np.r_[row, more], np.r_[link, their_link]
         share, spots = np.r_[share, np.ones(len(more))], np.r_[spots, xy[more]]
     return (

@@ -11,7 +11,7 @@ from ...tables.numbers import read_numbers
 from ...tables.values import read_amounts
 from ..assembly import Sheet
 
-_NO_DATA = (9_999, 32_767, 65_535, 99_999)
+NO_DATA = (9_999, 32_767, 65_535, 99_999)
 """Marks for an empty cell of a raster, besides those below 0 and the largest floats."""
 _DEEPER_THAN_IS_DRIVEN = 1.0
 
@@ -22,7 +22,7 @@ def read_depths(sheet: Sheet) -> Floats:
         return np.full(len(sheet), np.nan)
     table, column, log = sheet.table, sheet.found["depth"], sheet.log
     written = read_numbers(table, column, log).values
-    is_dry = (written < 0) | (written > 1e18) | np.isin(written, _NO_DATA)
+    is_dry = (written < 0) | (written > 1e18) | np.isin(written, NO_DATA)
     is_dry |= np.isin(np.char.lower(sheet.texts("depth").astype(str)), ("nan", "nodata", "-inf"))
     depth = np.zeros(len(sheet))
     wet = replace(table, frame=table.frame[~is_dry], geometry=None)

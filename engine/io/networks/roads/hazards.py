@@ -1,5 +1,6 @@
 """What a row says about failing, and the roads that can fail by their own rows."""
 
+from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
@@ -7,10 +8,11 @@ import pandas as pd
 
 from ....core.errors import counted, quoted
 from ....runtime.arrays import Flags, Floats, Ints, Texts
+from ...meanings.words import by_cell
 from ...river.hydrography.channels import middles
 from ..assembly import Sheet, numbered
 from .depths import read_depths
-from .lines import RoadLines
+from .links.network import RoadLines
 from .stakes import Stakes
 from .structures import Structures
 
@@ -21,6 +23,18 @@ Hazards: TypeAlias = pd.DataFrame
 """A row for each link of each crossing: link, share (of the crossing's delay), id, name, type,
 x, y, is_whole_link (not a point on it), the hazard's roles, and `origin` and `own`, which say
 which row it came from."""
+
+
+@dataclass(frozen=True, eq=False)
+class RoadLayer:
+    """The roads, with all that it takes to put crossings on them. Arrays are by row."""
+
+    sheet: Sheet
+    roads: RoadLines
+    ids: Texts
+    direction: Floats
+    built: Structures
+    stakes: Stakes
 
 
 def hazards_of(sheet: Sheet) -> pd.DataFrame:
@@ -53,18 +67,10 @@ def link_ids(sheet: Sheet, roads: RoadLines, direction: Floats) -> Texts:
     return np.where(ids == "", made, ids)
 
 
-def on_the_rows(
-    sheet: Sheet,
-    roads: RoadLines,
-    ids: Texts,
-    built: Structures,
-    stakes: Stakes,
-    *,
-    flooded: set[str] | None,
-    has_floods: bool,
-) -> Hazards:
+def on_the_rows(layer: RoadLayer, *, flooded: set[str] | None, has_floods: bool) -> Hazards:
     """`flooded` holds the ids that the user's floods name. It is None if crossings come from
     elsewhere. A cost alone makes a road a crossing only if nothing else says which can fail."""
+    sheet, roads, ids, built = layer.sheet, layer.roads, layer.ids, layer.built
     given, crossing, depth = hazards_of(sheet), sheet.keys("crossing"), read_depths(sheet)
     is_under_water = given["survival"].isna().to_numpy() & (
         depth > sheet.log.settings.closing_depth
@@ -76,9 +82,14 @@ def on_the_rows(
     can_fail = can_fail.to_numpy() | np.isin(ids, list(flooded or ()))
     if not has_floods:
         is_open = ~can_fail & np.isnan(depth) & given["survival"].isna().to_numpy()
-        can_fail |= _of_unknown_survival(sheet, roads, given, is_open, stakes, flooded is not None)
+        is_priced = given["cost"].notna().to_numpy() & (flooded is not None)
+        can_fail |= _of_unknown_survival(layer, is_open, is_priced)
         is_partly_bridge = is_under_water & built.is_bridge & built.is_merged & ~can_fail
-        _doubt_merged_bridges(sheet, roads, is_partly_bridge, stakes)
+        text = (
+            "These flooded roads stay open as bridges, but are merged from several ways, and "
+            "their approaches may flood: {}. Give them a survival, or give the roads unsimplified."
+        )
+        _doubt(layer, "merged_bridges", is_partly_bridge, text, 1.0)
     is_own_row = ~sheet.table.frame.index.duplicated()  # A road with two times has two copies.
     _doubt_repeats(sheet, ids[can_fail & is_own_row & (crossing == "") & (sheet.keys("id") != "")])
     link = np.flatnonzero(can_fail[roads.row])
@@ -95,46 +106,29 @@ def on_the_rows(
     )
 
 
-def _of_unknown_survival(
-    sheet: Sheet,
-    roads: RoadLines,
-    given: pd.DataFrame,
-    is_open: Flags,
-    stakes: Stakes,
-    is_only_source: bool,
-) -> Flags:
+def _of_unknown_survival(layer: RoadLayer, is_open: Flags, is_priced: Flags) -> Flags:
     """Those that say so can fail. A blank is safe, which is doubtful beside a cost."""
+    sheet = layer.sheet
     if "survival" not in sheet:
         return np.zeros(len(sheet), bool)
-    log, column = sheet.log, sheet.found["survival"]
-    is_said = np.array([text.casefold() in _NOT_KNOWN for text in sheet.texts("survival")])
-    is_blank = is_open & ~is_said & given["cost"].notna().to_numpy() & is_only_source
-    for rows, what in (
-        (is_open & is_said, f'The "{column}" is unknown, so the default is used, for {{}}.'),
-        (
-            is_blank,
-            f'With a cost but no "{column}", these never fail: {{}}. Write "unknown" to give them '
-            "the default, or 1 if they are safe.",
-        ),
-    ):
-        if len(links := np.flatnonzero(rows[roads.row])):
-            log.note(
-                "flooded_structures",
-                what.replace("{}", _listed(sheet, np.unique(roads.row[links]))),
-            )
-            stakes.on_last(links, 1 - log.settings.survival)
+    column, chance = sheet.found["survival"], 1 - sheet.log.settings.survival
+    is_said = by_cell(sheet.texts("survival"), _NOT_KNOWN.__contains__)
+    text = f'The "{column}" is unknown, so the default is used, for {{}}.'
+    _doubt(layer, "flooded_structures", is_open & is_said, text, chance)
+    text = (
+        f'With a cost but no "{column}", these never fail: {{}}. Write "unknown" to give them '
+        "the default, or 1 if they are safe."
+    )
+    _doubt(layer, "flooded_structures", is_open & ~is_said & is_priced, text, chance)
     return is_open & is_said
 
 
-def _doubt_merged_bridges(sheet: Sheet, roads: RoadLines, rows: Flags, stakes: Stakes) -> None:
-    if len(links := np.flatnonzero(rows[roads.row])):
-        sheet.log.note(
-            "merged_bridges",
-            "These flooded roads stay open as bridges, but are merged from several ways, and "
-            f"their approaches may flood: {_listed(sheet, np.unique(roads.row[links]))}. Give "
-            "them a survival, or give the roads unsimplified.",
-        )
-        stakes.on_last(links, 1.0)
+def _doubt(layer: RoadLayer, topic: str, rows: Flags, text: str, chance: float) -> None:
+    """`text` holds {} for these rows, which may close with this much more chance."""
+    if len(links := np.flatnonzero(rows[layer.roads.row])):
+        listed = _listed(layer.sheet, np.unique(layer.roads.row[links]))
+        layer.sheet.log.note(topic, text.replace("{}", listed))
+        layer.stakes.on_last(links, chance)
 
 
 def _doubt_repeats(sheet: Sheet, ids: Texts) -> None:

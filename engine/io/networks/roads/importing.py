@@ -26,8 +26,8 @@ from .demand.places import on_the_roads, read_demand
 from .estimates import with_estimates
 from .flood_maps.assembly import Flooding
 from .floods import open_floods, periods_of, read_floods
-from .hazards import Hazards, link_ids, on_the_rows
-from .lines import RoadLines, main_links, read_road_lines, report_islands
+from .hazards import Hazards, RoadLayer, link_ids, on_the_rows
+from .lines import main_links, read_road_lines, report_islands
 from .stakes import Stakes
 from .streams import at_streams
 from .structures import names_a_sound_bridge, structures_of
@@ -62,7 +62,9 @@ def roads_from(start: Import) -> Roads:
     progress("Finding the crossings", 0.7)
     floods, has_maps = open_floods(job), bool(job.study.flood_maps)
     stakes = Stakes(job.log)
-    hazards, own = _hazards(job, sheet, roads, direction, floods, stakes)
+    road_ids, built = link_ids(sheet, roads, direction), structures_of(sheet)
+    layer = RoadLayer(sheet, roads, road_ids, direction, built, stakes)
+    hazards, own = _hazards(job, layer, floods)
     alternatives = Alternatives.opened(job)
     hazards = alternatives.settling(hazards)
     stakes.weigh(links, hubs, trips)
@@ -114,45 +116,28 @@ def roads_from(start: Import) -> Roads:
 
 
 def _hazards(
-    job: NetworkImport,
-    sheet: Sheet,
-    roads: RoadLines,
-    direction: Floats,
-    floods: Sheet | None,
-    stakes: Stakes,
+    job: NetworkImport, layer: RoadLayer, floods: Sheet | None
 ) -> tuple[Hazards, pd.DataFrame]:
     """All of them, and the user's own columns for each."""
-    ids, listed = link_ids(sheet, roads, direction), job.open("crossings")
+    sheet, listed = layer.sheet, job.open("crossings")
     has_maps = bool(job.study.flood_maps)
     is_alone = listed is None and job.study.rivers is None and not has_maps
     flooded = set(floods.keys("id") if floods else ()) if is_alone else None
-    built, has_floods, said = (
-        structures_of(sheet),
-        floods is not None or has_maps,
-        len(job.log.decisions),
-    )
-    rows = on_the_rows(sheet, roads, ids, built, stakes, flooded=flooded, has_floods=has_floods)
+    said = len(job.log.decisions)
+    rows = on_the_rows(layer, flooded=flooded, has_floods=floods is not None or has_maps)
     parts = [(rows, sheet)]
     if listed:
-        parts.append((from_file(listed, sheet, roads, ids, direction, built, stakes), listed))
+        parts.append((from_file(listed, layer), listed))
     elif job.study.rivers:
-        parts.append((at_streams(job, sheet, roads, built, stakes), sheet))
+        parts.append((at_streams(job, layer), sheet))
     job.log.faults.raise_any()
     parts = [(part.reset_index(drop=True), source) for part, source in parts if len(part)]
     if not parts:
         if not has_maps:
             _say_nothing_fails(sheet, listed, job.log.decisions[said:])
         parts = [(rows, sheet)]
-    frames = [
-        part.assign(
-            **{
-                k: v
-                for k, v in (_BLANKS | dict.fromkeys(_NUMBERS, np.nan)).items()
-                if k not in part
-            }
-        )
-        for part, _ in parts
-    ]
+    blanks = _BLANKS | dict.fromkeys(_NUMBERS, np.nan)
+    frames = [part.assign(**{k: blanks[k] for k in blanks if k not in part}) for part, _ in parts]
     own = [
         source.own_columns().iloc[part["own"]] if "own" in part else part[[]]
         for part, source in parts

@@ -24,9 +24,7 @@ from .links.network import RoadLines
 from .links.node_ids import by_node_ids
 from .links.obstacles import spots_by_level, with_bollards
 from .links.times import lengths, times
-from .links.twins import Stored, twins_among
-
-__all__ = ["RoadLines", "main_links", "read_road_lines", "report_islands"]
+from .links.twins import twins_among
 
 
 def read_road_lines(job: NetworkImport, sheet: Sheet) -> tuple[RoadLines, Floats, Floats]:
@@ -113,8 +111,7 @@ def _each_road_once(
 ) -> tuple[RoadLines, Floats, Ints]:
     """The roads without their twins, the rows' times, and where each direction stood before."""
     own = time[roads.row] * roads.share.clip(1e-18)[:, None]
-    stored = Stored(roads.ends, roads.lines, roads.row, own)
-    twins = twins_among(sheet, stored, by_ids=len(roads.node_ids) > 0)
+    twins = twins_among(sheet, roads, own)
     if twins is None:
         return roads, time, np.arange(len(own)).repeat(2).reshape(-1, 2)
     is_kept = twins.kept == np.arange(len(own))

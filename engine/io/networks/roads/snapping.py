@@ -12,9 +12,9 @@ from ....runtime.arrays import Flags, Floats, Ints, Shapes, Texts
 from ....runtime.geodata import shapely
 from ...known import DEFAULTS
 from ...log import ImportLog
+from ...meanings.words import by_cell
 from ..assembly import Sheet
-from .lines import RoadLines
-from .stakes import Stakes
+from .hazards import RoadLayer
 from .structures import Structures, names_a_bridge, names_a_low_crossing, names_a_tunnel
 
 ONE_STRUCTURE = 30.0
@@ -32,32 +32,27 @@ _SHORT_FORMS: dict[str, str] = DEFAULTS["road_abbreviations"]
 class Snapper:
     """Places the points of one file of crossings. `xy` is in the roads' plane, by row."""
 
-    def __init__(
-        self, sheet: Sheet, ids: Texts, xy: Floats, roads: RoadLines, stakes: Stakes
-    ) -> None:
-        self._sheet, self._ids, self._roads, self._stakes = sheet, ids, roads, stakes
+    def __init__(self, sheet: Sheet, ids: Texts, xy: Floats, layer: RoadLayer) -> None:
+        self._sheet, self._ids, self._layer = sheet, ids, layer
+        self._roads, self._stakes = layer.roads, layer.stakes
         self._log, self._limit = sheet.log, sheet.log.settings.snap
         self._is_located: Flags = ~np.isnan(xy.sum(axis=1))
-        self._spots = roads.lon_lat(xy)
+        self._spots = layer.roads.lon_lat(xy)
         self._points = np.where(self._is_located, shapely.points(xy), None)
         self._failing = 1 - np.nan_to_num(
             sheet.chances("survival"), nan=self._log.settings.survival
         )
 
-    def pairs(
-        self, rows: Ints, road_sheet: Sheet, built: Structures, direction: Floats
-    ) -> tuple[Ints, Ints]:
+    def pairs(self, rows: Ints) -> tuple[Ints, Ints]:
         """Pairs of a row and a link: its road, and the other carriageway if that is one-way."""
-        roads, types = self._roads, self._sheet.texts("type")
+        roads, built, types = self._roads, self._layer.built, self._sheet.texts("type")
         is_under = (built.is_tunnel & ~built.is_merged)[roads.row]
         tree = shapely.STRtree(roads.lines)
         at, link = tree.query(self._points[rows], "dwithin", self._limit)
         near = pd.DataFrame({"row": rows[at], "link": link})
         near = near[~is_under[link] | names_a_tunnel(types)[rows[at]]]
-        names = [
-            _road_keys(each)[roads.row]
-            for each in (road_sheet.texts("name"), road_sheet.unmapped("ref"))
-        ]
+        written = self._layer.sheet.texts("name"), self._layer.sheet.unmapped("ref")
+        names = [by_cell(each, _road_key, object)[roads.row] for each in written]
         ranked = self._ranked(near, names, built)
         best = ranked.drop_duplicates("row").sort_values("row", kind="stable")
         self._note_placed(best, ranked)
@@ -69,7 +64,7 @@ class Snapper:
             "prefers a bridge, and tunnels are passed over."
         )
         row, link = best["row"].to_numpy(), best["link"].to_numpy()
-        way = np.where(is_under, 0, direction[roads.row])
+        way = np.where(is_under, 0, self._layer.direction[roads.row])
         at, other = _other_carriageways(self._points[row], link, tree, way)
         return np.r_[row, row[at]], np.r_[link, other]
 
@@ -104,7 +99,7 @@ class Snapper:
         for column in reversed(_ROAD_COLUMNS):
             given = self._sheet.unmapped(column)
             own = np.where(given != "", given, own)
-        return _road_keys(own)
+        return by_cell(own, _road_key, object)
 
     def _note_other_roads(self, best: pd.DataFrame, names: list[Texts]) -> None:
         """A crossing may name a road nearby, and yet lie on one of another name."""
@@ -169,11 +164,6 @@ def _longer_snap(missed_by: Floats, log: ImportLog) -> tuple[Remedy, ...]:
     within = log.lengths.setting(snap, ",")
     advice = f"Snap within {within}, which takes in {(missed_by <= snap).sum():,} more"
     return (change_setting(advice, "snap", snap),)
-
-
-def _road_keys(names: Texts) -> Texts:
-    codes, distinct = pd.factorize(names)
-    return np.array([_road_key(name) for name in distinct], dtype=object)[codes]
 
 
 def _road_key(name: str) -> str:

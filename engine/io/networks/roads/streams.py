@@ -15,23 +15,19 @@ from ...river.hydrography.noding import TOUCHING
 from ...tables.crs import LON_LAT
 from ...tables.lines import lines_in_plane
 from ...tables.roles import plain
-from ...tables.values import read_texts
-from ..assembly import NetworkImport, Sheet
-from .hazards import Hazards, axes
-from .lines import RoadLines
+from ..assembly import NetworkImport
+from .hazards import Hazards, RoadLayer, axes
+from .links.network import RoadLines
 from .snapping import ONE_STRUCTURE
-from .stakes import Stakes
-from .structures import Structures
 
 
-def at_streams(
-    job: NetworkImport, sheet: Sheet, roads: RoadLines, built: Structures, stakes: Stakes
-) -> Hazards:
+def at_streams(job: NetworkImport, layer: RoadLayer) -> Hazards:
     """If the study has barriers, the crossings beside them take their ids."""
     assert job.study.rivers is not None
+    sheet, roads, built = layer.sheet, layer.roads, layer.built
     if roads.plane is None:
         raise InputError("Crossings can be found on streams only if the roads have coordinates.")
-    table = job.table(job.study.rivers, "rivers", "Line")
+    table = job.table(job.study.rivers, "rivers")
     streams, feature, _, plane = lines_in_plane(table, job.log, "river")
     to_plane = roads.plane.project
     streams = shapely.transform(streams, lambda xy: to_plane(plane.lon_lat(xy), LON_LAT))
@@ -56,15 +52,14 @@ def at_streams(
     if job.study.barriers and job.read_other:
         ids = _named_as_barriers(job, cast(River, job.read_other("river")), ids, points, roads)
     named = next((name for name in table.frame if plain(name) in ("name", "gnisname")), None)
-    road, water = sheet.texts("name")[roads.row[link]], read_texts(table, named)[feature[stream]]
-    types = _types(sheet, roads, built, link, crossing, stakes)
+    road, water = sheet.texts("name")[roads.row[link]], table.texts(named)[feature[stream]]
     return pd.DataFrame(
         {
             "link": link,
             "share": 1.0,
             "id": ids,
             "name": [" at ".join(filter(None, names)) for names in zip(road, water, strict=True)],
-            "type": types,
+            "type": _types(layer, link, crossing),
             "is_priced": False,
             "is_whole_link": False,
             **axes(xy),
@@ -93,11 +88,10 @@ def _named_as_barriers(
     return np.array([names.get(key, key) for key in ids], dtype=object)
 
 
-def _types(
-    sheet: Sheet, roads: RoadLines, built: Structures, link: Ints, crossing: Ints, stakes: Stakes
-) -> Texts:
+def _types(layer: RoadLayer, link: Ints, crossing: Ints) -> Texts:
     """By meeting. A merged road's bridge is at its crossing only if it has no other."""
-    settings, row = sheet.log.settings, roads.row[link]
+    sheet, built, row = layer.sheet, layer.built, layer.roads.row[link]
+    settings = sheet.log.settings
 
     def anywhere(is_so: Flags) -> Flags:
         return np.isin(crossing, crossing[is_so])
@@ -110,7 +104,7 @@ def _types(
                 f"({counted(len(set(crossing[is_so])), 'crossing')}).",
                 add_file("Give the roads unsimplified, or give the crossings", "crossings"),
             )
-            stakes.on_last(link[is_so], chance)
+            layer.stakes.on_last(link[is_so], chance)
 
     has_several = pd.Series(crossing).groupby(row).transform("nunique").to_numpy() > 1
     is_unsure = built.is_bridge[row] & built.is_merged[row] & has_several

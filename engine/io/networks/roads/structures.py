@@ -4,9 +4,9 @@ import re
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ....runtime.arrays import Flags, Texts
+from ...meanings.words import by_cell
 from ..assembly import Sheet
 from . import tags as road_tags
 
@@ -58,6 +58,4 @@ def names_a_low_crossing(types: Texts) -> Flags:
 
 
 def _matches(cells: Texts, pattern: str) -> Flags:
-    codes, distinct = pd.factorize(cells)
-    search = re.compile(pattern, re.IGNORECASE).search
-    return np.array([bool(search(text)) for text in distinct], dtype=bool)[codes]
+    return by_cell(cells, lambda text: bool(re.search(pattern, text)))

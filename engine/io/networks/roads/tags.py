@@ -1,8 +1,6 @@
 """What kind of road each row is. Names and values follow OpenStreetMap's."""
 
 import re
-from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +8,7 @@ import pandas as pd
 from ....core.cells.spellings import MISSING_WORDS
 from ....runtime.arrays import Flags, Texts
 from ...known import WORDS
+from ...meanings.words import by_cell
 from ...sources.networks.openstreetmap import is_osm
 from ...study.settings import SPEEDS
 from ...tables.roles import plain
@@ -21,12 +20,6 @@ FOR_OTHERS = frozenset({"pedestrian", "busway"})
 """Driven only where an access tag says so."""
 
 
-def by_cell(texts: Texts, meaning: Callable[[str], Any], dtype: type = bool) -> Any:
-    """A column has few distinct cells, so each is read once."""
-    codes, distinct = pd.factorize(texts)
-    return np.array([meaning(text.casefold()) for text in distinct], dtype=dtype)[codes]
-
-
 def kinds(text: str) -> list[str]:
     """Joined ways have several."""
     words = [] if text in MISSING_WORDS - {"unknown"} else re.findall(r"\w+", text)
@@ -35,7 +28,7 @@ def kinds(text: str) -> list[str]:
 
 def classes(sheet: Sheet) -> Texts:
     """The first, where joined ways have several."""
-    return np.asarray(by_cell(sheet.texts("class"), lambda text: (*kinds(text), "")[0], object))
+    return by_cell(sheet.texts("class"), lambda text: (*kinds(text), "")[0], object)
 
 
 def has_osm_classes(sheet: Sheet) -> bool:
@@ -52,7 +45,7 @@ def is_set(cell: str) -> bool:
 
 def is_tagged(sheet: Sheet, role: str) -> Flags:
     """For bridge and tunnel, where any value but "no" names a kind of one."""
-    return np.asarray(by_cell(sheet.texts(role), is_set))
+    return by_cell(sheet.texts(role), is_set)
 
 
 def is_off_the_ground(sheet: Sheet) -> Flags:
@@ -66,4 +59,4 @@ def is_off_the_ground(sheet: Sheet) -> Flags:
 
 def is_connector(sheet: Sheet) -> Flags:
     """A transport model's links to its zones' centroids, which are not real roads."""
-    return np.asarray(by_cell(sheet.texts("class"), lambda c: plain(c) == "centroidconnector"))
+    return by_cell(sheet.texts("class"), lambda c: plain(c) == "centroidconnector")

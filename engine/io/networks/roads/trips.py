@@ -9,11 +9,9 @@ from ....roads.network import Hub, Links, Trips
 from ....roads.routes import hubs_for_pairs, intact_times
 from ....runtime.arrays import Floats, Ints
 from ..assembly import NetworkImport, Sheet, points_frame
-from .demand.places import Demand, on_the_roads, read_demand
+from .demand.places import Demand
 from .demand.weights import weights_of
 from .links.network import RoadLines
-
-__all__ = ["on_the_roads", "read_demand", "routed"]
 
 _FAR = 250.0
 

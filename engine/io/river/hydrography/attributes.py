@@ -10,10 +10,13 @@ from ...formats.table import Table
 from ...known import WORDS
 from ...log import ImportLog
 from ...meanings.aspects import DRAWN, LINE, RIVER_END, Aspect
-from ...meanings.candidates import candidate_columns, choices_of, unused_columns, with_values
+from ...meanings.candidates import (
+    candidate_columns,
+    offer_columns,
+    unused_columns,
+)
 from ...meanings.facets import Guess, Meant, distinct_values, read_meanings, said_of
 from ...meanings.words import bare
-from ...sources.profile import column_in
 from ...tables.columns import Found
 
 _FCODES = {"336": "canal", "428": "pipe"}
@@ -69,7 +72,7 @@ def _meaning_of_word(aspect: Aspect) -> Guess:
 
 def _kind_column(table: Table) -> list[str]:
     """The first that names some lines as canals or pipes. If all are such, they are meant."""
-    for column in filter(None, (column_in(table, name) for name in WORDS["line_columns"])):
+    for column in filter(None, (table.called(name) for name in WORDS["line_columns"])):
         kinds = set(map(_kind_of_word, distinct_values(table.frame[column])[0]))
         if "river" in kinds and len(kinds) > 1:
             return [column]
@@ -81,16 +84,9 @@ def ask_for_habitat(table: Table, km: Floats, log: ImportLog) -> None:
     asked = {each.column for each in log.decisions if each.remedies and each.file == table.name}
     columns = candidate_columns(table, "habitat", unused_columns(table, log))
     offered = [name for name in columns if _may_be_habitat(_numbers(table, name), km)]
-    if offered and len(columns) <= _FEW and asked.isdisjoint(columns):
-        log.note(
-            "habitat",
-            f"Does a column of {table.name} give each line's habitat: "
-            f"{with_values(table, offered)}? For now, its length does.",
-            *choices_of(table, "habitat", offered),
-            file=table.name,
-            share=0.03,
-            chance=0.1,
-        )
+    if len(columns) <= _FEW and asked.isdisjoint(columns):
+        what, now = "give each line's habitat", "its length does"
+        offer_columns(table, "habitat", offered, what, now, log, share=0.03, chance=0.1)
 
 
 def _may_be_habitat(amounts: Floats, km: Floats) -> bool:

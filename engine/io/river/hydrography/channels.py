@@ -1,6 +1,6 @@
 """River lines as a graph that can be cut and joined without losing a metre."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,36 +21,21 @@ class Channels:
     habitat: Floats
     name: Texts
     node_count: int
-    reach: Texts = field(default_factory=lambda: np.empty(0, object))
+    reach: Texts
     """The id of the reach that each line is part of, as `id_keys` spells it; "" if unknown."""
-    feature: Ints = field(default_factory=lambda: np.empty(0, np.int64))
-    """The position, in the lines' table, of the row that each came from; −1 if there is none."""
-    is_aside: Flags = field(default_factory=lambda: np.empty(0, bool))
+    feature: Ints
+    """The position, in the lines' table, of the row that each came from."""
+    is_aside: Flags
     """Lines that are already reported as left out, and stay only to catch their barriers."""
-
-    def __post_init__(self) -> None:
-        if not len(self.reach):
-            object.__setattr__(self, "reach", np.full(len(self), "", object))
-        if not len(self.feature):
-            object.__setattr__(self, "feature", np.full(len(self), -1))
-        if not len(self.is_aside):
-            object.__setattr__(self, "is_aside", np.zeros(len(self), bool))
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def take(self, rows: Ints | Flags) -> "Channels":
-        return Channels(
-            self.lines[rows],
-            self.ends[rows],
-            self.km[rows],
-            self.habitat[rows],
-            self.name[rows],
-            self.node_count,
-            self.reach[rows],
-            self.feature[rows],
-            self.is_aside[rows],
-        )
+        return replace(self, **{name: each[rows] for name, each in self._arrays().items()})
+
+    def _arrays(self) -> dict[str, Any]:
+        return {name: each for name, each in vars(self).items() if name != "node_count"}
 
     def with_aside(self, others: "Channels") -> "Channels":
         """These lines and the others, which join nothing and have no habitat."""
@@ -60,11 +45,7 @@ class Channels:
         others = replace(
             others, ends=ends, habitat=0 * others.habitat, is_aside=np.ones(len(others), bool)
         )
-        arrays: dict[str, Any] = {
-            name: np.concatenate([mine, getattr(others, name)])
-            for name, mine in vars(self).items()
-            if name != "node_count"
-        }
+        arrays = {k: np.concatenate([v, getattr(others, k)]) for k, v in self._arrays().items()}
         return Channels(**arrays, node_count=self.node_count + ends.size)
 
     def degree(self) -> Ints:

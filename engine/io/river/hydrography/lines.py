@@ -14,7 +14,6 @@ from ...study.study import FOLLOW_FLOW
 from ...tables.columns import Found
 from ...tables.crs import Plane
 from ...tables.lines import lines_in_plane
-from ...tables.values import read_texts
 from ..barriers import column_for, habitats
 from .attributes import Attributes, ask_for_habitat, read_attributes
 from .channels import Channels, end_points
@@ -69,10 +68,13 @@ def read_lines(
     part_habitat = habitat[feature] * _shares(feature, km)[:, None]
     order = np.lexsort((-part_habitat.sum(axis=1), km, *tips.reshape(-1, 4).T))
     order = order[is_used[feature[order]]]
-    names = read_texts(table, found.get("stream_name"))[feature]
+    names = table.texts(found.get("stream_name"))[feature]
     unjoined = np.arange(2 * len(lines)).reshape(-1, 2)
     reach = table.column(found.get("reach_id", found.get("line_id"))).keys[feature]
-    channels = Channels(lines, unjoined, km, part_habitat, names, unjoined.size, reach, feature)
+    aside = np.zeros(len(lines), bool)
+    channels = Channels(
+        lines, unjoined, km, part_habitat, names, unjoined.size, reach, feature, aside
+    )
     is_told = np.isin(said.drawn.bases, ["given", "declared", "guessed"])
     is_told &= said.drawn.meanings != ""
     is_upstream = is_told & (said.drawn.meanings == "upstream")

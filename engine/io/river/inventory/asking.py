@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....core.errors import counted
-from ....core.remedies import Remedy, give_meaning, name_column
+from ....core.remedies import give_meaning, name_column
 from ....runtime.arrays import Floats, Texts
 from ...formats.table import Table
 from ...known import WORDS
@@ -14,6 +14,7 @@ from ...meanings.candidates import (
     categories_of,
     choices_of,
     looks_like_money,
+    offer_columns,
     unused_columns,
     with_values,
 )
@@ -50,16 +51,9 @@ def ask_for_columns(
         columns = named or candidate_columns(table, "cost", unused)
         if not named and len(columns) > _FEW:
             columns = [name for name in columns if looks_like_money(table, name)]
-        if columns:
-            log.note(
-                "cost",
-                f"Does a column of {table.name} give the cost of a fix: "
-                f"{with_values(table, columns)}? For now, no cost is read from it.",
-                *choices_of(table, "cost", columns),
-                file=table.name,
-                share=0.3 if named else 0.03,
-                chance=0.5 if named else 0.05,
-            )
+        what, now = "give the cost of a fix", "no cost is read from it"
+        share, chance = (0.3, 0.5) if named else (0.03, 0.05)
+        offer_columns(table, "cost", columns, what, now, log, share=share, chance=chance)
 
 
 def _ask_for_standing(
@@ -116,20 +110,15 @@ def _ask_for_scores(table: Table, unused: list[str], kinds: Texts, log: ImportLo
     ):
         log.assume(words)
         return
-    remedies: list[Remedy] = choices_of(table, "passability", columns)
-    remedies += [
-        give_meaning(f"All are {in_words(share)}", share, table.name)
-        for share in ("0",) * bool(count)
-    ]
+    remedies = choices_of(table, "passability", columns)
+    if count:
+        remedies.append(give_meaning(f"All are {in_words('0')}", "0", table.name))
+    if not columns:
+        remedies.append(name_column("If it has one, name it", "passability", file=table.name))
     log.note(
         PASSABILITY.name,
         words + (f" Is it one of these: {with_values(table, columns)}?" if columns else ""),
         *remedies,
-        *(
-            []
-            if columns
-            else [name_column("If it has one, name it", "passability", file=table.name)]
-        ),
         file=table.name,
         rows=len(table.frame),
         share=0.3 if count else 0.05,

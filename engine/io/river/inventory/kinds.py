@@ -16,10 +16,8 @@ from ...meanings.aspects import KIND, in_words
 from ...meanings.candidates import candidate_columns, choices_of, unused_columns, with_values
 from ...meanings.facets import Told, key_of, read_meanings, record_all
 from ...meanings.words import bare, has_type, has_word
-from ...sources.profile import column_in
 from ...study.settings import Settings
 from ...tables.columns import Found
-from ...tables.values import read_texts
 from .status import status_of_word
 
 _TYPE_OF_KIND = {"natural": "natural barrier", "other": ""}
@@ -68,7 +66,7 @@ def read_kinds(
 
 def _types(table: Table, column: str | None) -> Texts:
     """A code that is a number gives way to the file's own label for it."""
-    types, labels = read_texts(table, column), table.labels.get(column or "", {})
+    types, labels = table.texts(column), table.labels.get(column or "", {})
     worded = {code: label for code, label in labels.items() if code.isdecimal()}
     return np.array([worded.get(key_of(each), each) for each in types], object) if worded else types
 
@@ -76,7 +74,7 @@ def _types(table: Table, column: str | None) -> Texts:
 def _implied_type(table: Table) -> str:
     if table.profile is None:
         return ""
-    fitting = (each for each, names in table.profile.type_if.items() if column_in(table, names))
+    fitting = (each for each, names in table.profile.type_if.items() if table.called(names))
     return table.profile.type or next(fitting, "")
 
 

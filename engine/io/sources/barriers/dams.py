@@ -12,7 +12,7 @@ from ...log import ImportLog
 from ...meanings.words import has_type
 from ...river.inventory.status import is_among, words_in
 from ...tables.roles import plain
-from ..profile import WORKED_OUT, column_in
+from ..profile import WORKED_OUT
 
 _OF_DAMS = ("damname", "damid", "damno", "damnumber", "damnum", "damheight", "damtype", "nidid")
 _OF_CROSSINGS = "culvertid culvertname culverttype crossingid crossingcode crossingtype"
@@ -26,21 +26,21 @@ def as_dams(table: Table, _use: str, _log: ImportLog) -> Table:
     """Every row is a dam, unless the list has other barriers too: then those with a dam's facts."""
     profile = table.profile
     assert profile is not None
-    types = words_in(table, column_in(table, "type barriertype bartype featuretype"))
-    if column_in(table, _OF_CROSSINGS) or {"dam", "culvert"} & set(types):
+    types = words_in(table, table.called("type barriertype bartype featuretype"))
+    if table.called(_OF_CROSSINGS) or {"dam", "culvert"} & set(types):
         facts = [words_in(table, name) != "" for name in table.frame if plain(name) in _OF_DAMS]
         table = _marked(table, "kind", np.any(facts, axis=0) & (types == ""), "dam")
     else:
         table = replace(table, profile=replace(profile, type="dam"))
-    is_off = has_type(words_in(table, column_in(table, _STREAMS)), _OFF_STREAM)
+    is_off = has_type(words_in(table, table.called(_STREAMS)), _OFF_STREAM)
     return _marked(table, "listing", is_off, "off the stream")
 
 
 def with_associated_structures(table: Table, use: str, log: ImportLog) -> Table:
     """In the NID, a dike, a forebay or a canal gate has a row of its own, under its dam's id."""
-    ids = words_in(table, column_in(table, "nidid"))
-    is_part = ~is_among(words_in(table, column_in(table, _OTHER_STRUCTURE)), ("", "0"))
-    is_part |= is_among(words_in(table, column_in(table, _IS_ASSOCIATED)), WORDS["yes"])
+    ids = words_in(table, table.called("nidid"))
+    is_part = ~is_among(words_in(table, table.called(_OTHER_STRUCTURE)), ("", "0"))
+    is_part |= is_among(words_in(table, table.called(_IS_ASSOCIATED)), WORDS["yes"])
     has_dam = is_among(ids, set(ids[~is_part]) - {""})
     is_shared = pd.Series(np.where(is_part, "", ids)).duplicated(keep=False).to_numpy()
     table = as_dams(table, use, log)

@@ -15,17 +15,15 @@ from ...log import ImportLog
 from ...river.inventory.ids import content_hash
 from ...river.inventory.status import is_among, words_in
 from ...tables.points import lon_lat_of
-from ...tables.values import read_texts
-from ..profile import column_in
 
 
 def latest_naacc_surveys(table: Table, _use: str, log: ImportLog) -> Table:
     """There is a row for each pipe of each survey. One speaks for the crossing."""
-    types = words_in(table, column_in(table, "crossingtype crosstype crossingt"))
+    types = words_in(table, table.called("crossingtype crosstype crossingt"))
     is_gone = is_among(types, ("no crossing", "removed crossing"))
-    is_gone |= is_among(words_in(table, column_in(table, "nocrossing nocrossin")), WORDS["yes"])
+    is_gone |= is_among(words_in(table, table.called("nocrossing nocrossin")), WORDS["yes"])
     score = _numbers(table, "aquapassscore aquaticpassabilityscore aqscore aquapass")
-    screen = words_in(table, column_in(table, "aop"))
+    screen = words_in(table, table.called("aop"))
     is_screened = is_among(screen, ("no aop", "reduced aop", "full aop"))
     worth = np.select([(score >= 0) | is_gone, is_screened | (types == "bridge adequate")], [2, 1])
     dates = _dates(table, "dateobserved dateobser obsdate")
@@ -42,10 +40,10 @@ def latest_pscis_assessments(table: Table, _use: str, log: ImportLog) -> Table:
 
 def modelled_as_unknown(table: Table, _use: str, log: ImportLog) -> Table:
     """Where a road meets a stream on the map, and no one has looked, POTENTIAL is a guess."""
-    if column := column_in(table, "barrierstatus barrierst"):
-        sources = words_in(table, column_in(table, "crossingsource crossings"))
+    if column := table.called("barrierstatus barrierst"):
+        sources = words_in(table, table.called("crossingsource crossings"))
         is_guess = (sources == "modelled crossings") & (words_in(table, column) == "potential")
-        cells = np.where(is_guess, "unknown", read_texts(table, column))
+        cells = np.where(is_guess, "unknown", table.texts(column))
         table = replace(table, frame=table.frame.assign(**{column: cells}))
     return _in_degrees(table, log)
 
@@ -53,8 +51,8 @@ def modelled_as_unknown(table: Table, _use: str, log: ImportLog) -> Table:
 def _in_degrees(table: Table, log: ImportLog) -> Table:
     """A table gives each place in its own UTM zone, and British Columbia spans five."""
     names = ("utmzone", "utmeasting easting", "utmnorthing northing")
-    is_placed = table.geometry is not None or column_in(table, "lon lng long longitude")
-    has_zones = all(column_in(table, each) for each in names)
+    is_placed = table.geometry is not None or table.called("lon lng long longitude")
+    has_zones = all(table.called(each) for each in names)
     if is_placed or not has_zones or table.source.crs or log.settings.crs:
         return table
     zones, *xy = (_numbers(table, each) for each in names)
@@ -72,7 +70,7 @@ def _one_row_each(
     table: Table, id_names: str, ranks: Sequence[Floats | Ints], rule: str, log: ImportLog
 ) -> Table:
     """For each id, the row that ranks highest. The last rank counts most."""
-    ids = read_texts(table, column_in(table, id_names))
+    ids = table.texts(table.called(id_names))
     if len(set(ids)) == len(ids):
         return table
     order = np.lexsort((content_hash(table.frame), *ranks))[::-1]
@@ -86,13 +84,13 @@ def _one_row_each(
 
 def _numbers(table: Table, names: str) -> Floats:
     """−1 stands for none."""
-    return np.nan_to_num(table.column(column_in(table, names), small=True).numbers, nan=-1)
+    return np.nan_to_num(table.column(table.called(names), small=True).numbers, nan=-1)
 
 
 def _dates(table: Table, names: str) -> Floats:
     """Numbers in the order of the dates. A spreadsheet or a map service may give numbers itself."""
-    numbers, column = _numbers(table, names), column_in(table, names)
-    texts = pd.Series(np.where(numbers < 0, read_texts(table, column), ""), dtype=str)
+    numbers, column = _numbers(table, names), table.called(names)
+    texts = pd.Series(np.where(numbers < 0, table.texts(column), ""), dtype=str)
     dates = pd.to_datetime(texts, errors="coerce", format="mixed", utc=True)
     days = (dates - pd.Timestamp("1899-12-30", tz="UTC")).dt.days
     return np.where(dates.isna(), numbers, days.to_numpy(float))

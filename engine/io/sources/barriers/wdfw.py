@@ -5,7 +5,6 @@ from dataclasses import replace
 from ...formats.table import Table
 from ...log import ImportLog
 from ...river.inventory.status import is_among, words_in
-from ..profile import column_in
 
 _CODES = "percentfishpassablecode"
 
@@ -13,7 +12,7 @@ _CODES = "percentfishpassablecode"
 def unless_decoded(table: Table, _use: str, _log: ImportLog) -> Table:
     """An export may hold the percentages in place of their codes. There 0 is shut, not unknown."""
     assert table.profile is not None
-    if not is_among(words_in(table, column_in(table, _CODES)), ("33", "66", "67", "100")).any():
+    if not is_among(words_in(table, table.called(_CODES)), ("33", "66", "67", "100")).any():
         return table
     meanings = tuple(each for each in table.profile.meanings if each.column != _CODES)
     return replace(table, profile=replace(table.profile, meanings=meanings))

@@ -7,8 +7,6 @@ from ...formats.table import Table
 from ...log import ImportLog
 from ...projects.contents import companions
 from ...study.study import Source
-from ...tables.values import read_texts
-from ..profile import column_in
 
 
 def with_config(table: Table, _: str, log: ImportLog) -> Table:
@@ -19,8 +17,7 @@ def with_config(table: Table, _: str, log: ImportLog) -> Table:
         return table
     config = read_table(Source(path), log)
     length, speed, crs = (
-        (*read_texts(config, column_in(config, name)), "")[0]
-        for name in ("longlength", "speed", "crs")
+        (*config.texts(config.called(name)), "")[0] for name in ("longlength", "speed", "crs")
     )
     if said := ", ".join(filter(None, (length, speed, crs))):
         log.assume(f"The network's units and CRS are declared in config.csv: {said}.", "declared")

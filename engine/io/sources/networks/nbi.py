@@ -13,8 +13,6 @@ from ....runtime.arrays import Flags, Floats, Texts
 from ...formats.table import Table
 from ...log import ImportLog
 from ...tables.columns import candidates
-from ...tables.values import read_texts
-from ..profile import column_in
 
 _CULVERT = 19
 _SCOUR_CRITICAL = (0, 1, 2, 3)
@@ -35,7 +33,7 @@ def prepare(table: Table, _: str, log: ImportLog) -> Table:
     }
     if not candidates(table.frame.columns, "cost"):
         worked_out |= _costs(table, log)
-    new = {name: cells for name, cells in worked_out.items() if not column_in(table, name)}
+    new = {name: cells for name, cells in worked_out.items() if not table.called(name)}
     return replace(table, frame=table.frame.assign(**new))
 
 
@@ -108,7 +106,7 @@ def _costs(table: Table, log: ImportLog) -> dict[str, Floats]:
 
 def _texts(table: Table, item: str) -> Texts:
     """The delimited files put text in single quotes, and some states escape it as for the web."""
-    cells = read_texts(table, column_in(table, item))
+    cells = table.texts(table.called(item))
     return np.array([" ".join(html.unescape(c).strip("'").split()) for c in cells], dtype=object)
 
 

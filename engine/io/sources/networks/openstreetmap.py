@@ -1,6 +1,7 @@
 """OpenStreetMap's roads, places and facilities: raw, from Geofabrik, and through OSMnx."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,6 @@ from ...formats.table import Table
 from ...known import DEFAULTS
 from ...log import ImportLog
 from ...networks.extract import StandIn
-from ..profile import column_in
 
 TYPICAL_POPULATION: dict[str, float] = DEFAULTS["populations"]
 STATIONS = frozenset({"fire_station", "ambulance_station"})
@@ -34,7 +34,7 @@ def is_osm(table: Table) -> bool:
 def has_tag(table: Table, keys: tuple[str, ...], values: frozenset[str]) -> Flags:
     """The rows that have one of the values, whole, under one of the keys."""
     found = np.zeros(len(table.frame), bool)
-    for column in filter(None, (column_in(table, key) for key in keys)):
+    for column in filter(None, (table.called(key) for key in keys)):
         codes, cells = pd.factorize(table.frame[column])
         listed = [{part.strip() for part in str(cell).casefold().split(";")} for cell in cells]
         found |= np.array([*(bool(each & values) for each in listed), False])[codes]
@@ -58,7 +58,7 @@ def _wanted_rows(table: Table, use: str, log: ImportLog, *, zero_is_unknown: boo
         others = counted((~is_wanted).sum(), "other feature")
         log.assume(f"In {table.name}, only a {what} is among the {use}, and not {others}.")
     table = table.take(is_wanted)
-    if use != "calls" or not (column := column_in(table, "population")):
+    if use != "calls" or not (column := table.called("population")):
         return table
     text = table.frame[column].astype(str).str.replace(r"(?<=\d)[ ,.'](?=\d{3}\b)", "", regex=True)
     people = text.str.extract(r"^\D*?(?<!-)(\d+)")[0].astype(float)
@@ -66,9 +66,5 @@ def _wanted_rows(table: Table, use: str, log: ImportLog, *, zero_is_unknown: boo
     return replace(table, frame=table.frame.assign(**{column: people}))
 
 
-def from_raw(table: Table, use: str, log: ImportLog) -> Table:
-    return _wanted_rows(table, use, log, zero_is_unknown=False)
-
-
-def from_geofabrik(table: Table, use: str, log: ImportLog) -> Table:
-    return _wanted_rows(table, use, log, zero_is_unknown=True)
+from_raw = partial(_wanted_rows, zero_is_unknown=False)
+from_geofabrik = partial(_wanted_rows, zero_is_unknown=True)

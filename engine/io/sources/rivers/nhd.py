@@ -12,9 +12,9 @@ from ...formats.table import Table
 from ...log import ImportLog
 from ...meanings.aspects import LINE
 from ...meanings.facets import read_meanings
+from ...meanings.words import by_cell
 from ...study.study import Source
 from ...tables.roles import plain
-from ..profile import column_in
 
 _ALSO_FETCHED = ("terminalfl", "streamleve", "streamorde", "pathlength")
 
@@ -24,26 +24,25 @@ def prepare(table: Table, use: str, log: ImportLog) -> Table:
     table = _with_minor_divergences(_with_attribute_table(table, log))
     added = {}
     # Lines of unknown direction are given no place in the network.
-    lacks_node = table.column(column_in(table, "fromnode hydroseq")).keys == ""
+    lacks_node = table.column(table.called("fromnode hydroseq")).keys == ""
     is_off = _is(table, "flowdir", "0", "uninitialized") | _is(table, "innetwork", "0", "no")
     if (is_off & lacks_node).any() and lacks_node.mean() <= 0.5:
         is_off &= lacks_node & (read_meanings(table, LINE, {}, log).meanings != "coast")
         added["In the routing"] = np.where(is_off, "no", "yes")
-    if level := column_in(table, "streamleve streamlevel"):
+    if level := table.called("streamleve streamlevel"):
         is_last = _is(table, "terminalfl terminalflag", "1")
         added["Stream level at its end"] = np.where(is_last, table.column(level).keys, "")
     return replace(table, frame=table.frame.assign(**added))
 
 
 def _is(table: Table, names: str, *wanted: str) -> Flags:
-    rows, values = pd.factorize(table.column(column_in(table, names)).keys)
-    return np.array([value.casefold() in wanted for value in values], bool)[rows]
+    return by_cell(table.column(table.called(names)).keys, wanted.__contains__)
 
 
 def _with_minor_divergences(table: Table) -> Table:
     """Where a side channel is not drawn from its fork, nodes say what `DnHydroseq` cannot."""
-    names = [column_in(table, n) for n in ("hydroseq", "dnhydroseq", "dnminorhyd dnminorhydroseq")]
-    if not all(names) or column_in(table, "fromnode") or table.geometry is None:
+    names = [table.called(n) for n in ("hydroseq", "dnhydroseq", "dnminorhyd dnminorhydroseq")]
+    if not all(names) or table.called("fromnode") or table.geometry is None:
         return table
     own, main, minor = (pd.Series(table.column(name).keys) for name in names)
     forks = minor.isin(own) & ~minor.isin(("", "0")) & ~main.isin(("", "0"))
@@ -63,8 +62,8 @@ def _with_minor_divergences(table: Table) -> Table:
 
 def _with_attribute_table(table: Table, log: ImportLog) -> Table:
     """NHDPlus keeps its routing in a table of its own, beside the lines."""
-    key = column_in(table, "nhdplusid comid")
-    if key is None or column_in(table, "fromnode"):
+    key = table.called("nhdplusid comid")
+    if key is None or table.called("fromnode"):
         return table
     path = table.source.path
     names = ("nhdplusflowlinevaa", "plusflowlinevaa", "plusflowlinevaadbf")
@@ -72,10 +71,10 @@ def _with_attribute_table(table: Table, log: ImportLog) -> Table:
     if layer is None:
         return table
     extra = read_table(Source(path, layer), log)
-    its_key, *wanted = (column_in(extra, name) for name in (plain(key), "fromnode", "tonode"))
+    its_key, *wanted = (extra.called(name) for name in (plain(key), "fromnode", "tonode"))
     if not (its_key and all(wanted)):
         return table
-    wanted += [column_in(extra, name) for name in _ALSO_FETCHED]
+    wanted += [extra.called(name) for name in _ALSO_FETCHED]
     added = extra.frame[[name for name in wanted if name and name not in table.frame]]
     added = added.set_axis(extra.column(its_key).keys)
     added = added[~added.index.duplicated()].reindex(table.column(key).keys)

@@ -10,29 +10,17 @@ from .....core.errors import InputError, counted
 from .....core.remedies import add_file, name_column
 from .....runtime.arrays import Flags
 from .....runtime.geodata import shapely
+from ....known import PATTERNS
 from ....meanings.aspects import FACILITY, in_words
 from ....meanings.candidates import candidate_columns, unused_columns
 from ....meanings.facets import Guess, Meant, read_meanings, said_of
 from ....meanings.words import bare
 from ....sources.networks.openstreetmap import FACILITY_TAGS, HOSPITALS, STATIONS, has_tag
-from ....sources.profile import column_in
 from ...assembly import Sheet
 from ...extract import is_extract
 from ..links.asking import columns_of_words, offer
 
-_SERVICE = r"(fire|ambulance|rescue|ems|paramedic|emergency medical)"
-_BASE = r"(station|depot|dept|department|hall|house|base|post|brigade|company|squad|service|hq)s?"
-_OWN_TYPES = {
-    "station": re.compile(
-        rf"station|depot|((volunteer|career|municipal|county|city) )?"
-        rf"({_SERVICE} ?({_BASE} ?)*(and )?)+"
-    ),
-    "hospital": re.compile(
-        r"((general|acute|care|regional|district|community|county|critical|access|university"
-        r"|teaching|public|private|rural|medical|health) )*(hospital|clinic)s?"
-    ),
-}
-"""Whole values of a type column that is the user's own, in lower case and without punctuation."""
+_OWN_TYPES = {sort: PATTERNS[sort] for sort in ("station", "hospital")}
 _MOST_TYPES = 12
 _ONE_SITE = 150.0
 """Metres within which two features with one name, or with none, are one facility."""
@@ -66,7 +54,7 @@ def facilities(sheet: Sheet, places: pd.DataFrame, kind: str) -> list[pd.DataFra
 def _meanings(sheet: Sheet, kind: str, is_tagged: Flags) -> Meant:
     """In a list of one kind, a row is of that kind until the user or its tags say otherwise."""
     table, log, own = sheet.table, sheet.log, sheet.found.get("type")
-    tag = column_in(table, "amenity fclass") if kind == "facility" or is_tagged.any() else None
+    tag = table.called("amenity fclass") if kind == "facility" or is_tagged.any() else None
     guesses: dict[str, Guess] = {own: partial(_of_type, kind=kind)} if own else {}
     guesses |= {tag: _of_tag} if tag else {}
     said = [told for each in said_of(table, FACILITY, log).values() for told in each.values()]

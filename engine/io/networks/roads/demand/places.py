@@ -12,7 +12,6 @@ from .....runtime.arrays import Flags, Floats, Ints, Shapes, Texts
 from .....runtime.geodata import shapely
 from .....runtime.graphs import components
 from ....river.hydrography.channels import end_points
-from ....sources.profile import column_in
 from ....tables.roles import plain
 from ...assembly import NetworkImport, Sheet
 from .. import tags as road_tags
@@ -126,7 +125,7 @@ def _pairs(job: NetworkImport, roads: RoadLines) -> Demand:
 def _zones_as_nodes(job: NetworkImport, trips: Sheet, end: str) -> None:
     """A zone's trips use the node that has its id, or else the first node that lies in it."""
     nodes = next((s for s in job.sheets if job.log.uses[s.table.name] == "nodes"), None)
-    if nodes is None or not trips.table.profile or not column_in(nodes.table, "zoneid"):
+    if nodes is None or not trips.table.profile or not nodes.table.called("zoneid"):
         return
     zones, ids = id_keys(nodes.unmapped("zoneid")), nodes.keys("id")
     node_of = dict(zip(zones[::-1], ids[::-1], strict=True)) | {k: k for k in ids[ids == zones]}

@@ -1,6 +1,5 @@
 """How much each trip counts."""
 
-import re
 from functools import partial
 
 import numpy as np
@@ -10,16 +9,12 @@ from .....core.errors import counted
 from .....core.remedies import add_file, name_column
 from .....runtime.arrays import Floats
 from .....runtime.geodata import shapely
+from ....known import PATTERNS
 from ....sources.networks.openstreetmap import TYPICAL_POPULATION, is_osm
 from ....tables.roles import plain
 from ...assembly import NetworkImport, Sheet
 from ..links.asking import columns_of_numbers, offer
 
-_COUNTS = re.compile(
-    r"(n|num|total|tot|annual|daily)?(trips?|flows?|volume|vehicles|journeys|commuters|n|freq"
-    r"|frequency|incidents|calls|people|persons|residents|inhabitants|households|pop|population"
-    r"|aadt|adt)(count|total|perday|peryear)?(\d\d|\d{4})?"
-)
 _ENOUGH_TO_GO_BY, _ENOUGH_FOR_A_SHAPE = 3, 10
 
 
@@ -55,7 +50,7 @@ def weights_of(job: NetworkImport, sheet: Sheet) -> Floats:
 def _find_counts(sheet: Sheet) -> None:
     """A table's only count is its weight. Failing that, any column that could be is offered."""
     numeric = sheet.own_columns().select_dtypes("number").dropna(axis=1, how="all")
-    counts = [str(name) for name in numeric if _COUNTS.fullmatch(plain(name))]
+    counts = [str(name) for name in numeric if PATTERNS["counts"].fullmatch(plain(name))]
     if len(counts) == 1 and not (numeric[counts[0]] < 0).any():
         sheet.found["weight"] = counts[0]
         sheet.log.assume(f'Trips are weighted by "{counts[0]}", the only count in their table.')

@@ -19,7 +19,7 @@ from ....river.costs.estimating import rounded
 from ...assembly import NetworkImport, Sheet, numbered, points_frame, with_distinct_ids
 from ..floods import nested_chances
 from ..hazards import Hazards
-from ..lines import RoadLines
+from ..links.network import RoadLines
 from ..stakes import Stakes
 from .disruption import say_how, time_lost_per_metre
 from .exposure import Exposure

@@ -14,7 +14,7 @@ from ....study.flood_maps import FloodMap
 from ....tables.crs import LON_LAT, transformed
 from ...assembly import NetworkImport, Sheet
 from ..hazards import Hazards
-from ..lines import RoadLines
+from ..links.network import RoadLines
 from ..snapping import ONE_STRUCTURE
 from ..stakes import Stakes
 from ..structures import names_a_sound_bridge, structures_of

@@ -18,11 +18,11 @@ from ....known import DEFAULTS
 from ....log import ImportLog
 from ....study.flood_maps import FloodMap
 from ....tables.crs import LON_LAT, crs_of, transformed
+from ..depths import NO_DATA
 
 _METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
 _SPELLINGS: dict[str, str] = DEFAULTS["depth_units"]
 _UNIT_IN_NAME = r"(?<![a-z])(cm|mm|ft|feet|inches)(?![a-z])"
-_NO_DATA = (9_999, 32_767, 65_535, 99_999)
 _LEVEL_IN_NAME = r"(?<![a-z])(?:wsel?|wsp|bfe|dem|dtm|stage)(?![a-z])|elev|level|surface"
 _TOO_DEEP, _DEEP, _SHALLOW = 10.0, 3.0, 1.0
 """Metres: no flood's median, a doubtful median, and what the edge of any flood is under."""
@@ -50,7 +50,7 @@ class DepthMap:
         """In metres, with 0 where there is no data, and NaN beyond the raster."""
         raster = self.raster
         stored = raster.values_at(positions)
-        is_mark = np.isin(stored, _NO_DATA) | (np.abs(stored) > 1e18)
+        is_mark = np.isin(stored, NO_DATA) | (np.abs(stored) > 1e18)
         depth = np.where(is_mark, np.nan, stored) * raster.scale + raster.offset
         if is_mark.any() or (depth < 0).any():
             self.log.assume(

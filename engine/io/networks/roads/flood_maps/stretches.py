@@ -11,7 +11,7 @@ from .....runtime.geodata import shapely
 from .....runtime.graphs import components
 from ...assembly import Sheet
 from ..hazards import Hazards
-from ..lines import RoadLines
+from ..links.network import RoadLines
 from ..snapping import ONE_STRUCTURE
 from .exposure import at_crossings
 from .sampling import Chainage, Pieces

@@ -16,11 +16,10 @@ from ....log import ImportLog
 from ....meanings.aspects import ACCESS, DIRECTION, in_words
 from ....meanings.candidates import categories_of, unused_columns
 from ....meanings.facets import Guess, Told, facet_of, read_meanings, record, said_of
-from ....meanings.words import bare
-from ....sources.profile import column_in
+from ....meanings.words import bare, by_cell
 from ....tables.roles import plain
 from ...assembly import Sheet
-from ..tags import FOR_OTHERS, NEVER_ROADS, ROADS, by_cell, classes, has_osm_classes, is_set, kinds
+from ..tags import FOR_OTHERS, NEVER_ROADS, ROADS, classes, has_osm_classes, is_set, kinds
 from .asking import columns_of_words, offer
 
 ACCESS_TAGS = ("access", "vehicle", "motorvehicle", "motorcar", "emergency")
@@ -36,7 +35,7 @@ def is_drivable(sheet: Sheet) -> Flags:
     table, log, is_osm = sheet.table, sheet.log, has_osm_classes(sheet)
     # An agency's "access" may be about ramps.
     keys = ACCESS_TAGS if is_osm else ("motorvehicle", "motorcar")
-    tags = [column for key in keys if (column := column_in(table, key))]
+    tags = [column for key in keys if (column := table.called(key))]
     guesses, main = _guesses(sheet, is_osm=is_osm), sheet.found.get("class")
     is_asked = "driven" in sheet or (main and not table.profile and categories_of(table, main))
     meant = read_meanings(table, ACCESS, guesses, log, "driven" * bool(is_asked), without=tags)
@@ -71,11 +70,11 @@ def _guesses(sheet: Sheet, *, is_osm: bool) -> dict[str, Guess]:
         if role in sheet
     }
     source = sheet.table.profile.name if sheet.table.profile else ""
-    if source == "GMNS" and (uses := column_in(sheet.table, "alloweduses")):
+    if source == "GMNS" and (uses := sheet.table.called("alloweduses")):
         guesses[uses] = lambda c: "closed" if {*kinds(c)} <= {*WORDS["unmotorised"]} else "driven"
     # Each mode is one letter, and "c" is the usual one for cars. A model may use others.
     if source == "AequilibraE" and any("c" in each for each in set(sheet.unmapped("modes"))):
-        guesses[column_in(sheet.table, "modes") or ""] = lambda c: ("closed", "driven")["c" in c]
+        guesses[sheet.table.called("modes") or ""] = lambda c: ("closed", "driven")["c" in c]
     return guesses
 
 
@@ -88,7 +87,7 @@ def _of_class(text: str, allowed: frozenset[str], *, is_osm: bool) -> str:
 def _is_another_line(sheet: Sheet, *, is_osm: bool) -> Flags:
     """Lines with no class, in a layer that holds streams or railways too."""
     if is_osm:
-        is_mixed = column_in(sheet.table, "othertags") or any(
+        is_mixed = sheet.table.called("othertags") or any(
             by_cell(sheet.unmapped(key), is_set).any() for key in WORDS["other_lines"]
         )
         return np.asarray((classes(sheet) == "") & bool(is_mixed))
@@ -105,7 +104,7 @@ def by_access_tags(table: Table, tags: list[str], log: ImportLog) -> Texts:
         record(table, ACCESS, facet, log, Told("", "declared"))
         is_said = np.array([each.basis != "declared" for each in facet.told], bool)[facet.of_row]
         access = np.where(is_said | (facet.meanings != ""), facet.meanings, access)
-    if service := column_in(table, "service"):
+    if service := table.called("service"):
         access[table.frame[service].isin(["emergency_access"]).to_numpy()] = "driven"
     return access
 
@@ -115,7 +114,7 @@ def _of_access(text: str) -> str:
 
 
 def _ask_what_is_closed(sheet: Sheet, is_unsaid: Flags) -> None:
-    table, column = sheet.table, column_in(sheet.table, "access")
+    table, column = sheet.table, sheet.table.called("access")
     if column and (barred := by_cell(sheet.unmapped("access"), "no".__eq__)[is_unsaid].sum()):
         sheet.log.note(
             "access",

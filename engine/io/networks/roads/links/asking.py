@@ -7,9 +7,8 @@ from ....meanings.aspects import Aspect
 from ....meanings.candidates import (
     candidate_columns,
     categories_of,
-    choices_of,
+    offer_columns,
     unused_columns,
-    with_values,
 )
 from ...assembly import Sheet
 
@@ -19,18 +18,9 @@ _BY_NAME = 0.5
 
 def offer(sheet: Sheet, role: str, columns: list[str], what: str, now: str, share: float) -> None:
     """Asks whether one of these columns says `what`. `now` is how it is read meanwhile."""
-    table = sheet.table
-    if columns and role not in sheet and not sheet.log.is_turned_off(table, role):
-        sheet.log.note(
-            f"{role}_column",
-            f"Does a column of {table.name} say {what}: {with_values(table, columns)}? "
-            f"For now, {now}.",
-            *choices_of(table, role, columns),
-            file=table.name,
-            rows=len(sheet),
-            share=share,
-            chance=0.3,
-        )
+    if role not in sheet and not sheet.log.is_turned_off(sheet.table, role):
+        about = {"topic": f"{role}_column", "rows": len(sheet), "share": share, "chance": 0.3}
+        offer_columns(sheet.table, role, columns, f"say {what}", now, sheet.log, **about)
 
 
 def columns_of_words(sheet: Sheet, aspect: Aspect, most: int) -> list[str]:

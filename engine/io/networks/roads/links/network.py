@@ -54,10 +54,13 @@ class RoadLines:
         return self.with_channels(channels), node
 
     def as_channels(self) -> Channels:
-        """Cutting shares out what a river calls km, and carries what it calls a name."""
+        """Cutting shares out what a river calls km, and carries what it calls a feature."""
         count, nothing = max(self.ends.max() + 1, len(self.node_ids)), np.empty((len(self.row), 0))
-        return Channels(self.lines, self.ends, self.share, nothing, self.row.astype(object), count)
+        blank, aside = np.full(len(self.row), "", object), np.zeros(len(self.row), bool)
+        return Channels(
+            self.lines, self.ends, self.share, nothing, blank, count, blank, self.row, aside
+        )
 
     def with_channels(self, channels: Channels) -> "RoadLines":
-        row = channels.name.astype(np.int64)
+        row = channels.feature.astype(np.int64)
         return replace(self, ends=channels.ends, lines=channels.lines, row=row, share=channels.km)

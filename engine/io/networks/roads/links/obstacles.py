@@ -13,7 +13,6 @@ from ....known import WORDS
 from ....log import ImportLog
 from ....river.hydrography.noding import TOUCHING, spot_numbers
 from ....sources.networks.openstreetmap import has_tag, is_osm
-from ....sources.profile import column_in
 from ....tables.crs import LON_LAT
 from ...assembly import NetworkImport, Sheet
 from ..tags import has_osm_classes
@@ -75,7 +74,7 @@ def with_bollards(job: NetworkImport, sheet: Sheet, roads: RoadLines) -> RoadLin
     if nodes is None or roads.plane is None:
         return roads
     nodes = nodes.take(has_tag(nodes, ("barrier",), frozenset(WORDS["bars_a_road"])))
-    tags = [column for key in ACCESS_TAGS if (column := column_in(nodes, key))]
+    tags = [column for key in ACCESS_TAGS if (column := nodes.called(key))]
     admits = by_access_tags(nodes, tags, ImportLog()) == "driven"
     admits |= has_tag(nodes, ("bollard",), frozenset(WORDS["gives_way"]))
     xy = shapely.get_coordinates(nodes.take(~admits).geometry)

@@ -13,11 +13,12 @@ from .....core.remedies import change_setting, confirming, name_column
 from .....runtime.arrays import Flags, Floats
 from .....runtime.geodata import pyproj, shapely
 from ....known import DEFAULTS
+from ....meanings.words import by_cell
 from ....sources.networks.openstreetmap import is_osm
 from ....study.settings import SPEEDS
 from ....tables.roles import plain
 from ...assembly import Sheet
-from ..tags import by_cell, classes, has_osm_classes
+from ..tags import classes, has_osm_classes
 from .asking import columns_of_numbers, offer
 from .network import RoadLines
 

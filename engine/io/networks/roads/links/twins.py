@@ -7,11 +7,12 @@ import pandas as pd
 
 from .....core.errors import counted
 from .....core.remedies import give_meaning
-from .....runtime.arrays import Flags, Floats, Ints, Shapes
+from .....runtime.arrays import Flags, Floats, Ints
 from .....runtime.geodata import shapely
 from .....runtime.graphs import components
 from ....river.hydrography.channels import middles
 from ...assembly import Sheet
+from .network import RoadLines
 
 _ONE_PLACE = 0.5
 """Metres between the middles of two lines with the same ends, within which they are one."""
@@ -19,16 +20,6 @@ _AMOUNTS = ("survival", "cost", "delayed", "delay", "survival_after", "depth")
 _MUCH_THE_SAME = 1.25
 _THERE_AND_BACK = 2
 """How many times longer the way back may take, in a table that gives few ways back."""
-
-
-class Stored(NamedTuple):
-    """Links as the file has them. Shapes: (links,) and (links, 2)."""
-
-    ends: Ints
-    lines: Shapes
-    row: Ints
-    time: Floats
-    """From the first end and from the second; infinite against a one-way road."""
 
 
 class Twins(NamedTuple):
@@ -41,13 +32,17 @@ class Twins(NamedTuple):
     """The link that gave each of the two times."""
 
 
-def twins_among(sheet: Sheet, links: Stored, *, by_ids: bool) -> Twins | None:
-    """None if every road is there once."""
+def twins_among(sheet: Sheet, links: RoadLines, own: Floats) -> Twins | None:
+    """None if every road is there once.
+
+    `own` is each link's time from its first end and from its second; infinite against a one-way.
+    """
+    by_ids = len(links.node_ids) > 0
     place = _places(sheet, links)
     at = np.flatnonzero(np.bincount(place)[place] > 1)
     if not len(at):
         return None
-    ends, lines, row, time = links.ends[at], links.lines[at], links.row[at], links.time[at]
+    ends, lines, row, time = links.ends[at], links.lines[at], links.row[at], own[at]
     is_flipped = np.where(ends[:, 0] == ends[:, 1], shapely.is_ccw(lines), ends[:, 0] > ends[:, 1])
     time = np.where(is_flipped[:, None], time[:, ::-1], time)
     is_one_way = np.isinf(time).any(axis=1)
@@ -61,7 +56,7 @@ def twins_among(sheet: Sheet, links: Stored, *, by_ids: bool) -> Twins | None:
         }
     )
     is_mirrored = rows.groupby("place")["is_back"].transform("nunique").to_numpy() == 2
-    is_directed = np.isinf(links.time).any(axis=1).all()
+    is_directed = np.isinf(own).any(axis=1).all()
     is_per_direction = by_ids and bool(is_directed or is_mirrored.sum() > len(place) / 2)
     road = place[at]
     if by_ids:
@@ -89,14 +84,14 @@ def twins_among(sheet: Sheet, links: Stored, *, by_ids: bool) -> Twins | None:
             give_meaning("Each row is one direction", "forward", sheet.table.name),
         )
     every = np.arange(len(place))
-    twins = Twins(every.copy(), links.time.copy(), np.c_[every, every])
+    twins = Twins(every.copy(), own.copy(), np.c_[every, every])
     twins.kept[at] = at[kept]
     twins.time[at] = np.where(is_flipped[:, None], best[:, ::-1], best)
     twins.source[at] = at[np.where(is_flipped[:, None], source[:, ::-1], source)]
     return twins if (twins.kept != every).any() else None
 
 
-def _places(sheet: Sheet, links: Stored) -> Ints:
+def _places(sheet: Sheet, links: RoadLines) -> Ints:
     """Links get one number if they have the same ends, and run along each other."""
     pair = pd.factorize(np.sort(links.ends, axis=1) @ (links.ends.max() + 1, 1))[0]
     at = np.flatnonzero(np.bincount(pair)[pair] > 1)
