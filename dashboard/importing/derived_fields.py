@@ -7,11 +7,11 @@ import pandas as pd
 from dash import html
 
 from ...engine.core.errors import InputError, counted
+from ...engine.core.formulas.syntax import FUNCTIONS
 from ...engine.core.reading.decisions import TOPICS
 from ...engine.io.derived.formulas import Result
 from ...engine.io.derived.joins import Link
 from ...engine.io.derived.links import described
-from ...engine.io.derived.syntax import FUNCTIONS
 from ...engine.io.derived.targets import Remark
 from ...engine.io.formats.table import Table
 from ...engine.io.log import ImportLog

@@ -10,6 +10,8 @@ import pandas as pd
 from ...core.cells.column import Column
 from ...core.cells.units import currencies, header_of, one_sign
 from ...core.errors import InputError, counted, quoted
+from ...core.formulas.evaluation import TRUTHS, Evaluation, tested_for_codes
+from ...core.formulas.syntax import FormulaError, Node, parse
 from ...core.remedies import Remedy
 from ...runtime.stopping import checkpoint
 from ..formats.table import Table
@@ -19,10 +21,8 @@ from ..tables.columns import PASSABILITY_FORMS
 from ..tables.numbers import check_mark
 from ..tables.roles import ROLES_IN, SPECIES_ROLES
 from ..tables.values import refuse_words
-from .cells import likely_column
-from .evaluation import TRUTHS, Evaluation, tested_for_codes
 from .lengths import length_unit
-from .syntax import FormulaError, Node, parse
+from .misspellings import likely_column
 from .targets import Remark, Target, free_name, uses_of, word_for
 
 _CONTEXT = 25

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...core.cells.column import UNSETTLED, Column
 from ...core.cells.spellings import MISSING_WORDS, UNKNOWN_WORDS
+from ...core.cells.texts import blank_texts, folded, texts_of
 from ...core.errors import counted, quoted
 from ...core.remedies import name_column
 from ...runtime.arrays import Flags, Ints
@@ -19,7 +20,6 @@ from ..meanings.candidates import suggested_columns
 from ..study.settings import Settings
 from ..tables.columns import PASSABILITY_FORMS, candidates
 from ..tables.roles import DECISIVE_ROLES, plain
-from .cells import blank_texts, folded, texts_of
 from .keys import Key, Pairing, matched_keys
 from .targets import Target, free_name
 

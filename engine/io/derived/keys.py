@@ -9,11 +9,11 @@ import pandas as pd
 
 from ...core.cells.column import id_keys
 from ...core.cells.spellings import MISSING_WORDS
+from ...core.cells.texts import texts_of
 from ...runtime.arrays import Flags, Ints, Texts
 from ...runtime.memo import cached_property
 from ..tables.columns import candidates
 from ..tables.roles import plain
-from .cells import texts_of
 
 _PADDING = re.compile(r"^0+(?=\d+$)")
 _FRACTION = re.compile(r"-?\d*[.,]\d+")

@@ -3,8 +3,8 @@
 import re
 
 from ...core.cells.units import header_of
-from .evaluation import TRUTHS
-from .syntax import Node
+from ...core.formulas.evaluation import TRUTHS
+from ...core.formulas.syntax import Node
 from .targets import LENGTHS, Target
 
 _WEIGHT, _ANY, _OTHER = "weight", "any", "other"

@@ -7,8 +7,8 @@ from ...core.remedies import Remedy
 from ..formats.table import Table
 from ..study.study import Join
 from ..tables.columns import column_named
-from .cells import likely_column
 from .keys import Key, Pairing, clear_choice, pairings
+from .misspellings import likely_column
 from .targets import Target, uses_of, word_for
 
 _MOST_OFFERED = 5

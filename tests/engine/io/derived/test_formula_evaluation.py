@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from river_explorer.engine.io.derived.evaluation import Evaluation
-from river_explorer.engine.io.derived.syntax import FormulaError, parse
+from river_explorer.engine.core.formulas.evaluation import Evaluation
+from river_explorer.engine.core.formulas.syntax import FormulaError, parse
 from river_explorer.engine.io.formats.table import Table
 from river_explorer.engine.io.study.study import Source
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core.cells.column import Column
 from ...runtime.arrays import Flags, Floats, Texts
-from .cells import BLANK_TEXTS, blank_texts, folded, texts_of
+from ..cells.column import Column
+from ..cells.texts import BLANK_TEXTS, blank_texts, folded, texts_of
 from .syntax import COMPARISONS, FormulaError, Node
 
 TRUTHS = (*COMPARISONS, "and", "or", "not", "in", "isblank", "contains")

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
-from ...core.errors import counted
+from ..errors import counted
 
 LONGEST = 2_000
 DEEPEST = 100
