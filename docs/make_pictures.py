@@ -64,7 +64,6 @@ def trade_off(tab):
     page = tab.page
     tab.type_budget("5M")
     tab.press("What if…")
-    page.click("#section-locks > summary")
     page.click("#section-second_goal > summary")
     page.select_option("#goal-choice select", "travel")
     page.locator("#trade-off-status", has_text="quick plans").wait_for()

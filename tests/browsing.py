@@ -104,6 +104,10 @@ class Tab:
     def text(self, selector):
         return self.page.locator(selector).inner_text()
 
+    def expect_in_force(self, *words):
+        """The what-ifs that are listed beside the budget, each as its words or a pattern."""
+        expect(self.page.locator("#in-force .words")).to_have_text(list(words))
+
     def press(self, name, **options):
         self.page.get_by_role("button", name=name, **options).click()
         self.settle()

@@ -201,7 +201,7 @@ def test_a_scenario_kept_in_a_browser_opens(open_tab):
     tab.press("Open Without Elm Street")
     expect(tab.page.locator("#amount")).to_have_value("$200")
     expect(tab.page.locator("#figure-value")).to_have_text("12.3 km")
-    expect(tab.page.locator("#question")).to_have_text("1 can't do · 1 edited")
+    expect(tab.page.locator("#in-force li")).to_contain_text(["Can't do", "costs"])
     expect(tab.page.locator("body")).not_to_contain_text("data has changed")
 
 
@@ -212,11 +212,20 @@ def test_scenarios_of_version_2_kept_in_a_browser_open(open_tab):
         check_on_the_page(tab, name)
 
 
+IN_FORCE = {
+    "bundles": ["Bundles"],
+    "bundles · second goal: risk": ["Second goal: risk", "Bundles"],
+    "2 rules · bundles": [" at ", " at ", "Bundles"],
+}
+"""For the line that 0.2.0 showed under the budget, some words of each entry that is listed there."""
+
+
 def check_on_the_page(tab, name):
     shown = IN_PROJECT[name]["on the page"]
     expect(tab.page.locator("#amount")).to_have_value(shown["#amount"])
-    for part in ("#figure-value", "#question"):
-        expect(tab.page.locator(part)).to_have_text(shown[part])
+    expect(tab.page.locator("#figure-value")).to_have_text(shown["#figure-value"])
+    expect(tab.page.locator("#in-force .words")).to_contain_text(IN_FORCE[shown["#question"]])
+    expect(tab.page.locator("#in-force li")).to_have_count(len(IN_FORCE[shown["#question"]]))
     expect(tab.page.locator("body")).not_to_contain_text("may differ")
 
 

@@ -2,9 +2,9 @@
 
 import { commands as known } from "../state/commands.js";
 import { fit, map } from "../map/map.js";
-import { byId, post, setText } from "../state/page.js";
+import { post, setText } from "../state/page.js";
 import { takeClicks } from "../map/pointer.js";
-import { onChange, publish, state, tell, update, view } from "../state/state.js";
+import { onChange, tell, update, view } from "../state/state.js";
 import { showCorners } from "./veil.js";
 
 const REACH_PX = 9;
@@ -42,7 +42,7 @@ function clicked([lon, lat]) {
 /** @param {number[][]} ring */
 function finish(ring) {
   stop();
-  commands.showArea();
+  commands.showSection({ section: "area" });
   const polygon = `POLYGON ((${ring.map((corner) => corner.join(" ")).join(", ")}))`;
   tell("area-values", { pressed: "drawn", polygon, sent: String(performance.now()) });
 }
@@ -64,12 +64,6 @@ Object.assign(commands, {
   /** @param {{changes: object, moves: boolean}} asked */
   setArea: ({ changes, moves }) => change(changes, moves),
   clearArea: () => change({ area: null }),
-  showArea() {
-    /** @type {HTMLDetailsElement} */ (byId("section-area")).open = true;
-    if (state.drawer === "whatif") publish();
-    else update({ drawer: "whatif" });
-    byId("section-area").scrollIntoView({ block: "start" });
-  },
 });
 
 // Cancel ends the outline, and so does any tool that corrects the map.

@@ -2,7 +2,7 @@
 // Each species' weight and result. Nothing shows for a single species.
 
 import { byId, create } from "../state/page.js";
-import { changeScenario, onChange, state } from "../state/state.js";
+import { changeUndoably, onChange, state } from "../state/state.js";
 
 let rows = [];
 
@@ -21,7 +21,7 @@ export function showSpecies(results) {
   rows.forEach(({ result }, at) => (result.textContent = results?.[at] ?? ""));
 }
 
-byId("species").addEventListener("change", () => changeScenario({ weights: rows.map(({ box }) => Number(box.value)) }));
+byId("species").addEventListener("change", () => changeUndoably({ weights: rows.map(({ box }) => Number(box.value)) }));
 
 onChange(() => {
   rows.forEach(({ box, weight }, at) => {

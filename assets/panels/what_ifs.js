@@ -1,20 +1,23 @@
 // @ts-nocheck
 // Locks, edits and undo, and the commands that the server's panels send to the page.
 
+import { budgetShown } from "./budget.js";
 import { commands } from "../state/commands.js";
 import { fit, markRoute } from "../map/map.js";
-import { byId, offerToDash, post, setText } from "../state/page.js";
-import { onChange, publish, state, tell, update, view } from "../state/state.js";
+import { byId, eventually, offerToDash, post, setText } from "../state/page.js";
+import { changeUndoably, onChange, publish, state, tell, update, view } from "../state/state.js";
 
-const MOST_UNDOS = 30;
-// The figures come first; Dash's panels would compete with them for the server.
-const AFTER_FIGURES = { wait: 250 };
+const NO_WHAT_IFS = { lock_in: {}, lock_out: [], edits: [], area: null, above: null, rules: null, also: null, keep: null, max_projects: null, weights: null };
 
-// Refined budgets were solved for the old locks, and solving them all again would be slow.
-function undoably(given) {
-  const changes = { refined: [], ...given };
-  const history = [...state.history, Object.fromEntries(Object.keys(changes).map((key) => [key, state.scenario[key] ?? null]))];
-  update({ history: history.slice(-MOST_UNDOS), scenario: { ...state.scenario, ...changes } }, AFTER_FIGURES);
+const placeOf = ({ above, area }) => JSON.stringify([above, area?.polygon, area?.where]);
+
+// The map follows a change of tributary or area.
+async function withMapFollowing(change) {
+  const before = placeOf(state.scenario);
+  change();
+  if (placeOf(state.scenario) === before) return;
+  const { box } = await post("scope", view());
+  if (box) fit(box);
 }
 
 function without({ barrier, barriers = [barrier] }) {
@@ -29,35 +32,41 @@ function without({ barrier, barriers = [barrier] }) {
 Object.assign(commands, {
   lockIn(which) {
     const { ids, kept, lock_out } = without(which);
-    undoably({ lock_in: Object.fromEntries([...kept, ...ids.map((id) => [id, which.action ?? null])]), lock_out });
+    changeUndoably({ lock_in: Object.fromEntries([...kept, ...ids.map((id) => [id, which.action ?? null])]), lock_out });
   },
   lockOut(which) {
     const { ids, kept, lock_out } = without(which);
-    undoably({ lock_in: Object.fromEntries(kept), lock_out: [...lock_out, ...ids] });
+    changeUndoably({ lock_in: Object.fromEntries(kept), lock_out: [...lock_out, ...ids] });
   },
   unlock(which) {
     const { kept, lock_out } = without(which);
-    undoably({ lock_in: Object.fromEntries(kept), lock_out });
+    changeUndoably({ lock_in: Object.fromEntries(kept), lock_out });
   },
   async edit({ barrier, action, field, text }) {
     const { edit, error } = await post("edit", { ...view(), id: barrier, action: action || null, field, text });
     setText("problem", error ?? "");
     if (error) return;
     const others = state.scenario.edits.filter((old) => ["id", "action", "field"].some((key) => old[key] !== edit[key]));
-    undoably({ edits: [...others, edit] });
+    changeUndoably({ edits: [...others, edit] });
   },
-  undo() {
-    update({ scenario: { ...state.scenario, ...state.history.at(-1) }, history: state.history.slice(0, -1) });
+  undo: () => withMapFollowing(() => update({ scenario: { ...state.scenario, ...state.history.at(-1) }, history: state.history.slice(0, -1) })),
+  reset() {
+    const budget = state.scenario.question !== "budget" && { question: "budget", amount: budgetShown() };
+    return withMapFollowing(() => changeUndoably({ ...NO_WHAT_IFS, ...budget }));
   },
-  reset: () => undoably({ lock_in: {}, lock_out: [], edits: [], max_projects: null, rules: null, also: null, keep: null }),
-  ask: ({ changes }) => undoably(changes),
-  async showScenario({ scenario }) {
-    const place = ({ above, area }) => JSON.stringify([above, area ?? null]);
-    const moves = place(scenario) !== place(state.scenario);
+  ask: ({ changes }) => changeUndoably(changes),
+  showScenario({ scenario }) {
     // A scenario leaves out the newer keys that it does not use.
     const cleared = Object.keys(state.scenario).filter((key) => !(key in scenario));
-    undoably({ ...Object.fromEntries(cleared.map((key) => [key, null])), ...scenario });
-    if (moves) fit((await post("scope", view())).box);
+    return withMapFollowing(() => changeUndoably({ ...Object.fromEntries(cleared.map((key) => [key, null])), ...scenario }));
+  },
+  async showSection({ section }) {
+    const details = byId(`section-${section}`);
+    details.open = true;
+    update({ drawer: "whatif" });
+    await eventually(() => details.checkVisibility());
+    details.querySelector("summary").focus();
+    details.scrollIntoView();
   },
   showRoute: ({ lines }) => state.selected && markRoute(lines),
   notice: ({ text }) => setText("problem", text),

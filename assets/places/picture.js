@@ -35,7 +35,8 @@ async function headingFor(frame, name) {
   /** @param {string} figure */
   const words = (figure) => [textOf(`#figure-${figure}`), textOf(`#figure-${figure}-note`)].filter(Boolean);
   const badges = [...document.querySelectorAll("#scope .badge")].map((badge) => badge.textContent);
-  const figures = [textOf("#question"), words("projects").join(" "), words("value").join(" "), words("proof").join(". ")];
+  const whatIfs = [...document.querySelectorAll("#in-force .words")].map((each) => each.textContent);
+  const figures = [...whatIfs, words("projects").join(" "), words("value").join(" "), words("proof").join(". ")];
   const line = [...badges, ...(document.body.classList.contains("unanswered") ? [] : figures)].filter(Boolean).join(" · ");
   const heading = frame.appendChild(create("div", { className: "picture-heading" }));
   heading.append(create("h3", { textContent: textOf("#scope h1") || name }), create("small", { textContent: line }));

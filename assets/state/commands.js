@@ -4,7 +4,7 @@
 import { budgetShown } from "../panels/budget.js";
 import { fit, map, markPoints, pointOf, reveal } from "../map/map.js";
 import { post } from "./page.js";
-import { changeScenario, publish, state, update, view } from "./state.js";
+import { changeScenario, changeUndoably, publish, state, update, view } from "./state.js";
 
 const budgetBefore = new Map();
 
@@ -14,7 +14,8 @@ async function plan(above) {
   const scope = await post("scope", { study: state.study, scenario });
   // A budget for the whole river would buy all of a small tributary.
   const fitting = { question: "budget", amount: scope.opening ?? 0 };
-  update({ scenario: { ...scenario, ...(budgetBefore.get(above) ?? fitting) }, selected: null });
+  update({ selected: null });
+  changeUndoably({ above, ...(budgetBefore.get(above) ?? fitting) });
   if (scope.box) fit(scope.box);
 }
 

@@ -51,6 +51,9 @@ let finishedScope = "";
 
 // The panels wait this long for the finished plan before they settle for an early one.
 const GRACE_MS = 400;
+const MOST_UNDOS = 30;
+// The figures come first; Dash's panels would compete with them for the server.
+const AFTER_FIGURES = { wait: 250 };
 export const QUESTION_KEYS = ["scenario", "compare", "year", "showing"];
 
 export const view = () => ({ study: state.study, scenario: state.scenario, compare: state.compare });
@@ -116,6 +119,14 @@ const scopeOf = () => ({ ...view(), scenario: { ...state.scenario, question: "bu
 /** @param {object} changes @param {{wait?: number, isMoving?: boolean}} [options] */
 export function changeScenario(changes, options) {
   update({ scenario: { ...state.scenario, ...changes } }, options);
+}
+
+/** A change that Undo takes back. @param {object} given */
+export function changeUndoably(given) {
+  // Refined budgets were solved for the old what-ifs, and solving them all again would be slow.
+  const changes = { refined: [], ...given };
+  const history = [...state.history, Object.fromEntries(Object.keys(changes).map((key) => [key, state.scenario[key] ?? null]))];
+  update({ history: history.slice(-MOST_UNDOS), scenario: { ...state.scenario, ...changes } }, AFTER_FIGURES);
 }
 
 /** Tells a Dash store, unless it knows already. @param {string} store @param {unknown} data */

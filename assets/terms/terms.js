@@ -4,23 +4,15 @@ import "./trade_off.js";
 import { budgetShown } from "../panels/budget.js";
 import { onAnswer } from "../state/asking.js";
 import { commands } from "../state/commands.js";
-import { byId, setText } from "../state/page.js";
-import { onChange, state, update } from "../state/state.js";
-
-/** @param {object} changes */
-const undoably = (changes) => /** @type {any} */ (commands).ask({ changes });
+import { setText } from "../state/page.js";
+import { changeUndoably, onChange, state } from "../state/state.js";
 
 Object.assign(commands, {
-  changeTerms: (/** @type {{changes: string}} */ { changes }) => undoably(JSON.parse(changes)),
+  changeTerms: (/** @type {{changes: string}} */ { changes }) => changeUndoably(JSON.parse(changes)),
   /** A target or a price weighs plans by one goal, so go on from the money on screen. @param {{changes: {also: string | null}}} message */
   setSecondGoal({ changes }) {
     const asksInUnits = changes.also && ["target", "price"].includes(/** @type {any} */ (state.scenario).question);
-    undoably({ ...changes, ...(asksInUnits && { question: "budget", amount: budgetShown() }) });
-  },
-  showRules() {
-    byId("section-rules").setAttribute("open", "");
-    update({ drawer: "whatif", selected: null });
-    byId("section-rules").scrollIntoView();
+    changeUndoably({ ...changes, ...(asksInUnits && { question: "budget", amount: budgetShown() }) });
   },
 });
 

@@ -1,6 +1,7 @@
 """The side panel: what is being planned, the budget, and the figures.
 
-The slider and the figures are filled in by assets/panels/budget.js and assets/state/answers.js.
+The slider and the figures are filled in by assets/panels/budget.js and assets/state/answers.js,
+and the what-ifs in force by assets/panels/in_force.js.
 """
 
 from dash import Dash, Input, Output, html
@@ -15,7 +16,6 @@ from ...engine.runtime.compiling import is_claimed
 from ..components import Children, aria, command, explained, site_links
 from ..report import units_and_costs
 from ..server.workspace import View, as_shown, resolve_view, workspace
-from ..whatif import area
 from ..whatif.terms import second_goal
 from . import export
 
@@ -57,9 +57,17 @@ def layout() -> html.Aside:
                     html.Div(id="slider-slot"),
                     html.Div([html.Span("0"), html.Span(id="slider-end")], className="slider-ends"),
                     html.Div(id="cost-offer"),
-                    html.Div(id="question"),
+                    html.Ul(id="in-force", **aria(label="What-ifs in force")),
+                    html.Div(
+                        [
+                            html.Small(id="removed-words", role="status"),
+                            command("Undo", "undo", css="link", id="undo-removal"),
+                        ],
+                        id="removed",
+                        hidden=True,
+                    ),
                     html.Div(id="problem", className="problem", role="alert"),
-                    command("See the ways out", "showRules", id="conflict-link"),
+                    command("See the ways out", "showSection", section="rules", id="conflict-link"),
                 ],
                 className="budget",
             ),
@@ -119,7 +127,7 @@ def register(app: Dash) -> None:
         about = resolved.presenter.scope()
         if resolved.scenario.area and resolved.scenario.area.only_inside:
             about = about._replace(size=f"{about.size} in the area")
-        return [*scope(about), area.heading(resolved)]
+        return scope(about)
 
     @app.callback(Output("assumptions", "children"), Input("scope-view", "data"))
     @explained

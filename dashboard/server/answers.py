@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ...engine import InputError, Plan
-from ...engine.core.errors import counted
 from ...engine.core.rules.conflicts import ConflictError
 from ...engine.kinds import KINDS, presenter_for
 from ...engine.presentation import wording
@@ -15,7 +14,7 @@ from ...engine.presentation.goals.drawing import marks_of
 from ...engine.presentation.slider import SLIDER_POWER
 from ...engine.presentation.views import SHADES
 from .open_study import OpenStudy
-from .second_goal import describe_second_goal, goal_title, proof_headline
+from .second_goal import describe_second_goal, proof_headline
 from .workspace import ResolvedView
 
 
@@ -89,7 +88,6 @@ def describe_plan(
     }
     if resolved.frontier.is_ruled:
         figures["figure-proof"], figures["figure-proof-note"] = proof_headline(presenter, plan)
-    figures["question"] = _question(resolved)
     figures["comparison"] = (
         f"{other.scenario.name}: {other.presenter.summary(other.plan)}" if other else ""
     )
@@ -111,10 +109,9 @@ def describe_plan(
     }
 
 
-def describe_refusal(resolved: ResolvedView, fault: InputError) -> dict[str, Any]:
+def describe_refusal(fault: InputError) -> dict[str, Any]:
     """Besides the fault's own words."""
-    figures = {"question": _question(resolved)}
-    return {"figures": figures, "isConflict": isinstance(fault, ConflictError)}
+    return {"isConflict": isinstance(fault, ConflictError)}
 
 
 def _budget(resolved: ResolvedView, budget: float) -> dict[str, Any]:
@@ -123,34 +120,6 @@ def _budget(resolved: ResolvedView, budget: float) -> dict[str, Any]:
         "budgetText": wording.exact_money(budget, resolved.study.problem.labels),
         "position": min(budget / (resolved.frontier.total_cost or 1), 1) ** (1 / SLIDER_POWER),
     }
-
-
-def _question(resolved: ResolvedView) -> str:
-    """Whatever makes this other than the best plan for a budget."""
-    scenario, frontier = resolved.scenario, resolved.frontier
-    price = wording.money(
-        scenario.amount / resolved.presenter.measure.scale, frontier.problem.labels
-    )
-    unit = resolved.presenter.measure.one_unit
-    changes, most = frontier.changes, scenario.max_projects
-    counts = {
-        "must do": len(changes.lock_in),
-        "can't do": len(changes.lock_out),
-        "edited": len(changes.edits),
-    }
-    parts = [
-        {
-            "target": f"The cheapest way to {resolved.presenter.in_words(scenario.amount)}",
-            "price": f"What pays at {price} for each {unit}",
-            "list": f"A fixed list: {scenario.name}",
-        }.get(scenario.question),
-        None if most is None else f"at most {most:,} projects",
-        *(f"{count:,} {what}" for what, count in counts.items() if count),
-        counted(len(scenario.rules), "rule") if scenario.rules else None,
-        "bundles" if frontier.is_ruled and frontier.planner.requirements.rulebook.bundles else None,
-        scenario.also and f"second goal: {goal_title(scenario.also)}",
-    ]
-    return " · ".join(filter(None, parts))
 
 
 def _chosen(plan: Plan, sites: int) -> str:

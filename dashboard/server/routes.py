@@ -26,6 +26,7 @@ from ...engine.whatif.scenario import as_dict
 from ..components import disk_fault, page_words
 from . import answers, tickets
 from .carrying import as_saved, carried, on_solving
+from .in_force import in_force
 from .open_study import starting_budget
 from .request_bodies import AnyStudy, OfStudy, OfView, TypedAmount, TypedEdit, body
 from .second_goal import trade_off_point
@@ -208,8 +209,9 @@ def trade_off() -> dict[str, Any]:
 def answer() -> dict[str, Any]:
     asked = body(_Awaited)
     resolved = as_shown(asked)
-    known = answers.describe_scope(resolved)
+    known = {"inForce": [each._asdict() for each in in_force(resolved)]}
     try:
+        known |= answers.describe_scope(resolved)
         if not resolved.is_early:
             resolved.study.finish(resolved.frontier)
         # Other work is left to finish, as it serves the next budget too.
@@ -219,6 +221,6 @@ def answer() -> dict[str, Any]:
             resolved, asked.get("year"), asked.get("showing", "plan")
         )
     except InputError as fault:
-        return known | answers.describe_refusal(resolved, fault) | explain(fault)
+        return known | answers.describe_refusal(fault) | explain(fault)
     finally:
         resolved.study.has_answered.set()

@@ -1,7 +1,8 @@
-"""The what-if drawer: a module for each of its sections."""
+"""The what-if drawer: a module for each of its sections, grouped by what the user wants."""
 
 from dash import Dash, dcc, html
 
+from ..components import command
 from . import (
     area,
     budget_changes,
@@ -15,16 +16,22 @@ from . import (
 )
 from .terms import limits, rules, second_goal
 
+_GROUPS = {
+    "narrow": ("Narrow the choice", ("locks", "area", "rules")),
+    "ask": ("Ask another question", ("questions", "second_goal", "budget_changes")),
+    "doubt": ("Test the plan", ("sensitivity", "survey")),
+    "keep": ("Sum up, compare and keep", ("totals", "comparing", "scenario_files")),
+}
 _SECTIONS = {
     "locks": ("Must do, can't do", locks),
-    "rules": ("Rules", rules),
-    "second_goal": ("A second goal", second_goal),
     "area": ("Plan for an area", area),
-    "totals": ("Totals by any column", totals),
-    "questions": ("Ask another question", questions),
+    "rules": ("Rules", rules),
+    "questions": ("A target, a price or a limit", questions),
+    "second_goal": ("A second goal", second_goal),
     "budget_changes": ("As the budget moves, and phases", budget_changes),
     "sensitivity": ("How sure?", sensitivity),
     "survey": ("What to survey next", survey),
+    "totals": ("Totals by any column", totals),
     "comparing": ("Compare", comparison),
     "scenario_files": ("Save and reopen", scenario_files),
 }
@@ -32,17 +39,33 @@ _SECTIONS = {
 
 def layout() -> html.Div:
     """While a section is open, assets/state/state.js keeps the view in its store "NAME-view"."""
-    sections = [
-        html.Details(
-            [html.Summary(title), html.Div([*module.layout(), *limits.remarks(name)])],
-            id=f"section-{name}",
-            className="section",
-            open=name == "locks",
+    heading = [
+        html.H1("What if…"),
+        command("Undo", "undo", id="undo"),
+        command("Reset", "reset", title="Remove every what-if"),
+    ]
+    groups = [
+        html.Section(
+            [html.H2(title), *map(_section, sections)],
+            id=f"group-{name}",
+            className="whatif-group",
         )
-        for name, (title, module) in _SECTIONS.items()
+        for name, (title, sections) in _GROUPS.items()
     ]
     stores = [dcc.Store(id=f"{name}-view") for name in _SECTIONS]
-    return html.Div([html.H1("What if…"), *sections, *stores], className="panel panel-whatif")
+    return html.Div(
+        [html.Div(heading, className="whatif-heading"), *groups, *stores],
+        className="panel panel-whatif",
+    )
+
+
+def _section(name: str) -> html.Details:
+    title, module = _SECTIONS[name]
+    return html.Details(
+        [html.Summary(title), html.Div([*module.layout(), *limits.remarks(name)])],
+        id=f"section-{name}",
+        className="section",
+    )
 
 
 def register(app: Dash) -> None:

@@ -1,4 +1,4 @@
-"""Planning for an area: picking it, its heading, and the barriers outside that hold it back."""
+"""Planning for an area: picking it, and the barriers outside that hold it back."""
 
 from dataclasses import asdict, replace
 from typing import Any
@@ -122,23 +122,6 @@ def _plan_for(resolved: ResolvedView, area: Area) -> None:
         "setArea",
         changes=changes,
         moves=not old or replace(old, only_inside=area.only_inside) != area,
-    )
-
-
-def heading(resolved: ResolvedView) -> Children:
-    """For the side panel."""
-    if not (area := resolved.scenario.area):
-        return None
-    remarks = sentences.area_remarks(area, resolved.study.problem)
-    words = [remarks[0], "Only habitat inside counts." * area.only_inside]
-    links = [
-        command("Details", "showArea", css="link"),
-        command("Plan everywhere", "clearArea", css="link"),
-    ]
-    return html.Div(
-        [html.Strong(f"Area: {area.title}"), " ".join(words), html.Div(links, className="row")],
-        className="note",
-        id="area-heading",
     )
 
 

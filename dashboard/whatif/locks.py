@@ -1,9 +1,12 @@
 """The locks and edits in force, locking by a filter, and what the locks cost."""
 
+import json
+
 from dash import Dash, Input, Output, State, dcc, html
 
 from ...engine import barriers_where
 from ...engine.core.errors import counted
+from ...engine.core.problem import Edit
 from ...engine.core.rules.columns import site_columns
 from ...engine.presentation import sentences
 from ...engine.presentation.sentences import edit_in_words
@@ -21,7 +24,7 @@ from ..components import (
 )
 from ..server.workspace import ResolvedView, View, resolve_view
 
-_LISTED = 12
+_LISTED = 50
 _TESTS = {"=": "is", "!=": "is not", "~": "contains", ">": "is above", "<": "is below"}
 
 
@@ -38,7 +41,6 @@ def layout() -> Children:
     ]
     return [
         html.Div(id="locks", className="stack"),
-        html.Div([command("Undo", "undo", id="undo"), command("Reset", "reset")], className="row"),
         html.H2("Many at once"),
         form("filter-values", by_filter, className="stack"),
         html.Div(id="filter-result"),
@@ -77,7 +79,7 @@ def locks(resolved: ResolvedView) -> Children:
     lists = {
         "Must do": [_lock(key, name) for key, name in list(changes.lock_in.items())[:_LISTED]],
         "Can't do": [_lock(key, None) for key in changes.lock_out[:_LISTED]],
-        "Edited": [html.Li(edit_in_words(edit)) for edit in changes.edits[:_LISTED]],
+        "Edited": [_edit(edit) for edit in changes.edits[:_LISTED]],
     }
     sizes = (len(changes.lock_in), len(changes.lock_out), len(changes.edits))
     if not any(sizes):
@@ -102,6 +104,17 @@ def locks(resolved: ResolvedView) -> Children:
 def _lock(key: str, action: str | None) -> html.Li:
     undo = command("×", "unlock", css="link", title=f"Unlock {key}", barrier=key)
     return html.Li([barrier_link(key), f" {action or ''} ", undo])
+
+
+def _edit(edit: Edit) -> html.Li:
+    words = edit_in_words(edit)
+    undo = command("×", "removeEdit", css="link", title=f"Remove: {words}", edit=edit_key(edit))
+    return html.Li([f"{words} ", undo])
+
+
+def edit_key(edit: Edit) -> str:
+    """What assets/panels/in_force.js knows an edit by, when it removes one."""
+    return json.dumps([edit.id, edit.action, edit.field])
 
 
 def _price(resolved: ResolvedView) -> Children:

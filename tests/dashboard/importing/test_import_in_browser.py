@@ -69,4 +69,5 @@ def test_the_template_opens_and_species_weights_change_the_plan(tab, write):
     expect(page.locator("#species strong")).to_have_text(["10", "1"])
     page.get_by_label("Weight of trout").fill("3")
     page.get_by_label("Weight of trout").press("Enter")
+    tab.expect_in_force("Weights: trout 3")
     expect(page.locator("#species strong")).to_have_text(["1", "8"])

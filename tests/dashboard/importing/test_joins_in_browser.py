@@ -50,7 +50,7 @@ def test_deerfields_raw_files_become_project_sheets_in_dollars_and_miles_for_one
     page.select_option("#area-column select", "county")
     page.select_option("#area-value select", "Franklin")
     tab.press("Plan here")
-    expect(page.locator("#area-heading")).to_contain_text("county=Franklin")
+    expect(page.locator("#in-force")).to_contain_text("county=Franklin")
     tab.type_budget("400k")
     expect(page.locator("#figure-projects-note")).to_contain_text("costing ≈$")
     chosen = {row["id"] for row in tab.table_rows()}

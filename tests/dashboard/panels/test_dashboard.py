@@ -52,9 +52,11 @@ def test_drag_then_plan_a_tributary_then_export(open_tab, sample):
     assert exported[columns].to_numpy().tolist() == shown[columns].to_numpy().tolist()
     assert set(exported.id) == {p.id for p in sample.above(top.id).at_budget(3e6).actions} != set()
 
+    tab.expect_in_force(f"Only above {top.id}")
     tab.press("Back to the whole river")
     assert tab.text("#figure-value") == wording.habitat(plan.value, river.labels)
     assert 255 not in tab.shades()
+    tab.expect_in_force()
 
 
 def test_tabs_keep_their_own_budgets_and_each_handle_moves_it(open_tab, small_table):
@@ -127,13 +129,21 @@ def test_by_keyboard_alone_from_the_slider_to_a_lock_and_an_export(open_tab, sma
     press("Enter")
     tab_to("[data-do=lockOut]")
     press("Enter")
-    assert tab.text("#question") == "1 can't do"
+    tab.expect_in_force("Can't do C")
     press("Escape")
     assert tab.page.evaluate("document.activeElement.id") == "find"
     tab_to("#export summary")
     press("Enter")
     tab_to("#export button[id*=csv]")
     assert "\nC," not in tab.download(lambda: keys.press("Enter")).path().read_text()
+
+    tab.page.focus("#slider")
+    tab_to("#in-force .remove")
+    press("Enter")
+    tab.expect_in_force()
+    expect(tab.page.locator("#undo-removal")).to_be_focused()
+    press("Enter")
+    tab.expect_in_force("Can't do C")
 
 
 def test_in_a_narrow_window_a_card_makes_way_for_a_panel(open_tab, small_table):

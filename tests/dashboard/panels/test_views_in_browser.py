@@ -66,7 +66,7 @@ def test_rivers_roads_and_land_on_one_page(open_tab, tmp_path):
     tab.press("Rivers")
     assert tab.text("#figure-value") == river_figure
     tab.press("Roads")
-    expect(page.locator("#question")).to_have_text("1 can't do")
+    tab.expect_in_force(f"Can't do {first}")
 
 
 @pytest.fixture

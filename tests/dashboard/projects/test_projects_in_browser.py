@@ -151,7 +151,7 @@ def test_tabs_share_a_project_and_nothing_else(browser, small_table, write, tmp_
         command(mine, "lockOut", barrier="E")
         saved(mine)
         command(other, "lockIn", barriers=["E", "F"])
-        expect(other.page.locator("#question")).to_have_text("1 must do · 3 can't do")
+        other.expect_in_force("Must do F", *(f"Can't do {key}" for key in "BCE"))
         expect(listed(other)).to_have_text(["Private", "Board", "Board, in conflict"])
         saved(other)
 
@@ -164,7 +164,7 @@ def test_tabs_share_a_project_and_nothing_else(browser, small_table, write, tmp_
         saved(other)
         command(mine, "lockOut", barrier="A")
         expect(mine.page.locator(".side")).to_contain_text("1,180")
-        expect(mine.page.locator("#question")).to_have_text("1 must do · 4 can't do")
+        mine.expect_in_force("Must do F", "4 can't do")
         saved(mine)
 
         assert mine.page.evaluate("(key) => localStorage[key]", old_key) == old_list

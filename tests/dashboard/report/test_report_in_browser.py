@@ -57,7 +57,7 @@ def test_a_doubt_is_settled_with_its_button_and_the_what_ifs_stay(open_tab, stud
     tab.answer("far", "")
     tab.go_to_the_plan()
     expect(page.locator("#scope")).to_contain_text("3 barriers")
-    assert tab.text("#question") == "1 must do"
+    expect(page.locator("#in-force li")).to_contain_text(["Must do"])
     assert page.input_value("#amount") == "35"
     assert tab.map("[map.getZoom(), map.getCenter().lat]") == pytest.approx([10.5, 42.06])
     expect(page.locator(".kept")).to_have_count(1)

@@ -36,10 +36,28 @@ def test_an_abandoned_proof_stops_and_can_be_asked_for_again(ask, monkeypatch):
         patch.setattr(planner, "proven", endless)
         waiting = pool.submit(ask, "answer", scenario, ticket="one")
         assert has_begun.wait(120)
-        assert ask("answer", scenario, early=True)["figures"]["question"] == "1 rule"
+        assert ask("answer", scenario, early=True)["figures"]["figure-projects"] == "1 project"
         ask("abandon", ticket="one")
         assert waiting.result() == {"abandoned": True}
     assert ask("answer", scenario, ticket="two")["figures"]["figure-projects"] == "1 project"
+
+
+def test_what_is_in_force_is_listed_even_if_it_cannot_be_solved(ask):
+    def listed(**scenario):
+        answer = ask("answer", scenario)
+        return [each["words"] for each in answer["inForce"]], "error" in answer
+
+    edit = {"id": "C", "action": None, "field": "passability", "value": 0.25}
+    assert listed(weights=[1]) == ([], False)
+    assert listed(weights=[1], max_projects=1, lock_out=list("ABEF"), edits=[edit]) == (
+        ["At most 1 project", "4 can't do", "C: passability 25%"],
+        False,
+    )
+    assert listed(question="target", amount=3) == (["The cheapest way to 3"], False)
+    assert listed(question="target", lock_in={"gone": None}, rules=["projects <= 2"]) == (
+        ["A target", "Must do gone", "Do at most 2 projects"],
+        True,
+    )
 
 
 def test_the_share_given_up_is_not_a_gap(ask):

@@ -9,13 +9,12 @@ CORNERS = [(0.55, 0.2), (0.8, 0.25), (0.75, 0.6), (0.55, 0.55)]
 
 def test_an_area_is_drawn_kept_uploaded_picked_and_totalled(sample, open_tab, tmp_path):
     tab, sites = open_tab(sample), sample.problem.sites
-    page, heading = tab.page, tab.page.locator("#area-heading")
+    page, heading = tab.page, tab.page.locator("#in-force")
 
     def chosen():
         return sites[sites["id"].isin([row["id"] for row in tab.table_rows()])]
 
     tab.press("What if…")
-    page.click("#section-locks summary")
     page.click("#section-area summary")
     tab.settle()
     tab.press("Draw on the map")
@@ -60,8 +59,8 @@ def test_an_area_is_drawn_kept_uploaded_picked_and_totalled(sample, open_tab, tm
     expect(heading).to_contain_text(f"owner={owner}")
     tab.settle()
     assert set(sample.problem.user_columns["owner"][chosen().index]) == {owner}
-    heading.get_by_role("button", name="Plan everywhere").click()
-    expect(heading).to_have_count(0)
+    heading.get_by_role("button", name="Remove").click()
+    tab.expect_in_force()
 
     page.click("#section-area summary")
     page.click("#section-totals summary")

@@ -31,14 +31,13 @@ def test_a_rule_a_conflict_and_a_trade_off(write, open_tab):
     tab.type_budget(300)
     assert chosen() == {"B", "C", "G", "H"}
     tab.press("What if…")
-    page.click("#section-locks > summary")
     page.click("#section-rules > summary")
     add_rule("2", total="projects", test="<=", per="owner")
     expect(rules.first).to_contain_text("Do at most 2 projects for each owner")
     expect(rules.first).to_contain_text("This binds")
     expect(rules.last).to_contain_text("1 bundle")
     expect(page.locator("#section-rules .note:visible")).to_contain_text("lamprey has weight 0")
-    expect(page.locator("#question")).to_have_text("1 rule · bundles")
+    tab.expect_in_force("Do at most 2 projects for each owner", "Bundles, from your files")
     assert chosen() == {"B", "C", "F", "G"}
 
     add_rule("305", "State", total="cost", test=">=", column="owner")
@@ -56,7 +55,7 @@ def test_a_rule_a_conflict_and_a_trade_off(write, open_tab):
     expect(rules).to_have_count(2)
     tab.settle()
     rules.get_by_role("button", name="Remove").click()
-    expect(page.locator("#question")).to_have_text("bundles")
+    tab.expect_in_force("Bundles, from your files")
 
     page.click("#section-rules > summary")
     page.click("#section-second_goal > summary")
@@ -69,6 +68,5 @@ def test_a_rule_a_conflict_and_a_trade_off(write, open_tab):
     assert sum(RISK[key] for key in chosen()) == 18
     assert "Both" in {row["serves"] for row in tab.table_rows()}
 
-    page.click("#section-locks > summary")
-    tab.press("Reset")
+    tab.press("Remove: Second goal: risk")
     expect(page.locator("#figure-second")).to_be_hidden()

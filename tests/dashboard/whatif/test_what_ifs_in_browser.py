@@ -25,6 +25,7 @@ def test_lock_edit_explain_undo_and_reload(tab):
     page = tab.page
     cell(tab, "C", "cant").click()
     shows(tab, "2.2")
+    page.locator("#in-force").get_by_role("button", name="Can't do C", exact=True).click()
     expect(page.locator("#locks")).to_contain_text(
         "With no locks, the same money gives 3.32: 1.11 more"
     )
@@ -41,9 +42,10 @@ def test_lock_edit_explain_undo_and_reload(tab):
 
     page.reload()
     tab.ready()
-    expect(page.locator("#question")).to_have_text("1 must do · 1 can't do")
+    tab.expect_in_force("Must do B (fix)", "Can't do C")
     tab.press("Reset")
     shows(tab, "3.32")
+    page.click("#section-locks > summary")
     page.locator("#filter-column select").select_option("owner")
     page.locator("#section-locks").get_by_label("Value", exact=True).fill("town")
     tab.press("Can't do any")
@@ -52,11 +54,15 @@ def test_lock_edit_explain_undo_and_reload(tab):
     page.locator(".ag-cell input").fill("160")
     page.keyboard.press("Enter")
     shows(tab, "1.43")
+    tab.press("Remove: E (fix) costs 160")
+    shows(tab, "1.52")
+    page.click("#undo-removal")
+    shows(tab, "1.43")
 
 
 def test_questions_phases_and_redraws(tab):
     page = tab.page
-    for section in ("Ask another question", "As the budget moves", "How sure?"):
+    for section in ("A target", "As the budget moves", "How sure?"):
         page.click(f"summary:has-text('{section}')")
     tab.type_budget(100)
     expect(page.locator("#moved")).to_contain_text("1 entered: E")
@@ -67,6 +73,9 @@ def test_questions_phases_and_redraws(tab):
     expect(page.locator("#question-result")).to_contain_text("cannot be reached")
     target.fill("3")
     target.press("Enter")
+    expect(page.locator("#amount")).to_have_value("190")
+    tab.press("Remove: The cheapest way to 3")
+    tab.expect_in_force()
     expect(page.locator("#amount")).to_have_value("190")
 
     page.get_by_label("Yearly budgets").fill("190; 250")

@@ -167,7 +167,7 @@ def test_the_switch_in_the_dashboard(open_tab, small_table):
     tab.page.locator(".ag-row[row-id='B'] [col-id='id']").click()
     tab.press("Plan this tributary")
     tab.press("What if…")
-    tab.page.click("summary:has-text('Ask another question')")
+    tab.page.click("summary:has-text('A target')")
     tab.page.get_by_label("The cheapest way to reach").fill("99")
     tab.page.keyboard.press("Enter")
     expect(tab.page.locator("#amount")).to_have_value("70")
