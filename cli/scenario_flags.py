@@ -1,5 +1,6 @@
 """From flags to a scenario."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -29,9 +30,10 @@ def scenario_of(flags: Flags, saved: Scenario, problem: Problem) -> Scenario:
         for field in ("cost", "passability")
         for text in flags.get(field, ())
     )
+    all_edits = (*saved.changes.edits, *edits)
     by_filter = Changes(
-        dict.fromkeys(_matching(flags, "lock_in_where", problem)),
-        _matching(flags, "lock_out_where", problem),
+        dict.fromkeys(_matching(flags.get("lock_in_where", ()), problem, all_edits)),
+        _matching(flags.get("lock_out_where", ()), problem, all_edits),
     )
     by_id = Changes(
         dict(_site(text, problem) for text in flags.get("lock_in", ())),
@@ -84,8 +86,13 @@ def _area(flags: Flags, saved: Area | None, problem: Problem) -> Area | None:
     return replace(area, only_inside=True) if area and only_inside else area
 
 
-def _matching(flags: Flags, flag: str, problem: Problem) -> tuple[str, ...]:
-    return tuple(key for text in flags.get(flag, ()) for key in barriers_where(problem, text))
+def _matching(
+    conditions: Sequence[str], problem: Problem, edits: Sequence[Edit]
+) -> tuple[str, ...]:
+    if not conditions:
+        return ()
+    edited = Changes(edits=tuple(edits)).spelt_as_in(problem).applied_to(problem).problem
+    return tuple(key for text in conditions for key in barriers_where(edited, text))
 
 
 def _site(text: str, problem: Problem) -> tuple[str, str | None]:

@@ -1,12 +1,12 @@
 """From a polygon file and conditions to an area."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from os import PathLike
 from typing import Any
 
 import numpy as np
 
-from .core.conditions import parts_of, values_seen
 from .core.errors import InputError, counted, quoted
 from .core.problem import Problem
 from .io.formats.opening import read_table
@@ -28,24 +28,14 @@ def read_area(
     where: Sequence[str] = (),
     only_inside: bool = False,
 ) -> Area:
-    """A condition picks polygons if the file has its column, and otherwise sites."""
+    """A condition picks polygons if the file has its columns, and otherwise sites."""
     if file is None:
         return Area(where=tuple(where), only_inside=only_inside)
     table = polygon_table(file if isinstance(file, Source) else source_at(file))
-    theirs, ours = (
-        {str(name).casefold() for name in frame}
-        for frame in (table.frame, places.place_columns(problem))
-    )
-    for name in (parts_of(condition)[0] for condition in where):
-        if name.casefold() not in theirs | ours:
-            raise InputError(
-                f'Neither {table.name} nor the {problem.noun}s have a column "{name}". The '
-                f"polygons have {quoted(table.frame) or 'none'}."
-            )
-    picking = [each for each in where if parts_of(each)[0].casefold() in theirs]
+    picking = [each for each in where if _picks_polygons(each, table, problem)]
     picked = places.rows_meeting(table.frame, picking)
     if not picked.any():
-        seen = values_seen(table.frame, picking[0])
+        seen = places.place_condition(picking[0], table.frame).values_seen(table.frame)
         raise InputError(f"No polygon of {table.name} has {places.in_words(picking)}. {seen}")
     which = places.in_words(picking) or counted(len(picked), "polygon") * (len(picked) > 1)
     return Area(
@@ -54,6 +44,20 @@ def read_area(
         where=tuple(each for each in where if each not in picking),
         only_inside=only_inside,
     )
+
+
+def _picks_polygons(condition: str, table: Table, problem: Problem) -> bool:
+    with suppress(InputError):
+        places.place_condition(condition, table.frame)
+        return True
+    try:
+        places.place_condition(condition, places.place_columns(problem))
+    except InputError as fault:
+        raise InputError(
+            f"Neither {table.name} nor the {problem.noun}s have all that {condition} names. The "
+            f"polygons have {quoted(table.frame) or 'no columns'}. For the {problem.noun}s: {fault}"
+        ) from None
+    return False
 
 
 def polygon_table(source: Source) -> Table:

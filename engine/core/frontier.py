@@ -207,9 +207,10 @@ class Frontier(ABC):
         """Add rules, which no plan breaks.
 
         Args:
-            *rules: Each is "TOTAL >= N" or "TOTAL <= N", then optionally "where CONDITION" and
-                "per COLUMN". TOTAL is cost, projects, a column of numbers that is summed over the
-                projects (a blank counts 0), or a species, for the habitat that it reaches.
+            *rules: Each is "TOTAL >= N", "TOTAL <= N" or "TOTAL = N", then optionally "where
+                CONDITION" and "per COLUMN". TOTAL is cost, projects, a column of numbers that is
+                summed over the projects (a blank counts 0), or a species, for the habitat that it
+                reaches. N may be a share of the plan's own total, such as 40%.
 
         Returns:
             A frontier under these rules and the earlier ones. If they cannot all hold at a

@@ -6,6 +6,7 @@ import pandas as pd
 
 from ..core.errors import counted, quoted
 from ..core.plan import Plan
+from ..core.rules.parsing import parse_rule
 from ..core.rules.rulebook import Standing
 from ..whatif.rules import BUNDLES
 from . import wording
@@ -50,6 +51,7 @@ def on_standing(standing: Standing) -> str:
     total = wording.rounded(standing.total)
     if total == wording.rounded(standing.limit):  # Rounding must not hide which side it is on.
         total = f"{standing.total:,.12g}"
+    total += "%" * parse_rule(standing.rule).is_share
     if standing.holds:
         nearest = f", nearest in {standing.group}" if standing.group else ""
         return f'The rule "{standing.rule}" holds{nearest}, at {total}.'

@@ -7,7 +7,7 @@ A basis adds, by name, the unit of a target, the columns that a rule reads, and 
 import hashlib
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
@@ -16,10 +16,10 @@ import pandas as pd
 
 from ..core.cells.frames import column_called
 from ..core.cells.units import currencies
-from ..core.conditions import parts_of
+from ..core.conditions import Condition
 from ..core.errors import InputError
 from ..core.problem import Problem, fingerprint
-from ..core.rules.columns import bundle_column, has_bundles, site_columns
+from ..core.rules.columns import action_columns, bundle_column, has_bundles, site_columns
 from ..core.rules.parsing import parse_rule
 from ..core.text import as_text
 from ..river.model.river import River
@@ -142,8 +142,11 @@ def _columns(scenario: "Scenario", problem: Problem) -> "Iterator[pd.Series[Any]
     """Those that the area, the rules and the second goal read, and the fingerprint leaves out."""
     by_rules = {scenario.also or ""}
     for rule in map(parse_rule, scenario.rules):
-        by_rules |= {rule.total, rule.per, *(parts_of(each)[0] for each in rule.where)}
-    by_area = {parts_of(each)[0] for each in scenario.area.where} if scenario.area else set()
+        by_rules |= {rule.total, rule.per, *_read_by([rule.where], action_columns(problem))}
+    where = scenario.area.where if scenario.area else ()
+    by_area = _read_by(where, places.place_columns(problem)) if where else set()
+    if "action" in {*map(str.casefold, by_rules)} - {*map(str.casefold, problem.user_columns)}:
+        yield action_columns(problem)["action"]
     covered = {"", "id", "cost", "projects", *problem.site_measures()}
     for table_of, names in (
         (site_columns, {name for name in by_rules if name.casefold() not in covered}),
@@ -153,6 +156,14 @@ def _columns(scenario: "Scenario", problem: Problem) -> "Iterator[pd.Series[Any]
         for name in sorted(names):
             with suppress(InputError):  # It is a species or a goal, or else planning refuses it.
                 yield column_called(table, name).cells
+
+
+def _read_by(conditions: Iterable[str], table: pd.DataFrame) -> set[str]:
+    names = set[str]()
+    for text in filter(None, conditions):
+        with suppress(InputError):  # Planning refuses it.
+            names.update(Condition.read(text, table).columns)
+    return names
 
 
 def _texts(cells: "pd.Series[Any]") -> list[str]:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from ..core.cells.units import unit_named
 from ..core.problem import KM_PER_MILE, Problem, fingerprint
+from ..core.rules.columns import action_columns
 from ..core.rules.parsing import rescaled
 from ..river.model.river import River
 from ..roads.problem import Roads
@@ -64,4 +65,6 @@ def _rules(scenario: "Scenario", problem: Problem, factor: float) -> tuple[str, 
     if not isinstance(problem, River):
         return scenario.rules
     lengths = {"habitat", *(name.casefold() for name in problem.species)}
-    return tuple(rescaled(rule, lengths, factor) for rule in scenario.rules)
+    return tuple(
+        rescaled(rule, lengths, factor, action_columns(problem)) for rule in scenario.rules
+    )

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from ....engine import Frontier, InputError
 from ....engine.core.problem import Problem
-from ....engine.core.rules.columns import amounts_of, site_columns
+from ....engine.core.rules.columns import action_columns, amounts_of
 from ....engine.core.rules.parsing import parse_rule
 from ...server.second_goal import goal_title
 
@@ -14,7 +14,7 @@ _SIGNS = set("<>=~")
 
 def columns(problem: Problem) -> list[str]:
     """Those that a rule's text can name."""
-    return [name for name in site_columns(problem) if not _SIGNS & set(name)]
+    return [name for name in action_columns(problem) if not _SIGNS & set(name)]
 
 
 def number_columns(problem: Problem) -> list[str]:
@@ -31,6 +31,8 @@ def number_columns(problem: Problem) -> list[str]:
 def totals(frontier: Frontier) -> dict[str, str]:
     species = {name: f"Habitat reached by {name}" for name in frontier.kit().species}
     sums = {name: f"Total {name}" for name in number_columns(frontier.problem)}
+    if "habitat" in frontier.problem.site_measures():
+        sums["habitat"] = "Habitat just above the projects, reachable or not"
     return {"cost": "Spending", "projects": "Projects"} | sums | species
 
 
@@ -45,16 +47,17 @@ def goals(frontier: Frontier) -> dict[str, str]:
 
 
 def rule_from(values: Mapping[str, str]) -> str:
-    total, test, amount, column, sign, value, per = (
+    total, test, amount, column, sign, value, per, written = (
         values.get(name, "").strip()
-        for name in ("total", "test", "amount", "column", "sign", "value", "per")
+        for name in ("total", "test", "amount", "column", "sign", "value", "per", "condition")
     )
     if not amount:
-        raise InputError("Give the rule's amount, such as 3 or 200k.")
+        raise InputError("Give the rule's amount, such as 3, 200k or 40%.")
     if bool(column) != bool(value):
         raise InputError('"Only where" needs both a column and a value, or neither.')
-    text = f"{total} {test} {amount}" + f" per {per}" * bool(per)
-    rule = parse_rule(text + f" where {column}{sign}{value}" * bool(column))
-    if rule.per != " ".join(per.split()):
-        raise InputError('In a rule, the word "per" starts a group. Use "contains" with a part.')
-    return rule.text
+    if column and written:
+        raise InputError('Pick a column under "Only where" or write a condition, but not both.')
+    value = f'"{value}"' if " per " in f" {value.lower()} " and value[0] not in "\"'" else value
+    where = f"{column}{sign}{value}" if column else written
+    text = f"{total} {test} {amount}" + f" per {per}" * bool(per) + f" where {where}" * bool(where)
+    return parse_rule(text).text

@@ -34,7 +34,7 @@ Costs = Mapping[str, dict[Any, Any]]
 """By rule: its row of `rule_costs`."""
 
 _BUNDLES_LISTED = 8
-_TESTS = {"<=": "at most", ">=": "at least"}
+_TESTS = {"<=": "at most", ">=": "at least", "=": "exactly"}
 _SIGNS = {"=": "is", "!=": "is not", "~": "contains", ">": "is above", "<": "is below"}
 
 
@@ -90,7 +90,10 @@ def register(app: Dash) -> None:
 
 def fields(totals: dict[str, str], columns: list[str]) -> Children:
     names = {name: name for name in columns}
-    limit = [choice_field("Is", "test", _TESTS, "<="), text_field("Amount", "amount", hint="200k")]
+    limit = [
+        choice_field("Is", "test", _TESTS, "<="),
+        text_field("Amount", "amount", hint="200k or 40%"),
+    ]
     where = [
         choice_field("Only where", "column", {"": "(everywhere)"} | names),
         choice_field("Test", "sign", _SIGNS, "="),
@@ -101,6 +104,7 @@ def fields(totals: dict[str, str], columns: list[str]) -> Children:
         html.Div(limit, className="fields"),
         choice_field("For each", "per", {"": "(the whole plan)"} | names),
         html.Div(where, className="fields rule-where"),
+        text_field("Or write a condition", "condition", hint="owner=State or huc12=0109*"),
         submit("Add the rule"),
     ]
 

@@ -1,9 +1,9 @@
 """A rule, and how a plan stands with it, as the page's list words them."""
 
+import re
 from typing import Any
 
 from ....engine import Plan
-from ....engine.core.conditions import parts_of
 from ....engine.core.errors import quoted
 from ....engine.core.rules.parsing import Rule, parse_rule
 from ....engine.core.rules.rulebook import Standing
@@ -19,6 +19,8 @@ _TESTS = {
     ">=": "is at least",
     "<=": "is at most",
 }
+_LIMITS = {"<=": "at most", ">=": "at least", "=": "exactly"}
+_SHORT_TEST = re.compile(r"(^| and | or )([^=~<>]+?) ?(!=|<=|>=|[=~<>]) ?")
 
 
 def on_costing(presenter: Presenter[Any, Any], plan: Plan, count: int) -> str:
@@ -30,12 +32,14 @@ def on_costing(presenter: Presenter[Any, Any], plan: Plan, count: int) -> str:
 def rule_in_words(presenter: Presenter[Any, Any], text: str) -> str:
     """As in "Spend at most $200,000 for each town"."""
     rule = parse_rule(text)
-    limit = f"at {'least' if rule.is_floor else 'most'} {_amount(presenter, rule, rule.amount)}"
+    limit = f"{_LIMITS[rule.test]} {_amount(presenter, rule, rule.amount)}"
     opening = {"cost": f"Spend {limit}", "projects": f"Do {limit}"}.get(rule.total.casefold())
     if opening is None:
         lead = "Habitat reached by" if _is_species(presenter, rule) else "Total"
         opening = f"{lead} {rule.total}: {limit}"
-    where = " and ".join(f"{n} {_TESTS[test]} {v}" for n, test, v in map(parts_of, rule.where))
+    where = rule.where
+    if not re.search(r"""["'“]|==|<>|\bnot\b""", where):  # A formula is clearest as it was typed.
+        where = _SHORT_TEST.sub(lambda test: f"{test[1]}{test[2]} {_TESTS[test[3]]} ", where)
     return opening + f" for each {rule.per}" * bool(rule.per) + f" where {where}" * bool(where)
 
 
@@ -58,6 +62,9 @@ def _is_species(presenter: Presenter[Any, Any], rule: Rule) -> bool:
 
 def _amount(presenter: Presenter[Any, Any], rule: Rule, amount: float) -> str:
     number = wording.decimals(amount, 8)
+    if rule.is_share:
+        whole = "spending" if rule.total.casefold() == "cost" else rule.total
+        return f"{number}% of all {whole}"
     if rule.total.casefold() == "cost":
         return presenter.exact_money(amount)
     if rule.total.casefold() == "projects":

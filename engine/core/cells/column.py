@@ -64,6 +64,14 @@ class Column:
         return self._folded[self.distinct[0]]
 
     @cached_property
+    def labels(self) -> Texts:
+        """The texts with blanks empty, and with any leading 0 that a HUC has lost."""
+        rows, texts = self.distinct
+        if "huc" in self.name.casefold():  # These have an even number of digits.
+            texts = np.array([t.zfill(len(t) + len(t) % 2 * t.isdecimal()) for t in texts], object)
+        return np.where(self.is_blank | self.is_no_data, "", texts[rows])
+
+    @cached_property
     def keys(self) -> Texts:
         """What ids are matched by: 17.0 is 17, but 017 is not."""
         if self.cells.dtype.kind in "iu" and not self.cells.hasnans:
@@ -74,6 +82,18 @@ class Column:
     def is_among(self, words: Collection[str]) -> Flags:
         """By row: whether the cell is one of these, which are in lower case."""
         return np.array([text in words for text in self._folded], bool)[self.distinct[0]]
+
+    def is_written(self, text: str) -> Flags:
+        """By row: whether the cell is this text in any case, or among numbers has its value."""
+        if not text:
+            return self.is_blank
+        same = self.is_among({text.casefold()})
+        if not PLAIN.fullmatch(text):
+            return same
+        has_value = np.where(self.is_no_data, self.written.values, self.numbers) == float(text)
+        if self.cells.dtype.kind not in "iuf":  # Among texts, 007 and 7 may be two sites' ids.
+            has_value &= ~self.is_identifier & (self.is_numeric and not _CODE.fullmatch(text))
+        return np.asarray(same | has_value | (self.labels == text))
 
     @property
     def is_blank(self) -> Flags:

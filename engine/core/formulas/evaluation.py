@@ -14,7 +14,7 @@ from ..cells.column import Column
 from ..cells.texts import BLANK_TEXTS, blank_texts, folded, texts_of
 from .syntax import COMPARISONS, FormulaError, Node
 
-TRUTHS = (*COMPARISONS, "and", "or", "not", "in", "isblank", "contains")
+TRUTHS = (*COMPARISONS, "and", "or", "not", "in", "isblank", "contains", "startswith")
 """The operations whose result is 1 or 0."""
 _MOST_DIGITS = 15
 
@@ -129,7 +129,17 @@ class Evaluation:
                 whole, part = (folded(self._texts(arg, live)) for arg in node.args)
                 found = np.fromiter(map(operator.contains, whole, part), float, self.rows)
                 return np.where(blank_texts(whole) & (found == 0) | (part == ""), np.nan, found)
+            case "startswith":
+                return self._starts_with(node.args[0], node.args[1], live)
         return self._arithmetic(node, live)
+
+    def _starts_with(self, node: Node, start: Node, live: Flags) -> Floats:
+        texts = self.column(node.value).labels if node.op == "column" else self._texts(node, live)
+        whole, part = folded(texts), folded(self._texts(start, live))
+        if start.op == "text":  # Its last space counts, or "Mill " would start Millbrook.
+            part = np.full(self.rows, start.value.casefold(), object)
+        found = np.fromiter(map(str.startswith, whole, part), bool, self.rows) & (whole != "")
+        return np.where(blank_texts(whole) & ~found, np.nan, found)
 
     def _arithmetic(self, node: Node, live: Flags) -> Floats:
         args = [self._numbers(arg, live) for arg in node.args]
@@ -178,17 +188,27 @@ class Evaluation:
         for side in sides:
             if side.op == "number" and np.isnan(side.value):
                 raise FormulaError("nothing equals a blank. Test with isblank(...).", side.at)
+        for column, text in (sides, sides[::-1]):
+            if (column.op, text.op) == ("column", "text"):
+                return self._has_text(self.column(column.value), text.value.strip())
         if not any(map(self._is_text, sides)):
             first, second = (self._numbers(side, live) for side in sides)
             return np.where(np.isnan(first) | np.isnan(second), np.nan, first == second)
         one, other = (folded(self._texts(side, live)) for side in sides)
-        same = one == other
-        for column, text in (sides, sides[::-1]):
-            if text.op == "text" and text.value.strip().casefold() in BLANK_TEXTS:
-                return same.astype(float)  # It asks for that very mark, such as "Unknown".
-            if (column.op, text.op) == ("column", "text") and not same.any():
-                self.absent.append((self.column(column.value), text.value))
-        return np.where(blank_texts(one) | blank_texts(other), np.nan, same)
+        if any(
+            side.op == "text" and side.value.strip().casefold() in BLANK_TEXTS for side in sides
+        ):
+            return np.asarray(one == other, float)
+        return np.where(blank_texts(one) | blank_texts(other), np.nan, one == other)
+
+    def _has_text(self, column: Column, text: str) -> Floats:
+        same = column.is_written(text)
+        if text.casefold() in BLANK_TEXTS:
+            return same.astype(float)  # It asks for that very mark, such as "Unknown".
+        if not same.any():
+            self.absent.append((column, text))
+        is_blank = column.is_missing if column.is_numeric else column.is_among(BLANK_TEXTS)
+        return np.where(is_blank & ~same, np.nan, same)
 
     def _is_blank(self, node: Node, live: Flags) -> Flags:
         if node.op == "column" and (cells := self.column(node.value)).is_numeric:

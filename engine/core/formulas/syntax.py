@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any, NamedTuple
@@ -25,9 +25,11 @@ FUNCTIONS = {
     "exp": (1, 1),
     "isblank": (1, 1),
     "contains": (2, 2),
+    "startswith": (2, 2),
 }
 """The fewest and the most arguments of each."""
 COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
+KEYWORDS = frozenset({"and", "or", "not", "in", "if", "else"})
 
 _TOKEN = re.compile(
     r"""(?P<number>(?:[0-9]+(?:_[0-9]{3})*\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?[%kM]?(?!\w))
@@ -39,7 +41,6 @@ _TOKEN = re.compile(
 )
 _SPELLINGS = {"=": "==", "<>": "!=", "≠": "!=", "≤": "<=", "≥": ">=", "^": "**"}
 _SPELLINGS |= {"×": "*", "÷": "/", "−": "-"}
-_KEYWORDS = ("and", "or", "not", "in", "if", "else")
 _CONSTANTS = {"true": 1.0, "false": 0.0, "blank": math.nan}
 _SCALES = {"%": "e-2", "k": "e3", "M": "e6"}
 _CHOICE, _OR, _AND, _NOT, _COMPARE, _SUM, _PRODUCT, _SIGN, _POWER = range(1, 10)
@@ -84,18 +85,22 @@ class Node:
         return [node for node in self.walk() if node.op == "column"]
 
 
-class _Token(NamedTuple):
+class Token(NamedTuple):
     kind: str
     """"number", "text", "column", "word", "end", or the keyword or sign itself."""
     text: str
     at: int
 
 
-def parse(expression: str) -> Node:
+Shorthand = Callable[[int, bool], tuple[list[Token], int] | None]
+"""Given where a test may start, and whether that is in brackets: its tokens and their end."""
+
+
+def parse(expression: str, shorthand: Shorthand | None = None) -> Node:
     """Raises FormulaError for anything but a whole formula within the limits."""
     if len(expression) > LONGEST:
         raise FormulaError(f"it is over {LONGEST:,} characters long. Split it up.", LONGEST)
-    parser = _Parser(_tokens(expression))
+    parser = _Parser(_tokens(expression, shorthand))
     tree = parser.expression()
     parser.expect("end")
     return tree
@@ -106,12 +111,17 @@ def _check_depth(depth: int, at: int) -> None:
         raise FormulaError(f"it is over {DEEPEST} steps deep. Split it up.", at)
 
 
-def _tokens(expression: str) -> list[_Token]:
-    tokens: list[_Token] = []
+def _tokens(expression: str, shorthand: Shorthand | None) -> list[Token]:
+    tokens: list[Token] = []
+    brackets: list[bool] = []  # For each that is open: whether it groups tests, unlike a call's.
     at = 0
     while at < len(expression):
         if expression[at].isspace():
             at += 1
+            continue
+        starts_test = all(brackets) and (not tokens or tokens[-1].kind in ("and", "or", "not", "("))
+        if shorthand and starts_test and (short := shorthand(at, bool(brackets))):
+            tokens, at = tokens + short[0], short[1]
             continue
         match = _TOKEN.match(expression, at)
         if not match:
@@ -120,17 +130,19 @@ def _tokens(expression: str) -> list[_Token]:
         kind, text = str(match.lastgroup), match[0]
         if text[0] == "[" and tokens and tokens[-1].kind == "in":
             kind = text = "["
-        elif kind == "sign" or text.lower() in _KEYWORDS:
+        elif kind == "sign" or text.lower() in KEYWORDS:
             kind = _SPELLINGS.get(text, text.lower())
-        tokens.append(_Token(kind, text, at))
+        if kind in ("(", ")"):
+            brackets = [*brackets, starts_test] if kind == "(" else brackets[:-1]
+        tokens.append(Token(kind, text, at))
         at += len(text)
-    return [*tokens, _Token("end", "", at)]
+    return [*tokens, Token("end", "", at)]
 
 
 class _Parser:
     """Precedence climbing, with Python's order of operations."""
 
-    def __init__(self, tokens: list[_Token]) -> None:
+    def __init__(self, tokens: list[Token]) -> None:
         self._tokens, self._next, self._depth = tokens, 0, 0
 
     def expression(self, above: int = 0) -> Node:
@@ -155,10 +167,10 @@ class _Parser:
             hint = " Write numbers with a decimal point, and without commas."
         raise FormulaError(f"{found} where an operator or {wanted} should be.{hint}", token.at)
 
-    def _peek(self) -> _Token:
+    def _peek(self) -> Token:
         return self._tokens[min(self._next, len(self._tokens) - 1)]
 
-    def _take(self) -> _Token:
+    def _take(self) -> Token:
         token = self._peek()
         self._next += 1
         return token
@@ -241,7 +253,7 @@ class _Parser:
                 self.expect(")")
                 return inner
         found = "it ends" if kind == "end" else f'"{text}" stands'
-        hint = f" If that is a column, write [{text}]." * (kind in _KEYWORDS)
+        hint = f" If that is a column, write [{text}]." * (kind in KEYWORDS)
         raise FormulaError(f"{found} where a column or a value should be.{hint}", at)
 
     def _call(self, name: str, at: int) -> Node:

@@ -14,6 +14,7 @@ from ..schema import LARGEST
 
 _OUR_TOTALS = ("cost", "projects")
 _tables: WeakKeyDictionary[Problem, pd.DataFrame] = WeakKeyDictionary()
+_action_tables: WeakKeyDictionary[Problem, pd.DataFrame] = WeakKeyDictionary()
 
 
 def site_columns(problem: Problem) -> pd.DataFrame:
@@ -27,6 +28,20 @@ def _site_columns(problem: Problem) -> pd.DataFrame:
     cheapest = pd.Series(problem.actions.cost).groupby(problem.actions.site).min()
     ours = problem.sites[["id", "name", "type"]].reset_index(drop=True)
     return beside_own_columns(ours.assign(**problem.site_measures(), cost=cheapest), problem)
+
+
+def action_columns(problem: Problem) -> pd.DataFrame:
+    """A row for each action, with its site's columns, and then one for each site that has none.
+
+    `action` is the action's name, unless the user has a column called so.
+    """
+    if problem not in _action_tables:
+        idle = np.flatnonzero(np.diff(problem.first_action) == 0)
+        table = site_columns(problem).iloc[np.r_[problem.actions.site, idle]]
+        if "action" not in map(str.casefold, table):
+            table = table.assign(action=[*problem.actions.name, *[""] * len(idle)])
+        _action_tables[problem] = table.reset_index(drop=True)
+    return _action_tables[problem]
 
 
 def amounts_of(problem: Problem, name: str) -> Floats:

@@ -1,24 +1,38 @@
 """Rules as they are typed, such as "cost <= 200k per town"."""
 
 import re
+from contextlib import suppress
 from typing import NamedTuple
 
+import pandas as pd
+
+from ..conditions import Condition
 from ..errors import InputError
 from ..schema import shown
 from ..text import parse_amount
 
 DEFAULT_KEEP = 0.9
 MOST_RULES = 20_000
-_TEST = re.compile("[=~<>]")
+_RULE = re.compile(
+    r"(?P<total>[^<>=]+?) ?(?<!!)(?P<test>[<>=]?=) ?(?P<number>.+?)(?: per (?P<per>.+?))?"
+    r"(?: where (?P<where>.+?))?(?: per (?P<per_last>[^=~<>]+))?",
+    re.IGNORECASE,
+)
+_QUOTED = re.compile(r"""(?<=[=~(, ])(?:"[^"]*"|'[^']*'|“[^”]*”|`[^`]*`|\[[^]]*])""")
+_LEAD = re.compile(r"(?:^|\b(?:and|or|not) |\() ?$", re.IGNORECASE)
+_BOUND = re.compile(r" ?(?:[<>=!]?=|[<>]) ?(\$?[\d.][\w.,+%-]*)(?=$| ?\)| (?i:and|or) )")
 
 
 class Rule(NamedTuple):
     text: str
     total: str
-    is_floor: bool
+    test: str
+    """One of >=, <= and =."""
     amount: float
-    where: tuple[str, ...]
-    """Conditions that a project must all meet to be counted."""
+    is_share: bool
+    """Whether the amount is a percentage of the whole plan's total."""
+    where: str
+    """The condition that a project must meet to be counted, if any."""
     per: str
     """The column for each of whose values the rule holds, if any."""
 
@@ -40,50 +54,56 @@ def parse_rule(text: str) -> Rule:
     if not isinstance(text, str):
         raise InputError(f'A rule is text, such as "cost <= 200k per town", not {shown(text)}.')
     text = " ".join(text.replace("≥", ">=").replace("≤", "<=").split())
-    parts = re.fullmatch(
-        r"([^<>=]+?) ?([<>]=) ?(.+?)(?: per (.+?))?(?: where (.+?))?(?: per ([^=~<>]+))?",
-        text,
-        re.IGNORECASE,
-    )
-    if not parts or (parts[4] and parts[6]):
+    # Tabs stand in for the spaces in quotes, so that a "per" there starts no group.
+    parts = _RULE.fullmatch(_QUOTED.sub(lambda quote: quote[0].replace(" ", "\t"), text))
+    if not parts or (parts["per"] and parts["per_last"]):
         raise InputError(
-            f'"{text}" is not a rule. Give a total, >= or <=, and a number, as in "projects <= 3 '
-            'per town" or "cost >= 1M where state=Vermont".'
+            f'"{text}" is not a rule. Give a total, >=, <= or =, and a number, as in "projects <= '
+            '3 per town" or "cost >= 40% where state=Vermont".'
         )
-    total, test, number, per, where, per_last = parts.groups()
+    total, test, number, per, where, per_last = (p.replace("\t", " ") for p in parts.groups(""))
+    is_share, per = number.endswith("%"), per or per_last
     try:
-        size = parse_amount(number.removeprefix("-"))
+        size = parse_amount(number.removeprefix("-").removesuffix("%"))
     except InputError:
         raise InputError(
-            f'The rule "{text}" needs a number such as 20 or 2.5M, with no unit or percent sign, '
-            f'where it has "{number}".'
+            f'The rule "{text}" needs a number such as 20, 2.5M or 40%, with no unit, where it has '
+            f'"{number}".'
         ) from None
     amount = -size if number.startswith("-") else size
-    return Rule(text, total, test == ">=", amount, _conditions(where), per or per_last or "")
+    if is_share and not (0 <= amount <= 100 and (where or per)):
+        raise InputError(
+            f'In the rule "{text}", a share of the plan\'s own total must be from 0% to 100%, and '
+            'needs "where" or "per" to say which part of the plan it is for.'
+        )
+    return Rule(text, total, test.replace("==", "="), amount, is_share, where, per)
 
 
-def rescaled(text: str, names: set[str], factor: float) -> str:
-    """The rule in another unit, for the total and conditions with these lower-case names."""
+def rescaled(text: str, names: set[str], factor: float, table: pd.DataFrame) -> str:
+    """The rule in another unit, for a total or a tested column with these lower-case names."""
+    rule = parse_rule(text)
+    with suppress(InputError):  # Planning says why the condition cannot be read.
+        if rule.where:
+            before, _, after = text.rpartition(rule.where)
+            text = before + _rescaled_condition(rule.where, names, factor, table) + after
+    if rule.total.casefold() not in names or rule.is_share:
+        return text
+    number = re.compile(r"= ?(.+?)(?= per | where |$)", re.IGNORECASE).search(text)
+    assert number
+    return f"{text[: number.start(1)]}{rule.amount * factor:.12g}{text[number.end(1) :]}"
 
-    def scaled(part: re.Match[str]) -> str:
-        if part[2].strip().casefold() not in names:
-            return part[0]
-        return f"{part[1]}{part[2]}{part[3]}{parse_amount(part[4]) * factor:.12g}"
 
-    return re.sub(
-        r"(?i)(^| where | and )([^<>=!~]+?)([<>]=? ?|!?= ?)([\d.][\w.,+-]*)", scaled, text
-    )
-
-
-def _conditions(where: str | None) -> tuple[str, ...]:
-    """An "and" that no test follows is part of a value, as in owner=Fish and Game."""
-    conditions: list[str] = []
-    for piece in re.split("(?i) and ", where) if where else ():
-        if conditions and not _TEST.search(piece):
-            conditions[-1] += f" and {piece}"
-        else:
-            conditions.append(piece)
-    return tuple(conditions)
+def _rescaled_condition(text: str, names: set[str], factor: float, table: pd.DataFrame) -> str:
+    """A plain bound is converted. In any other formula, the column is converted back."""
+    starts = {node.at: node.value for node in Condition.read(text, table).tree.columns()}
+    for at in sorted((at for at in starts if starts[at].casefold() in names), reverse=True):
+        end = at + len(starts[at]) + 2 * (text[at] in "[`")
+        if _LEAD.search(text[:at]) and (bound := _BOUND.match(text, end)):
+            number = f"{parse_amount(bound[1], 1.0) * factor:.12g}"
+            text = text[: bound.start(1)] + number + text[bound.end(1) :]
+        elif not re.match(r" ?(~|!?=(?!=))", text[end:]):
+            text = f"{text[:at]}({text[at:end]} / {factor:.12g}){text[end:]}"
+    return text
 
 
 def checked_keep(keep: object) -> float:

@@ -6,21 +6,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...runtime.arrays import Flags, Ints
+from ...runtime.arrays import Flags, Floats, Ints
 from ...runtime.stopping import checkpoint
 from ..cells.column import Column
 from ..cells.frames import column_called
-from ..conditions import rows_where, values_seen
+from ..cells.units import scaled
+from ..conditions import Condition
 from ..errors import InputError, counted, quoted
 from ..money import total_cost
 from ..problem import Problem
-from .columns import amounts_of, bundles_by_site, on_missing, site_columns
+from .columns import action_columns, amounts_of, bundles_by_site, on_missing
 from .goals import Floor, Goal
 from .limits import Limits
 from .parsing import Rule, parse_rule
 
 Species = Mapping[str, Callable[[int], Goal]]
 """By name: the habitat that it reaches, times a sign."""
+_SIGNS = {"<=": (1,), ">=": (-1,), "=": (1, -1)}
+"""A floor is a cap on the negative total, and an equation is both."""
+_MOST_SHARE_ENTRIES = 2_000_000
 
 
 class Standing(NamedTuple):
@@ -33,33 +37,46 @@ class Standing(NamedTuple):
     total: float
     """The plan's total; under a rule for each group, that of the group which stands worst."""
     limit: float
-    """The rule's number."""
+    """The rule's number. For a share, this and `total` are percentages."""
     group: str | None
     """That group."""
     broken_in: list[str]
     """The groups in which the rule is broken."""
 
 
+class Tally(NamedTuple):
+    """What a rule counts, by action."""
+
+    amounts: Floats
+    group: Ints
+    """−1 for an action that is not counted."""
+    names: list[str]
+    """The groups' names; none if the rule is for the plan as a whole."""
+
+
 class Clause(NamedTuple):
-    """A rule, with a row of limits for each of its groups, or else a floor."""
+    """A rule as rows of limits, one for each group and sign, or else as a floor."""
 
     rule: Rule
     limits: Limits
-    groups: list[str]
+    tally: Tally | None
     floors: tuple[Floor, ...] = ()
     notes: tuple[str, ...] = ()
 
     def standing(self, chosen: Ints) -> Standing:
         rule, limits = self.rule, self.limits
-        for floor in self.floors:
+        if self.tally is None:
+            (floor,) = self.floors
             reached = abs(floor.goal.value(chosen))
             return Standing(rule.text, floor.holds(chosen), reached, rule.amount, None, [])
-        over = limits.exact_sums(chosen) - limits.most
+        amounts, groups, names = self.tally
+        over = (limits.exact_sums(chosen) - limits.most).reshape(len(_SIGNS[rule.test]), -1).max(0)
         worst = int(over.argmax())
-        amounts = limits.amount[(limits.row == worst) & np.isin(limits.action, chosen)]
-        total = total_cost(-amounts if rule.is_floor else amounts) + 0.0
-        group = self.groups[worst] if self.groups else None
-        broken = [name for name, excess in zip(self.groups, over, strict=False) if excess > 0]
+        total = total_cost(amounts[chosen][groups[chosen] == worst]) + 0.0
+        if rule.is_share:
+            total = float(f"{100 * total / (total_cost(amounts[chosen]) or 1):.14g}")
+        group = names[worst] if names else None
+        broken = [name for name, excess in zip(names, over, strict=False) if excess > 0]
         return Standing(rule.text, bool(over[worst] <= 0), total, rule.amount, group, broken)
 
 
@@ -107,7 +124,8 @@ def clause_of(text: str, problem: Problem, in_play: Flags, species: Species) -> 
     try:
         if rule.total.casefold() in by_name.keys() - {"cost", "projects"}:
             return _on_species(rule, by_name[rule.total.casefold()])
-        return _on_a_total(rule, problem, in_play[problem.actions.site])
+        clause = _on_a_total(rule, problem, in_play[problem.actions.site])
+        return clause._replace(notes=(*clause.notes, *_on_habitat(rule, problem, species)))
     except InputError as fault:
         cause, remedies = fault.statements[0]
         totals = quoted(["cost", "projects", *species])
@@ -121,37 +139,70 @@ def clause_of(text: str, problem: Problem, in_play: Flags, species: Species) -> 
 def _on_species(rule: Rule, reached: Callable[[int], Goal]) -> Clause:
     if rule.where or rule.per:
         raise InputError("A species' habitat is counted as a whole, not by where or per.")
-    sign = 1 if rule.is_floor else -1
+    if rule.test == "=":
+        raise InputError("A species' habitat can hardly be hit exactly. Give it >= or <=.")
+    sign = 1 if rule.test == ">=" else -1
     goal = reached(sign)
-    return Clause(rule, Limits.stacked([]), [], (Floor(goal, sign * rule.amount),), goal.notes)
+    return Clause(rule, Limits.stacked([]), None, (Floor(goal, sign * rule.amount),), goal.notes)
+
+
+def _on_habitat(rule: Rule, problem: Problem, species: Species) -> tuple[str, ...]:
+    if rule.total.casefold() != "habitat" or "habitat" not in problem.site_measures():
+        return ()
+    note = f'"{rule.text}" adds up the habitat just above each project, reachable or not.'
+    for name in list(species)[:1]:
+        example = f"{name} {'<=' if rule.test == '<=' else '>='} N"
+        note += f' For all that a species reaches from the sea, name it, as in "{example}".'
+    return (note,)
 
 
 def _on_a_total(rule: Rule, problem: Problem, in_play: Flags) -> Clause:
-    table, site, noun = site_columns(problem), problem.actions.site, problem.noun
-    amounts, counts = amounts_of(problem, rule.total), np.ones(len(site), bool)
-    for condition in rule.where:
-        counts &= rows_where(table, condition)[site]
-        if not counts.any():
-            seen = values_seen(table, condition)
-            raise InputError(f"No {noun} that can be fixed has {' and '.join(rule.where)}. {seen}")
-    notes = on_missing(problem, rule.total, counts & in_play)
-    group, names = np.zeros(len(site), np.int64), list[str]()
+    """`in_play` is by action."""
+    table, site, noun = action_columns(problem), problem.actions.site, problem.noun
+    amounts, counts = np.nan_to_num(amounts_of(problem, rule.total)), np.ones(len(site), bool)
+    group, names, notes, lack = np.zeros(len(site), np.int64), list[str](), list[str](), ""
+    if rule.where:
+        condition = Condition.read(rule.where, table)
+        if not (counts := condition.rows(table)[: len(site)]).any():
+            lack = f"No {noun} that can be fixed has {rule.where}. {condition.values_seen(table)}"
+    notes += on_missing(problem, rule.total, (counts | rule.is_share) & in_play)
     if rule.per:
-        group, names = Column(column_called(table, rule.per).cells.iloc[site]).groups
+        group, names = Column(column_called(table, rule.per).cells.iloc[: len(site)]).groups
         if blanks := len(np.unique(site[counts & in_play & (group < 0)])):
-            notes += (f'"{rule.text}" does not cover {counted(blanks, noun)} with no {rule.per}.',)
-        if not (counts & (group >= 0)).any():
-            raise InputError(f"No {noun} that it counts has a {rule.per}.")
-    action = np.flatnonzero(counts & (group >= 0))
-    sign = -1 if rule.is_floor else 1
-    most = np.full(max(len(names), 1), sign * rule.amount)
-    limits = Limits(group[action], action, sign * np.nan_to_num(amounts[action]), most)
-    if rule.per and rule.is_floor:
-        is_there = limits.by_row(in_play[action].astype(float)) > 0
-        if not is_there.any():
-            raise InputError(f"No {noun} in play that it counts has a {rule.per}.")
-        limits, names = limits.only(is_there), [names[at] for at in np.flatnonzero(is_there)]
-    return Clause(rule, limits, names, (), notes)
+            notes.append(
+                f'"{rule.text}" does not cover {counted(blanks, noun)} with no {rule.per}.'
+            )
+    group = np.where(counts, group, -1)
+    if rule.per and rule.test != "<=":  # A group with nothing to do cannot be asked for any.
+        there = np.unique(group[in_play & (group >= 0)])
+        group = np.where(np.isin(group, there), np.searchsorted(there, group), -1)
+        names = [names[at] for at in there]
+    if rule.per and not (group >= 0).any():
+        lack, names = lack or f"No {noun} in play that it counts has a {rule.per}.", []
+    if lack and any(sign * rule.amount < 0 for sign in _SIGNS[rule.test]):
+        raise InputError(lack)
+    notes += [f'"{rule.text}" holds for every plan. {lack}'] * bool(lack)
+    tally = Tally(amounts, group, names)
+    return Clause(rule, _limits(rule, tally), tally, (), tuple(notes))
+
+
+def _limits(rule: Rule, tally: Tally) -> Limits:
+    """A share is linear too: 100 times a group's total, less p times the plan's, against 0."""
+    amounts, group, rows = tally.amounts, tally.group, max(len(tally.names), 1)
+    if not rule.is_share:
+        action = np.flatnonzero(group >= 0)
+        cap = Limits(group[action], action, amounts[action], np.full(rows, rule.amount))
+    elif (amounts < 0).any():
+        raise InputError(f'"{rule.total}" has amounts below 0, so it has no shares.')
+    elif rows * len(amounts) > _MOST_SHARE_ENTRIES:
+        raise InputError(f"{rows:,} groups are too many for a share. Give an amount instead.")
+    else:
+        row, action = np.nonzero(np.tile(amounts, (rows, 1)))
+        weighed = scaled(amounts[action], 100 * (group[action] == row) - rule.amount)
+        cap = Limits(row, action, weighed, np.zeros(rows))
+    return Limits.stacked(
+        [cap._replace(amount=sign * cap.amount, most=sign * cap.most) for sign in _SIGNS[rule.test]]
+    )
 
 
 def bundles_of(problem: Problem) -> Bundles | None:

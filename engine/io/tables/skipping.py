@@ -7,8 +7,8 @@ import pandas as pd
 
 from ...core.cells.column import id_keys
 from ...core.cells.frames import with_marks
-from ...core.conditions import parts_of, rows_where, values_seen
-from ...core.errors import counted, quoted
+from ...core.conditions import Condition
+from ...core.errors import InputError, counted
 from ..formats.opening import read_table
 from ..formats.table import Table
 from ..log import ImportLog, rows_named
@@ -33,15 +33,14 @@ class Skipping:
         self._seen.append((what, table))
         is_skipped, given = np.zeros(len(table.frame), bool), self.log.settings.decimal
         for condition in self.study.skip.get(what, ()):
-            if not (tested := _columns_in(table, condition)):
+            if not (parsed := _read_for(table, condition)):
                 continue
-            frame = with_marks(
-                table.frame, {name: table.column(name, given).mark for name in tested}
-            )
+            marks = {name: table.column(name, given).mark for name in parsed.columns}
+            frame = with_marks(table.frame, marks)
             meets = np.zeros_like(is_skipped)
-            meets[~is_skipped] = rows_where(frame[~is_skipped], condition)
+            meets[~is_skipped] = parsed.rows(frame[~is_skipped])
             rows = table.frame.index[meets]
-            if len(rows) or (is_skipped.any() and rows_where(frame[is_skipped], condition).any()):
+            if len(rows) or (is_skipped.any() and parsed.rows(frame[is_skipped]).any()):
                 self._met.add((what, condition))
             if len(rows):
                 said = f"{counted(len(rows), 'row')} of {table.name} left out: {condition}"
@@ -73,24 +72,30 @@ class Skipping:
 
     def columns_tested(self, table: Table) -> list[str]:
         conditions = self.study.skip.get(SKIPPED_AS.get(self.log.uses.get(table.name, ""), ""), ())
-        return [name for condition in conditions for name in _columns_in(table, condition)]
+        parsed = filter(None, (_read_for(table, condition) for condition in conditions))
+        return [name for each in parsed for name in each.columns]
 
     def check_all_met(self) -> None:
         """A condition that fits no table is a fault, and one that fits no row is a doubt."""
         for what, conditions in self.study.skip.items():
             tables = [table for kind, table in self._seen if kind == what]
             for condition in (each for each in conditions if (what, each) not in self._met):
-                if having := [table for table in tables if _columns_in(table, condition)]:
-                    seen = values_seen(having[0].frame, condition)
+                if having := [table for table in tables if _read_for(table, condition)]:
+                    seen = Condition.read(condition, having[0].frame).values_seen(having[0].frame)
                     names = " or ".join(table.name for table in having)
                     self.log.note("no_row_skipped", f"No row of {names} has {condition}. {seen}")
                 elif not self._is_for_another_problem(what, condition):
-                    columns = dict.fromkeys(name for table in tables for name in table.frame)
-                    self.log.faults.add(
-                        f"The condition {condition}",
-                        f'the {what} have no column "{parts_of(condition)[0]}". '
-                        + (f"They have {quoted(columns)}." if tables else "No file gives any."),
-                    )
+                    self._refuse(what, condition, tables)
+
+    def _refuse(self, what: str, condition: str, tables: list[Table]) -> None:
+        source = f"The condition {condition}"
+        if not tables:
+            self.log.faults.add(source, f"it is for the {what}. No file gives any.")
+        for table in tables:
+            try:
+                Condition.read(condition, table.frame)
+            except InputError as fault:
+                self.log.faults.add(source, f"{table.name}: {fault}")
 
     def _is_for_another_problem(self, what: str, condition: str) -> bool:
         study = self.study
@@ -103,10 +108,14 @@ class Skipping:
         if study.osm and "roads" not in uses:
             return True
         return any(
-            _columns_in(read_table(source, ImportLog(study.settings), wanted="Line"), condition)
+            _read_for(read_table(source, ImportLog(study.settings), wanted="Line"), condition)
             for source in filter(None, unread)
         )
 
 
-def _columns_in(table: Table, condition: str) -> list[str]:
-    return [name for name in table.frame if name.casefold() == parts_of(condition)[0].casefold()]
+def _read_for(table: Table, condition: str) -> Condition | None:
+    """None if the condition cannot be read with this table's columns."""
+    try:
+        return Condition.read(condition, table.frame)
+    except InputError:
+        return None

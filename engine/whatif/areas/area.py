@@ -6,7 +6,6 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from ...core.changes import Boundary
-from ...core.conditions import values_seen
 from ...core.errors import InputError
 from ...core.problem import Problem
 from ...core.schema import Text, checked
@@ -93,7 +92,7 @@ class Area(Boundary):
         if not self._meeting(problem).any():
             table = places.place_columns(problem)
             unmet = (c for c in self.where if not places.rows_meeting(table, [c]).any())
-            return values_seen(table, next(unmet, self.where[0]))
+            return places.place_condition(next(unmet, self.where[0]), table).values_seen(table)
         centre, sites = polygons.parsed(self.polygon).centroid, problem.sites
         return (
             f"Its middle is at longitude {centre.x:.3f}, latitude {centre.y:.3f}, and the study's "

@@ -50,9 +50,10 @@ def test_a_rule_is_read_in_either_order():
     ):
         assert parse_rule(text)[1:] == (
             "cost",
-            False,
+            "<=",
             1.5e6,
-            ("owner=Fish and Game", "h>2"),
+            False,
+            "owner=Fish and Game and h>2",
             "town",
         )
 
@@ -61,10 +62,14 @@ def test_a_rule_is_read_in_either_order():
     ("rule", "cause"),
     [
         ("cost < 3", "is not a rule"),
-        ("cost <= 40%", "needs a number"),
+        ("cost != 3", "is not a rule"),
+        ("cost <= 4 km", "needs a number"),
+        ("cost <= 40%", 'needs "where" or "per"'),
+        ("cost <= 140% per town", "from 0% to 100%"),
+        ("fish = 3", ">= or <="),
         ("height <= 3", 'no column "height".*can also be "cost", "projects", "fish"'),
         ("town <= 3", 'holds "Ash", which cannot be added up'),
-        ("cost <= 3 where town=Oak", 'has town=Oak. That column holds "Ash", "Elm"'),
+        ("cost >= 3 where town=Oak", 'has town=Oak. That column holds "Ash", "Elm"'),
         ("fish <= 3 per town", "as a whole"),
         (3, "A rule is text"),
     ],

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from river_explorer.engine import InputError, read_landscape, read_river, read_roads, solve
-from river_explorer.engine.core.conditions import rows_where
+from river_explorer.engine.core.conditions import Condition
 from river_explorer.engine.core.rules.columns import amounts_of, bundles_by_site, site_columns
 from river_explorer.engine.io.river.costs.features import texts_in
 from river_explorer.engine.whatif.areas.places import as_texts, place_columns, rows_meeting
@@ -81,6 +81,10 @@ def test_every_consumer_agrees_on_every_cell(write, seed):
 
     tied = read_river(barriers=path, columns={"cost": "one", "bundle": "kw"})
     assert (bundles_by_site(tied)[0][np.argsort(tied.ids)][np.isnan(values)] == -1).all()
+
+
+def rows_where(table, condition):
+    return Condition.read(condition, table).rows(table)
 
 
 def test_no_data_makes_no_room_under_a_cap_and_that_is_said(river):
