@@ -143,6 +143,11 @@ def text_field(label: str, name: str, value: object = "", hint: str = "") -> htm
     return html.Label([html.Span(label), box], className="field")
 
 
+def condition_field() -> html.Label:
+    """For a condition that the lists beside it cannot put together."""
+    return text_field("Or write a condition", "condition", hint="owner=State or huc12=0109*")
+
+
 def choice_field(label: str, name: str, options: Mapping[str, str], value: str = "") -> html.Label:
     items = [html.Option(text, value=key, selected=key == value) for key, text in options.items()]
     # The key makes React build the list afresh, since a browser keeps its own choice otherwise.

@@ -17,7 +17,7 @@ from ...engine.io.study.study import Source
 from ...engine.whatif.areas import polygons
 from ...engine.whatif.areas.area import Area
 from ...engine.whatif.areas.places import as_texts, place_columns
-from ..components import Children, choice_field, form, submit, text_field
+from ..components import Children, choice_field, condition_field, form, submit, text_field
 from ..server.workspace import ResolvedView, workspace
 
 _MOST_CHOICES = 4_000
@@ -51,7 +51,12 @@ def value_choice(problem: Problem, column: str) -> Children:
     buttons = html.Div(
         [submit("Plan here", "set"), submit("Add to the area", "add")], className="row"
     )
-    fields = [dcc.Input(type="hidden", name="column", value=column), field, buttons]
+    fields = [
+        dcc.Input(type="hidden", name="column", value=column),
+        field,
+        condition_field(),
+        buttons,
+    ]
     return form("area-values", fields, className="stack", key=column)
 
 
@@ -100,9 +105,10 @@ def picked(resolved: ResolvedView, values: dict[str, str]) -> Area:
         layer, *where = _layer_and_condition(values.get("polygons", ""))
         path = workspace().uploads[values.get("token", "")].only_file()
         return read_area(problem, Source(path, layer), where, only_inside)
-    if not values.get("value", "").strip():
+    written, value = (values.get(name, "").strip() for name in ("condition", "value"))
+    if not (written or value):
         raise InputError("Give the value that names the area.")
-    condition = f"{values.get('column', '')}={values['value'].strip()}"
+    condition = written or f"{values.get('column', '')}={value}"
     if pressed == "add" and old:
         return replace(old, where=tuple(dict.fromkeys((*old.where, condition))))
     return Area(where=(condition,), only_inside=only_inside)

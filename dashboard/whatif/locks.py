@@ -16,6 +16,7 @@ from ..components import (
     barrier_link,
     choice_field,
     command,
+    condition_field,
     explained,
     form,
     submit,
@@ -35,6 +36,7 @@ def layout() -> Children:
             className="fields",
         ),
         text_field("Value", "value", hint="such as State, or 500k"),
+        condition_field(),
         html.Div(
             [submit("Must do all", "lockIn"), submit("Can't do any", "lockOut")], className="row"
         ),
@@ -67,11 +69,12 @@ def register(app: Dash) -> None:
     )
     @explained
     def lock_many(values: dict[str, str], view: View) -> Children:
-        ids = barriers_where(
-            resolve_view(view).frontier.problem, values["column"] + values["test"] + values["value"]
-        )
+        listed = values["column"] + values["test"] + values["value"]
+        condition = values.get("condition", "").strip() or listed
+        ids = barriers_where(resolve_view(view).frontier.problem, condition)
         tell_page(values["pressed"], barriers=ids)
-        return html.Small(f"{counted(len(ids), resolve_view(view).study.problem.noun)} matched.")
+        count = counted(len(ids), resolve_view(view).study.problem.noun)
+        return html.Small(f"{count} matched. The condition was {condition}.")
 
 
 def locks(resolved: ResolvedView) -> Children:

@@ -32,7 +32,7 @@ def totals(frontier: Frontier) -> dict[str, str]:
     species = {name: f"Habitat reached by {name}" for name in frontier.kit().species}
     sums = {name: f"Total {name}" for name in number_columns(frontier.problem)}
     if "habitat" in frontier.problem.site_measures():
-        sums["habitat"] = "Habitat just above the projects, reachable or not"
+        sums["habitat"] = "Own habitat, reachable or not"
     return {"cost": "Spending", "projects": "Projects"} | sums | species
 
 

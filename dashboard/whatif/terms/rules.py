@@ -18,6 +18,7 @@ from ...components import (
     barrier_links,
     choice_field,
     command,
+    condition_field,
     explained,
     form,
     problem,
@@ -104,7 +105,7 @@ def fields(totals: dict[str, str], columns: list[str]) -> Children:
         html.Div(limit, className="fields"),
         choice_field("For each", "per", {"": "(the whole plan)"} | names),
         html.Div(where, className="fields rule-where"),
-        text_field("Or write a condition", "condition", hint="owner=State or huc12=0109*"),
+        condition_field(),
         submit("Add the rule"),
     ]
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from river_explorer.cli.scenario_flags import scenario_of
+from river_explorer.dashboard.whatif.terms.choices import rule_from
 from river_explorer.engine import InputError, Scenario, barriers_where, read_river
 from river_explorer.engine.core.rules.columns import action_columns
 from river_explorer.engine.core.rules.parsing import parse_rule, rescaled
@@ -147,3 +148,10 @@ def test_a_basis_records_every_column_that_is_read(river):
 )
 def test_a_rule_keeps_its_meaning_in_another_unit(river, rule, doubled):
     assert rescaled(parse_rule(rule).text, {"habitat"}, 2, action_columns(river)) == doubled
+
+
+def test_the_rule_form_writes_what_was_picked_or_typed(river):
+    form = {"total": "cost", "test": "=", "amount": "40%"}
+    picked = rule_from(form | {"column": "name", "sign": "=", "value": "Miles per Hour"})
+    assert under_rule(river, parse_rule(picked).where) == "D"
+    assert rule_from(form | {"condition": "id=A or id=B"}) == "cost = 40% where id=A or id=B"
