@@ -86,11 +86,11 @@ def _locks_and_edits(scenario: Scenario, presenter: Presenter[Any, Any]) -> list
     if len(must) > _MOST_NAMED:
         listed.append(WhatIf("must", f"{len(must):,} must do"))
     else:
-        listed += [WhatIf("must", f"Must do {_site(key, must[key])}", key) for key in must]
+        listed += [WhatIf("must", f"Must do {_site(key, must[key])}", key) for key in sorted(must)]
     if len(cant) > _MOST_NAMED:
         listed.append(WhatIf("cant", f"{len(cant):,} can't do"))
     else:
-        listed += [WhatIf("cant", f"Can't do {key}", key) for key in cant]
+        listed += [WhatIf("cant", f"Can't do {key}", key) for key in sorted(cant)]
     if len(edits) > _MOST_NAMED:
         listed.append(WhatIf("edit", counted(len(edits), "edit")))
     else:
