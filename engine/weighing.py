@@ -17,6 +17,7 @@ from .whatif.uncertainty.readings import Movement
 _ROWS_TRIED = 24_000
 """The effort of all the trials together, in rows read. Beyond it the import's estimates stand."""
 _MOST_TRIALS = 8
+_NO_CHANGE = Movement(0.0, 0.0)
 
 Read = Callable[[Study], Problem]
 
@@ -56,22 +57,25 @@ def _moved(problem: Problem, study: Study, remedy: Remedy, read: Read) -> Moveme
     """None if the files cannot be read that way."""
     try:
         other = read(remedied(study, remedy))
-        if fingerprint(other) == fingerprint(problem):
-            return Movement(0.0, 0.0, is_whole=other.labels == problem.labels)
+        if fingerprint(other) == fingerprint(problem) and other.labels == problem.labels:
+            return _NO_CHANGE
         return KINDS[problem.kind].moved(problem, other)
     except InputError:
         return None
 
 
 def _with_stake(guess: Decision, moves: list[Movement | None], *, are_all: bool) -> Decision:
-    """A guess stops being a question only if every alternative was tried, and none matters."""
+    """A few budgets cannot show that a guess is harmless, since it may matter at any other.
+
+    So it stops being a question only if every alternative gives the very same problem, and not
+    even then if it names no chance: such a doubt may be about more than plans.
+    """
     known = [move for move in moves if move]
     if not known:
         return guess
+    if are_all and guess.chance < 1 and all(move is _NO_CHANGE for move in moves):
+        return replace(guess, share=0.0)
     largest = max(known, key=lambda move: move.share)
-    is_sure = are_all and len(known) == len(moves) and all(move.is_whole for move in known)
-    is_sure &= guess.chance < 1  # One that names no chance may be about more than plans.
-    least = min(largest.share, WORTH_ASKING) if is_sure else WORTH_ASKING
-    estimate = 0.0 if (are_all and largest.share >= WORTH_ASKING) or is_sure else share_of(guess)
-    share = max(guess.chance * largest.share, least, estimate)
+    is_measured = are_all and (largest.share >= WORTH_ASKING or guess.chance < 1)
+    share = max(guess.chance * largest.share, WORTH_ASKING, 0 if is_measured else share_of(guess))
     return replace(guess, stake=largest.amount or None, share=share)

@@ -21,7 +21,7 @@ function keyFor(kind, { key, letter, colour, inside, radius = 3 }, shade) {
   symbol.style.background = inside ?? colour ?? shade;
   if (inside) symbol.style.border = `2px solid ${colour}`;
   const entry = create("span", { className: "key" });
-  entry.dataset.kind = kind;
+  entry.dataset.point = kind;
   entry.append(symbol, key);
   return entry;
 }

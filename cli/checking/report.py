@@ -14,7 +14,7 @@ from ...engine.core.problem import Problem
 from ...engine.core.reading.decisions import TOPICS, Decision
 from ...engine.core.reading.questions import MOST_AT_ONCE, OpenQuestion
 from ...engine.core.reading.report import Report
-from ...engine.io.meanings.aspects import ASPECTS, aspect_of, in_words
+from ...engine.io.meanings.aspects import ASPECTS, ASPECTS_IN, aspect_of, in_words
 from ...engine.kinds import presenter_for
 from ...engine.presentation.remedies import as_flags
 
@@ -33,13 +33,13 @@ def print_report(problem: Problem) -> None:
     report = problem.report
     click.secho(problem.labels.name, bold=True)
     click.echo("\n".join(presenter_for(problem).import_summary()))
-    for file in {each.file: each for each in report.of_kind("file")}.values():
+    for file in report.files():
         _print_file(report, file)
     if report.assumptions:
         click.secho(f"\nAssumptions ({len(report.assumptions):,})", bold=True)
     for assumption in report.assumptions:
         click.echo(f"  {assumption}")
-    asked = {each for question in report.questions[:MOST_AT_ONCE] for each in question.decisions}
+    asked = {each for question in report.questions for each in question.decisions}
     for kind, group in report.by_kind().items():
         _print_findings(TOPICS[kind], [each for each in group if each.is_case or each not in asked])
     print_questions(report.questions)
@@ -79,7 +79,8 @@ def _print_file(report: Report, file: Decision) -> None:
     source = f", from {file.value}" * bool(file.value)
     use = file.meaning.replace("_", " ")
     click.secho(f"\n{file.file}: {use}, {counted(file.rows, 'row')}{source}", bold=True)
-    values = report.of_kind("value", file.file)
+    topics = {aspect.name for aspect in ASPECTS_IN.get(file.meaning, ())}
+    values = [each for each in report.of_kind("value", file.file) if each.topic in topics]
     if kinds := _rows_of_each_kind(values):
         click.echo(wrapped(kinds, "  Kinds: "))
     columns = report.of_kind("column", file.file)

@@ -21,8 +21,7 @@ from .values import BASES, choice, named, value_table
 
 def file_cards(study: OpenStudy) -> list[Children]:
     report = study.problem.report
-    files = {each.file: each for each in report.of_kind("file")}
-    cards = [_File(read, report, study.definition).card() for read in files.values()]
+    cards = [_File(read, report, study.definition).card() for read in report.files()]
     heading: list[Children] = [html.H2("Your files", id="your-files", tabIndex="-1")]
     if study.origin.upload:
         heading.append(command("Change what a file is for", "openImport", css="link"))
@@ -45,7 +44,7 @@ class _File:
         ]
         if self.study:
             parts += [*map(self._aspect, aspects), self._columns(aspects)]
-        return html.Section(parts, className="layer", key=read.file)
+        return html.Section(parts, className="layer", key=f"{read.file} {read.meaning}")
 
     def _values(self, aspect: Aspect) -> dict[str, list[Decision]]:
         """By column. What holds for all other rows is under ""."""

@@ -19,6 +19,7 @@ from .views import Card, Effect, Shading
 
 class GraphPresenter(SampledPresenter[Graph]):
     effect = Effect("Edges", "edges")
+    arrow_key = "Direction"
     own_meanings: ClassVar[dict[str, str]] = {
         "edges": "The edges that the action improves or, for a source, that leave it."
     }

@@ -57,6 +57,8 @@ class Presenter(ABC, Generic[AnyProblem, AnyPlan]):
     """By name, if there are several objectives to choose from."""
     traits: ClassVar[frozenset[str]] = frozenset()
     """What the page can offer for this kind; docs/architecture.md lists them."""
+    arrow_key: ClassVar[str] = ""
+    """What an arrow on a line means, where the files are shown as they were read."""
 
     @property
     @abstractmethod
@@ -127,6 +129,14 @@ class Presenter(ABC, Generic[AnyProblem, AnyPlan]):
         change, title = self.shades(plan, year) - self.shades(nothing, year), self.shading(plan)[0]
         end, title = scale_end(change), f"Rise in the {title[0].lower()}{title[1:]}"
         return change / end, Shading(title, "0", f"+{100 * end:.0f} points")
+
+    def line_directions(self, geometry: MapGeometry) -> Ints:
+        """For each line: 1 if it runs as drawn, −1 if the other way, and 0 for both or neither."""
+        return np.full(len(geometry.lines), int(bool(self.arrow_key)))
+
+    def rows_by_kind(self) -> dict[str, list[int]]:
+        """The sites' rows by what they are, where they differ in ways that a plan does not show."""
+        return {}
 
     def floods(self) -> dict[str, Any]:
         """What assets/floods/extents.js draws: each flood's picture, and the roads it reaches."""

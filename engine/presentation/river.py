@@ -10,7 +10,7 @@ from ..core.problem import NOTHING, WHOLE, actions_at, row_of
 from ..core.rules.goals import Goal
 from ..river.model.river import River, across_species, rows_above, rows_below
 from ..river.plan import RiverPlan
-from ..runtime.arrays import Floats
+from ..runtime.arrays import Floats, Ints
 from ..whatif.areas.outside import gain_if_all_fixed, held_back_by
 from . import wording
 from .geometry import MapGeometry
@@ -24,6 +24,7 @@ _OF_A_LIST = "Exact value", "Of a fixed list, which may not be the best for its 
 
 
 class RiverPresenter(Presenter[River, RiverPlan]):
+    arrow_key = "Direction of flow"
     effect = Effect("Fish passing", "passability_before", "passability_after")
     own_meanings: ClassVar[dict[str, str]] = {
         "passability_before": "The share of arriving fish that pass today.",
@@ -89,6 +90,17 @@ class RiverPresenter(Presenter[River, RiverPlan]):
             f"{self._habitat(report.habitat_placed)} placed + "
             f"{self._habitat(report.habitat_left_out)} left out",
         ]
+
+    def line_directions(self, geometry: MapGeometry) -> Ints:
+        return np.full(len(geometry.lines), int(geometry.style != "schematic"))
+
+    def rows_by_kind(self) -> dict[str, list[int]]:
+        river = self.problem
+        natural, dam = (river.sites.get(name, False) for name in ("is_natural", "is_dam"))
+        kinds = np.select([~river.is_barrier, natural, dam], ["", "natural", "dam"], "other")
+        return {
+            kind: np.flatnonzero(kinds == kind).tolist() for kind in ("other", "natural", "dam")
+        }
 
     def geometry(self) -> MapGeometry:
         return river_geometry(self.problem)

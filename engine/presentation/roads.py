@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
+import pandas as pd
 
 from ..core.errors import counted
 from ..io.networks.roads.flood_maps.problem import FloodedRoads
@@ -22,6 +23,7 @@ from .views import Card, Effect, Shading
 class RoadsPresenter(SampledPresenter[Roads]):
     effect = Effect("Survives", "survival_before", "survival_after")
     traits = frozenset({"estimates", "floods", "places"})
+    arrow_key = "One-way"
     own_meanings: ClassVar[dict[str, str]] = {
         "survival_before": "The chance that it comes through a flood intact today.",
         "survival_after": "The same chance once the plan's action is done.",
@@ -80,6 +82,18 @@ class RoadsPresenter(SampledPresenter[Roads]):
         high = f"{self._time(end * self._longest_delay(plan))} · {100 * end:.0f} points"
         title += "\nPlaces: fall in the chance of being cut off"
         return saved / end, Shading(title, "0", high)
+
+    def line_directions(self, geometry: MapGeometry) -> Ints:
+        """A link's line may be drawn from either end. A node is where most of its links end."""
+        links = self.problem.links
+        tips = [
+            shapely.get_coordinates(shapely.get_point(links.lines, at)).round(6) for at in (0, -1)
+        ]
+        pairs = np.vstack([np.c_[nodes, tip] for nodes in links.ends.T for tip in tips])
+        votes = (
+            pd.DataFrame(pairs).groupby([0, 1, 2])[0].transform("size").to_numpy().reshape(4, -1)
+        )
+        return np.sign(votes[0] + votes[3] - votes[1] - votes[2]) * ~links.two_way
 
     def floods(self) -> dict[str, Any]:
         if not isinstance(roads := self.problem, FloodedRoads):

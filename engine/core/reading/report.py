@@ -53,6 +53,10 @@ class Report:
     def of_kind(self, kind: str, file: str | None = None) -> list[Decision]:
         return [d for d in self.decisions if d.kind == kind and file in (None, d.file)]
 
+    def files(self) -> list[Decision]:
+        """One for each use of each table. An extract's lines are both roads and streams."""
+        return list({(each.file, each.meaning): each for each in self.of_kind("file")}.values())
+
     def by_kind(self) -> dict[str, list[Decision]]:
         """Returns the findings grouped by kind, most serious first."""
         groups: dict[str, list[Decision]] = {kind: [] for kind in TOPICS}

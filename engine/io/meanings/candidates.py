@@ -225,7 +225,7 @@ def _as_amounts(cells: _Cells) -> float:
 
 def _as_costs(cells: _Cells) -> float:
     is_money = cells.texts.head(50).str.contains("[$€£¥]").any()
-    return _as_amounts(cells) * (4 if is_money else bool(cells.numbers.max() > 1))
+    return _as_amounts(cells) * (4 if is_money else bool(cells.numbers.max() > _MOST_CODES))
 
 
 def _as_types(cells: _Cells) -> float:

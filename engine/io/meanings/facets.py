@@ -208,7 +208,7 @@ def ask_about(
     named += f" and {len(values) - _MOST_NAMED:,} more" * (len(values) > _MOST_NAMED)
 
     def answer(meaning: str, *some: str) -> Remedy:
-        subject = f'"{some[0]}" is' if len(some) == 1 else f"All {len(some):,} are"
+        subject = f'"{some[0]}" is' if len(some) == 1 else "Each of these is"
         return give_meaning(f"{subject} {in_words(meaning)}", meaning, table.name, column, *some)
 
     others = [meaning for meaning in offered or aspect.meanings if meaning != otherwise]

@@ -16,6 +16,7 @@ from ..meanings.words import has_type
 from ..tables.columns import Found
 from ..tables.values import read_amounts, read_ids
 from .barriers import Barriers, passabilities, said_unknown
+from .costs.estimating import OFFER
 from .inventory.stakes import Stakes
 
 
@@ -76,6 +77,16 @@ def all_actions(
     actions = actions.take(barriers.absence[actions.site] == "")
     actions = _without_waterfalls(actions, barriers, log)
     actions = _without_protected(actions, barriers, log)
+    is_blocking = (barriers.passability.min(axis=1) < 1) & (barriers.absence == "")
+    if not len(actions) and is_blocking.any():
+        log.note(
+            "no_projects",
+            "No barrier can be fixed, so every plan is empty: those that block have no cost, or "
+            "are natural or kept.",
+            *([OFFER] * (has_costs and not log.settings.estimate_costs)),
+            stake=0.0,
+            share=0.5,
+        )
     return _never_lowering(actions, barriers, log)
 
 

@@ -17,10 +17,10 @@ from .study_file import read_study, study_document
 
 def profile_text(study: Study, *reports: Report) -> str:
     """`reports` are of the study's problems, and say which columns each of its tables has."""
-    files = {each.file: (each, report) for report in reports for each in report.of_kind("file")}
+    files = {(each.file, each.meaning): report for report in reports for each in report.files()}
     tables = [
-        _table(study, name, read.meaning, [each.column for each in report.of_kind("column", name)])
-        for name, (read, report) in files.items()
+        _table(study, name, use, [each.column for each in report.of_kind("column", name)])
+        for (name, use), report in files.items()
     ]
     renewed = {each.file for each in tables}
     general = Study(

@@ -14,7 +14,7 @@ from ...river.model.river import River
 from ...roads.problem import Roads
 from ...runtime.progress import silent
 
-_BUDGETS = (0, 0.1, 1)
+_BUDGETS = (0, 0.1, 0.5, 1)
 """Shares of the cost of everything. Programmes have about a tenth."""
 _LEAST_RESULT = 0.05
 """Of the best value. A result is seldom about less, even where nothing is open today."""
@@ -26,8 +26,6 @@ class Movement(NamedTuple):
     """In the unit of the report's stakes, if it can be measured."""
     share: float
     """Of the result, from 0 to 1."""
-    is_whole: bool = True
-    """Whether it covers all that could differ, so that a small one means a harmless guess."""
 
 
 def on_a_river(read: River, other: River) -> Movement:
@@ -43,7 +41,7 @@ def on_a_river(read: River, other: River) -> Movement:
     shares = [_apart(*pair, least) for pair in pairs]
     share = max(*shares, _costs_apart(read, other))
     is_same_unit = read.labels.habitat_unit == other.labels.habitat_unit
-    return Movement(amount if is_same_unit else None, share, len(read.species) == 1)
+    return Movement(amount if is_same_unit else None, share)
 
 
 def on_roads(read: Roads, other: Roads) -> Movement:
@@ -51,12 +49,12 @@ def on_roads(read: Roads, other: Roads) -> Movement:
     means = [np.average(each.trips.intact, weights=each.trips.weight) for each in (read, other)]
     amount = abs(means[0] - means[1]) * read.trips.weight.sum()
     share = max(_apart(*means), _apart(len(read), len(other)), _costs_apart(read, other))
-    return Movement(float(amount) or None, share, is_whole=False)
+    return Movement(float(amount) or None, share)
 
 
 def on_costs(read: Problem, other: Problem) -> Movement:
     """For a kind of problem whose value takes sampling."""
-    return Movement(None, _costs_apart(read, other), is_whole=False)
+    return Movement(None, _costs_apart(read, other))
 
 
 def _carried_over(projects: list[Project], other: River) -> dict[str, str | None]:

@@ -45,6 +45,9 @@ def ask_for_columns(
     elif np.isnan(passability).all() and not said_of(table, PASSABILITY, log).get(""):
         _ask_for_scores(table, unused, kinds, log)
     _ask_for_standing(table, found, unused, kinds, log)
+    if "id" not in found and not log.is_turned_off(table, "id"):
+        ids, now = candidate_columns(table, "id", unused, least=0.5), "barriers are numbered"
+        offer_columns(table, "id", ids, "give each barrier's id", now, log, stake=0.0, share=0.01)
     if not has_costs and "cost" not in found and not log.is_turned_off(table, "cost"):
         own = [name for name in table.frame if not log.role_of(table, name)]
         named = candidate_columns(table, "cost", own, least=0.5)

@@ -107,8 +107,8 @@ def test_each_answer_s_flags_do_what_its_changes_do(dutch, cli):
 def test_a_stake_is_what_trying_the_alternative_finds(write):
     table = write("t.csv", "id,downstream_id,habitat\nA,,10\nB,A,100\n")
     (question,) = read_river(barriers=table, settings={"habitat_unit": "km"}).report.questions
-    # At half, fish reach 5 + 25 km today. If these are dams, they reach none.
-    assert (question.amount, question.stake) == ("30 km", 0.9)
+    # Fixing A alone is said to give 10 + 50 km. If B is a dam, it gives 10.
+    assert (question.amount, question.stake) == ("50 km", 0.9)
 
 
 def test_a_guess_that_cannot_matter_is_not_asked(write):
@@ -116,6 +116,16 @@ def test_a_guess_that_cannot_matter_is_not_asked(write):
     assert not read_river(barriers=write("t.csv", rows.format(5))).report.questions
     priced = write("u.csv", rows.format(5).replace(",,gemaal", ",0.1,gemaal"))
     assert "gemaal" in read_river(barriers=priced).report.warnings()[0]
+
+
+def test_a_guess_that_matters_only_at_some_budgets_is_asked(write):
+    rows = "id,downstream_id,habitat,passability,cost\nA,,1,0,80\nB,A,9,wenig,20\n"
+    assert "wenig" in read_river(barriers=write("t.csv", rows)).report.warnings()[0]
+
+
+def test_a_river_on_which_nothing_can_be_fixed_says_so(write):
+    table = write("t.csv", "id,downstream_id,habitat,passability,cost\nA,,1,0,\n")
+    assert [each.key for each in read_river(barriers=table).report.questions] == ["no_projects"]
 
 
 def test_trials_do_not_open_the_files_again(dutch, monkeypatch):
