@@ -8,6 +8,8 @@ import { budgetShown } from "./budget.js";
 
 /** As dashboard/server/in_force.py sends it. @typedef {{kind: string, words: string, key: string | null}} WhatIf */
 
+const backToABudget = () => changeUndoably({ question: "budget", amount: budgetShown() });
+
 /** @param {string | null} key An edit's id, action and field, or null for all edits. */
 function withoutEdit(key) {
   const isKept = (/** @type {any} */ edit) => key !== null && JSON.parse(key).join("\n") !== [edit.id, edit.action, edit.field].join("\n");
@@ -20,7 +22,8 @@ function withoutEdit(key) {
  * @type {Record<string, {section?: string, remove?: (key: string | null) => unknown}>}
  */
 const KINDS = {
-  question: { section: "questions", remove: () => changeUndoably({ question: "budget", amount: budgetShown() }) },
+  question: { section: "questions", remove: backToABudget },
+  list: { remove: backToABudget },
   above: { remove: () => commands.wholeRiver() },
   area: { section: "area", remove: () => commands.clearArea() },
   also: { section: "second_goal", remove: () => changeUndoably({ also: null, keep: null }) },

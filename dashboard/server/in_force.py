@@ -59,8 +59,8 @@ def _question(scenario: Scenario, presenter: Presenter[Any, Any] | None) -> list
     if scenario.question == "budget":
         return []
     if scenario.question == "list":
-        words = f"A fixed list: {scenario.name}"
-    elif presenter is None:
+        return [WhatIf("list", f"A fixed list: {scenario.name}")]
+    if presenter is None:
         words = f"A {scenario.question}"
     elif scenario.question == "target":
         words = f"The cheapest way to {presenter.in_words(scenario.amount)}"
