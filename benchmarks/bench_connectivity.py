@@ -9,7 +9,7 @@ from river_explorer.engine import solve
 from river_explorer.engine.core.problem import WHOLE
 from river_explorer.engine.river.model.objectives import CONNECTIVITY
 from river_explorer.engine.river.model.river import BarrierActions
-from river_explorer.engine.river.rdpb.tables import Effort, build_rdpb_tables
+from river_explorer.engine.river.rdpb.tables import TableSizes, build_rdpb_tables
 from river_explorer.engine.runtime.progress import silent
 
 
@@ -72,9 +72,9 @@ heading("Time against quality, symmetric (§4.6.5)")
 budgets, frontier, results = np.geomspace(500, 40_000, 15), whole_curve(symmetric), {}
 for bits in range(1, 8):
     seconds, tables = timed(
-        build_rdpb_tables, symmetric, CONNECTIVITY, Effort(2_000, 300, bin_bits=bits), silent
+        build_rdpb_tables, symmetric, CONNECTIVITY, TableSizes(2_000, 300, bin_bits=bits), silent
     )
-    plans = [frontier.plan_of(*tables.best(WHOLE, budget)) for budget in budgets]
+    plans = [frontier.model.plan(*tables.best(WHOLE, budget)) for budget in budgets]
     results[bits] = seconds, np.array([plan.gain for plan in plans])
 best = np.max([gains for _, gains in results.values()], axis=0)
 for bits, (seconds, gains) in results.items():

@@ -9,6 +9,7 @@ import pandas as pd
 from measuring import heading, report, synthetic_river, timed
 
 from river_explorer.engine import barrier_metrics, read_river, solve, write_project_sheets
+from river_explorer.engine.core.answering.model import Effort
 
 heading("Metrics for all barriers: 8,162 synthetic barriers, dollar costs")
 river = synthetic_river()
@@ -18,7 +19,7 @@ plan = frontier.at_budget(0.02 * river.total_cost)
 seconds, table = timed(barrier_metrics, frontier, plan)
 budgets = frontier.curve()["budget"].to_numpy()
 some = budgets[np.linspace(0, len(budgets) - 1, 100).astype(int)]
-each = timed(lambda: [frontier.on_the_curve(budget) for budget in some])[0] / len(some)
+each = timed(lambda: [frontier.plan(budget, Effort.QUICK) for budget in some])[0] / len(some)
 report("full solve", f"{full:.2f} s")
 report(
     f"{len(table):,} barriers: time, and ÷ full solve", f"{seconds:.2f} s, {seconds / full:.2f}×"

@@ -1,13 +1,15 @@
 """From the river to one plan, against HiGHS on the same budgets."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 from measuring import deerfield, heading, report, synthetic_river, timed
 
 from river_explorer.engine import solve
-from river_explorer.engine.river.baselines.milp import milp
-from river_explorer.engine.runtime.stopping import deadline_in
+from river_explorer.engine.core.rules.question import Found
+from river_explorer.engine.core.rules.search import proven
+from river_explorer.engine.runtime.stopping import OutOfTimeError, within
 
 SLIDER = np.linspace(0, 1, 62)[1:-1] ** 3
 EVERY_FOR_HIGHS = slice(3, None, 6)
@@ -23,8 +25,12 @@ def one_plan(river, budget, most=None, **options):
 
 def gain_by_highs(river, budget):
     """HiGHS alone. Under a time limit, `solve` would start it from the tables' plan."""
-    chosen, _ = milp(river, budget, gap=1e-3, deadline=deadline_in(HIGHS_SECONDS))
-    return solve(river, budgets=[]).plan_of(chosen, None).gain
+    planner = solve(river, budgets=[]).planner
+    accuracy = planner.model.accuracy._replace(time_limit=HIGHS_SECONDS)
+    with suppress(OutOfTimeError), within(HIGHS_SECONDS + 1):
+        chosen = proven(planner.question(budget), Found(None), accuracy).chosen
+        return 0.0 if chosen is None else planner.model.plan(chosen, None).gain
+    return 0.0
 
 
 def with_three_species(river):

@@ -7,6 +7,7 @@ import numpy as np
 from measuring import DATA, heading, report, synthetic_river
 
 from river_explorer.engine import read_river, solve
+from river_explorer.engine.core.answering.model import Effort
 from river_explorer.engine.whatif.rules import trade_off
 from river_explorer.sample_data import SAMPLE_STUDY
 
@@ -21,7 +22,9 @@ def clocked(work, *arguments):
 
 def compare(river, budget, rules, goal):
     """Each question gets a fresh frontier, so that nothing is reused."""
-    solve(river, budgets=()).with_rules(rules[0]).on_the_curve(budget / 2)  # Load the kernels.
+    solve(river, budgets=()).with_rules(rules[0]).plan(
+        budget / 2, Effort.QUICK
+    )  # Load the kernels.
     for rule in rules:
         ours, plan = clocked(solve(river, budgets=()).with_rules(rule).on_the_curve, budget)
         plain = solve(river, method="milp", budgets=(), time_limit=HIGHS_SECONDS).with_rules(rule)

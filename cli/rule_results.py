@@ -6,6 +6,7 @@ import click
 import pandas as pd
 
 from ..engine import Frontier, InputError, Plan
+from ..engine.core.answering.model import Effort
 from ..engine.core.rules.second_goal import SecondGoal
 from ..engine.core.text import parse_amount
 from ..engine.export.table_files import write_table
@@ -54,7 +55,7 @@ def trade_off(flags: Flags) -> None:
     keeps = [*questions.KEEPS, *([] if scenario.keep is None else [scenario.keep])]
     with context.stage("solve") as progress:
         table = questions.trade_off(frontier, budget, keeps, progress=progress)
-    plan = frontier.on_the_curve(budget)
+    plan = frontier.plan(budget, Effort.QUICK)
     unit = plan.second_goal.unit if plan.second_goal else ""
     if flags["out"]:
         settings = [("Budget", budget), ("Second goal", scenario.also)]

@@ -13,6 +13,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..engine import Frontier, solve
+from ..engine.core.answering.model import Effort
 from ..engine.io.study.study_file import read_study
 from ..engine.kinds import presenter_for
 from ..engine.loader import Loader
@@ -37,7 +38,7 @@ def _ask(frontier: Frontier) -> None:
 def _tables(loader: Loader) -> None:
     river = loader.read("river")
     frontier = solve(river)
-    frontier.on_the_curve(frontier.total_cost / 20)
+    frontier.plan(frontier.total_cost / 20, Effort.QUICK)
     frontier.what_if(lock_out=river.ids[river.actions.site[:1]]).prepare()
 
 

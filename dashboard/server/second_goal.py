@@ -3,6 +3,7 @@
 from typing import Any
 
 from ...engine import InputError, Plan
+from ...engine.core.answering.model import Effort
 from ...engine.core.rules.parsing import checked_keep
 from ...engine.core.rules.second_goal import SecondGoal
 from ...engine.presentation import wording
@@ -47,8 +48,7 @@ def trade_off_point(resolved: ResolvedView, keep: float) -> dict[str, Any] | Non
     scenario, frontier = resolved.scenario, resolved.frontier
     if scenario.also is None or scenario.question != "budget":
         raise InputError("A trade-off needs a second goal and a budget. Move the budget's slider.")
-    frontier.check_locks_fit(scenario.amount)
-    plan = frontier.planner.plan(scenario.amount, prove=False, keep=checked_keep(keep))
+    plan = frontier.planner.plan(scenario.amount, Effort.QUICK, keep=checked_keep(keep))
     return _point(resolved.presenter, plan)
 
 

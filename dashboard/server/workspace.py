@@ -14,6 +14,7 @@ from weakref import WeakKeyDictionary
 from flask import current_app
 
 from ...engine import Frontier, InputError, Plan, Scenario
+from ...engine.core.answering.model import Effort
 from ...engine.io.projects.contents import ChangedFileError, manifest_around
 from ...engine.io.projects.manifest import Manifest
 from ...engine.kinds import KINDS, presenter_for
@@ -237,7 +238,7 @@ class ResolvedView:
         if not self.is_early:
             return self.settled.asked_of(self.study.frontier(self.settled))
         if self.scenario.question == "budget":
-            return self.frontier.at_once(self.scenario.amount)
+            return self.frontier.plan(self.scenario.amount, Effort.AT_ONCE)
         return self.scenario.asked_of(self.frontier)
 
     @property

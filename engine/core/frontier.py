@@ -8,7 +8,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from numbers import Real
 from os import PathLike
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -17,19 +17,18 @@ from ..runtime.arrays import Flags
 from ..runtime.memo import cached_property
 from ..runtime.progress import Progress, silent
 from . import seam
+from .answering import targets
+from .answering.model import Effort, Model
+from .answering.planner import Planner
+from .answering.setting_up import planner_for
 from .changes import Changes, Locked
 from .curve import Curve
 from .errors import InputError
-from .money import DUST, total_cost
+from .money import total_cost
 from .plan import Plan
 from .problem import WHOLE, Edit, Objective, Problem
-from .rules.columns import has_bundles
 from .rules.parsing import DEFAULT_KEEP, NO_TERMS, Terms, checked_keep, parse_rule
-from .rules.setting_up import planner_for
 from .schema import LARGEST_AMOUNT, shown
-
-if TYPE_CHECKING:
-    from .rules.planner import Kit, Planner
 
 
 class SolveOptions(NamedTuple):
@@ -255,34 +254,24 @@ class Frontier(ABC):
         _ = frontier.planner  # A rule that cannot be used is refused now.
         return frontier
 
-    @cached_property
+    @property
     def is_ruled(self) -> bool:
         """Whether there is a rule, a bundle or a second goal."""
-        terms = self.terms
-        is_bundled = terms.has_bundles and has_bundles(self.problem)
-        return bool(terms.rules) or terms.also is not None or is_bundled
+        return self.planner.is_ruled
 
     @cached_property
-    def planner(self) -> "Planner":
-        return planner_for(self, self.kit())
+    def planner(self) -> Planner:
+        return planner_for(self)
 
-    def refuse_a_second_goal(self, work: str) -> None:
-        if self.terms.also is not None:
-            raise InputError(f"{work} weighs plans by one goal. Leave the second goal out.")
-
-    def refuse_rules(self, work: str) -> None:
-        if self.is_ruled:
-            raise InputError(
-                f"{work} cannot follow rules, bundles or a second goal. Leave them out."
-            )
-
-    def kit(self) -> "Kit":
-        raise InputError("This kind of problem cannot be planned with rules or a second goal.")
+    @property
+    def least_cost(self) -> float:
+        """The cost of the must-do projects in play."""
+        return self.planner.requirements.least_cost
 
     @property
     def least_budget(self) -> float:
         """The cost of the cheapest plan found that meets the locks and the rules."""
-        return self.planner.requirements.least_budget() if self.is_ruled else self.least_cost
+        return self.planner.requirements.least_budget()
 
     def what_if(
         self,
@@ -335,8 +324,12 @@ class Frontier(ABC):
         Raises:
             InputError: If the budget is below 0, or does not cover the must-do projects.
         """
+        return self.plan(budget, Effort.FINISHED)
+
+    def plan(self, budget: float, effort: Effort) -> Plan:
+        """As `at_budget`, with any effort."""
         check_amount("budget", budget)
-        return self.within(budget)
+        return self.planner.plan(budget, effort)
 
     def at_target(self, value: float) -> Plan:
         """Find the cheapest plan that reaches a target.
@@ -345,26 +338,13 @@ class Frontier(ABC):
             value: The target, in the unit of a plan's value.
 
         Returns:
-            A plan that is at least that good.
+            A plan that is at least that good. Its `cost_bound` says how much cheaper any could be.
 
         Raises:
-            InputError: If no plan is, or the method solves one budget at a time.
+            InputError: If no plan is.
         """
         check_amount("target", value)
-        if self.is_ruled:
-            return self.planner.at_target(value)
-        whole, sign = self.for_every_budget(), self.objective.sign
-        curve = whole.complete_curve("a target")
-        entry = int(np.searchsorted(sign * curve.value, sign * value - value * DUST))
-        if entry == len(curve.value):
-            words = seam.presenter_for(self)
-            raise InputError(
-                f"A value of {value:,.10g} cannot be reached. The {'most' if sign > 0 else 'least'}"
-                f" that any plan gives is {curve.value[-1]:,.6g}"
-                f"{words.measure.as_a_mean(curve.value[-1])}, for "
-                f"{words.exact_money(curve.cost[-1])}."
-            )
-        return whole.at_entry(entry)
+        return targets.at_target(self.for_every_budget().planner, value)
 
     def at_price(self, price: float) -> Plan:
         """Find the plan whose gain exceeds its cost by the most (§3.9).
@@ -376,15 +356,10 @@ class Frontier(ABC):
             That plan.
 
         Raises:
-            InputError: If the price is below 0, or the method solves one budget at a time.
+            InputError: If the price is below 0.
         """
         check_amount("price", price)
-        if self.is_ruled:
-            return self.planner.at_price(price)
-        whole = self.for_every_budget()
-        curve = whole.complete_curve("a price")
-        gain = self.objective.sign * (curve.value - curve.value[0])
-        return whole.at_entry(int(np.argmax(price * gain - curve.cost)))
+        return targets.at_price(self.for_every_budget().planner, price)
 
     def curve(self) -> pd.DataFrame:
         """Returns a table of `budget`, `value` and `bound` (NaN if none), by rising budget."""
@@ -396,43 +371,18 @@ class Frontier(ABC):
         """The sites, and the rows of the map, that this frontier covers."""
         return slice(None)
 
-    def check_locks_fit(self, budget: float) -> None:
-        if self.least_cost > budget:
-            needed, given = map(seam.presenter_for(self).exact_money, (self.least_cost, budget))
-            raise InputError(
-                f"The must-do projects need a budget of {needed}, which is more than {given}."
-            )
+    @cached_property
+    def points(self) -> Curve:
+        """The curve: every quick plan if one solve gives them all, and otherwise a few."""
+        return self.planner.whole_curve or self.planner.sampled_curve(self.total_cost)
 
-    def projects_left(self, forced: int) -> int | None:
-        most = self.most_projects
-        if most is not None and forced > most:
-            raise InputError(f"There are {forced:,} must-do projects, and the limit is {most:,}.")
-        return None if most is None else most - forced
-
-    def complete_curve(self, question: str) -> Curve:
-        if not self.knows_every_budget:
-            raise InputError(
-                f"Answering {question} takes tables for every budget, and this method or accuracy "
-                "solves one budget at a time. Use the default method and accuracy."
-            )
-        return self.points
-
-    def at_entry(self, entry: int) -> Plan:
-        plan = self.on_the_curve(self.points.cost[entry])
-        return replace(plan, budget=plan.cost)
-
-    def on_the_curve(self, budget: float) -> Plan:
-        """A plan that is at least as good as the curve says; under rules, a quick one."""
-        return self.within(budget)
-
-    def at_once(self, budget: float) -> Plan:
-        """A plan that waits for no curve and no proof, to show until `at_budget` has answered."""
-        check_amount("budget", budget)
-        return self.first_look().on_the_curve(budget)
+    def by_ranking(self, budget: float) -> Plan:
+        """What ranking by benefit per cost buys for this money, under the same locks and rules."""
+        return self.planner.by_ranking(budget)
 
     @property
     def answers_without_a_curve(self) -> bool:
-        """Whether its curve is still to be built, and `at_once` has no need of it."""
+        """Whether its curve is still to be built, and an answer at once has no need of it."""
         return False
 
     def prepare(self, progress: Progress = silent) -> None:  # noqa: B027
@@ -453,28 +403,17 @@ class Frontier(ABC):
 
     @property
     @abstractmethod
-    def least_cost(self) -> float:
-        """Of the must-do projects in play."""
+    def model(self) -> Model:
+        """The problem as the solvers see it."""
 
     @property
     @abstractmethod
     def ceiling(self) -> float:
         """About the largest value that any plan has, known without the curve."""
 
-    @property
-    @abstractmethod
-    def points(self) -> Curve: ...
-
-    @property
-    @abstractmethod
-    def knows_every_budget(self) -> bool: ...
-
     @abstractmethod
     def scenario_fields(self) -> dict[str, Any]:
         """The fields of a scenario that say how it was solved."""
-
-    @abstractmethod
-    def within(self, budget: float) -> Plan: ...
 
     @abstractmethod
     def relocked(self, locked: Locked[Any]) -> Self: ...
@@ -482,10 +421,6 @@ class Frontier(ABC):
     @abstractmethod
     def scored(self, projects: Mapping[str, str | None]) -> Plan:
         """Anyone's list, valued as this frontier's own plans are."""
-
-    @abstractmethod
-    def by_ranking(self, budget: float) -> Plan:
-        """What ranking by benefit per cost buys for this money, under the same locks."""
 
 
 def listed(ids: Iterable[str]) -> tuple[str, ...]:

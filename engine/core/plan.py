@@ -2,11 +2,12 @@
 
 import warnings
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
+import numpy as np
 import pandas as pd
 
 from ..runtime.arrays import Flags, Ints
@@ -57,6 +58,11 @@ class Plan(ABC):
     rulebook: Rulebook | None = None
     second_goal: SecondGoal | None = None
     """What it does for the second goal, if there is one."""
+    target: float | None = None
+    """The target that it was made for, or None."""
+    cost_bound: float | None = None
+    """A proven limit: no plan that reaches the target costs less. None if there is no proof."""
+    price: float | None = None
 
     def __repr__(self) -> str:
         return f"<Plan: {len(self.chosen)} projects, cost {self.cost:g}, value {self.value:g}>"
@@ -139,6 +145,8 @@ class Plan(ABC):
         """Returns the plan as `--json` prints it."""
         names = ("budget", "cost", "value", "bound", "gap", "gain", "scores")
         summary = {name: getattr(self, name) for name in names} | self.more_figures()
+        if self.target is not None:
+            summary |= {"target": self.target, "cost_bound": self.cost_bound}
         summary["assumed"] = seam.presenter_for(self).reliance(self)._asdict()
         actions = [project._asdict() for project in self.actions]
         if "cost_estimated" in self.problem.sites:
@@ -156,6 +164,13 @@ class Plan(ABC):
             summary["second_goal"] = second.to_dict()
             actions = [a | {"serves": s} for a, s in zip(actions, second.serves, strict=True)]
         return summary | {"actions": actions}
+
+    def with_projects(self, chosen: Ints) -> Self:
+        """Another plan for the same question, to which the same bound applies."""
+        second = self.second_goal
+        if second and not np.array_equal(chosen, self.chosen):
+            second = replace(second, chosen=chosen, raw_bound=np.inf)
+        return replace(self, chosen=chosen, second_goal=second)
 
     def with_goals_served(self, table: pd.DataFrame) -> pd.DataFrame:
         """The table of its projects, with a column `serves` if there is a second goal."""

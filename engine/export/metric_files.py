@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..core.answering.model import Effort
 from ..core.frontier import Frontier
 from ..core.plan import Plan
 from ..presentation.presenter import Presenter
@@ -25,7 +26,7 @@ def write_metrics(
     if path.suffix.lower() in MAP_FORMATS:
         check_located(frontier.problem)
     words = metric_words(presenter, of_a_river(frontier, "The table of barrier metrics"))
-    about = dict(about_plans(presenter, [plan or frontier.on_the_curve(frontier.least_cost)]))
+    about = dict(about_plans(presenter, [plan or frontier.plan(frontier.least_cost, Effort.QUICK)]))
     if plan is None:
         del about["Result"]
     ours = table.shape[1] - frontier.problem.user_columns.shape[1]

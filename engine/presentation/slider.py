@@ -4,6 +4,7 @@ from bisect import bisect_left
 
 import numpy as np
 
+from ..core.answering.model import Effort
 from ..core.frontier import Frontier
 from ..core.money import DUST
 from ..runtime.arrays import Floats
@@ -32,7 +33,7 @@ def opening_budget(frontier: Frontier, share: float) -> float:
 
 def _by_bisection(frontier: Frontier, share: float) -> float:
     least, most = frontier.least_cost, frontier.total_cost
-    start, end = (frontier.at_once(budget).value for budget in (least, most))
+    start, end = (frontier.plan(budget, Effort.AT_ONCE).value for budget in (least, most))
     if end <= start:
         return min(_rounded_up(least), most)
     costs = frontier.problem.actions.cost
@@ -40,7 +41,9 @@ def _by_bisection(frontier: Frontier, share: float) -> float:
     while budgets[-1] < most:
         budgets.append(_rounded_up(budgets[-1] * 1.01))
     wanted = start + share * (end - start)
-    found = bisect_left(budgets, wanted, key=lambda budget: frontier.at_once(budget).value)
+    found = bisect_left(
+        budgets, wanted, key=lambda budget: frontier.plan(budget, Effort.AT_ONCE).value
+    )
     return min(budgets[min(found, len(budgets) - 1)], most)
 
 

@@ -11,36 +11,36 @@ from ..runtime.solution_cache import Arrays, cached
 from .methods import Method
 from .model.merge_tree import merge_tree_of
 from .model.river import River
-from .model.search import Search
+from .model.search import Tables
 from .rdp import table_store
 from .rdp.pareto import ENTRY, Rounding
 from .rdp.tables import RdpTables
-from .rdpb.tables import Effort, RdpbTables, one_species
+from .rdpb.tables import RdpbTables, TableSizes, one_species
 
 
-def cached_search(method: Method, river: River, progress: Progress) -> Search:
+def cached_tables(method: Method, river: River, progress: Progress) -> Tables:
     exact = hashlib.sha256(river.habitat.tobytes() + river.weights.tobytes()).hexdigest()
     return cached(
         (method.objective.name, method.name, method.epsilon, fingerprint(river), exact),
-        lambda: method.search(river, progress),
-        lambda search: _arrays(search) if isinstance(search, RdpTables | RdpbTables) else None,
+        lambda: method.tables(river, progress),
+        lambda tables: _arrays(tables) if isinstance(tables, RdpTables | RdpbTables) else None,
         lambda arrays: _restored(arrays, river, method),
     )
 
 
-def _arrays(search: Any, prefix: str = "") -> dict[str, Any]:
-    arrays = dict(zip(("entries", "sizes"), table_store.packed(search.store), strict=True))
-    if isinstance(search, RdpTables):
-        arrays |= {"rounding": np.array(search.rounding), "room": np.array(search.most_entries)}
+def _arrays(tables: Any, prefix: str = "") -> dict[str, Any]:
+    arrays = dict(zip(("entries", "sizes"), table_store.packed(tables.store), strict=True))
+    if isinstance(tables, RdpTables):
+        arrays |= {"rounding": np.array(tables.rounding), "room": np.array(tables.most_entries)}
     else:
-        arrays |= {name: np.array(value) for name, value in search.effort._asdict().items()}
-        arrays |= {"is_proven": search.is_proven, "ratio": np.array(search.ratio)}
-        for kind, limit in enumerate(search.limits):
+        arrays |= {name: np.array(value) for name, value in tables.sizes._asdict().items()}
+        arrays |= {"is_proven": tables.is_proven, "ratio": np.array(tables.ratio)}
+        for kind, limit in enumerate(tables.limits):
             arrays |= _arrays(limit, f"{kind}.")
     return {prefix + name: array for name, array in arrays.items()}
 
 
-def _restored(arrays: Arrays, river: River, method: Method, prefix: str = "") -> Search:
+def _restored(arrays: Arrays, river: River, method: Method, prefix: str = "") -> Tables:
     tree = merge_tree_of(river)
     entries = arrays[f"{prefix}entries"]
     # A file forgets that the records were aligned, and to Numba that makes them another type.
@@ -55,7 +55,7 @@ def _restored(arrays: Arrays, river: River, method: Method, prefix: str = "") ->
         river,
         method.objective,
         tree,
-        Effort(*(arrays[name].item() for name in Effort._fields)),
+        TableSizes(*(arrays[name].item() for name in TableSizes._fields)),
         store,
         arrays["is_proven"],
         float(arrays["ratio"]),

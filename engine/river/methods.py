@@ -2,9 +2,8 @@
 
 import gc
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
-from typing import ClassVar
 
 import numpy as np
 
@@ -13,17 +12,14 @@ from ..core.errors import InputError, quoted
 from ..core.problem import NOTHING, WHOLE
 from ..runtime.arrays import Ints
 from ..runtime.progress import Progress, silent
-from ..runtime.stopping import OutOfTimeError, deadline_in, within
-from .baselines.dp_plus import dp_plus
-from .baselines.greedy import greedy
-from .baselines.ranking import ranking
+from ..runtime.stopping import OutOfTimeError, within
 from .model.objectives import RiverObjective
 from .model.river import River, first_action_above, subtree, sum_below
-from .model.search import Answer, EachBudget, Search, sampled_curve, tightest
+from .model.search import Answer, Tables
 from .rdp.pareto import Rounding
 from .rdp.table_store import TooLargeError
 from .rdp.tables import RdpTables, build_rdp_tables
-from .rdpb.tables import Effort, build_rdpb_tables
+from .rdpb.tables import TableSizes, build_rdpb_tables
 
 METHODS = ("rdp", "dp", "milp", "greedy", "ranking")
 DEFAULT_EPSILON = 1e-3
@@ -36,7 +32,7 @@ _LOSS_A_BARRIER_IN_SERIES = 4e-8
 _LEAST_ROOM, _ROOM_A_BARRIER = 32_000_000, 220
 _MOST_ENTRIES_WHEN_STRICT = 2_000_000
 """Past this, HiGHS proves one budget sooner than the tables prove all of them."""
-_PROVING = Effort(most_pairs=2_000_000, most_entries=8_000)
+_PROVING = TableSizes(most_pairs=2_000_000, most_entries=8_000)
 
 
 @dataclass(frozen=True)
@@ -51,115 +47,70 @@ class Method:
     time_limit: float | None = None
     """Seconds for proving `epsilon`: for the tables, and then for each budget."""
 
-    def search(self, river: River, progress: Progress) -> Search:
-        name = {"dp+": "dp"}.get(self.name.lower(), self.name.lower())
+    @property
+    def loss(self) -> float:
+        """The share of the optimal gain that may be lost."""
+        return DEFAULT_EPSILON if self.epsilon is None else self.epsilon
+
+    def check(self, river: River) -> None:
+        """Raises InputError if there is no such method, or it cannot do what is asked."""
+        name = self.name
         if name not in METHODS:
             raise InputError(f'There is no method "{name}". Choose from {quoted(METHODS)}.')
-        if name != "rdp":
-            return self._baseline(name, river)
-        if self.epsilon is None:
-            return self._usual(river, progress)
-        with suppress(TooLargeError, OutOfTimeError), within(self.time_limit):
-            return self.guaranteed(river, self.epsilon, progress)
-        if not self.objective.is_additive:
-            return self._usual(river, progress) if self.time_limit else _ProvedInParts(river, self)
-        return _ProvedByHighs(river, self, self._usual(river, progress))
-
-    def _baseline(self, name: str, river: River) -> Search:
-        if name in ("greedy", "ranking"):
-            if self.epsilon is not None:
-                raise InputError(f"The {name} method proves nothing, so takes no epsilon or exact.")
-            rule = partial(greedy, self.objective) if name == "greedy" else ranking
-            return EachBudget(river, self.objective, rule)
-        if not self.objective.is_additive:
+        if name in ("greedy", "ranking") and self.epsilon is not None:
+            raise InputError(f"The {name} method proves nothing, so takes no epsilon or exact.")
+        if name in ("dp", "milp") and not self.objective.is_additive:
             raise InputError(f"The {name} method is only for the upstream objective.")
-        if name == "milp" and self.time_limit:  # The tables are there if HiGHS has nothing in time.
-            return _ProvedByHighs(river, self, self._usual(river, silent))
-        if name == "milp":
-            return EachBudget(river, self.objective, self.by_highs)
-        if not self.is_scalar(river):
+        if name == "dp" and not self.is_scalar(river):
             raise InputError("DP+ cannot plan for species that pass barriers differently.")
-        return EachBudget(river, self.objective, dp_plus)
+
+    def tables(self, river: River, progress: Progress) -> Tables:
+        """Tables of the accuracy asked for; or if those take too much, the usual ones."""
+        if self.epsilon is not None and self.name == "rdp":
+            with suppress(TooLargeError, OutOfTimeError), within(self.time_limit):
+                return self.guaranteed(river, self.epsilon, progress)
+            if not (self.objective.is_additive or self.time_limit):
+                return _ProvedInParts(river, self)
+        return self._usual(river, progress)
+
+    def counting_tables(self, river: River, most_projects: int) -> Tables:
+        """Tables that count projects as well as money."""
+        sizes = usual_sizes(river)
+        bits = min(max(sizes.bin_bits - 3, 2), 4)
+        sizes = sizes._replace(bin_bits=bits, most_projects=most_projects)
+        return build_rdpb_tables(river, self.objective, sizes, silent)
 
     def is_scalar(self, river: River) -> bool:
         """Whether one number ranks the plans for a subtree."""
         return river.passes_alike and self.objective.is_additive
 
-    def _usual(self, river: River, progress: Progress) -> Search:
+    def _usual(self, river: River, progress: Progress) -> Tables:
         if self.is_scalar(river):
             return fitting_tables(
                 river, _ROUGH_EPSILON if self.is_rough else DEFAULT_EPSILON, progress
             )
         if self.is_rough:
-            return build_rdpb_tables(river, self.objective, Effort(200, 100, bin_bits=4), progress)
+            return build_rdpb_tables(
+                river, self.objective, TableSizes(200, 100, bin_bits=4), progress
+            )
         by_rdp = partial(fitting_tables, loss=0.005, progress=progress)
         limit_for = by_rdp if self.objective.is_additive else None
         return build_rdpb_tables(
-            river, self.objective, usual_effort(river), progress, limit_for=limit_for
+            river, self.objective, usual_sizes(river), progress, limit_for=limit_for
         )
 
-    def guaranteed(self, river: River, loss: float, progress: Progress) -> Search:
+    def guaranteed(self, river: River, loss: float, progress: Progress) -> Tables:
         if self.is_scalar(river):
             room = room_for(river) if loss >= DEFAULT_EPSILON else _MOST_ENTRIES_WHEN_STRICT
             return _proven_tables(river, loss, room, progress)
         return build_rdpb_tables(river, self.objective, _PROVING, progress, loss=loss)
 
-    def by_highs(
-        self,
-        river: River,
-        budget: float,
-        start: Ints | None = None,
-        most_projects: int | None = None,
-    ) -> Answer:
-        if not self.objective.is_additive:
-            if self.time_limit:
-                return Answer(NOTHING, None)
-            raise _too_large_to_prove(self.epsilon or 0)
-        from .baselines.milp import (
-            milp,  # HiGHS and SciPy are slow to import, and most runs need neither.
-        )
-
-        gap = DEFAULT_EPSILON if self.epsilon is None else self.epsilon
-        deadline = deadline_in(self.time_limit)
-        return milp(
-            river, budget, gap=gap, start=start, most_projects=most_projects, deadline=deadline
-        )
-
-    def is_met(self, river: River, top: int, answer: Answer) -> bool:
+    def is_met(self, river: River, answer: Answer) -> bool:
         """Whether an answer's bound proves the accuracy that was asked for."""
         if answer.bound is None:
             return False
-        value, baseline = (
-            self.objective.value(river, plan, top) for plan in (answer.chosen, NOTHING)
-        )
-        loss = DEFAULT_EPSILON if self.epsilon is None else self.epsilon
-        return answer.bound - value <= loss * (answer.bound - baseline) + 1e-12 * answer.bound
-
-
-@dataclass(frozen=True, eq=False)
-class _ProvedByHighs:
-    """The usual tables, with HiGHS for each budget at which their bound is not tight enough."""
-
-    river: River
-    method: Method
-    usual: Search
-    knows_every_budget: ClassVar[bool] = False
-
-    def best(self, top: int, budget: float) -> Answer:
-        chosen, bound = self.usual.best(top, budget)
-        value = partial(self.method.objective.value, self.river, top=top)
-        if self.method.is_met(self.river, top, Answer(chosen, bound)):
-            return Answer(chosen, bound)
-        offset = first_action_above(self.river, top)
-        better, other = self.method.by_highs(subtree(self.river, top), budget, chosen - offset)
-        best = max(chosen, better + offset, key=value)
-        return Answer(best, tightest([bound, other], value(best)))
-
-    def curve(self, top: int) -> Curve:
-        return sampled_curve(self, self.river, self.method.objective, top)
-
-    def after_change(self, river: River, changed: Ints, progress: Progress) -> "_ProvedByHighs":
-        return replace(self, river=river, usual=self.usual.after_change(river, changed, progress))
+        value, baseline = (self.objective.value(river, p, WHOLE) for p in (answer.chosen, NOTHING))
+        return answer.bound - value <= self.loss * (answer.bound - baseline) + 1e-12 * answer.bound
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,10 +119,9 @@ class _ProvedInParts:
 
     river: River
     method: Method
-    _parts: dict[int, Search] = field(default_factory=dict)
-    knows_every_budget: ClassVar[bool] = True
+    _parts: dict[int, Tables] = field(default_factory=dict)
 
-    def _part(self, top: int) -> Search:
+    def _part(self, top: int) -> Tables:
         loss = self.method.epsilon or 0
         if top not in self._parts and top != WHOLE:
             with suppress(TooLargeError):
@@ -187,8 +137,8 @@ class _ProvedInParts:
     def curve(self, top: int) -> Curve:
         return self._part(top).curve(WHOLE)
 
-    def after_change(self, river: River, changed: Ints, progress: Progress) -> Search:
-        return self.method.search(river, progress)
+    def after_change(self, river: River, changed: Ints, progress: Progress) -> Tables:
+        return self.method.tables(river, progress)
 
 
 def _too_large_to_prove(epsilon: float) -> InputError:
@@ -199,12 +149,12 @@ def _too_large_to_prove(epsilon: float) -> InputError:
     )
 
 
-def usual_effort(river: River) -> Effort:
+def usual_sizes(river: River) -> TableSizes:
     """Small rivers are solved exactly; larger ones get wider bins, to stay within seconds."""
     if len(river) <= 400:
-        return Effort(200_000, 3_000, bin_bits=7)
+        return TableSizes(200_000, 3_000, bin_bits=7)
     bits = 8 - int(np.searchsorted((2_500, 12_000, 50_000, 200_000), len(river)))
-    return Effort(2_000, 300, bin_bits=bits)
+    return TableSizes(2_000, 300, bin_bits=bits)
 
 
 def fitting_tables(river: River, loss: float, progress: Progress) -> RdpTables:

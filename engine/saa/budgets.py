@@ -49,14 +49,14 @@ class Budgets:
         curve = self._exact() or self._searched(_STEPS_FOR_A_CURVE, progress, first)
         return self._above_greedy(curve.joined(first, self.solver.sample.dust), 1, progress)
 
-    def mended(self, progress: Progress, earlier: BudgetCurve) -> BudgetCurve:
-        """`earlier` is the curve before a lock or an edit, whose plans need only mending."""
+    def repaired(self, progress: Progress, earlier: BudgetCurve) -> BudgetCurve:
+        """`earlier` is the curve before a lock or an edit, whose plans need only repair."""
         progress("Drawing scenarios", 0.0)
         if self.solver.stride == 0:
             curve = self._exact() or self._searched(_STEPS_FOR_A_CURVE / 3, progress)
         else:
             budgets = self.spread()
-            curve = self._filled(budgets, self._mended(budgets, earlier, progress), progress)
+            curve = self._filled(budgets, self._repaired(budgets, earlier, progress), progress)
         return self._above_greedy(curve, 1 / 3 if self.solver.is_large else 1, progress)
 
     def _exact(self) -> BudgetCurve | None:
@@ -64,7 +64,7 @@ class Budgets:
         solver, greedy = self.solver, self.solver.greedy()
         if not can_try_all(greedy, solver.steps - STEPS_OF_A_CALL, _STEPS_FOR_A_CURVE):
             return None
-        return self._ladder([solver.chain_through(best_plans(greedy, self.most_projects))])
+        return self._curve_of([solver.chain_through(best_plans(greedy, self.most_projects))])
 
     def _searched(
         self, effort: float, progress: Progress, first: BudgetCurve | None = None
@@ -77,7 +77,7 @@ class Budgets:
     def _filled(self, budgets: Floats, plans: list[Flags], progress: Progress) -> BudgetCurve:
         gaps = list(pairwise(zip(budgets, plans, strict=True)))
         links = run_jobs(self._chains_between, gaps, None, progress, "Filling in the curve")
-        return self._ladder([chain for pair in links for chain in pair] + self._lone(plans[-1:]))
+        return self._curve_of([chain for pair in links for chain in pair] + self._lone(plans[-1:]))
 
     def _tightened(
         self, curve: BudgetCurve, solved: Floats, effort: float, progress: Progress
@@ -126,7 +126,7 @@ class Budgets:
 
     def only(self, budgets: Sequence[float], progress: Progress) -> BudgetCurve:
         progress("Drawing scenarios", 0.0)
-        return self._ladder(
+        return self._curve_of(
             self._lone(self._solved(np.unique(budgets), _STEPS_FOR_ONE_BUDGET, progress, True))
         )
 
@@ -167,7 +167,7 @@ class Budgets:
             limits = self._limits(budget)
             is_plain = budget == cost[forced].sum() or greedy.fits(forced | free, limits)
             if solver.is_heavy and not is_plain:
-                starts[:] = [self._scouted(starts, limits, deadline, progress)]
+                starts[:] = [self._best_start(starts, limits, deadline, progress)]
             if with_greedy and solver.can_afford_greedy(limits):
                 with suppress(OutOfTimeError), within(deadline - time.time()):
                     starts.append(solver.plain_greedy(limits))
@@ -184,7 +184,7 @@ class Budgets:
         going_up, going_down = solver, solver.greedy()
         if solver.is_heavy:  # The way down is slow, and is there only to find corridors.
             few = min(solver.problem.sample_sizes[0] // 4, len(solver.sample.weights))
-            going_up, going_down = solver.scout, solver.on_scenarios(few).greedy()
+            going_up, going_down = solver.first_pass, solver.on_scenarios(few).greedy()
             going_down.stride = LONG_STRIDE
         if solver.is_large:
             high = self._limits(np.inf) if first else _widened(high, _OVERSHOOTS[-1])
@@ -207,16 +207,16 @@ class Budgets:
             starts.append(plans)
         return starts
 
-    def _scouted(
+    def _best_start(
         self, starts: list[Flags], limits: Limits, deadline: float, progress: Progress
     ) -> Flags:
         """The starts are settled on few scenarios, so that only the best takes up all of them."""
-        scout = self.solver.scout
+        first_pass = self.solver.first_pass
         tasks = [Task(limits, [start], 0, not at, deadline) for at, start in enumerate(starts)]
-        found = run_jobs(scout.search, tasks, self.executor, progress, "Solving")
+        found = run_jobs(first_pass.search, tasks, self.executor, progress, "Solving")
         return max((each.chosen for each in found), key=self.solver.sample.worth)
 
-    def _mended(self, budgets: Floats, earlier: BudgetCurve, progress: Progress) -> list[Flags]:
+    def _repaired(self, budgets: Floats, earlier: BudgetCurve, progress: Progress) -> list[Flags]:
         _, forced, free = self.solver.choices
         tasks = [
             Task(
@@ -244,7 +244,7 @@ class Budgets:
     def _lone(self, plans: Sequence[Flags]) -> list[Chain]:
         return [self.solver.chain(plan, NOTHING) for plan in plans]
 
-    def _ladder(self, chains: list[Chain]) -> BudgetCurve:
+    def _curve_of(self, chains: list[Chain]) -> BudgetCurve:
         floor = self._lone([self.solver.choices.forced])
         return budget_curve_of(floor + chains, self.solver.sample.dust)
 

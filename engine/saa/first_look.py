@@ -25,39 +25,39 @@ _STEPS_TO_SPARE = 2e6
 def first_curve(solver: SaaSolver, projects: float, progress: Progress) -> BudgetCurve:
     """One run up from nothing, and runs back down, which keep the sites that need each other."""
     progress("Drawing scenarios", 0.0)
-    scout = solver.scout
-    cost, forced, free = scout.choices
-    up = scout.ascending(Limits(np.inf, projects))
+    first_pass = solver.first_pass
+    cost, forced, free = first_pass.choices
+    up = first_pass.ascending(Limits(np.inf, projects))
     least, spare = cost[forced].sum(), cost[free].sum()
     spans = [
         (longest_within(forced, up, cost, Limits(least + spare * share)), least + spare * share / 4)
         for share in _TRIMMED_FROM
     ]
-    if not scout.is_large and (forced | free).sum() <= projects:
-        spans.insert(0, (scout.greedy().without_rivals(forced | free), least))
-    rises = np.cumsum(scout.sample.flips(forced, up, IN_TURN).changes)
+    if not first_pass.is_large and (forced | free).sum() <= projects:
+        spans.insert(0, (first_pass.greedy().without_rivals(forced | free), least))
+    rises = np.cumsum(first_pass.sample.flips(forced, up, IN_TURN).changes)
     spent = np.maximum.accumulate(np.cumsum(directions(forced, up) * cost[up]))
-    down = partial(_down, scout, np.r_[0, spent], np.r_[0, rises])
+    down = partial(_down, first_pass, np.r_[0, spent], np.r_[0, rises])
     downs = run_jobs(down, spans[1:], None, progress, "Taking a first look")
     if downs[0]:  # The longest run is worth its time only if the next longest helped.
         downs.append(down(spans[0]))
-    chains = [scout.chain(*run) for run in [(forced, up), *filter(None, downs)]]
-    return budget_curve_of(chains, scout.sample.dust)
+    chains = [first_pass.chain(*run) for run in [(forced, up), *filter(None, downs)]]
+    return budget_curve_of(chains, first_pass.sample.dust)
 
 
 def _down(
-    scout: SaaSolver, up_costs: Floats, up_gains: Floats, span: tuple[Flags, float]
+    first_pass: SaaSolver, up_costs: Floats, up_gains: Floats, span: tuple[Flags, float]
 ) -> tuple[Flags, Ints] | None:
     """A plan and the sites to drop, unless that never does much better than the run up."""
-    (start, budget), (cost, forced, _) = span, scout.choices
-    greedy = scout.greedy()
-    greedy.stride = max(greedy.stride, _STRIDE_DOWN * scout.is_large)
+    (start, budget), (cost, forced, _) = span, first_pass.choices
+    greedy = first_pass.greedy()
+    greedy.stride = max(greedy.stride, _STRIDE_DOWN * first_pass.is_large)
     down = greedy.trimming(start, Limits(budget))
-    worth, falls, _steps = scout.sample.flips(start, down, IN_TURN)
-    gains = worth - scout.sample.worth(forced) + np.cumsum(falls)
+    worth, falls, _steps = first_pass.sample.flips(start, down, IN_TURN)
+    gains = worth - first_pass.sample.worth(forced) + np.cumsum(falls)
     spent = cost[start & ~forced].sum() - np.cumsum(cost[down])
     helps = (gains > _WORTH_SCORING * np.interp(spent, up_costs, up_gains)).any()
-    return (start, down) if helps or not scout.is_large else None
+    return (start, down) if helps or not first_pass.is_large else None
 
 
 def carried_over(solver: SaaSolver, earlier: BudgetCurve) -> BudgetCurve:

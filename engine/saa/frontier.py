@@ -9,28 +9,24 @@ from typing import Any, Self, cast
 
 import numpy as np
 
+from ..core.answering.model import Effort
 from ..core.changes import Changes, Locked
-from ..core.curve import Curve
 from ..core.errors import InputError
 from ..core.frontier import Frontier, SolveOptions, check_amount
-from ..core.money import total_cost
 from ..core.plan import Plan
 from ..core.problem import Objective, actions_named, fingerprint
 from ..core.rules.parsing import Terms
-from ..core.rules.planner import Kit
-from ..runtime.arrays import Flags
 from ..runtime.memo import Memo, cached_property
-from ..runtime.parallel import run_jobs
 from ..runtime.progress import Progress, silent
 from ..runtime.solution_cache import cached
 from .budget_curve import BudgetCurve
 from .budgets import Budgets
 from .first_look import carried_over, carried_within, first_curve
 from .greedy import Limits
+from .model import SampledModel
 from .plan import SampledPlan
 from .problem import SampledProblem
 from .replication import statistical_bound
-from .rules import kit_for
 from .scenarios import Choices
 from .solver import DEFAULT_METHOD, FOR_A_CURVE, FOR_ONE_BUDGET, Found, Options, SaaSolver, Task
 
@@ -49,7 +45,6 @@ class SampledFrontier(Frontier):
     _solved: Memo[BudgetCurve] = field(default_factory=lambda: Memo(2), init=False)
     _done: list[BudgetCurve] = field(default_factory=list, init=False)
     """The curve once it is there, for those who will not wait for it."""
-    _plans: Memo[SampledPlan] = field(default_factory=lambda: Memo(32), init=False)
 
     @property
     def problem(self) -> SampledProblem:
@@ -64,7 +59,7 @@ class SampledFrontier(Frontier):
         return self.finished is not None
 
     def first_look(self) -> Self:
-        if self.finished or not self.knows_every_budget or self._curve_at_hand():
+        if self.finished or not self.has_a_curve or self._curve_at_hand():
             return self
         return self._first_look
 
@@ -98,21 +93,21 @@ class SampledFrontier(Frontier):
         if self.finished:
             return self._varied(lambda whole: whole.refined(budget))
         check_amount("budget", budget)
-        self.check_locks_fit(budget)
+        self.planner.requirements.check_locks_fit(budget)
         return replace(self, refinement=(self, min(budget, self.total_cost)))
 
     @property
     def can_be_refined(self) -> bool:
-        return self.knows_every_budget and not self.is_ruled
+        return self.has_a_curve and not self.is_ruled
 
     def statistical_bound(
         self, budget: float, replications: int = 10, *, progress: Progress = silent
     ) -> float:
         check_amount("budget", budget)
-        self.check_locks_fit(budget)
+        self.planner.requirements.check_locks_fit(budget)
         if not 2 <= replications <= 10_000:
             raise InputError("A statistical bound takes from 2 to 10,000 replications.")
-        limits = self._limits(budget)
+        limits = self.limits(budget)
         worth = statistical_bound(self.solver, limits, replications, self.executor, progress)
         return self.objective.sign * worth
 
@@ -130,17 +125,9 @@ class SampledFrontier(Frontier):
     def relocked(self, locked: Locked[Any]) -> Self:
         return replace(self._derived(), locked=locked)
 
-    def kit(self) -> Kit:
-        return kit_for(self, self._unruled, lambda sites: self._plan(Found(sites), None))
-
-    def _is_unsolved(self, budget: float) -> bool:
-        is_other = self.only_budgets and budget not in self.only_budgets
-        return bool(is_other) and not (self.refinement or self.finished)
-
-    def _unruled(self, budget: float) -> Flags:
-        if self._is_unsolved(budget):
-            return self.only_for([budget])._unruled(budget)  # noqa: SLF001
-        return self._found(budget).chosen
+    @cached_property
+    def model(self) -> SampledModel:
+        return SampledModel(self)
 
     def only_for(self, budgets: Iterable[float]) -> Self:
         if self.finished:
@@ -162,39 +149,34 @@ class SampledFrontier(Frontier):
         return self.problem.objective
 
     @cached_property
-    def least_cost(self) -> float:
-        return total_cost(self.problem.actions.cost[self.locked.forced])
-
-    @cached_property
     def ceiling(self) -> float:
-        everything = self.problem.switched_on(np.arange(len(self.problem.actions)))
-        return max(self.baseline, self._plan(Found(everything), None).value)
+        everything = self.model.plan(np.arange(len(self.problem.actions)), None)
+        return max(self.baseline, everything.value)
 
     @property
-    def knows_every_budget(self) -> bool:
+    def has_a_curve(self) -> bool:
+        """Whether one solve gives every budget's plan. A baseline solves each afresh."""
         return self.options.method == DEFAULT_METHOD
 
     @cached_property
     def solver(self) -> SaaSolver:
         if self.finished:
-            return self.finished.solver.scout
+            return self.finished.solver.first_pass
         problem, locked = self.problem, self.locked
         forced, free = map(problem.switched_on, (locked.forced, locked.free_actions))
         choices = Choices(np.nan_to_num(problem.site_costs()), forced, free)
-        is_for_one_budget = (
-            bool(self.only_budgets or self.refinement) or not self.knows_every_budget
-        )
+        is_for_one_budget = bool(self.only_budgets or self.refinement) or not self.has_a_curve
         return SaaSolver(
             problem, self.options, choices, FOR_ONE_BUDGET if is_for_one_budget else FOR_A_CURVE
         )
 
-    def _limits(self, budget: float) -> Limits:
-        self.projects_left(len(self.locked.forced))
+    def limits(self, budget: float) -> Limits:
+        self.planner.requirements.check_locks_fit(np.inf)
         most = np.inf if self.most_projects is None else self.most_projects
         return Limits(min(budget, self.total_cost), most)
 
     def prepare(self, progress: Progress = silent) -> None:
-        if self.knows_every_budget:
+        if self.has_a_curve:
             self.budget_curve(progress)
 
     def budget_curve(self, progress: Progress = silent) -> BudgetCurve:
@@ -217,7 +199,7 @@ class SampledFrontier(Frontier):
         if self.refinement:
             return self.refinement[0].first_look().budget_curve(progress)
         if earlier := self._to_carry_over:
-            return carried_over(self.solver.scout, earlier.budget_curve(progress))
+            return carried_over(self.solver.first_pass, earlier.budget_curve(progress))
         return self._first_curve(progress)
 
     @property
@@ -226,18 +208,20 @@ class SampledFrontier(Frontier):
         is_plain = self.most_projects is None and not (self.only_budgets or self.refinement)
         return self.origin.first_look() if self.origin and is_plain else None
 
-    def at_once(self, budget: float) -> Plan:
-        whole = self.finished or self
+    def plan(self, budget: float, effort: Effort) -> Plan:
+        if effort is not Effort.AT_ONCE:
+            return super().plan(budget, effort)
+        whole, look = self.finished or self, self.first_look()
         earlier = whole._to_carry_over  # noqa: SLF001
-        if not earlier or self.is_ruled or not self.first_look().is_provisional:
-            return super().at_once(budget)
+        if not earlier or self.is_ruled or not look.is_provisional:
+            return look.plan(budget, Effort.QUICK)
         check_amount("budget", budget)
-        self.check_locks_fit(budget)
+        self.planner.requirements.check_locks_fit(budget)
         chosen = carried_within(whole.solver.choices, earlier.budget_curve(), budget)
-        return self.first_look()._plan(Found(chosen), float(budget))  # noqa: SLF001
+        return look.planner.plan_of(self.problem.actions_of(chosen), np.inf, budget)
 
     def _first_curve(self, progress: Progress) -> BudgetCurve:
-        projects = self._limits(0).projects
+        projects = self.limits(0).projects
         return self._solved.get("first", lambda: first_curve(self.solver, projects, progress))
 
     @cached_property
@@ -252,76 +236,34 @@ class SampledFrontier(Frontier):
         return cached(self._cache_key, build, BudgetCurve.packed, BudgetCurve.unpacked)
 
     def _built(self, progress: Progress) -> BudgetCurve:
-        budgets = Budgets(self.solver, self._limits(0).projects, self.executor)
+        budgets = Budgets(self.solver, self.limits(0).projects, self.executor)
         if self.refinement:
             coarser, budget = self.refinement
             return budgets.refined(coarser.budget_curve(progress), budget)
         if self.only_budgets:
-            self.check_locks_fit(min(self.only_budgets))
+            self.planner.requirements.check_locks_fit(min(self.only_budgets))
             return budgets.only(np.minimum(self.only_budgets, self.total_cost).tolist(), progress)
         if self.origin:
-            return budgets.mended(progress, self.origin.budget_curve(progress))
+            return budgets.repaired(progress, self.origin.budget_curve(progress))
         build = partial(budgets.curve, progress, self._first_curve(progress))
         return self._stored(build) if self._cache_key else build()
 
-    @cached_property
-    def points(self) -> Curve:
-        if self.is_ruled:
-            return self.planner.curve(self.total_cost)
-        if self.knows_every_budget:
-            budget_curve = self.budget_curve()
-            value = self.objective.sign * budget_curve.worth
-            return Curve(budget_curve.cost, value, np.full(len(value), np.nan))
-        budgets = Budgets(self.solver, np.inf).spread()
-        tasks = [Task(self._limits(budget)) for budget in budgets]
-        found = run_jobs(self.solver.search, tasks, self.executor, silent, "Solving")
-        plans = [self._plan(each, None) for each in found]
-        values, bounds = np.array([(plan.value, plan.bound) for plan in plans], dtype=float).T
-        return Curve(budgets, values, bounds)
-
-    def within(self, budget: float) -> SampledPlan:
-        self.check_locks_fit(budget)
-        if self.is_ruled:
-            return cast(SampledPlan, self.planner.plan(budget, prove=False))
-        if self._is_unsolved(budget):
-            return self._plans.get(budget, lambda: self.only_for([budget]).within(budget))
-        return self._plans.get(budget, lambda: self._plan(self._found(budget), float(budget)))
-
-    def _found(self, budget: float) -> Found:
-        limits = self._limits(budget)
-        if not self.knows_every_budget:
+    def best_on_scenarios(self, budget: float) -> Found:
+        """The best plan on the training scenarios, whatever the rules."""
+        limits, solved = self.limits(budget), np.minimum(self.only_budgets or (), self.total_cost)
+        if not self.has_a_curve:
             return self.solver.search(Task(limits))
+        if len(solved) and limits.budget not in solved and not (self.refinement or self.finished):
+            return self.only_for([budget]).best_on_scenarios(budget)
         budget_curve, greedy = self.budget_curve(), self.solver.greedy()
         entry = int(np.searchsorted(budget_curve.cost, budget * (1 + 1e-12), side="right")) - 1
         plans = (budget_curve.plan(at) for at in range(entry, -1, -1))
         fitting = (plan for plan in plans if greedy.fits(plan, limits))
         return Found(next(fitting, greedy.choices.forced))
 
-    def by_ranking(self, budget: float) -> SampledPlan:
-        self.check_locks_fit(budget)
-        if self.is_ruled:
-            return cast(SampledPlan, self.planner.by_ranking(budget))
-        return self._plan(Found(self.solver.ranked(self._limits(budget))), budget)
-
-    def _plan(self, found: Found, budget: float | None) -> SampledPlan:
-        chosen: Flags = found.chosen
-        sample = self.solver.sample
-        proven = found.bound if sample.is_exact else None
-        return SampledPlan(
-            problem=self.problem,
-            chosen=self.problem.actions_of(chosen),
-            budget=budget,
-            raw_bound=None if proven is None else self.objective.sign * proven,
-            objective=self.objective,
-            changes=self.changes,
-            most_projects=self.most_projects,
-            seed=self.options.seed,
-            trained_on=len(sample.weights),
-        )
-
-    def scored(self, projects: Mapping[str, str | None]) -> SampledPlan:
+    def scored(self, projects: Mapping[str, str | None]) -> Plan:
         plan = score_on_scenarios(self.problem, projects, self.objective, None, self.options.seed)
-        return cast(SampledPlan, self.planner.marked(plan)) if self.is_ruled else plan
+        return self.planner.marked(plan)
 
 
 def _missing() -> BudgetCurve:

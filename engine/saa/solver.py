@@ -104,7 +104,7 @@ class SaaSolver:
         return self.is_heavy or self.choices.free.sum() > MANY_SITES
 
     @cached_property
-    def scout(self) -> "SaaSolver":
+    def first_pass(self) -> "SaaSolver":
         """The same search on fewer scenarios, if that saves much."""
         asked = self.options.samples
         if asked and asked <= self.problem.sample_sizes[0]:

@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
+from ..core.answering.model import Effort
 from ..core.frontier import Frontier
 from ..river.frontier import RiverFrontier
 from ..river.model.merge_tree import NONE, step_of
@@ -44,7 +45,7 @@ def sweep(frontier: Frontier) -> tuple[Floats, Flags]:
     if frontier not in _sweeps:
         budgets = spread_of_budgets(frontier, 26 if frontier.is_ruled else 101)
         budgets = budgets[1:] if len(budgets) > 1 else budgets
-        plans = map(frontier.for_every_budget().on_the_curve, budgets)
+        plans = (frontier.for_every_budget().plan(budget, Effort.QUICK) for budget in budgets)
         _sweeps[frontier] = budgets, np.array([plan.chosen_sites for plan in plans])
     return _sweeps[frontier]
 
@@ -74,15 +75,14 @@ def least_budgets(frontier: RiverFrontier) -> LeastBudgets:
     Plans do not nest, so this cannot be found by bisection: every plan is looked through.
     """
     if frontier not in _least:
-        is_plain = frontier.most_projects is None and not frontier.is_ruled
-        search = frontier.search if is_plain else None
-        is_tabled = isinstance(search, RdpTables)
+        is_plain = frontier.most_projects is None and frontier.has_tables
+        is_tabled = is_plain and isinstance(frontier.tables.built(), RdpTables)
         _least[frontier] = _in_tables(frontier) if is_tabled else _in_a_sample(frontier)
     return _least[frontier]
 
 
 def _in_tables(frontier: RiverFrontier) -> LeastBudgets:
-    tables, costs = cast(RdpTables, frontier.search), frontier.points.cost
+    tables, costs = cast(RdpTables, frontier.tables.built()), frontier.points.cost
     entry = first_entries(tables.store, tables.tree, step_of(tables.tree, frontier.top), len(costs))
     least = np.where(entry == NONE, np.nan, costs[entry])
     least[frontier.river.actions.site[frontier.locked.forced_above(frontier.top)]] = costs[0]
@@ -92,7 +92,7 @@ def _in_tables(frontier: RiverFrontier) -> LeastBudgets:
 def _in_a_sample(frontier: RiverFrontier) -> LeastBudgets:
     """Where each plan takes a search of its own, as many budgets as the river's size allows."""
     is_whole_curve = False
-    if frontier.knows_every_budget:
+    if frontier.planner.whole_curve:
         count = _BARRIERS_TIMES_BUDGETS // len(frontier.river)
         count = min(max(count, _FEWEST_BUDGETS), _MOST_BUDGETS)
         budgets = frontier.points.cost
@@ -101,6 +101,7 @@ def _in_a_sample(frontier: RiverFrontier) -> LeastBudgets:
     else:
         budgets = spread_of_budgets(frontier, _FEWEST_BUDGETS)
     least = np.full(len(frontier.river), np.nan)
-    for plan in map(frontier.on_the_curve, budgets):
+    for budget in budgets:
+        plan = frontier.plan(budget, Effort.QUICK)
         least = np.fmin(least, np.where(plan.chosen_sites, plan.cost, np.nan))
     return LeastBudgets(least, len(budgets), is_whole_curve)

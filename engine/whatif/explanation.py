@@ -66,7 +66,6 @@ def explain(frontier: Frontier, barrier_id: str, budget: float) -> Explanation |
     Raises:
         InputError: If there is no such site in play, or the problem is land or a graph.
     """
-    frontier.refuse_a_second_goal("Explaining a choice")
     if isinstance(frontier.problem, Roads):
         return explain_crossing(frontier, barrier_id, budget)
     if not isinstance(frontier, RiverFrontier):

@@ -7,6 +7,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from ..core.answering.model import Effort
 from ..core.frontier import Frontier
 from ..river.model.objectives import RiverObjective
 from ..runtime.arrays import Floats, Ints
@@ -66,7 +67,7 @@ def redrawn_band(
     parts = (np.linspace(frontier.least_cost, near, 40), spread_of_budgets(frontier, 25))
     budgets = np.unique(np.concatenate([*parts, _around_jumps(frontier, near), [tested.money]]))
     plans = [
-        tested if budget == tested.money else frontier.on_the_curve(budget)
+        tested if budget == tested.money else frontier.plan(budget, Effort.QUICK)
         for budget in budgets.tolist()
     ]
     valuer = _Valuer(redraws.draws, cast(RiverObjective, tested.objective), frontier.top)

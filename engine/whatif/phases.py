@@ -52,7 +52,6 @@ def phases(frontier: Frontier, budgets: Sequence[float]) -> list[Phase]:
     """
     if not len(budgets) or not all(budget >= 0 for budget in budgets):
         raise InputError("Give a budget from 0 up for each year.")
-    frontier.refuse_a_second_goal("A programme")
     totals = [
         total_cost(np.array(budgets[: year + 1], dtype=float)) for year in range(len(budgets))
     ]
@@ -77,8 +76,6 @@ def phases(frontier: Frontier, budgets: Sequence[float]) -> list[Phase]:
     result = []
     for budget, plan, optimum in zip(budgets, programme, optima, strict=True):
         started = [project for project in plan.actions if project not in done]
-        result.append(
-            Phase(float(budget), started, replace(plan, raw_bound=optimum.bound), optimum)
-        )
+        result.append(Phase(float(budget), started, optimum.with_projects(plan.chosen), optimum))
         done.update(started)
     return result

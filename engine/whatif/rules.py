@@ -1,21 +1,23 @@
 """What each rule costs, and what a second goal can have for each share of the first."""
 
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ..core.answering import targets
+from ..core.answering.model import Effort
+from ..core.answering.planner import Planner
 from ..core.errors import InputError
 from ..core.frontier import Frontier, check_amount
 from ..core.plan import Plan
+from ..core.rules import search
 from ..core.rules.columns import amounts_of, bundle_column
 from ..core.rules.parsing import checked_keep
-from ..core.rules.planner import Planner
 from ..runtime.progress import Progress, silent
 from ..runtime.stopping import checkpoint
 
@@ -23,6 +25,8 @@ BUNDLES = "bundles"
 KEEPS = (1.0, 0.98, 0.95, 0.9, 0.8, 0.7, 0.6, 0.45, 0.25, 0.0)
 _COSTED_SINGLY = 8
 _COST_COLUMNS = ("rule", "total", "limit", "group", "binds", "loss", "loss_at_most")
+
+_Ask = Callable[[Planner, search.Effort | None], Plan]
 
 
 def rule_costs(
@@ -49,16 +53,41 @@ def rule_costs(
         InputError: If the budget is below 0, or the rules cannot all hold.
     """
     check_amount("budget", budget)
-    if not frontier.is_ruled:
+    effort = Effort.QUICK if quick else Effort.FINISHED
+
+    def ask(planner: Planner, accuracy: search.Effort | None) -> Plan:
+        return planner.for_first(budget, effort, accuracy)
+
+    return _cost_table(frontier, ask, progress)
+
+
+def rule_costs_for(frontier: Frontier, plan: Plan, progress: Progress = silent) -> pd.DataFrame:
+    """As `rule_costs`, for the question that a plan answers.
+
+    Under a target a loss is the extra money, and under a price the surplus that is given up.
+    """
+
+    def ask(planner: Planner, accuracy: search.Effort | None) -> Plan:
+        if plan.target is not None:
+            return targets.at_target(planner, plan.target, accuracy)
+        if plan.price is not None:
+            return targets.at_price(planner, plan.price, accuracy)
+        return planner.for_first(plan.money, Effort.FINISHED, accuracy)
+
+    is_budget = plan.target is None and plan.price is None
+    return _cost_table(frontier if is_budget else frontier.for_every_budget(), ask, progress)
+
+
+def _cost_table(frontier: Frontier, ask: _Ask, progress: Progress) -> pd.DataFrame:
+    if not frontier.planner.requirements.has_rules:
         return pd.DataFrame([], columns=_COST_COLUMNS)
-    frontier.check_locks_fit(budget)
-    plan = frontier.planner.for_first(budget, prove=not quick)
-    book = frontier.planner.requirements.rulebook
+    planner = replace(frontier.planner, second=None)
+    plan, book = ask(planner, None), planner.requirements.rulebook
     rows: list[dict[str, Any]] = [each._asdict() for each in book.standings(plan.chosen)]
     rows += [{"rule": BUNDLES}] * bool(book.bundles)
     rows = [row | {"binds": False, "loss": 0.0, "loss_at_most": np.nan} for row in rows]
     progress("Costing the rules", 0.0)
-    for dropped, losses in _costed(frontier.planner, plan, budget, len(rows), prove=not quick):
+    for dropped, losses in _costed(planner, plan, ask, len(rows)):
         for at in dropped:
             rows[at] |= losses
         progress("Costing the rules", dropped.start / len(rows))
@@ -66,17 +95,16 @@ def rule_costs(
 
 
 def _costed(
-    planner: Planner, plan: Plan, budget: float, count: int, *, prove: bool
+    planner: Planner, plan: Plan, ask: _Ask, count: int
 ) -> Iterator[tuple[range, dict[str, Any]]]:
     """Runs of rules, with what each of them costs. The bundles count as a last rule.
 
     Of many rules, few bind. So a run is dropped whole, which limits the loss of each of its rules,
     and is halved only if that pays. A later answer on a rule replaces an earlier one.
     """
-    book, effort = planner.requirements.rulebook, planner.kit.effort.started()
-    kit = planner.kit._replace(unruled=cache(planner.kit.unruled))
+    book, accuracy = planner.requirements.rulebook, planner.model.accuracy.started()
     waiting = _split(range(count))
-    while waiting and time.time() < effort.deadline:
+    while waiting and time.time() < accuracy.deadline:
         checkpoint()
         run = waiting.pop()
         fewer = replace(
@@ -84,8 +112,8 @@ def _costed(
             clauses=book.clauses[: run.start] + book.clauses[run.stop :],
             bundles=None if len(book.clauses) in run else book.bundles,
         )
-        eased = Planner(kit, replace(planner.requirements, rulebook=fewer), None, planner.keep)
-        freer = eased.for_first(budget, prove=prove, effort=effort.started(1 / (len(waiting) + 1)))
+        eased = Planner(planner.model, replace(planner.requirements, rulebook=fewer))
+        freer = ask(eased, accuracy.started(1 / (len(waiting) + 1)))
         losses = _losses(plan, freer, not book.admits(freer.chosen))
         if losses["binds"] and len(run) > 1:
             waiting += _split(run)
@@ -102,6 +130,12 @@ def _split(run: range) -> list[range]:
 def _losses(plan: Plan, freer: Plan, is_broken: bool) -> dict[str, Any]:
     dust, loss = 1e-10 * abs(plan.value), plan.better_by(freer.value, plan.value)
     most = float("nan") if freer.bound is None else plan.better_by(freer.bound, plan.value)
+    if plan.target is not None:
+        dust, loss = 1e-10 * plan.cost, plan.cost - freer.cost
+        most = float("nan") if freer.cost_bound is None else plan.cost - freer.cost_bound
+    elif plan.price is not None:
+        dust, loss = plan.price * dust, plan.price * loss + plan.cost - freer.cost
+        most = float("nan")
     binds = is_broken and loss > dust
     return {
         "binds": binds,
@@ -135,17 +169,14 @@ def second_goals(frontier: Frontier) -> list[GoalChoice]:
 
     Returns:
         Travel and the other fish, where the study has them, then its columns of numbers.
-
-    Raises:
-        InputError: If this kind of problem cannot have a second goal.
     """
-    kit, problem, choices = frontier.kit(), frontier.problem, list[GoalChoice]()
-    for make in reversed(list(kit.goals.values())):
+    model, problem, choices = frontier.model, frontier.problem, list[GoalChoice]()
+    for make in reversed(list(model.other_goals.values())):
         with suppress(InputError):
-            if (goal := make()).name != kit.first.name:
+            if (goal := make()).name != model.goal.name:
                 facts = goal.unit, goal.sign < 0, goal.is_estimate
                 choices.append(GoalChoice(goal.name, goal.title, *facts, is_column=False))
-    taken = {kit.first.name, "cost", "projects", *(choice.name for choice in choices)}
+    taken = {model.goal.name, "cost", "projects", *(choice.name for choice in choices)}
     for name in problem.user_columns:
         if name.casefold() not in taken and name != bundle_column(problem):
             with suppress(InputError):
@@ -183,12 +214,11 @@ def trade_off(
     check_amount("budget", budget)
     if frontier.terms.also is None:
         raise InputError("A trade-off needs a second goal.")
-    frontier.check_locks_fit(budget)
     shares, rows = sorted(set(map(checked_keep, keeps)), reverse=True), list[tuple[Any, ...]]()
     leader = None
     for at, keep in enumerate(shares):
         progress("Trading off", at / len(shares))
-        plan = frontier.planner.plan(budget, prove=False, keep=keep)
+        plan = frontier.planner.plan(budget, Effort.QUICK, keep)
         assert plan.second_goal is not None
         bound, goal = plan.second_goal.bound, plan.second_goal.goal
         # A plan that keeps more also keeps less.

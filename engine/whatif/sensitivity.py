@@ -18,7 +18,7 @@ from ..runtime.progress import Progress, silent
 from .uncertainty import safest
 from .uncertainty.assumed import Assumed
 from .uncertainty.draws import Draws
-from .uncertainty.resolving import Question
+from .uncertainty.resolving import Resolver
 from .uncertainty.safest import Trial, Trials
 
 _ASSUMED_WIDENING = 3
@@ -125,23 +125,22 @@ def redraw(
     if not 1 <= samples <= 100_000 or seed < 0:
         raise InputError("Ask for 1 to 100,000 redraws, and a seed from 0 up.")
     frontier = of_a_river(frontier, "Redrawing passabilities")
-    frontier.refuse_rules("Redraws")
     assumed, plan = Assumed.of(frontier, cost_spread), frontier.at_budget(budget)
     if cost_spread is None:
         assumed = replace(assumed, spread=np.maximum(assumed.spread, cost_range) * (cost_range > 0))
-    question = Question.of(frontier, budget, is_rough=True)
-    draws = Draws.of(question.river, assumed, ranges, seed)
+    resolver = Resolver.of(frontier, plan, is_rough=True)
+    draws = Draws.of(resolver.river, assumed, ranges, seed)
 
     def run(work: Callable[[int], Any], numbers: range, stage: str) -> list[Any]:
         return run_jobs(work, numbers, executor, progress, stage)
 
-    work = Trials(question, draws, [plan.chosen])
+    work = Trials(resolver, draws, [plan.chosen])
     trials = run(work.run, range(samples), "Redrawing")
     picks = [trial.chosen for trial in trials]
-    least_regret = replace(plan, chosen=_of_least_regret(work, picks, run))
+    least_regret = plan.with_projects(_of_least_regret(work, picks, run))
     progress("Finding a plan that keeps to the budget", 0)
-    safe = safest.within_budget(question, draws, plan.chosen)
-    within_budget = None if safe is None else replace(plan, chosen=safe)
+    safe = safest.within_budget(resolver, draws, plan.chosen)
+    within_budget = None if safe is None else plan.with_projects(safe)
     plans = _named(plan, least_regret, within_budget)
     work = replace(work, plans=[each.chosen for each in plans.values()])
     fresh = run(work.run, range(samples, 2 * samples), "Checking on fresh redraws")
@@ -169,10 +168,10 @@ def _of_least_regret(work: Trials, picks: list[Ints], run: _Run) -> Ints:
     few = min(len(picks), _MOST_AT_USUAL_COSTS)
     others = run(work.at_usual_costs, range(few), "Gathering plans")
     found = [*work.plans, work.on_average(few), *others, *picks]
-    candidates = safest.affordable(work.question, found)[:_MOST_CANDIDATES]
+    candidates = safest.affordable(work.resolver, found)[:_MOST_CANDIDATES]
     if len(candidates) == 1:
         return candidates[0]
-    solves = len(candidates) if len(work.question.river) <= _MOST_ROWS_FOR_MANY_SOLVES else 1
+    solves = len(candidates) if len(work.resolver.river) <= _MOST_ROWS_FOR_MANY_SOLVES else 1
     work = replace(work, plans=candidates, most_solves=solves)
     trials = run(work.run, range(min(len(picks), _MOST_FOR_CHOOSING)), "Choosing the least regret")
     return candidates[safest.least_regret(trials)]

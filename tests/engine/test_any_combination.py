@@ -15,6 +15,7 @@ import pytest
 
 from river_explorer.engine import InputError, evaluate, explain, phases, read_river, solve
 from river_explorer.engine.area_reading import read_area
+from river_explorer.engine.core.answering.model import Effort
 from river_explorer.engine.core.changes import Changes
 from river_explorer.engine.core.rules import search
 from river_explorer.engine.core.rules.conflicts import ConflictError
@@ -508,7 +509,7 @@ def check_ruled_case(rng, truth, river):
         return
     plan, best = frontier.at_budget(budget), max(value for _, value in obeying)
     is_proven = "objective" not in truth.case.options
-    for each in (plan, frontier.on_the_curve(budget), frontier.by_ranking(budget)):
+    for each in (plan, frontier.plan(budget, Effort.QUICK), frontier.by_ranking(budget)):
         truth.check(each, budget, truth.locks)
         assert projects_of(each) in [projects for projects, _ in obeying]
         assert each.bound is None or each.bound >= best - 1e-7

@@ -29,17 +29,17 @@ def number_columns(problem: Problem) -> list[str]:
 
 
 def totals(frontier: Frontier) -> dict[str, str]:
-    species = {name: f"Habitat reached by {name}" for name in frontier.kit().species}
+    species = {name: f"Habitat reached by {name}" for name in frontier.model.species}
     sums = {name: f"Total {name}" for name in number_columns(frontier.problem)}
     return {"cost": "Spending", "projects": "Projects"} | sums | species
 
 
 def goals(frontier: Frontier) -> dict[str, str]:
-    kit = frontier.kit()
+    model = frontier.model
     has_roads = getattr(frontier.problem, "read_twin", None) is not None
-    usable = [n for n in kit.goals if n != kit.first.name and (n != "travel" or has_roads)]
+    usable = [n for n in model.other_goals if n != model.goal.name and (n != "travel" or has_roads)]
     own = {name: goal_title(name) for name in usable}
-    taken = {*usable, kit.first.name}
+    taken = {*usable, model.goal.name}
     sums = [name for name in number_columns(frontier.problem) if name.casefold() not in taken]
     return own | {name: f"Total {name}" for name in sums}
 

@@ -19,12 +19,18 @@ class Found(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Question:
+    """All that is asked of a plan. A budget, a limit on projects, a rule and a bundle are limits;
+    an area, a tributary and locks are masks; a target and a share to keep are floors."""
+
     goal: Goal
     site: Ints
-    """Of each action."""
+    """The site of each action."""
     allowed: Flags
+    """By action: whether a plan may choose it."""
     forced: Ints
+    """The actions that every plan takes."""
     limits: Limits
+    """The first row is the budget."""
     floors: tuple[Floor, ...] = ()
     bundle: Ints | None = None
     """Each action's bundle, or −1. The limits keep bundles whole; this only guides the search."""
@@ -44,6 +50,32 @@ class Question:
     @property
     def is_exact(self) -> bool:
         return self.goal.is_exact and all(floor.goal.is_exact for floor in self.floors)
+
+    @property
+    def budget(self) -> float:
+        return float(self.limits.most[0])
+
+    @property
+    def most_projects(self) -> int | None:
+        """The tightest limit on the number of projects, whether or not a rule set it."""
+        caps = self.limits.most[1:][self._counts_projects]
+        return int(min(np.floor(caps.min()), len(self.site))) if len(caps) else None
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether nothing limits a plan but its masks, its budget and its number of projects."""
+        return not self.floors and bool(self._counts_projects.all())
+
+    @cached_property
+    def _counts_projects(self) -> Flags:
+        """For each limit after the budget: whether every action adds 1 to it."""
+        if len(self.limits.most) == 1:
+            return np.zeros(0, bool)
+        return self.limits.by_row(1.0 * (self.limits.amount == 1))[1:] == len(self.site)
+
+    def above(self, floor: Floor) -> "Question":
+        """The same question with one more floor."""
+        return replace(self, floors=(*self.floors, floor))
 
     def halves(self, action: int) -> list["Question"]:
         """With this action, and without it."""

@@ -1,7 +1,7 @@
 """All that a frontier asks of a plan: as one question, or piece by piece to find a conflict."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from ...runtime.arrays import Flags, Ints
 from ...runtime.memo import cached_property
 from ...runtime.stopping import checkpoint
+from .. import seam
 from ..changes import Changes, Locked
 from ..errors import InputError, counted
 from ..money import total_cost
@@ -32,7 +33,8 @@ class Requirements:
     most_projects: int | None
     rulebook: Rulebook
     effort: Effort
-    money: Callable[[float], str]
+    floors: tuple[Floor, ...] = ()
+    """Those that no rule states, such as what a redraw must do for a second goal."""
 
     @property
     def problem(self) -> Problem:
@@ -42,18 +44,48 @@ class Requirements:
     def forced(self) -> Ints:
         return self.locked.forced[self.in_play[self.problem.actions.site[self.locked.forced]]]
 
+    @property
+    def has_rules(self) -> bool:
+        return bool(self.rulebook.clauses or self.rulebook.bundles or self.floors)
+
+    @cached_property
+    def least_cost(self) -> float:
+        """The cost of the must-do projects in play."""
+        return total_cost(self.problem.actions.cost[self.forced])
+
+    def money(self, amount: float) -> str:
+        return seam.presenter_for(self.problem).exact_money(amount)
+
+    def check_locks_fit(self, budget: float) -> None:
+        """Raises InputError if the must-do projects alone cost too much, or are too many."""
+        if self.least_cost > budget:
+            needed, given = map(self.money, (self.least_cost, budget))
+            raise InputError(
+                f"The must-do projects need a budget of {needed}, which is more than {given}."
+            )
+        count, most = len(self.forced), self.most_projects
+        if most is not None and count > most:
+            raise InputError(f"There are {count:,} must-do projects, and the limit is {most:,}.")
+
     def question(self, goal: Goal, budget: float) -> Question:
+        limits = self._for_any_budget.limits
+        most = np.r_[min(budget, limits.most[0]), limits.most[1:]]
+        return replace(self._for_any_budget, goal=goal, limits=limits._replace(most=most))
+
+    @cached_property
+    def _for_any_budget(self) -> Question:
         site, book = self.problem.actions.site, self.rulebook
         allowed = self.in_play[site]
         allowed[self.locked.banned] = False
-        parts = [self._spending(budget), *self._count(), *(each.limits for each in book.clauses)]
+        parts = [self._spending(np.inf), *self._count(), *(each.limits for each in book.clauses)]
         bundle = None
         if book.bundles:
             parts.append(book.bundles.limits)
             bundle = book.bundles.of_site[site]
             can_be_done = self.problem.site_flags(np.r_[np.flatnonzero(allowed), self.forced])
             allowed &= (bundle < 0) | ~np.isin(bundle, book.bundles.of_site[~can_be_done])
-        floors = tuple(floor for clause in book.clauses for floor in clause.floors)
+        floors = (*(floor for clause in book.clauses for floor in clause.floors), *self.floors)
+        goal = Total(-self.problem.actions.cost)
         return Question(goal, site, allowed, self.forced, Limits.stacked(parts), floors, bundle)
 
     def _spending(self, budget: float) -> Limits:
@@ -66,8 +98,8 @@ class Requirements:
     @cached_property
     def cheapest(self) -> Found:
         """The cheapest plan found that meets them all, whatever the budget."""
-        question = self.question(Total(-self.problem.actions.cost), np.inf)
-        if question.admits(self.forced):
+        question = self._for_any_budget
+        if not self.has_rules or question.admits(self.forced):
             return Found(self.forced)
         effort = self.effort._replace(seconds=min(self.effort.seconds, 5)).started()
         return proven(question, quick(question, [], effort, np.inf), effort)
@@ -109,7 +141,7 @@ class Requirements:
             site,
             allowed,
             np.sort(np.concatenate([NOTHING, *(piece.forced for piece in pieces)])),
-            Limits.stacked([limits for piece in pieces for limits in piece.limits]),
+            Limits.stacked([self._spending(np.inf), *(each for p in pieces for each in p.limits)]),
             tuple(floor for piece in pieces for floor in piece.floors),
         )
 

@@ -33,14 +33,15 @@ from .resident import Residents
 from .species import DifferingSpecies
 
 _EFFORT = 16_000_000
-"""In entries of lists. Effort is counted, not timed, so that a question has one answer."""
+"""The work that one budget gets, in entries of lists. Effort is counted, not timed, so that a
+question has one answer."""
 _EFFORT_OF_A_LIST = 400_000
 _EFFORT_OF_A_ROUND, _EFFORT_A_BARRIER = 8_000, 3
-"""Of trying one price. A very large river thus gets few branches, and needs few."""
+"""The work of trying one price. A very large river thus gets few branches, and needs few."""
 _EFFORT_WITHOUT_LISTS, _EFFORT_FOR_A_WIDE_GAP = 2_000_000, 48_000_000
 _WIDE_GAP = 0.009
 _FIRST_ALLOWANCE = 0.002
-"""Of the price of a usual project."""
+"""The first allowance of regret, as a share of the median project's priced cost."""
 _WIDENING = 1.8
 _MOST_PADDED = 30_000
 
@@ -65,10 +66,10 @@ def optimum(
     It is no worse than the `known` plan, and the search stops within `gap` of the best gain. A
     river whose hulls take too long, such as a long chain, gets no bound.
     """
-    return _Search(river, objective, budget, most_projects, gap, known).run()
+    return _BranchAndBound(river, objective, budget, most_projects, gap, known).run()
 
 
-class _Search:
+class _BranchAndBound:
     def __init__(
         self,
         river: River,

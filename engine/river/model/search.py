@@ -1,8 +1,7 @@
-"""What every method offers a frontier, whether it solved once or solves each budget."""
+"""What the tables of RDP and of RDPB have in common, and the answer that any solver gives."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import ClassVar, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -10,10 +9,7 @@ from ...core.curve import Curve
 from ...core.money import DUST, total_cost
 from ...runtime.arrays import Floats, Ints
 from ...runtime.progress import Progress
-from .objectives import RiverObjective
-from .river import River, cost_of_everything, first_action_above, subtree
-
-_SAMPLED_SHARES = np.array([0, 0.1, 0.2, 0.5, 1, 2, 3, 5, 7.5, 10, 15, 20, 30, 50, 75, 100]) / 100
+from .river import River
 
 
 class Answer(NamedTuple):
@@ -22,43 +18,15 @@ class Answer(NamedTuple):
     """A proven limit on the best value, if the method has one."""
 
 
-class Search(Protocol):
-    knows_every_budget: ClassVar[bool]
-    """Whether the curve holds every plan that `best` can give, rather than a few samples."""
+class Tables(Protocol):
+    """The best plans of every subtree, for every budget."""
 
     def best(self, top: int, budget: float) -> Answer: ...
 
     def curve(self, top: int) -> Curve: ...
 
-    def after_change(self, river: River, changed: Ints, progress: Progress) -> "Search":
-        """The same method on a river that differs only at the `changed` barriers."""
-
-
-@dataclass(frozen=True, eq=False)
-class EachBudget:
-    """A method that starts afresh for every budget."""
-
-    river: River
-    objective: RiverObjective
-    method: Callable[[River, float], Answer]
-    knows_every_budget: ClassVar[bool] = False
-
-    def best(self, top: int, budget: float) -> Answer:
-        chosen, bound = self.method(subtree(self.river, top), budget)
-        return Answer(chosen + first_action_above(self.river, top), bound)
-
-    def curve(self, top: int) -> Curve:
-        return sampled_curve(self, self.river, self.objective, top)
-
-    def after_change(self, river: River, changed: Ints, progress: Progress) -> "EachBudget":
-        return EachBudget(river, self.objective, self.method)
-
-
-def sampled_curve(search: Search, river: River, objective: RiverObjective, top: int) -> Curve:
-    budgets = np.unique(_SAMPLED_SHARES * cost_of_everything(river, top))
-    answers = [search.best(top, budget) for budget in budgets]
-    values = [objective.value(river, answer.chosen, top) for answer in answers]
-    return Curve(budgets, np.array(values), np.array([a.bound for a in answers], dtype=float))
+    def after_change(self, river: River, changed: Ints, progress: Progress) -> "Tables":
+        """The tables of a river that differs only at the `changed` barriers."""
 
 
 def affordable_entry(

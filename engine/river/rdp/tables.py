@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from functools import partial
-from typing import ClassVar
 
 import numpy as np
 
@@ -37,7 +36,6 @@ class RdpTables:
     most_entries: int
     store: TableStore
     _curves: dict[int, tuple[Curve, Ints]] = field(default_factory=dict, init=False)
-    knows_every_budget: ClassVar[bool] = True
 
     def best(self, top: int, budget: float) -> Answer:
         step, (curve, corners) = step_of(self.tree, top), self._curve_and_corners(top)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from ..model.arrays import NO_LIMIT, RiverArrays
 from ..model.merge_tree import NONE, MergeTree, merge_tree_of, run_steps, step_of, steps_resting_on
 from ..model.objectives import RiverObjective
 from ..model.river import NO_ACTION, River, first_action_above
-from ..model.search import Answer, Search, affordable_entry
+from ..model.search import Answer, Tables, affordable_entry
 from ..model.vector_model import VectorModel
 from ..rdp.table_store import TableStore, TooLargeError, copied, filled_with, take
 from ..rdp.walking_back import LEFT, walk_back
@@ -28,7 +28,7 @@ from . import vectors
 from .vectors import COST, VECTOR
 
 
-class Effort(NamedTuple):
+class TableSizes(NamedTuple):
     most_pairs: int
     most_entries: int
     """Up to these sizes a table is sieved, which keeps the proof; beyond them it is binned."""
@@ -69,16 +69,15 @@ class RdpbTables:
     river: River
     objective: RiverObjective
     tree: MergeTree
-    effort: Effort
+    sizes: TableSizes
     store: TableStore
     is_proven: Flags
     """For each step, whether no table on the way to it was binned."""
     ratio: float
     """The optimal gain is at most this many times that of a proven table's best entry."""
-    limits: tuple[Search, ...]
-    """Optional: one search per species, whose bounds add up to a bound for all."""
+    limits: tuple[Tables, ...]
+    """Optional: one tables per species, whose bounds add up to a bound for all."""
     _subtrees: dict[int, _Subtree] = field(default_factory=dict)
-    knows_every_budget: ClassVar[bool] = True
 
     def best(self, top: int, budget: float) -> Answer:
         part, step = self._subtree(top), step_of(self.tree, top)
@@ -110,8 +109,8 @@ class RdpbTables:
 
     def after_change(self, river: River, changed: Ints, progress: Progress) -> "RdpbTables":
         limits = tuple(
-            search.after_change(one_species(river, kind), changed, progress)
-            for kind, search in enumerate(self.limits)
+            tables.after_change(one_species(river, kind), changed, progress)
+            for kind, tables in enumerate(self.limits)
         )
         store, is_proven = copied(self.store), self.is_proven.copy()
         tables = replace(
@@ -127,14 +126,14 @@ class RdpbTables:
         if self.is_proven[step_of(self.tree, top)]:
             best = at_budgets(self._subtree(top).cost, self._subtree(top).value)
             return best + (self.ratio - 1) * (best - self.objective.value(self.river, NOTHING, top))
-        curves = [search.curve(top) for search in self.limits]
+        curves = [tables.curve(top) for tables in self.limits]
         each = [at_budgets(curve.cost, curve.bound) for curve in curves]
         return np.sum(each, axis=0) if each else np.full(len(budgets), np.nan)
 
     def _subtree(self, top: int) -> _Subtree:
         if top not in self._subtrees:
             arrays = self.objective.arrays(self.river, top)
-            arrays = arrays._replace(most_projects=self.effort.most_projects)
+            arrays = arrays._replace(most_projects=self.sizes.most_projects)
             table = take(self.store, step_of(self.tree, top))
             values = table[:, -len(arrays.worth) :] @ arrays.worth
             entries = _rising(table[:, COST], values)
@@ -149,7 +148,7 @@ class RdpbTables:
 
         def build(batch: Ints) -> None:
             state = (self.store, self.is_proven, stop_flag())
-            if not _build(state, self.tree, batch, model, self.effort):
+            if not _build(state, self.tree, batch, model, self.sizes):
                 raise TooLargeError
 
         run_steps(self.tree, due, build, progress)
@@ -158,11 +157,11 @@ class RdpbTables:
 def build_rdpb_tables(
     river: River,
     objective: RiverObjective,
-    effort: Effort,
+    sizes: TableSizes,
     progress: Progress,
     *,
     loss: float = 0.0,
-    limit_for: Callable[[River], Search] | None = None,
+    limit_for: Callable[[River], Tables] | None = None,
 ) -> RdpbTables:
     """`loss` is the share of the optimal gain that sieving may give up (after Theorem 4.4.1)."""
     tree = merge_tree_of(river)
@@ -172,8 +171,8 @@ def build_rdpb_tables(
         filled_with(np.zeros((0, 0)), len(tree.left)),
         np.zeros(len(tree.left), np.bool_),
     )
-    effort = effort._replace(slack=slack)
-    tables = RdpbTables(river, objective, tree, effort, store, is_proven, 1 / (1 - loss), ())
+    sizes = sizes._replace(slack=slack)
+    tables = RdpbTables(river, objective, tree, sizes, store, is_proven, 1 / (1 - loss), ())
     tables.fill(np.ones(len(tree.left), np.bool_), progress)
     if limit_for is None or is_proven[-1]:
         return tables
@@ -205,7 +204,7 @@ def _build(
     tree: MergeTree,
     batch: Ints,
     model: VectorModel,
-    effort: Effort,
+    sizes: TableSizes,
 ) -> bool:
     store, is_proven, stop = state
     nothing = np.zeros((1, VECTOR + model.likely.shape[2]))
@@ -218,29 +217,29 @@ def _build(
             first = _over_barrier(first, model, barrier)
         table = nothing[:0]
         inputs_proven = (left == NONE or is_proven[left]) and (right == NONE or is_proven[right])
-        if inputs_proven and len(first) * len(second) <= effort.most_pairs:
+        if inputs_proven and len(first) * len(second) <= sizes.most_pairs:
             pairs = vectors.all_pairs(first, second, model.resident_species)
             table = vectors.sieve(
                 pairs,
                 model.extremes[step],
-                effort.slack,
-                effort.most_entries,
-                effort.most_projects,
+                sizes.slack,
+                sizes.most_entries,
+                sizes.most_projects,
                 stop,
             )
         is_proven[step] = len(table) > 0
         if not is_proven[step]:
-            if not effort.bin_bits or stop[0]:
+            if not sizes.bin_bits or stop[0]:
                 return False
             # Nothing is built on the last table, so it can be fine at no cost.
-            bits = effort.bin_bits + 3 * (tree.parent[step] == NONE)
+            bits = sizes.bin_bits + 3 * (tree.parent[step] == NONE)
             table = vectors.best_per_bin(
                 first,
                 second,
                 model.likely[step],
                 model.resident_species,
                 bits,
-                effort.most_projects,
+                sizes.most_projects,
             )
         store[step] = table if barrier == NONE else first[table[:, LEFT].astype(np.int64)]
     return True

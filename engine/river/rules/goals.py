@@ -16,7 +16,7 @@ from ..hulls.prices import Pricing
 from ..model import upstream
 from ..model.arrays import RiverArrays, passabilities_with
 from ..model.flows import flows
-from ..model.objectives import UPSTREAM, RiverObjective
+from ..model.objectives import CONNECTIVITY, UPSTREAM, RiverObjective
 from ..model.river import River, first_action_above, subtree
 from ..rdp.table_store import TooLargeError
 from .chains import reach_in
@@ -27,12 +27,14 @@ class RiverGoal(Goal):
     """One of a river's objectives, for the subtree above `top`."""
 
     def __init__(self, river: River, objective: RiverObjective, top: int) -> None:
+        self.name, self.is_declared = objective.name, objective.solved_as is not None
+        self.title, self.unit = {
+            UPSTREAM: ("Habitat for sea-run fish", river.labels.habitat_unit),
+            CONNECTIVITY: ("Connectivity for resident fish", "points"),
+        }.get(objective, ("", ""))
+        river, objective = objective.counted(river), objective.solved_as or objective
         self.river, self.objective, self.top = river, objective, top
-        self.name, self.is_exact = objective.name, objective.is_additive
-        self.title = (
-            "Habitat for sea-run fish" if self.is_exact else "Connectivity for resident fish"
-        )
-        self.unit = river.labels.habitat_unit if self.is_exact else "points"
+        self.is_exact = self.is_declared and objective.is_additive
         self.part, self.offset = subtree(river, top), first_action_above(river, top)
         self.span = slice(self.offset, self.offset + len(self.part.actions))
 
@@ -52,6 +54,8 @@ class RiverGoal(Goal):
         return self.objective.value(self.river, chosen, self.top)
 
     def scores(self, chosen: Ints) -> Floats:
+        if not self.is_declared:
+            return self._scores_from_values(chosen)
         arrays, row = self.arrays, self.arrays.barrier
         up, down = passabilities_with(arrays, self.own(chosen))
         flow = flows(arrays.downstream, arrays.habitat, up, down, arrays.is_resident)
@@ -63,15 +67,24 @@ class RiverGoal(Goal):
         scores[self.span] = (inward + outward) @ arrays.worth
         return scores
 
+    def _scores_from_values(self, chosen: Ints) -> Floats:
+        site, scores = self.river.actions.site, np.zeros(len(self.river.actions))
+        for action in range(self.span.start, self.span.stop):
+            others = chosen[site[chosen] != site[action]]
+            scores[action] = self.value(np.union1d(others, [action])) - self.value(others)
+        return scores
+
     def stated(self, program: Program) -> Expression:
         if not self.is_exact:
             return super().stated(program)
         return reach_in(program, self.arrays, self.own(program.fixed), self.offset)
 
     def can_join(self, other: Goal) -> bool:
-        return self.is_exact and isinstance(other, SpeciesReach)
+        return self.is_exact and isinstance(other, SpeciesReach) and other.river is self.river
 
     def pricer(self, allowed: Flags, forced: Ints, joined: Sequence[Goal]) -> Pricer | None:
+        if not self.is_declared:
+            return None
         species = [goal for goal in joined if isinstance(goal, SpeciesReach)]
         mix = SpeciesMix(self.part, [goal.kind for goal in species]) if species else None
         part, forced = self.part, self.own(forced)

@@ -20,7 +20,7 @@ from ...saa.scenarios import IN_TURN, Choices, Sample
 from ...saa.solver import FOR_ONE_BUDGET, Options, SaaSolver, Task
 from ..model.river import River
 from .crossings import crossing_of_actions, crossing_of_sites, fullest_actions, lacking_actions
-from .with_roads import REINFORCE, share_a_purse
+from .with_roads import REINFORCE, costs_add_up
 
 TRAVEL = Roads.objective.name
 _THOROUGHNESS = 3 * FOR_ONE_BUDGET
@@ -157,7 +157,7 @@ class TravelGoal(Goal):
             )
             notes.append(
                 f"{counted(left_out, 'road crossing')} of {len(offered):,} cannot be chosen: "
-                f"no action of the river replaces them.{why * (not share_a_purse(river, roads))}"
+                f"no action of the river replaces them.{why * (not costs_add_up(river, roads))}"
             )
         if apart and top != WHOLE:
             notes.append(

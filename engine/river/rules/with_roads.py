@@ -31,7 +31,7 @@ class RiverWithRoads(River):
         return replace(river, actions=replace(actions, passability=up, passability_down=down))
 
 
-def share_a_purse(river: River, roads: Problem) -> bool:
+def costs_add_up(river: River, roads: Problem) -> bool:
     """Default costs are in no currency, so they cannot be added to another file's."""
     return not (river.labels.relative_costs or roads.labels.relative_costs)
 
@@ -43,7 +43,7 @@ def with_crossings(river: River) -> River:
     if river not in _joined:
         roads = river.read_twin()
         lacking = lacking_actions(river, roads)
-        can_join = len(lacking) > 0 and share_a_purse(river, roads)
+        can_join = len(lacking) > 0 and costs_add_up(river, roads)
         _joined[river] = _with(river, roads, lacking) if can_join else None
     return _joined[river] or river
 

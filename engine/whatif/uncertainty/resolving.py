@@ -1,69 +1,102 @@
 """Asking a frontier's question again, of the same river with other passabilities or costs."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 
+from ...core.answering.model import Effort
+from ...core.answering.planner import Planner
 from ...core.changes import Changes
+from ...core.plan import Plan
+from ...core.rules.goals import Floor
+from ...core.rules.requirements import Requirements
 from ...river.frontier import RiverFrontier
 from ...river.lazy_tables import LazyTables
 from ...river.methods import Method
 from ...river.model.locks import LockedRiver
+from ...river.model.objectives import RiverObjective
 from ...river.model.river import River
+from ...river.rules.goals import RiverGoal
+from ...river.solvers import RiverModel
 from ...runtime.arrays import Floats, Ints
 
 _MOST_ROWS_FOR_FINE_TABLES = 400
 
 
 @dataclass(frozen=True, eq=False)
-class Question:
-    """A frontier without its tables, so that it can go to another machine.
+class Resolver:
+    """A plan's question without the frontier's tables, so that it can go to another machine.
 
-    Every version of the river has the same actions, so a plan of one is a plan of all.
+    Every version of the river has the same actions, so a plan of one is a plan of all. Rules are
+    judged on the data as given, and a second goal becomes a floor at what the plan does for it.
     """
 
+    requirements: Requirements
     locked: LockedRiver
+    objective: RiverObjective
     method: Method
-    terms: dict[str, Any]
-    """The frontier's other fields: its tributary, its limit on projects and so on."""
+    top: int
     budget: float
 
     @classmethod
-    def of(cls, frontier: RiverFrontier, budget: float, *, is_rough: bool) -> Self:
-        river, rows = frontier.river, frontier.rows_in_play
-        if not frontier.method.is_scalar(river):
+    def of(cls, frontier: RiverFrontier, plan: Plan, *, is_rough: bool) -> Self:
+        river, rows = replace(frontier.river, streams=None, read_twin=None), frontier.rows_in_play
+        method, top = frontier.tables.method, frontier.top
+        if not method.is_scalar(river):
             is_rough |= rows.stop - rows.start > _MOST_ROWS_FOR_FINE_TABLES
-        terms = {
-            each.name: getattr(frontier, each.name)
-            for each in fields(frontier)
-            if each.init and each.name not in ("as_read", "locked", "tables")
-        }
-        terms["changes"] = Changes()  # The locked river already has the edits and the area.
-        return cls(
-            replace(frontier.locked, problem=replace(river, streams=None, read_twin=None)),
-            replace(frontier.method, name="rdp", epsilon=None, is_rough=is_rough),
-            terms,
-            budget,
+        method = replace(method, name="rdp", epsilon=None, is_rough=is_rough)
+        locked, given = replace(frontier.locked, problem=river), frontier.planner.requirements
+        species = RiverModel(locked, frontier.objective, LazyTables(river, method), top).species
+        floors = tuple(
+            Floor(species[goal.name](goal.sign), least)
+            for clause in given.rulebook.clauses
+            for goal, least in clause.floors
         )
+        if plan.second_goal:
+            goal = plan.second_goal.goal.guide(plan.chosen)
+            goal = RiverGoal(river, goal.objective, top) if isinstance(goal, RiverGoal) else goal
+            floors += (Floor(goal, goal.value(plan.chosen)),)
+        sums = tuple(clause for clause in given.rulebook.clauses if not clause.floors)
+        required = replace(
+            given,
+            locked=locked,
+            changes=Changes(),
+            rulebook=replace(given.rulebook, clauses=sums),
+            floors=floors,
+        )
+        return cls(required, locked, frontier.objective, method, top, plan.money)
 
     @property
     def river(self) -> River:
         return self.locked.river
 
-    def frontier(self, river: River, **locks: Ints) -> RiverFrontier:
-        """Of this version of the river. `locks` may give other `forced` or `banned` actions."""
+    def on(self, river: River, **locks: Ints) -> Planner:
+        """For this version of the river. `locks` may give other `forced` or `banned` actions."""
         locked = replace(self.locked, problem=river, **locks)
-        tables = LazyTables(locked.remaining, self.method)
-        return RiverFrontier(as_read=river, locked=locked, tables=tables, **self.terms)
+        tables = LazyTables(self.objective.counted(locked.remaining), self.method)
+        model = RiverModel(locked, self.objective, tables, self.top)
+        return Planner(model, replace(self.requirements, locked=locked))
 
     def best(self, river: River) -> Ints:
-        """The best plan there: for the budget, or for the must-do projects if they cost more."""
-        frontier = self.frontier(river)
-        return frontier.at_budget(max(self.budget, frontier.least_cost)).chosen
+        """The best plan there: for the budget, or for the least that meets the locks and rules."""
+        return best_within(self.on(river), self.budget).chosen
 
     def value(self, river: River, chosen: Ints) -> float:
-        return self.method.objective.value(river, chosen, self.terms["top"])
+        return self.objective.value(river, chosen, self.top)
+
+
+def best_within(planner: Planner, budget: float) -> Plan:
+    """The best plan for a budget or, if the locks and rules need more, for what they need.
+
+    There are hundreds of these to find, so under rules they go without their proofs.
+    """
+    required, model = planner.requirements, planner.model
+    effort = Effort.QUICK if planner.is_ruled else Effort.FINISHED
+    money = max(budget, required.least_cost)
+    if planner.is_ruled and planner.found(model.goal, money, effort, model.accuracy).chosen is None:
+        money = required.least_budget()
+    return planner.plan(money, effort)
 
 
 def with_costs(river: River, cost: Floats) -> River:

@@ -69,7 +69,8 @@ class Screen:
         is_offered[:, 0] = True
         today = across_species(river, river.passability)
         passing, barred = np.maximum(floor, today[:, None]), np.where(is_offered, 0, np.inf)
-        room = frontier.projects_left(len(forced))
+        most = frontier.planner.question(budget).most_projects
+        room = None if most is None else most - len(forced)
         if frontier.objective.is_additive:
             with suppress(TooLargeError):
                 per_project, price = _prices(river, passing, cost, is_offered, spare, room)

@@ -20,7 +20,7 @@ from ...runtime.parallel import run_jobs
 from ...runtime.progress import Progress, silent
 from .assumed import Assumed, Prior, checked_priors, cost_prior, kinds_of
 from .information import Information, about_cost, about_passability
-from .resolving import Question
+from .resolving import Resolver
 from .screening import Screen
 
 LEADERS = 40
@@ -98,15 +98,16 @@ def survey(
         InputError: If a prior or a number is out of range, or the problem is not a river.
     """
     frontier = of_a_river(frontier, "Ranking what to survey")
-    frontier.refuse_rules("Ranking what to survey")
     if not isinstance(leaders, int | np.integer) or leaders < 0:
         raise InputError(f"The leaders must be a whole number from 0 up, not {shown(leaders)}.")
     by_kind, assumed = checked_priors(priors), Assumed.of(frontier, cost_spread)
     plan, kinds = frontier.at_budget(budget), kinds_of(frontier.river)
-    question = Question.of(frontier, budget, is_rough=False)
-    work = _Work(question, plan.chosen, assumed, by_kind, kinds)
+    resolver = Resolver.of(frontier, plan, is_rough=False)
+    work = _Work(resolver, plan.chosen, assumed, by_kind, kinds)
     progress("Screening", 0)
     table = _screened(frontier, work, leaders)
+    if frontier.is_ruled:  # Screening knows no rules, so it only picks what to solve.
+        table = table[:leaders]
     items = list(zip(table["row"][:leaders], table["measure"][:leaders], strict=True))
     found = run_jobs(work.run, items, executor, progress, "Solving for each outcome")
     costed = np.unique(frontier.river.actions.site[assumed.cost])
@@ -125,7 +126,7 @@ def survey(
 class _Work:
     """All that solving for one value needs, so that it can run on another machine."""
 
-    question: Question
+    resolver: Resolver
     chosen: Ints
     assumed: Assumed
     priors: Mapping[str, Prior]
@@ -138,8 +139,8 @@ class _Work:
     def run(self, item: tuple[int, str]) -> Information:
         row, prior = item[0], self.prior(*item)
         if item[1] == "cost":
-            return about_cost(self.question, self.chosen, row, prior, self.assumed.cost)
-        return about_passability(self.question, self.chosen, row, prior)
+            return about_cost(self.resolver, self.chosen, row, prior, self.assumed.cost)
+        return about_passability(self.resolver, self.chosen, row, prior)
 
 
 def _screened(frontier: RiverFrontier, work: _Work, leaders: int) -> pd.DataFrame:
@@ -150,7 +151,7 @@ def _screened(frontier: RiverFrontier, work: _Work, leaders: int) -> pd.DataFram
     rows = np.r_[passing, costed]
     values = np.zeros((len(_PRICE_SCALES), len(rows)))
     for scale, found in zip(_PRICE_SCALES, values, strict=True) if len(rows) else ():
-        screen = Screen.of(frontier, work.chosen, work.question.budget, scale)
+        screen = Screen.of(frontier, work.chosen, work.resolver.budget, scale)
         for kind, prior in work.priors.items():
             if len(at := np.flatnonzero(work.kinds[passing] == kind)):
                 found[at] = screen.about_passability(passing[at], prior)
@@ -170,7 +171,7 @@ def _screened(frontier: RiverFrontier, work: _Work, leaders: int) -> pd.DataFram
 def _field_list(
     plan: Plan, work: _Work, table: pd.DataFrame, found: list[Information]
 ) -> pd.DataFrame:
-    river, rows, rest = work.question.river, table["row"].to_numpy(), len(table) - len(found)
+    river, rows, rest = work.resolver.river, table["row"].to_numpy(), len(table) - len(found)
     measures, in_plan = table["measure"].to_numpy(object), plan.chosen_sites[rows]
     # A barrier's cost is that of the plan's action there, or else of its dearest.
     cost = np.zeros(len(river))

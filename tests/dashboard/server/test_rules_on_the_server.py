@@ -7,7 +7,7 @@ from river_explorer.dashboard.app import create_app
 from river_explorer.dashboard.server.carrying import carried
 from river_explorer.dashboard.server.open_study import OpenStudy
 from river_explorer.engine import Scenario, read_river, solve
-from river_explorer.engine.core.rules import planner
+from river_explorer.engine.core.answering import answer as answering
 from river_explorer.engine.runtime.stopping import checkpoint
 
 
@@ -33,7 +33,7 @@ def test_an_abandoned_proof_stops_and_can_be_asked_for_again(ask, monkeypatch):
             checkpoint()
 
     with monkeypatch.context() as patch, ThreadPoolExecutor() as pool:
-        patch.setattr(planner, "proven", endless)
+        patch.setattr(answering, "proven", endless)
         waiting = pool.submit(ask, "answer", scenario, ticket="one")
         assert has_begun.wait(120)
         assert ask("answer", scenario, early=True)["figures"]["question"] == "1 rule"

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from rivers import SHAPES, best_value, every_plan, random_river, upstream_value
 
 from river_explorer.engine import InputError, evaluate, solve
+from river_explorer.engine.core.answering.model import Effort
 from river_explorer.engine.river import methods
 from river_explorer.engine.river.rdp import table_store
 
@@ -83,7 +84,7 @@ def test_exact_turns_to_highs_when_the_tables_would_be_too_large(monkeypatch):
     optimum = solve(river, exact=True).at_budget(300).value
     monkeypatch.setattr(methods, "_MOST_ENTRIES_WHEN_STRICT", 100)
     frontier = solve(river, exact=True)
-    assert not frontier.search.knows_every_budget
+    assert frontier.planner.whole_curve is None
     assert frontier.at_budget(300).value == pytest.approx(optimum)
 
 
@@ -135,7 +136,7 @@ def test_a_folded_chain_answers_as_an_unfolded_one_does(monkeypatch):
     folding = solve(river)
     monkeypatch.setattr(methods, "_DEEP", 10**6)
     plain = solve(river)
-    sizes = [len(table_store.packed(each.search.store)[0]) for each in (folding, plain)]
+    sizes = [len(table_store.packed(each.tables.built().store)[0]) for each in (folding, plain)]
     assert sizes[0] < sizes[1] / 5
     changes = {
         "lock_out": [river.ids[actions.site[400]]],
@@ -148,7 +149,7 @@ def test_a_folded_chain_answers_as_an_unfolded_one_does(monkeypatch):
     ):
         ours, theirs = narrow(folding), narrow(plain)
         for budget in ours.total_cost * np.geomspace(1e-3, 1, 15):
-            plan, other = ours.on_the_curve(budget), theirs.on_the_curve(budget)
+            plan, other = ours.plan(budget, Effort.QUICK), theirs.plan(budget, Effort.QUICK)
             assert plan.cost <= budget
             assert 0.999 * other.gain <= plan.gain
             assert plan.gap <= 1e-3

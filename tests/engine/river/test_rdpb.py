@@ -11,8 +11,9 @@ from playwright.sync_api import expect
 from rivers import SHAPES, best_value, every_plan, random_river, rows_in_play
 
 from river_explorer.engine import InputError, evaluate, read_river, solve
+from river_explorer.engine.core.answering.model import Effort
 from river_explorer.engine.river import methods
-from river_explorer.engine.river.rdpb.tables import Effort
+from river_explorer.engine.river.rdpb.tables import TableSizes
 
 seeds, shapes = st.integers(0, 10**6), st.sampled_from(SHAPES)
 
@@ -66,7 +67,7 @@ def test_small_rivers_against_brute_force(seed, size, shape, species, asymmetric
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_binned_tables_and_epsilon_against_the_exact_ones(shape, monkeypatch):
-    monkeypatch.setattr(methods, "usual_effort", lambda river: Effort(0, 0, bin_bits=6))
+    monkeypatch.setattr(methods, "usual_sizes", lambda river: TableSizes(0, 0, bin_bits=6))
     for seed in range(3):
         river = random_river(seed, 26, shape, two_way=True)
         exact, binned, rounded = (
@@ -77,7 +78,7 @@ def test_binned_tables_and_epsilon_against_the_exact_ones(shape, monkeypatch):
         for budget in river.total_cost * np.linspace(0, 1, 12) ** 2:
             best = exact.at_budget(budget).value
             assert binned.at_budget(budget).value >= 0.998 * best
-            assert binned.on_the_curve(budget).bound is None
+            assert binned.plan(budget, Effort.QUICK).bound is None
             assert binned.at_budget(budget).bound >= best * (1 - 1e-9)
             plan = rounded.at_budget(budget)
             assert 0.8 * best <= plan.value <= best * (1 + 1e-12) <= plan.bound * (1 + 1e-9)
@@ -85,7 +86,7 @@ def test_binned_tables_and_epsilon_against_the_exact_ones(shape, monkeypatch):
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_never_worse_than_greedy(shape, monkeypatch):
-    monkeypatch.setattr(methods, "usual_effort", lambda river: Effort(0, 0, bin_bits=1))
+    monkeypatch.setattr(methods, "usual_sizes", lambda river: TableSizes(0, 0, bin_bits=1))
     river = random_river(7, 150, shape, two_way=True)
     ours, greedy = resident(river), resident(river, method="greedy")
     for budget in river.total_cost * np.linspace(0, 1, 40) ** 2:

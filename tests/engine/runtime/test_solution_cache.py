@@ -11,8 +11,8 @@ from river_explorer.engine.runtime import solution_cache as cache
 @pytest.fixture
 def solves(monkeypatch):
     """A list that grows each time a river is really solved."""
-    calls, search = [], Method.search
-    monkeypatch.setattr(Method, "search", lambda *given: calls.append(1) or search(*given))
+    calls, search = [], Method.tables
+    monkeypatch.setattr(Method, "tables", lambda *given: calls.append(1) or search(*given))
     return calls
 
 

@@ -16,6 +16,7 @@ from rivers import random_river
 
 from river_explorer.dashboard.server.jobs import Jobs
 from river_explorer.engine import InputError, read_roads, solve
+from river_explorer.engine.core.answering.model import Effort
 from river_explorer.engine.runtime.memo import Memo, cached_property
 from river_explorer.engine.runtime.parallel import on_all_cores, thread_count
 from river_explorer.engine.runtime.stopping import Stop, StoppedError, checkpoint
@@ -88,7 +89,7 @@ def test_a_time_limit_gives_the_best_plan_so_far_with_its_gap(method, seconds):
     budget, usual = river.total_cost / 10, solve(river)
     plan = solve(river, method=method, exact=True, time_limit=seconds).at_budget(budget)
     assert plan.cost <= budget
-    assert usual.on_the_curve(budget).value <= plan.value < plan.bound
+    assert usual.plan(budget, Effort.QUICK).value <= plan.value < plan.bound
     assert 0 < plan.gap < 1
 
 

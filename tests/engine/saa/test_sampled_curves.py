@@ -6,6 +6,7 @@ import pytest
 from networks import graph_of, link, roads_of, trained_worth
 
 from river_explorer.engine import solve
+from river_explorer.engine.core.answering.model import Effort
 from river_explorer.engine.saa import budgets, enumeration, greedy
 from river_explorer.engine.saa.greedy import Limits
 
@@ -99,11 +100,13 @@ def test_a_first_look_changes_no_finished_answer(tmp_path, monkeypatch):
             assert plan.value == pytest.approx(table[table["budget"] <= 300]["value"].min())
             assert plan.cost <= 300 and plan.gain > 0  # noqa: PT018
             assert len(plan.actions) <= (frontier.most_projects or 300)
-            quick = look.at_once(300)
+            quick = look.plan(300, Effort.AT_ONCE)
             assert quick.cost <= 300 and quick.gain >= 0.8 * plan.gain  # noqa: PT018
             if frontier is not free:
                 assert (must, "reinforce", 7) in quick.actions
-                assert banned not in {project.id for project in look.at_once(1e9).actions}
+                assert banned not in {
+                    project.id for project in look.plan(1e9, Effort.AT_ONCE).actions
+                }
                 assert (must, "reinforce", 7) in plan.actions
                 assert banned not in {project.id for project in look.at_budget(1e9).actions}
         first = free.first_look() if looks else None

@@ -9,6 +9,7 @@ from pyproj import Geod
 from rivers import SHAPES, every_plan, random_river, upstream_value
 
 from river_explorer.engine import InputError, evaluate, read_river, solve
+from river_explorer.engine.core.answering.model import Effort
 from river_explorer.engine.whatif.metrics import barrier_metrics
 
 
@@ -116,7 +117,7 @@ def test_least_budget_is_that_of_each_plan_on_the_curve(shape, size):
     for frontier in (locked, locked.above(river.ids[2])):
         wanted = {}
         for budget in frontier.curve().budget:
-            for row in np.flatnonzero(frontier.on_the_curve(budget).chosen_sites):
+            for row in np.flatnonzero(frontier.plan(budget, Effort.QUICK).chosen_sites):
                 wanted.setdefault(river.ids[row], budget)
         ours = barrier_metrics(frontier).set_index("id").least_budget.dropna()
         assert ours.to_dict() == pytest.approx(wanted)

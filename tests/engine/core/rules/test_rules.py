@@ -7,10 +7,10 @@ import time
 import pytest
 
 from river_explorer.engine import InputError, Scenario, read_river, solve
+from river_explorer.engine.core.answering.planner import Planner
 from river_explorer.engine.core.rules import requirements, rulebook
 from river_explorer.engine.core.rules.conflicts import ConflictError, smallest_conflict
 from river_explorer.engine.core.rules.parsing import parse_rule
-from river_explorer.engine.core.rules.planner import Planner
 from river_explorer.engine.presentation.rules import on_terms
 from river_explorer.engine.runtime.stopping import Stop, StoppedError
 from river_explorer.engine.whatif.rules import rule_costs, trade_off
@@ -195,8 +195,8 @@ def test_a_second_goal(frontier):
     assert both.at_budget(40).second_goal.serves[-1] == "first"
     curve = trade_off(both, 20, [0, 0.7, 1])
     assert curve[["value", "second"]].to_numpy().tolist() == [[18, 0.3], [13, 5.1], [11, 5.2]]
-    with pytest.raises(InputError, match="no second goal"):
-        both.at_target(5)
+    cheapest = both.at_target(5)
+    assert (cheapest.cost, cheapest.second_goal.kept) == (frontier.at_target(5).cost, 1)
     with pytest.raises(InputError, match="first goal already"):
         frontier.with_second_goal("upstream")
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from networks import graph_of, random_graph, random_roads, roads_of
 
-from river_explorer.engine import InputError, solve
+from river_explorer.engine import solve
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -34,5 +34,8 @@ def test_sampled_plans_obey_and_are_near_the_best(seed, tmp_path):
     assert len(both.actions) >= len(plan.actions)
     assert worth(both.chosen_sites) - nothing >= 0.5 * (worth(plan.chosen_sites) - nothing) - 1e-9
     assert set(both.to_dataframe()["serves"]) <= {"second", "both"}
-    with pytest.raises(InputError, match="only of a river"):
-        frontier.at_target(1)
+    halfway = (plan.value + plan.baseline) / 2
+    cheapest, paying = frontier.at_target(halfway), frontier.at_price(1)
+    assert cheapest.better_by(cheapest.value, halfway) >= -1e-9
+    assert cheapest.cost <= plan.cost
+    assert all(standing.holds for standing in [*cheapest.rules, *paying.rules])

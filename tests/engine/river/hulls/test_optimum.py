@@ -73,8 +73,7 @@ def test_costs_of_many_digits_agree_with_highs(species, cap):
     river = random_river(5, 120, "forest", species=species)
     highs = solve(river, method="milp", exact=True)
     for budget in river.total_cost * np.array([0.02, 0.1]):
-        best = methods.Method(UPSTREAM, "milp", 0).by_highs(river, budget, None, cap).chosen
-        best = highs.scored({river.ids[river.actions.site[a]]: river.actions.name[a] for a in best})
+        best = (highs.at_most(cap) if cap else highs).at_budget(budget)
         chosen, bound = optimum(river, UPSTREAM, budget, cap)
         assert UPSTREAM.value(river, chosen, -1) == pytest.approx(
             best.value, rel=1e-3 if species > 1 else 1e-6
@@ -106,7 +105,7 @@ def test_a_chain_that_is_too_long_for_hulls_falls_back_on_the_tables(monkeypatch
 def test_a_few_budgets_and_their_what_ifs_build_no_tables(sample, monkeypatch):
     river, budget = sample.problem, 2_000_000
     best = sample.at_budget(budget)
-    monkeypatch.delattr(methods.Method, "search")
+    monkeypatch.delattr(methods.Method, "tables")
     frontier = solve(river, budgets=[budget])
     assert frontier.at_budget(budget).actions == best.actions
     assert best.gap == 0

@@ -10,6 +10,7 @@ from river_explorer.dashboard.server.answers import describe_plan
 from river_explorer.dashboard.server.open_study import OpenStudy
 from river_explorer.dashboard.server.workspace import ResolvedView
 from river_explorer.engine import InputError, Scenario, evaluate, read_river, solve
+from river_explorer.engine.core.answering.model import Effort
 from river_explorer.engine.core.problem import fingerprint
 from river_explorer.engine.presentation.goals.drawing import marks_of
 from river_explorer.engine.river.rules import travel
@@ -163,11 +164,11 @@ def test_one_budget_is_nowhere_worse_than_a_split_one(sample, monkeypatch, littl
     river, both = sample.problem, sample.with_second_goal("travel")
     for_roads = solve(river.read_twin(), samples=30, budgets=()).first_look()
     for budget, share in itertools.product((3e6, 6e6, 12e6), (1 / 3, 2 / 3)):
-        fish = {each.id: each.action for each in sample.on_the_curve(share * budget).actions}
-        ids = [each.id for each in for_roads.on_the_curve((1 - share) * budget).actions]
+        fish = {each.id: each.action for each in sample.plan(share * budget, Effort.QUICK).actions}
+        ids = [each.id for each in for_roads.plan((1 - share) * budget, Effort.QUICK).actions]
         split = evaluate(river, dict.fromkeys(ids) | fish)
-        keep = split.gain / both.planner.for_first(budget, prove=False).gain
-        mixed = both.planner.plan(budget, prove=False, keep=keep)
+        keep = split.gain / both.planner.for_first(budget, Effort.QUICK).gain
+        mixed = both.planner.plan(budget, Effort.QUICK, keep=keep)
         assert mixed.cost <= budget
         assert mixed.value >= split.value - 1e-9
         assert mixed.scores["travel"] < split.scores["travel"]

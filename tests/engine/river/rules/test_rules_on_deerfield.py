@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from river_explorer.engine import read_river, solve
+from river_explorer.engine.core.answering.model import Effort
 from river_explorer.engine.whatif.rules import trade_off
 
 
@@ -36,7 +37,7 @@ def frontier(data):
     ],
 )
 def test_the_quick_plan_under_a_rule(frontier, rule, km, holds):
-    plan = frontier.with_rules(rule).on_the_curve(2000)
+    plan = frontier.with_rules(rule).plan(2000, Effort.QUICK)
     assert holds(plan.to_dataframe())
     assert km - 0.005 * plan.gain <= plan.value <= km + 0.005 <= plan.bound + 0.01
     assert plan.gap < 0.02
@@ -70,6 +71,6 @@ def test_a_cap_on_a_weak_swimmer(frontier):
         species=("trout", "lamprey"),
         weights=np.array([1.0, 0]),
     )
-    plan = solve(river, budgets=()).with_rules("lamprey <= 250").on_the_curve(2000)
+    plan = solve(river, budgets=()).with_rules("lamprey <= 250").plan(2000, Effort.QUICK)
     assert plan.species_values["lamprey"] <= 250
     assert plan.gap < 0.03

@@ -1,27 +1,26 @@
 """From a frontier's rules and second goal, as they were typed, to its planner."""
 
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...runtime.arrays import Flags
-from .. import seam
 from ..errors import InputError, quoted
 from ..problem import Problem
-from .columns import amounts_of, on_missing
-from .goals import Goal, Total
-from .parsing import MOST_RULES
-from .planner import Kit, Planner
-from .requirements import Requirements
-from .rulebook import Rulebook, bundles_of, clause_of, on_barred_bundles
+from ..rules.columns import amounts_of, on_missing
+from ..rules.goals import Goal, Total
+from ..rules.parsing import MOST_RULES
+from ..rules.requirements import Requirements
+from ..rules.rulebook import Rulebook, bundles_of, clause_of, on_barred_bundles
+from .model import Model
+from .planner import Planner
 
 if TYPE_CHECKING:
     from ..frontier import Frontier
 
 
-def planner_for(frontier: "Frontier", kit: Kit) -> Planner:
-    problem, terms = frontier.problem, frontier.terms
+def planner_for(frontier: "Frontier") -> Planner:
+    problem, terms, model = frontier.problem, frontier.terms, frontier.model
     if len(terms.rules) > MOST_RULES:
         raise InputError(
             f"There are {len(terms.rules):,} rules; the limit is {MOST_RULES:,}. One rule with "
@@ -30,7 +29,7 @@ def planner_for(frontier: "Frontier", kit: Kit) -> Planner:
     in_play = np.zeros(len(problem), bool)
     in_play[frontier.rows_in_play] = True
     counted = in_play & (frontier.sites_inside | problem.site_flags(frontier.locked.forced))
-    clauses = tuple(clause_of(text, problem, counted, kit.species) for text in terms.rules)
+    clauses = tuple(clause_of(text, problem, counted, model.species) for text in terms.rules)
     bundles = bundles_of(problem) if terms.has_bundles else None
     notes = (
         on_barred_bundles(problem, bundles, counted, _bars(frontier, in_play)) if bundles else ()
@@ -42,15 +41,10 @@ def planner_for(frontier: "Frontier", kit: Kit) -> Planner:
         frontier.sites_inside,
         frontier.most_projects,
         Rulebook(clauses, bundles, notes),
-        kit.effort,
-        partial(_money, problem),
+        model.accuracy,
     )
-    second = None if terms.also is None else _goal_called(terms.also, problem, counted, kit)
-    return Planner(kit, requirements, second, terms.keep)
-
-
-def _money(problem: Problem, amount: float) -> str:
-    return seam.presenter_for(problem).exact_money(amount)
+    second = None if terms.also is None else _goal_called(terms.also, problem, counted, model)
+    return Planner(model, requirements, second, terms.keep)
 
 
 def _bars(frontier: "Frontier", in_play: Flags) -> list[tuple[str, Flags]]:
@@ -64,19 +58,19 @@ def _bars(frontier: "Frontier", in_play: Flags) -> list[tuple[str, Flags]]:
     ]
 
 
-def _goal_called(name: str, problem: Problem, counted: Flags, kit: Kit) -> Goal:
-    if name.casefold() == kit.first.name:
+def _goal_called(name: str, problem: Problem, counted: Flags, model: Model) -> Goal:
+    if name.casefold() == model.goal.name:
         raise InputError(f'"{name}" is the first goal already. The second must be another.')
-    if name.casefold() in kit.goals:
+    if name.casefold() in model.other_goals:
         try:
-            return kit.goals[name.casefold()]()
+            return model.other_goals[name.casefold()]()
         except InputError:  # The study cannot have that goal, but may have such a column.
             if name.casefold() not in map(str.casefold, problem.user_columns):
                 raise
     try:
         amounts = amounts_of(problem, name)
     except InputError as fault:
-        others = [goal for goal in kit.goals if goal != kit.first.name]
+        others = [goal for goal in model.other_goals if goal != model.goal.name]
         more = f" A second goal is a column of numbers{', or ' * bool(others)}{quoted(others)}."
         raise InputError(f'"{name}" cannot be the second goal. {fault}{more}') from None
     return Total(amounts, name, on_missing(problem, name, counted[problem.actions.site]))

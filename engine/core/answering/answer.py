@@ -1,0 +1,74 @@
+"""The one way from a question to its best plan."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...runtime.arrays import Ints
+from ..rules import search
+from ..rules.question import Found, Question
+from ..rules.search import best_of, is_small, proven, quick
+from .model import Effort, Model
+
+_GUIDED_ROUNDS = 2
+
+
+def answer(
+    model: Model,
+    question: Question,
+    effort: Effort,
+    accuracy: search.Effort,
+    starts: Sequence[Ints] | None = None,
+) -> Found:
+    """The best plan found, and a bound on the question's goal.
+
+    A plain question with no `starts` goes to the kind's own solver. Any other is searched, from
+    those and from that solver's plan, none of which need be within the limits.
+    """
+    is_own = question.goal is model.goal and model.has_a_solver
+    if model.baseline_method == "milp" and question.is_exact:
+        known = Found(None)
+        if is_own and accuracy.time_limit:  # HiGHS may have nothing when the time runs out.
+            known = model.best(question, Effort.QUICK)
+        return proven(question, known, accuracy)
+    if not is_own:
+        return searched(question, effort, accuracy, starts or ())
+    if starts is None and question.is_plain:
+        found, is_owed = (
+            model.best(question, effort),
+            model.must_prove and effort is Effort.FINISHED,
+        )
+        return proven(question, found, accuracy) if is_owed else found
+    start, bound = model.start(question, effort)
+    starts = [*(starts or ()), *([] if start is None else [start])]
+    return searched(question, effort, accuracy, starts, bound)
+
+
+def searched(
+    question: Question,
+    effort: Effort,
+    accuracy: search.Effort,
+    starts: Sequence[Ints],
+    bound: float = np.inf,
+) -> Found:
+    """The search that needs nothing but the question. `bound` is one that is known already."""
+    found = quick(question, starts, accuracy, bound)
+    return proven(question, found, accuracy) if effort is Effort.FINISHED else found
+
+
+def guided(
+    question: Question, effort: Effort, accuracy: search.Effort, starts: Sequence[Ints]
+) -> Found:
+    """The search for a goal that is slow to score, from its best plan under fewer limits first."""
+    plans, is_settled = list(starts), question.admits(starts[0])
+    for _ in range(0 if is_settled else _GUIDED_ROUNDS):
+        easier = replace(question, goal=question.goal.guide(plans[0]))
+        if (chosen := searched(easier, Effort.QUICK, accuracy, plans).chosen) is None:
+            break
+        plans.insert(0, chosen)
+    found = best_of(question, plans)
+    is_enough = is_settled or effort is not Effort.FINISHED
+    if found.chosen is None or (is_enough and not is_small(question)):
+        return found
+    return searched(question, effort, accuracy, [found.chosen])

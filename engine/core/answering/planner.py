@@ -1,0 +1,203 @@
+"""Plans for a budget: the questions that a frontier asks of its model, and their answers so far."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ...runtime.arrays import Ints
+from ...runtime.memo import Memo, cached_property
+from ..curve import Curve
+from ..errors import InputError
+from ..plan import Plan
+from ..problem import NOTHING
+from ..rules import search
+from ..rules.goals import Floor, Goal, Total
+from ..rules.parsing import DEFAULT_KEEP
+from ..rules.question import Found, Question
+from ..rules.requirements import Requirements
+from ..rules.second_goal import SecondGoal
+from .answer import answer, guided, searched
+from .model import Effort, Model
+
+_SAMPLED_SHARES = np.array([0, 0.1, 0.2, 0.5, 1, 2, 3, 5, 7.5, 10, 15, 20, 30, 50, 75, 100]) / 100
+
+
+@dataclass(frozen=True, eq=False)
+class Planner:
+    """A model, what is required of its plans, and a second goal with the share to keep."""
+
+    model: Model
+    requirements: Requirements
+    second: Goal | None = None
+    keep: float = DEFAULT_KEEP
+    _found: Memo[Found] = field(default_factory=lambda: Memo(96))
+    _plans: Memo[Plan] = field(default_factory=lambda: Memo(32))
+
+    def __post_init__(self) -> None:
+        method = self.model.baseline_method
+        can_follow = method in ("", "milp") or (method == "ranking" and not self.second)
+        if self.is_ruled and not can_follow:
+            raise InputError(
+                f"The {method} method cannot plan with rules, bundles or a second goal. Use the "
+                "default method."
+            )
+
+    @cached_property
+    def is_ruled(self) -> bool:
+        """Whether there is a rule, a bundle or a second goal."""
+        return bool(self.requirements.has_rules or self.second)
+
+    def question(self, budget: float, goal: Goal | None = None) -> Question:
+        """For the first goal, unless another is given."""
+        return self.requirements.question(goal or self.model.goal, budget)
+
+    def plan(self, budget: float, effort: Effort, keep: float | None = None) -> Plan:
+        """Raises InputError if no plan meets the locks and the rules."""
+        keep = self.keep if keep is None else keep
+
+        def planned() -> Plan:
+            if self.is_ruled and self.model.baseline_method == "ranking":
+                return self.by_ranking(budget)
+            if self.second is None:
+                return self.for_first(budget, effort)
+            accuracy = self.model.accuracy.started()
+            bound = self._best(self.model.goal, budget, effort, accuracy.started(0.4))[1]
+            second = self._with_second(self.second, budget, effort, keep, accuracy)
+            return replace(self.plan_of(second.chosen, bound, budget), second_goal=second)
+
+        if effort is Effort.FINISHED:
+            return self._plans.get((budget, keep), planned)
+        effort = Effort.QUICK if self.is_ruled else effort  # Under rules there is nothing sooner.
+        return planned()
+
+    def for_first(
+        self, budget: float, effort: Effort, accuracy: search.Effort | None = None
+    ) -> Plan:
+        """The best plan found with no regard to a second goal."""
+        goal, accuracy = self.model.goal, accuracy or self.model.accuracy.started()
+        plan = self.plan_of(*self._best(goal, budget, effort, accuracy), budget)
+        is_owed = effort is Effort.FINISHED and self.model.must_prove and not accuracy.time_limit
+        if is_owed and not goal.is_exact and (plan.gap is None or plan.gap > accuracy.gap + 1e-9):
+            raise InputError(
+                f"Under these limits, no accuracy can be guaranteed for {goal.name}. Ask for "
+                "none: the plan then says what is proven."
+            )
+        return plan
+
+    def by_ranking(self, budget: float) -> Plan:
+        """What ranking buys; or if that breaks a rule, the most of its scores that breaks none."""
+        self.requirements.check_locks_fit(budget)
+        found = Found(listed := self.model.ranked(self.question(budget)))
+        if self.is_ruled and not self.question(budget).admits(listed):
+            question = self.question(budget, Total(self.model.ranking_scores()))
+            found = searched(question, Effort.QUICK, self.model.accuracy, [listed])
+        if found.chosen is None:
+            raise self.requirements.refusal(budget, found)
+        return self.marked(self.plan_of(found.chosen, np.inf, budget))
+
+    def marked(self, plan: Plan) -> Plan:
+        """Any list, with how it stands with the rules and the second goal."""
+        goal, book = self.second, self.requirements.rulebook
+        second = SecondGoal(goal, self.model.goal, self.keep, plan.chosen) if goal else None
+        return replace(plan, rulebook=book, second_goal=second) if self.is_ruled else plan
+
+    @cached_property
+    def whole_curve(self) -> Curve | None:
+        """The curve that holds every quick plan, if one solve gives it."""
+        self.requirements.check_locks_fit(np.inf)
+        has_one = self.model.has_a_solver and not (self.is_ruled or self.model.baseline_method)
+        return self.model.curve(self.question(np.inf)) if has_one else None
+
+    def sampled_curve(self, total_cost: float) -> Curve:
+        """The plans of a few budgets, from the least that meets the locks and the rules."""
+        least = self.requirements.least_budget()
+        budgets = np.unique(least + _SAMPLED_SHARES * max(total_cost - least, 0))
+        effort = Effort.QUICK if self.is_ruled else Effort.FINISHED
+        plans = [self.plan(budget, effort) for budget in budgets]
+        values, bounds = np.array([(plan.value, plan.bound) for plan in plans], float).T
+        if self.second is None:  # A cheaper plan is still there to be had.
+            sign = self.model.goal.sign
+            values = sign * np.maximum.accumulate(sign * values)
+        return Curve(budgets, values, bounds)
+
+    def plan_of(self, chosen: Ints, bound: float, budget: float) -> Plan:
+        """An answer as a plan, checked once more against the input."""
+        required = self.requirements
+        plan = replace(
+            self.model.plan(chosen, bound if np.isfinite(bound) else None),
+            budget=float(budget),
+            changes=required.changes,
+            most_projects=required.most_projects,
+            rulebook=required.rulebook if self.is_ruled else None,
+        )
+        if plan.cost > budget or not required.rulebook.admits(chosen):
+            raise RuntimeError("A plan broke its budget or a rule. Please report this fault.")
+        return plan
+
+    def found(self, goal: Goal, budget: float, effort: Effort, accuracy: search.Effort) -> Found:
+        """The answer for one goal alone. It has no plan if none was found within the limits."""
+
+        def answered() -> Found:
+            question, first, starts = self.question(budget, goal), self.model.goal, list[Ints]()
+            if goal is not first:
+                starts.append(self._best(first, budget, effort, accuracy)[0])
+            if goal.is_slow:
+                found = guided(
+                    question, effort, accuracy, [goal.own_plan(question, budget), *starts]
+                )
+            else:
+                found = answer(
+                    self.model, question, effort, accuracy, starts if self.is_ruled else None
+                )
+            cheapest = self.requirements.cheapest.chosen if found.chosen is None else None
+            if cheapest is not None and question.admits(cheapest):
+                return searched(question, effort, accuracy, [cheapest])
+            return found
+
+        self.requirements.check_locks_fit(budget)
+        return self._found.get((goal, budget, effort), answered) if self.is_ruled else answered()
+
+    def _best(
+        self, goal: Goal, budget: float, effort: Effort, accuracy: search.Effort
+    ) -> tuple[Ints, float]:
+        chosen, bound = found = self.found(goal, budget, effort, accuracy)
+        if chosen is None:
+            raise self.requirements.refusal(budget, found)
+        return chosen, bound
+
+    def _with_second(
+        self, second: Goal, budget: float, effort: Effort, keep: float, accuracy: search.Effort
+    ) -> SecondGoal:
+        first = self.model.goal
+        (for_first, _), (for_second, ceiling) = (
+            self._best(goal, budget, effort, accuracy.started(1 / 2)) for goal in (first, second)
+        )
+        best = first.value(for_first)
+        least = best - (1 - keep) * (best - first.value(NOTHING))
+
+        def answered() -> Found:
+            question = replace(self.question(budget, second).above(Floor(first, least)), lead=first)
+            most, starts = accuracy.started(0.8), [for_second, for_first]
+            if second.is_slow:
+                chosen, bound = guided(question, effort, most, starts)
+            else:
+                chosen, bound = searched(question, effort, most, starts, ceiling)
+            assert chosen is not None
+            reached, back = second.value(chosen), self.question(budget)
+            if second.is_slow and not search.is_small(question):
+                back = replace(back, forced=chosen)  # Money that is left goes to the first goal.
+            elif effort is Effort.FINISHED or reached >= second.value(for_second):
+                back = back.above(Floor(second, reached))  # Many plans may tie on the second.
+            else:
+                return Found(chosen, bound)
+            return Found(searched(back, Effort.QUICK, accuracy, [chosen]).chosen, bound)
+
+        chosen, bound = self._found.get((budget, effort, keep), answered)
+        assert chosen is not None
+        # A search that is not exact can fall short of the plan that serves both goals.
+        for_first, for_second = (
+            max(for_first, chosen, key=first.value),
+            max(for_second, chosen, key=second.value),
+        )
+        bound = max(bound, second.value(chosen))
+        return SecondGoal(second, first, keep, chosen, for_first, for_second, bound, ceiling)

@@ -1,0 +1,199 @@
+"""A river's model: its hulls for one budget, its tables for all of them, and the baselines."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from ..core.answering.model import Effort, Model
+from ..core.curve import Curve
+from ..core.errors import InputError
+from ..core.money import DUST, enough_for, total_cost
+from ..core.problem import NOTHING, WHOLE
+from ..core.rules import search
+from ..core.rules.question import Found, Question
+from ..runtime.arrays import Floats, Ints
+from ..runtime.memo import Memo, cached_property
+from ..runtime.parallel import stoppable
+from ..runtime.stopping import OutOfTimeError, within
+from .baselines.dp_plus import dp_plus
+from .baselines.greedy import greedy
+from .baselines.ranking import ranking
+from .hulls.optimum import optimum
+from .lazy_tables import LazyTables
+from .model.locks import LockedRiver
+from .model.objectives import OBJECTIVES, RiverObjective
+from .model.river import River, first_action_above, subtree
+from .model.search import Answer, Tables, tightest
+from .plan import RiverPlan
+from .rules.goals import RiverGoal, SpeciesReach
+from .rules.travel import TRAVEL, TravelGoal
+
+_GAP_FOR_A_START, _GAP_AT_ONCE, _WIDEST_FINISHED_GAP = 5e-3, 0.03, 1e-3
+_SHARE_FOR_A_START = 0.25
+"""The share of a time limit that goes to the plan from which a search under rules starts."""
+_MOST_ROWS_FOR_EXACT_TABLES = 400
+_FEWEST_ROWS_FOR_A_WORKER = 30_000
+
+
+class RiverModel(Model):
+    """The subtree above `top`. Its solvers get what is left to decide there as a river."""
+
+    def __init__(
+        self, locked: LockedRiver, objective: RiverObjective, tables: LazyTables, top: int
+    ) -> None:
+        self.locked, self.objective, self.tables, self.top = locked, objective, tables, top
+        river, method = locked.river, tables.method
+        self.method, self.forced = method, locked.forced_above(top)
+        self.goal = RiverGoal(river, objective, top)
+        self.baseline_method = "" if method.name == "rdp" else method.name
+        self.has_a_solver = objective.solved_as is not None
+        self.must_prove = method.epsilon is not None
+        is_endless = (self.must_prove or method.name == "milp") and not method.time_limit
+        seconds = np.inf if is_endless else method.time_limit or search.Effort().seconds
+        self.accuracy = search.Effort(method.loss, seconds, method.time_limit)
+        self.species = {
+            name: partial(SpeciesReach, river, top, kind) for kind, name in enumerate(river.species)
+        }
+        self.other_goals = {
+            **{each.name: partial(RiverGoal, river, each, top) for each in OBJECTIVES},
+            TRAVEL: partial(TravelGoal, river, top),
+        }
+        self._offset = first_action_above(tables.river, top)
+        self._starts, self._counting = Memo[Found](16), Memo[Tables](2)
+
+    @cached_property
+    def _part(self) -> River:
+        return subtree(self.tables.river, self.top)
+
+    def best(self, question: Question, effort: Effort) -> Found:
+        return self._with_locks(question, partial(self._for_a_budget, self._room(question), effort))
+
+    def start(self, question: Question, effort: Effort) -> Found:
+        """A quick one comes from the hulls, so that a search under rules waits for no tables."""
+        room = self._room(question)
+        solver = partial(self._by_hulls, room, gap=_GAP_FOR_A_START)
+        solver = partial(self._finished, room) if effort is Effort.FINISHED else solver
+        # Resident fish start from their tables, which have no plan until they are finished.
+        limit = self.method.time_limit if self.goal.is_exact else None
+        with suppress(OutOfTimeError), within(limit and limit * _SHARE_FOR_A_START):
+            key = question.budget, room, effort
+            return self._starts.get(key, lambda: self._with_locks(question, solver))
+        return Found(NOTHING)
+
+    def curve(self, question: Question) -> Curve | None:
+        room = self._room(question)
+        tables, top = (
+            (self.tables.built(), self.top) if room is None else (self._at_most(room), WHOLE)
+        )
+        cost, value, bound = tables.curve(top)
+        is_accurate = bound - value <= self.method.loss * (bound - value[0]) + 1e-9 * bound
+        if self.must_prove and self.goal.is_exact and not is_accurate.all():
+            return None  # HiGHS must prove each budget.
+        cost = cost + self.locked.cost_above(self.top)
+        return Curve(enough_for(cost, self.locked.river.actions.cost), value, bound)
+
+    def ranked(self, question: Question) -> Ints:
+        solver = partial(ranking, self._part, most_projects=self._room(question))
+        chosen = self._with_locks(question, solver).chosen
+        assert chosen is not None
+        return chosen
+
+    def ranking_scores(self) -> Floats:
+        river = self.objective.counted(self.locked.river)
+        raised = river.actions.passability - river.passability[river.actions.site]
+        return np.asarray((raised * river.habitat[river.actions.site]) @ river.weights)
+
+    def plan(self, chosen: Ints, bound: float | None) -> RiverPlan:
+        river, objective = self.locked.river, self.objective
+        return RiverPlan(
+            problem=river, chosen=chosen, raw_bound=bound, objective=objective, top=self.top
+        )
+
+    def _room(self, question: Question) -> int | None:
+        """How many projects may be added to the must-do ones."""
+        most = question.most_projects
+        return None if most is None else max(most - len(self.forced), 0)
+
+    def _with_locks(self, question: Question, solver: Callable[[float], Answer]) -> Found:
+        """What a solver makes of the money that the must-do projects leave, together with those."""
+        cost = self.locked.river.actions.cost
+        needed = total_cost(cost[self.forced])
+        spare = total_cost(np.array([question.budget, -needed]))
+        # Costs with many digits can add up to a hair more than their parts allow.
+        for margin in (0, 2 * DUST * needed):
+            free, bound = solver(max(spare - margin, 0))
+            chosen = self.locked.free_actions[free + self._offset]
+            chosen = np.union1d(chosen, self.forced) if len(self.forced) else chosen
+            if not needed or total_cost(cost[chosen]) <= question.budget:
+                break
+        return Found(chosen, np.inf if bound is None else bound)
+
+    def _for_a_budget(self, room: int | None, effort: Effort, budget: float) -> Answer:
+        if self.baseline_method == "ranking":
+            return ranking(self._part, budget, room)
+        if self.baseline_method in ("greedy", "dp"):
+            if room is not None:
+                raise InputError("A limit on projects needs the default method, milp or ranking.")
+            self.method.check(self._part)  # An edit can make the species differ.
+            if self.baseline_method == "dp":
+                return dp_plus(self._part, budget)
+            return greedy(self.method.objective, self._part, budget)
+        if effort is Effort.FINISHED:
+            return self._finished(room, budget)
+        if effort is Effort.AT_ONCE and (room is not None or not self.tables.is_built):
+            rough = self._by_hulls(room, budget, _GAP_AT_ONCE)
+            if rough.bound is not None:  # The hulls of a long chain give up.
+                return rough
+        return self._by_tables(room, budget)
+
+    def _finished(self, room: int | None, budget: float) -> Answer:
+        """From the hulls if they prove enough, else from the tables too. Whether the tables are
+        asked never depends on what is already built."""
+        method, river, answers = self.method, self._part, []
+        is_scalar, is_small = method.is_scalar(river), len(river) <= _MOST_ROWS_FOR_EXACT_TABLES
+        # RDPB is exact on a small river, and gives resident fish a plan that is hard to beat.
+        if not (self.must_prove or is_scalar) and (is_small or not method.objective.is_additive):
+            answers.append(self._by_tables(room, budget))
+            if method.is_rough or method.is_met(river, answers[0]):
+                return answers[0]
+
+        def by_hulls() -> Answer:
+            gap = 0 if is_scalar and not method.is_rough else min(method.loss, _WIDEST_FINISHED_GAP)
+            with within(method.time_limit):
+                return self._by_hulls(room, budget, gap, answers[0].chosen if answers else NOTHING)
+
+        is_large = len(river) >= _FEWEST_ROWS_FOR_A_WORKER
+        answers.append(stoppable(by_hulls) if is_large else by_hulls())
+        if len(answers) == 1 and not method.is_met(river, answers[0]):
+            with suppress(OutOfTimeError):  # A search under rules has only so long for its start.
+                answers.append(self._by_tables(room, budget))
+        return self._best_of(answers)
+
+    def _by_hulls(
+        self, room: int | None, budget: float, gap: float, known: Ints = NOTHING
+    ) -> Answer:
+        return optimum(self._part, self.method.objective, budget, room, gap=gap, known=known)
+
+    def _by_tables(self, room: int | None, budget: float) -> Answer:
+        chosen, bound = self.tables.built().best(self.top, budget)
+        any_count = Answer(chosen - self._offset, bound)
+        if room is None:
+            return any_count if self.method.is_scalar(self._part) else self._best_of([any_count])
+        if len(chosen) > room:
+            any_count = Answer(NOTHING, bound)
+        return self._best_of([any_count, self._at_most(room).best(WHOLE, budget)])
+
+    def _at_most(self, room: int) -> Tables:
+        return self._counting.get(room, lambda: self.method.counting_tables(self._part, room))
+
+    def _best_of(self, answers: list[Answer]) -> Answer:
+        """The best plan, without its projects that add nothing, and the tightest bound."""
+        objective, river, (chosen, bound) = self.method.objective, self._part, answers[0]
+        if len(answers) > 1:
+            values = [objective.value(river, each.chosen, WHOLE) for each in answers]
+            chosen = answers[values.index(max(values))].chosen
+            bound = tightest((each.bound for each in answers), max(values))
+        # Projects only ever help each other, so those that add nothing can all go at once.
+        return Answer(chosen[objective.losses(river, chosen, WHOLE) > 0], bound)

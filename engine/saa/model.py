@@ -1,0 +1,93 @@
+"""Roads, land and graphs as the solvers see them."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..core.answering.model import Effort, Model
+from ..core.curve import Curve
+from ..core.rules import search
+from ..core.rules.goals import Goal
+from ..core.rules.question import Found, Question
+from ..runtime.arrays import Floats, Ints
+from ..runtime.memo import Memo, cached_property
+from .plan import SampledPlan
+from .problem import SampledProblem
+from .scenarios import Sample
+from .solver import DEFAULT_METHOD
+
+if TYPE_CHECKING:
+    from .frontier import SampledFrontier
+
+
+class SampledGoal(Goal):
+    """Searched on the training scenarios, and reported on the held-out ones."""
+
+    is_estimate = True
+
+    def __init__(self, problem: SampledProblem, training: Callable[[], Sample], seed: int) -> None:
+        self.problem, self._training, self.seed = problem, training, seed
+        self.name, self.sign = problem.objective.name, problem.objective.sign
+        self._values, self._scores = Memo[float](256), Memo[Floats](8)
+
+    @cached_property
+    def sample(self) -> Sample:
+        return self._training()
+
+    def value(self, chosen: Ints) -> float:
+        flags = self.problem.switched_on(chosen)
+        return self._values.get(chosen.tobytes(), lambda: self.sample.worth(flags))
+
+    def scores(self, chosen: Ints) -> Floats:
+        def flipped() -> Floats:
+            changes = self.problem.gains(self.sample, chosen, self.problem.switches)
+            return np.where(changes > self.sample.dust, changes, 0.0)
+
+        return self._scores.get(chosen.tobytes(), flipped)
+
+    def reported(self, chosen: Ints) -> float:
+        problem = self.problem
+        plan = SampledPlan(
+            problem=problem, chosen=chosen, objective=problem.objective, seed=self.seed
+        )
+        return plan.value
+
+
+class SampledModel(Model):
+    """Its own solver is sample average approximation, whose curves the frontier keeps."""
+
+    def __init__(self, frontier: "SampledFrontier") -> None:
+        self.frontier, self.problem, options = frontier, frontier.problem, frontier.options
+        self.goal = SampledGoal(self.problem, lambda: frontier.solver.sample, options.seed)
+        names = {DEFAULT_METHOD: "", "milp": "sampled milp"}
+        self.baseline_method = names.get(options.method, options.method)
+        seconds = options.time_limit or search.Effort().seconds
+        self.accuracy = search.Effort(seconds=seconds, time_limit=options.time_limit)
+
+    def best(self, question: Question, effort: Effort) -> Found:
+        chosen, bound = self.frontier.best_on_scenarios(question.budget)
+        if bound is None or not self.frontier.solver.sample.is_exact:
+            bound = np.inf
+        return Found(self.problem.actions_of(chosen), bound)
+
+    def curve(self, question: Question) -> Curve:
+        curve = self.frontier.budget_curve()
+        return Curve(curve.cost, self.goal.sign * curve.worth, np.full(len(curve.cost), np.nan))
+
+    def ranked(self, question: Question) -> Ints:
+        frontier = self.frontier
+        return self.problem.actions_of(frontier.solver.ranked(frontier.limits(question.budget)))
+
+    def ranking_scores(self) -> Floats:
+        return self.goal.scores(self.frontier.locked.forced)
+
+    def plan(self, chosen: Ints, bound: float | None) -> SampledPlan:
+        return SampledPlan(
+            problem=self.problem,
+            chosen=chosen,
+            raw_bound=None if bound is None else self.goal.sign * bound,
+            objective=self.problem.objective,
+            seed=self.frontier.options.seed,
+            trained_on=len(self.frontier.solver.sample.weights),
+        )
