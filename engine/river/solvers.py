@@ -51,8 +51,7 @@ class RiverModel(Model):
         self.has_a_solver = objective.solved_as is not None
         self.must_prove = method.epsilon is not None
         is_endless = (self.must_prove or method.name == "milp") and not method.time_limit
-        seconds = np.inf if is_endless else method.time_limit or search.Effort().seconds
-        self.accuracy = search.Effort(method.loss, seconds, method.time_limit)
+        self.accuracy = search.Effort(method.loss, is_endless, method.time_limit)
         self.species = {
             name: partial(SpeciesReach, river, top, kind) for kind, name in enumerate(river.species)
         }

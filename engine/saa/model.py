@@ -62,8 +62,7 @@ class SampledModel(Model):
         self.goal = SampledGoal(self.problem, lambda: frontier.solver.sample, options.seed)
         names = {DEFAULT_METHOD: "", "milp": "sampled milp"}
         self.baseline_method = names.get(options.method, options.method)
-        seconds = options.time_limit or search.Effort().seconds
-        self.accuracy = search.Effort(seconds=seconds, time_limit=options.time_limit)
+        self.accuracy = search.Effort(time_limit=options.time_limit)
 
     def best(self, question: Question, effort: Effort) -> Found:
         chosen, bound = self.frontier.best_on_scenarios(question.budget)

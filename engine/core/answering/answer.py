@@ -8,7 +8,7 @@ import numpy as np
 from ...runtime.arrays import Ints
 from ..rules import search
 from ..rules.question import Found, Question
-from ..rules.search import best_of, is_small, proven, quick
+from ..rules.search import best_of, finished, is_small, proven, quick
 from .model import Effort, Model
 
 _GUIDED_ROUNDS = 2
@@ -53,8 +53,7 @@ def searched(
     bound: float = np.inf,
 ) -> Found:
     """The search that needs nothing but the question. `bound` is one that is known already."""
-    found = quick(question, starts, accuracy, bound)
-    return proven(question, found, accuracy) if effort is Effort.FINISHED else found
+    return (finished if effort is Effort.FINISHED else quick)(question, starts, accuracy, bound)
 
 
 def guided(

@@ -1,5 +1,6 @@
 """Plans for a budget: the questions that a frontier asks of its model, and their answers so far."""
 
+import time
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -20,6 +21,7 @@ from .answer import answer, guided, searched
 from .model import Effort, Model
 
 _SAMPLED_SHARES = np.array([0, 0.1, 0.2, 0.5, 1, 2, 3, 5, 7.5, 10, 15, 20, 30, 50, 75, 100]) / 100
+_CHEAPER_BUDGETS = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,13 +89,44 @@ class Planner:
     def by_ranking(self, budget: float) -> Plan:
         """What ranking buys; or if that breaks a rule, the most of its scores that breaks none."""
         self.requirements.check_locks_fit(budget)
-        found = Found(listed := self.model.ranked(self.question(budget)))
-        if self.is_ruled and not self.question(budget).admits(listed):
-            question = self.question(budget, Total(self.model.ranking_scores()))
-            found = searched(question, Effort.QUICK, self.model.accuracy, [listed])
+        found = self._ranked(budget)
         if found.chosen is None:
             raise self.requirements.refusal(budget, found)
         return self.marked(self.plan_of(found.chosen, np.inf, budget))
+
+    def _ranked(self, budget: float) -> Found:
+        listed = self.model.ranked(self.question(budget))
+        if not self.is_ruled or self.question(budget).admits(listed):
+            return Found(listed)
+        question = self.question(budget, Total(self.model.ranking_scores()))
+        return self._found.get(
+            budget, lambda: searched(question, Effort.QUICK, self.model.accuracy, [listed])
+        )
+
+    def _no_worse_than_plainer(self, found: Found, budget: float, deadline: float) -> Found:
+        """The best of a plan, the ranking, and the rule-free plans for less money that are allowed.
+
+        Of those, the cheapest that beat the plan are the likeliest to keep a cap, so are sought.
+        """
+        question, goal = self.question(budget), self.model.goal
+        if found.chosen is None or (value := goal.value(found.chosen)) >= found.bound:
+            return found
+        best, ranked = found.chosen, self._ranked(budget).chosen
+        if ranked is not None and goal.value(ranked) > value:
+            best, value = ranked, goal.value(ranked)
+        low, high = self.requirements.least_cost, question.budget
+        effort = Effort.QUICK if goal.is_exact else Effort.FINISHED
+        for _ in range(_CHEAPER_BUDGETS if self.model.has_a_solver and not goal.is_estimate else 0):
+            if time.time() > deadline:
+                break
+            plain = self.model.start(self.question(middle := (low + high) / 2), effort).chosen
+            if plain is None or goal.value(plain) <= value:
+                low = middle
+            elif question.admits(plain):
+                best, value, low = plain, goal.value(plain), middle
+            else:
+                high = middle
+        return found if best is found.chosen else search.best_of(question, [best], found.bound)
 
     def marked(self, plan: Plan) -> Plan:
         """Any list, with how it stands with the rules and the second goal."""
@@ -151,7 +184,9 @@ class Planner:
                 )
             cheapest = self.requirements.cheapest.chosen if found.chosen is None else None
             if cheapest is not None and question.admits(cheapest):
-                return searched(question, effort, accuracy, [cheapest])
+                found = searched(question, effort, accuracy, [cheapest])
+            if self.is_ruled and goal is first and effort is Effort.FINISHED:
+                return self._no_worse_than_plainer(found, budget, accuracy.deadline)
             return found
 
         self.requirements.check_locks_fit(budget)

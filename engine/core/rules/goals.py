@@ -20,6 +20,10 @@ Pricer = Callable[[Floats, Floats], tuple[float, Ints]]
 """From a priced cost for each action, and a weight for each goal that joins this one, to the best
 surplus of their value over that cost, and its plan."""
 
+LocalSearch = Callable[[Ints, Floats, int, int], Ints | None]
+"""From a plan to start at, a price for each floor and then each limit, a number of moves and a
+seed, to the best plan that it met within the limits."""
+
 
 class Tangent(NamedTuple):
     """A goal as a constant and a score for each action."""
@@ -92,6 +96,10 @@ class Goal(ABC):
         """For a goal whose best plan at given prices can be found, with a true bound."""
         return None
 
+    def local_search(self, question: "Question") -> LocalSearch | None:
+        """For a goal that can score one move at a time, and do so for the question's others."""
+        return None
+
 
 class Total(Goal):
     """An amount for each action, summed over the projects."""
@@ -138,6 +146,9 @@ class Surplus(Goal):
         if (plain := self.goal.pricer(allowed, forced, joined)) is None:
             return None
         return lambda cost, weights: plain(cost + self.charge, weights)
+
+    def local_search(self, question: "Question") -> LocalSearch | None:
+        return self.goal.local_search(question)
 
 
 class Floor(NamedTuple):

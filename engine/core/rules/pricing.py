@@ -1,11 +1,12 @@
 """Prices on a question's limits, which give a bound and plans that are nearly right."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from ...runtime.arrays import Flags, Floats, Ints
+from ...runtime.arrays import Floats, Ints
 from ...runtime.column_generation import NoPricesError, Relaxation, generate_columns
 from ...runtime.stopping import checkpoint
 from ..problem import NOTHING
@@ -13,13 +14,19 @@ from .goals import Floor, Goal, Pricer, Tangent, Total
 from .limits import Limits
 from .question import Question
 
-_MOST_ROWS, _MOST_STAGES, _MOST_ROUNDS = 64, 5, 120
+_MOST_ROWS, _FEW_ROWS = 40, 12
+"""Of more limits than the first, column generation prices no more than the second."""
+_MOST_STAGES, _MOST_ROUNDS, _SUBGRADIENT_ROUNDS = 5, 120, 50
+_WORK_OF_JOINING = 15
+"""How many times as long the best plan at a price takes to find when species have prices too."""
 _TOLERANCE = 5e-4
 _MOST_SCORED = 6
 _NUDGES = (-0.07, 0.07)
 
 
 class Hint(NamedTuple):
+    """What the best prices found say of a question."""
+
     bound: float
     plans: list[Ints]
     """The best at these prices or near them; first, the one that the mix has most of."""
@@ -27,14 +34,17 @@ class Hint(NamedTuple):
     cost: Floats
     """Each action's priced cost, in the unit of the lead."""
     shares: Floats
-    """Of the first few plans in the mix."""
+    """The share that the mix has of each of the first few plans."""
     prices: Floats
+    """In the question's order: for each floor, and then for each limit."""
     weight: float
     """What a unit of the lead is worth in the question's goal."""
     is_exact: bool
     """Whether every goal was priced as it is, so that another anchor would change nothing."""
+    work: int
+    """How many actions were priced in all."""
 
-    def straddler(self, question: Question) -> tuple[int, float]:
+    def branching_action(self, question: Question) -> tuple[int, float]:
         """The action that matters most of those that the mix takes only in part, and the share
         of the goal's gain that hangs on it."""
         taken, stake = np.zeros((2, len(self.cost)))
@@ -58,10 +68,11 @@ class Hint(NamedTuple):
         return np.concatenate([a[np.argsort(regret[a], kind="stable")[:count]] for a in sides])
 
 
-def hint_for(question: Question, anchor: Ints, start: Floats | None = None) -> Hint:
-    """Goals that cannot be priced are taken to be linear, as they are at the `anchor`."""
+def hint_for(question: Question, anchor: Ints, start: Floats | None, *, join: bool) -> Hint:
+    """Prices, sought from those at `start`. Goals that cannot be priced are taken to be linear, as
+    they are at the `anchor`; so is a rule on a species, unless it may `join` the goal."""
     for lead in filter(None, (question.lead, question.goal)):
-        joinable = [floor for floor in question.floors if lead.can_join(floor.goal)]
+        joinable = [floor for floor in question.floors if join and lead.can_join(floor.goal)]
         for joined in [joinable, []] if joinable else [joinable]:
             with suppress(NoPricesError):
                 if pricer := lead.pricer(question.free, question.forced, [f.goal for f in joined]):
@@ -98,7 +109,11 @@ class _Pricing:
             Limits.single(-tangent.scores, tangent.constant - floor.least)
             for tangent, floor in zip(tangents, others, strict=True)
         ]
-        self.limits = Limits.stacked([question.limits, *rows])
+        self.limits, self.rounds = Limits.stacked([question.limits, *rows]), 0
+        count, floors = len(question.limits.most), [*others, *joined, *own]
+        # Where each price of the question's order stands in this one.
+        place = {id(floor): count + at for at, floor in enumerate(floors)}
+        self.order = [*(place[id(floor)] for floor in question.floors), *range(count)]
         self.floors = -np.array([floor.least for floor in joined + own], float)
         self.unit = float(np.abs(question.goal.scores(anchor)).max()) or 1.0
         self.baseline = question.goal.value(question.forced)
@@ -116,15 +131,17 @@ class _Pricing:
         scale = np.maximum(np.abs(every.most), every.largest())
         active, prices = np.arange(count) < 1, np.zeros(count + len(self.floors))
         prices[count + len(self.joined) :] = self.least_weight * 1e7
-        if start is not None and len(start) == len(prices):
-            active, prices = active | (start[:count] > 0), start.copy()
-        for stage in range(_MOST_STAGES):
+        if start is not None:
+            prices[self.order] = start
+            active |= prices[:count] > 0
+        for _ in range(_MOST_STAGES):
+            is_many = count > _MOST_ROWS and active.sum() > _FEW_ROWS
+            active |= is_many
             rows, limits = np.r_[active, np.ones(len(self.floors), bool)], every.only(active)
-            relaxed = self._relaxed(limits, scale[active], prices[rows])
+            relaxed = self._relaxed(limits, scale[active], prices[rows], by_subgradient=is_many)
             prices[rows] = relaxed.prices
             sums = relaxed.shares @ np.array([every.sums(plan) for plan in relaxed.plans])
-            broken = _worst((sums - every.most) / scale, ~active)
-            if not broken.any() or (stage and active.sum() >= _MOST_ROWS):
+            if not (broken := ~active & (sums - every.most > 1e-9 * scale)).any():
                 break
             active |= broken
         cost, weights, own = self._priced(limits, relaxed.prices)
@@ -135,9 +152,9 @@ class _Pricing:
         for weight, floor in zip(weights, self.joined, strict=True):
             cost = cost - weight * floor.goal.scores(plans[0])
         bound = relaxed.bound if self.is_proof else np.inf
-        return Hint(
-            bound, plans, self.lead, cost, relaxed.shares[order], prices, own, self.is_exact
-        )
+        work = self.rounds * len(cost) * (_WORK_OF_JOINING if self.joined else 1)
+        shares, prices = relaxed.shares[order], prices[self.order]
+        return Hint(bound, plans, self.lead, cost, shares, prices, own, self.is_exact, work)
 
     def _priced(self, limits: Limits, prices: Floats) -> tuple[Floats, Floats, float]:
         """In the lead's unit, each action's cost and each joined goal's weight; and its own."""
@@ -146,9 +163,12 @@ class _Pricing:
         joined = prices[len(limits.most) :][: len(self.joined)]
         return (cost - self.aim.scores) / weight, joined / weight, weight
 
-    def _relaxed(self, limits: Limits, scale: Floats, start: Floats) -> Relaxation:
+    def _relaxed(
+        self, limits: Limits, scale: Floats, start: Floats, *, by_subgradient: bool
+    ) -> Relaxation:
         def best_at(prices: Floats) -> tuple[float, Ints, Floats]:
             checkpoint()
+            self.rounds += 1
             cost, weights, weight = self._priced(limits, prices)
             surplus, chosen = self.pricer(cost, weights)
             values = np.array([floor.goal.value(chosen) for floor in self.joined], float)
@@ -159,17 +179,44 @@ class _Pricing:
             worth = self.aim.constant + weight * surplus + self.least_weight * self.floors[-1]
             return worth, chosen, np.r_[sums, weights @ values - surplus - cost[chosen].sum()]
 
+        most = np.r_[limits.most, self.floors]
+        scales = np.r_[scale, np.abs(self.floors) + (self.floors == 0)]
+        if by_subgradient:
+            return _by_subgradient(best_at, most, scales, start, self.baseline)
         return generate_columns(
             best_at,
-            np.r_[limits.most, self.floors],
-            np.r_[scale, np.abs(self.floors) + (self.floors == 0)],
+            most,
+            scales,
             start,
             tolerance=lambda bound: _TOLERANCE * abs(bound - self.baseline) + 1e-9 * self.unit,
             most_rounds=_MOST_ROUNDS,
         )
 
 
-def _worst(excess: Floats, among: Flags) -> Flags:
-    broken = np.flatnonzero(among & (excess > 1e-9))
-    worst = broken[np.argsort(-excess[broken], kind="stable")[:_MOST_ROWS]]
-    return np.isin(np.arange(len(excess)), worst)
+def _by_subgradient(
+    best_at: Callable[[Floats], tuple[float, Ints, Floats]],
+    limits: Floats,
+    scales: Floats,
+    prices: Floats,
+    baseline: float,
+) -> Relaxation:
+    """For more limits than column generation can price. Each price has a step of its own, which
+    grows while its limit stays broken, or stays slack, and shrinks when that changes."""
+    best, plans, misfits = Relaxation(prices, np.inf, [], np.empty(0)), list[Ints](), list[float]()
+    step = before = mean_square = np.zeros(len(limits))
+    for turn in range(_SUBGRADIENT_ROUNDS):
+        surplus, plan, sums = best_at(prices)
+        if (bound := surplus + float(prices @ limits)) < best.bound:
+            best = best._replace(prices=prices, bound=bound)
+        excess = np.where(prices > 0, sums - limits, np.maximum(sums - limits, 0))
+        plans.append(plan)
+        misfits.append(bound + float(prices @ np.abs(excess)))
+        if not turn:
+            step = np.maximum(prices / 10, abs(bound - baseline) / scales / 400)
+        step = step * np.choose(np.sign(excess * before).astype(int) + 1, (0.75, 0.99, 1.2))
+        mean_square = 0.9 * mean_square + (0.1 if turn else 1.0) * excess**2
+        prices = np.maximum(prices + step * excess / np.sqrt(mean_square + 1e-300), 0)
+        before = excess
+    # The last plans stand in for a mix, after the one that came nearest to meeting the limits.
+    plans = [plans[int(np.argmin(misfits))], *plans[-_MOST_SCORED:]]
+    return best._replace(plans=plans, shares=np.full(len(plans), 1 / len(plans)))

@@ -32,16 +32,19 @@ class Program:
         sites, row = np.unique(self.node[shared], return_inverse=True)
         self.add_rows(np.ones(len(sites)), (row, shared, 1.0))
 
+    @property
+    def rows(self) -> int:
+        return sum(map(len, self._limits))
+
     def new_variables(self, count: int) -> Ints:
         self.size += count
         return np.arange(self.size - count, self.size)
 
     def add_rows(self, limits: Floats, *terms: tuple[ArrayLike, ArrayLike, ArrayLike]) -> None:
         """Sums that are at most `limits`. A term gives rows, variables and their weights."""
-        first = sum(map(len, self._limits))
         for term in terms:
             row, variable, weight = np.broadcast_arrays(*term)
-            self._entries.append([row + first, variable, weight])
+            self._entries.append([row + self.rows, variable, weight])
         self._limits.append(limits)
 
     def total(self, amounts: Floats, constant: float = 0.0) -> Expression:

@@ -101,7 +101,7 @@ class Requirements:
         question = self._for_any_budget
         if not self.has_rules or question.admits(self.forced):
             return Found(self.forced)
-        effort = self.effort._replace(seconds=min(self.effort.seconds, 5)).started()
+        effort = self.effort._replace(is_endless=False).started()
         return proven(question, quick(question, [], effort, np.inf), effort)
 
     def least_budget(self) -> float:
@@ -113,18 +113,18 @@ class Requirements:
         """Why there is no plan."""
         if found.bound > -np.inf:
             return InputError(
-                f"No plan that meets the rules was found in {self.effort.seconds:g} seconds, nor "
-                "a proof that there is none. Ease a rule, or allow more time."
+                "No plan that meets the rules was found, nor a proof that there is none. Ease a "
+                "rule, or give the search a longer time limit."
             )
-        pieces, deadline = list(self._pieces(budget)), self.effort.started().deadline
+        pieces = list(self._pieces(budget))
+        effort = self.effort._replace(is_endless=False).started()
 
         def conflicts(picked: Sequence[int]) -> bool:
             """With no time left nothing more is spared, and those that remain still conflict."""
             checkpoint()
-            if (seconds := min(self.effort.seconds, 5, deadline - time.time())) <= 0:
+            if time.time() >= effort.deadline:
                 return False
-            question = self._joined([pieces[at][1] for at in picked])
-            return any_plan(question, self.effort._replace(seconds=seconds)).bound < 0
+            return any_plan(self._joined([pieces[at][1] for at in picked]), effort).bound < 0
 
         members = [pieces[at][0] for at in sorted(smallest_conflict(len(pieces), conflicts))]
         advice = "Ease or drop one of them." if len(members) > 1 else ""

@@ -1,9 +1,9 @@
 """The best plan for a question.
 
-Prices give a bound, and plans that disagree on a few actions. HiGHS decides those and the near
-ties, with all else fixed. Goals that it cannot state exactly are linearised within a trust region.
-Effort is counted, not timed, so that a question has one answer; only a proof has a time limit.
-A user's time limit stops every step, but only once there is a plan to give.
+Prices give a bound, and plans that nearly meet the limits. Local search takes those on, if a goal
+has one. If none has, HiGHS decides the near ties, and goals that it cannot state exactly are
+linearised within a trust region. Work is counted, never timed, so a question has one answer. Only
+a user's time limit looks at the clock: it stops every step, but only once there is a plan to give.
 """
 
 import time
@@ -15,24 +15,28 @@ from typing import NamedTuple
 import numpy as np
 
 from ...runtime.arrays import Flags, Floats, Ints
+from ...runtime.memo import cached_property
 from ...runtime.stopping import OutOfTimeError, checkpoint, deadline_in, within
 from ..problem import NOTHING
-from .goals import Total
+from .goals import LocalSearch, Total
 from .pricing import Hint, hint_for
 from .program import Program
 from .question import Found, Question
-from .repair import repaired
 
 _FEW_ACTIONS = 60
 """So few are all left to HiGHS."""
-_NEAR_TIES = 12
-_NODES = 60
+_NEAR_TIES, _NODES = 12, 60
+_MOST_TIES = 120
+"""On more actions than this, a step by HiGHS does not pay beside a local search."""
 _MOST_BRANCHES, _LARGE_STAKE = 12, 0.02
 _QUICK_GAP, _GOOD_ENOUGH = 1e-3, 8e-3
 _MOST_ANCHORS, _MOST_STEPS, _MOST_MISSES = 5, 24, 3
 _MOST_RETRIES = 20
-_SECONDS_FOR_A_STEP = 10
-"""A step takes a fraction of a second. This is in case HiGHS stalls."""
+_QUICK_WORK, _FINISHED_WORK = 2_000_000, 10_000_000
+"""The search ends when it has done so much. Pricing one action is a unit, and so is one move."""
+_MOVES_AN_ACTION, _LEAST_MOVES = 35, 50_000
+_LARGEST_PROOF, _PROOF_WORK = 12_000, 3_000_000
+"""The most rows and variables on which HiGHS pays, and its nodes times their number."""
 _GAIN_SCALE = 1e4
 """HiGHS stops at absolute tolerances, so the gain is put on a scale where they do not matter."""
 
@@ -40,8 +44,8 @@ _GAIN_SCALE = 1e4
 class Effort(NamedTuple):
     gap: float = 1e-3
     """The share of the best gain that a proof may leave open."""
-    seconds: float = 20.0
-    """For a proof, or for finding any plan at all."""
+    is_endless: bool = False
+    """Whether a proof goes on until it has that gap, however much work that takes."""
     time_limit: float | None = None
     """The user's, in seconds for all the searches behind one answer."""
     deadline: float = np.inf
@@ -54,56 +58,74 @@ class Effort(NamedTuple):
 
 def quick(question: Question, starts: Sequence[Ints], effort: Effort, bound: float) -> Found:
     """A good plan. The `starts` need not be within the limits; `bound` is one that is known."""
-    search = _Search(question, effort, bound, starts)
-    if not search.is_within(effort.gap):
-        with suppress(OutOfTimeError):
-            if effort.time_limit:  # A fair plan must be ready whenever the time runs out.
-                search.repair(starts)
-            search.explore(starts)
-            if not effort.time_limit and not search.is_within(_GOOD_ENOUGH):
-                search.repair(starts)
+    search = _Incumbent(question, effort, bound, starts)
+    with suppress(OutOfTimeError):
+        search.explore(starts)
     return search.found()
 
 
+def finished(question: Question, starts: Sequence[Ints], effort: Effort, bound: float) -> Found:
+    """The quick plan, improved by more work, and then proven as far as pays."""
+    search = _Incumbent(question, effort, bound, starts)
+    with suppress(OutOfTimeError):
+        search.explore(starts)
+        search.explore_further()
+    return proven(question, search.found(), search.effort)
+
+
 def proven(question: Question, known: Found, effort: Effort) -> Found:
-    """HiGHS on the whole question, from the known plan, until the gap or the time is reached."""
-    search = _Search(question, effort, known.bound, [] if known.chosen is None else [known.chosen])
+    """HiGHS on the whole question, from the known plan, until the gap or its nodes are reached."""
+    starts = [] if known.chosen is None else [known.chosen]
+    search = _Incumbent(question, effort, known.bound, starts)
     if question.is_exact and not search.is_within(effort.gap):
         with suppress(OutOfTimeError):
             search.prove()
     return search.found()
 
 
-def best_of(question: Question, plans: Sequence[Ints]) -> Found:
+def best_of(question: Question, plans: Sequence[Ints], bound: float = np.inf) -> Found:
     """The best of those that are within the limits, without its idle projects."""
-    return _Search(question, Effort(), np.inf, plans).found()
+    return _Incumbent(question, Effort(), bound, plans).found()
 
 
 def is_small(question: Question) -> bool:
+    """Whether HiGHS settles the whole question at once."""
     return bool(question.free.sum() <= _FEW_ACTIONS)
 
 
 def any_plan(question: Question, effort: Effort) -> Found:
-    """Floors on goals that cannot be stated exactly must be left out."""
+    """A plan within the limits. Floors on goals that cannot be stated exactly must be left out."""
     aimless = replace(question, goal=Total(np.zeros(len(question.site))))
-    search = _Search(aimless, effort, np.inf, [question.forced])
+    search = _Incumbent(aimless, effort, np.inf, [question.forced])
+    if search.best is None and not is_small(question):
+        search.improve(question.forced)
     if search.best is None:
         search.prove()
     return Found(search.best, -np.inf if search.bound == -np.inf else np.inf)
 
 
-class _Search:
+class _Incumbent:
+    """The best plan and the tightest bound so far, and the steps that improve them."""
+
     def __init__(
         self, question: Question, effort: Effort, bound: float, starts: Sequence[Ints]
     ) -> None:
         self.question, self.effort, self.bound = question, effort.started(), bound
         self.baseline = question.goal.value(NOTHING)
         self.best: Ints | None = None
-        self.value, self.steps = -np.inf, 0
+        self.value, self.steps, self.work, self.most_work = -np.inf, 0, 0, _QUICK_WORK
+        self.enough = max(_GOOD_ENOUGH if question.is_exact else _QUICK_GAP, effort.gap)
         for start in starts:
             self._consider(start)
         self.deadline = np.inf
         self._heed_the_clock()
+
+    @cached_property
+    def _local_search(self) -> LocalSearch | None:
+        question = self.question
+        goals = [question.goal, *(floor.goal for floor in question.floors)]
+        offered = (goal.local_search(question) for goal in goals if question.free.any())
+        return next(filter(None, offered), None)
 
     def _heed_the_clock(self, *, is_solved: bool = False) -> None:
         """The first plan is always finished, and doing nothing is none unless HiGHS chose it."""
@@ -125,77 +147,105 @@ class _Search:
 
     def prove(self) -> None:
         base = self.question.forced if self.best is None else self.best
-        deadline = deadline_in(self.effort.seconds)
-        is_few = self.question.free.sum() <= _FEW_ACTIONS
-        gap = 0.0 if is_few else 0.9 * self.effort.gap
-        self.bound = min(self.bound, self._solve(base, self.question.free, gap, deadline))
+        gap = 0.0 if is_small(self.question) else 0.9 * self.effort.gap
+        self.bound = min(self.bound, self._solve(base, self.question.free, gap, is_proof=True))
 
     def explore(self, starts: Sequence[Ints]) -> None:
         question = self.question
-        if not question.free.any() or (question.is_exact and question.free.sum() <= _FEW_ACTIONS):
+        if self.is_within(self.effort.gap):
+            return
+        if self.effort.time_limit:  # A fair plan must be ready whenever the time runs out.
+            self.improve(starts[-1] if starts else question.forced)
+        if not question.free.any() or (question.is_exact and is_small(question)):
             self.prove()
             return
         hint = self._branch()
-        is_priced = hint.is_exact and question.is_exact
-        for anchor in [] if is_priced else starts:
+        for anchor in [] if self._is_settled(hint) else starts:
             hint = hint if self._is_done() else self._follow(anchor)
-        if self.best is None and not self._find_any():
+        if self.best is not None or self._find_any():
+            self._refine(hint)
+
+    def explore_further(self) -> None:
+        """More branches and longer runs of the local search, where HiGHS will prove nothing."""
+        self.enough, self.most_work = self.effort.gap, _FINISHED_WORK
+        if self._local_search and not (self._is_done() or is_small(self.question)):
+            self._refine(self._branch())
+
+    def improve(self, start: Ints, prices: Floats | None = None, length: int = 1) -> None:
+        """One run of the local search, if there is one. `length` is in usual runs."""
+        question = self.question
+        if self._local_search is None:
             return
+        moves = length * max(_MOVES_AN_ACTION * int(question.free.sum()), _LEAST_MOVES)
+        if prices is None:
+            prices = np.zeros(len(question.floors) + len(question.limits.most))
+        self.work += moves
+        with within(self.deadline - time.time()):
+            chosen = self._local_search(start, prices, moves, self.work)
+        if chosen is not None and self._consider(chosen):
+            self._heed_the_clock(is_solved=True)
+
+    def _refine(self, hint: Hint) -> None:
+        """Search around the best plan for as long as that gains anything."""
+        is_priced, is_finished = self._is_settled(hint), self.most_work > _QUICK_WORK
         for turn in range(_MOST_ANCHORS):
             if self.best is None or self._is_done() or self.steps >= _MOST_STEPS:
                 return
             before = self.value
             hint = hint if is_priced else self._follow(self.best)
-            if question.is_exact:
-                self._around(hint, self.best, hint.plans, _NEAR_TIES * (turn + 2))
-            else:
+            if self._local_search:
+                self.improve(hint.plans[turn + 1 if turn + 1 < len(hint.plans) else 0], hint.prices)
+                self.improve(self.best, hint.prices, 4 if is_finished else 1)
+            if not self.question.is_exact:
                 self._climb(hint)
-            if self.value - before <= _QUICK_GAP * abs(self.value - self.baseline):
+            elif not self._is_done():
+                self._around(hint, self.best, hint.plans, _NEAR_TIES * (turn + 2))
+            has_gained = self.value - before > _QUICK_GAP * abs(self.value - self.baseline)
+            if not (has_gained or (is_finished and turn < 2)):
                 return
 
-    def repair(self, plans: Sequence[Ints]) -> None:
-        """Only exact goals are quick enough to score for this."""
-        for plan in plans if self.question.is_exact else []:
-            if (chosen := repaired(self.question, plan)) is not None:
-                self._consider(chosen)
-                self._heed_the_clock()
+    def _is_settled(self, hint: Hint) -> bool:
+        """Whether nothing is to be gained from pricing again around another plan."""
+        return bool(self._local_search) or (hint.is_exact and self.question.is_exact)
 
     def _hint(self, question: Question, anchor: Ints, prices: Floats | None = None) -> Hint:
+        join = len(question.site) <= self.most_work / 500 or not self._local_search
         with within(self.deadline - time.time()):
-            hint = hint_for(question, anchor, prices)
-        if self.effort.time_limit:  # It may run out before these prices are followed up.
-            self.bound = min(self.bound, hint.bound if question is self.question else np.inf)
-            self.repair(hint.plans[:2])
+            hint = hint_for(question, anchor, prices, join=join)
+        self.work += hint.work
+        if question is self.question:
+            self.bound = min(self.bound, hint.bound)
         return hint
 
+    def _has_work_left(self, share: float = 1.0) -> bool:
+        """Whether less than this share is done. Without a local search, other counts end it."""
+        return not self._local_search or self.work < share * self.most_work
+
     def _is_done(self) -> bool:
-        return self.is_within(_GOOD_ENOUGH if self.question.is_exact else _QUICK_GAP)
+        return self.is_within(self.enough) or not (self.best is None or self._has_work_left())
 
     def _branch(self) -> Hint:
-        """Where one large project straddles a limit, price the question with it and without.
+        """Where the prices take a large project only in part, price with it and without it.
 
         Returns the prices that led to the best plan.
         """
         leader = self._hint(self.question, NOTHING)
-        branches, settled, count = (
-            [(min(leader.bound, self.bound), self.question, leader)],
-            -np.inf,
-            1,
-        )
-        while branches and not self.is_within(_GOOD_ENOUGH / 2):
+        branches, settled, count = [(self.bound, self.question, leader)], -np.inf, 1
+        while branches and not self.is_within(self.enough / 2):
             bound, branch, hint = branches.pop()
-            action, stake = hint.straddler(branch)
-            if stake > _LARGE_STAKE and count < _MOST_BRANCHES and hint.bound < np.inf:
+            action, stake = hint.branching_action(branch)
+            can_branch = count < _MOST_BRANCHES and self._has_work_left(0.4)
+            if stake > _LARGE_STAKE and can_branch and hint.bound < np.inf:
                 for half in branch.halves(action):
                     other = self._hint(half, NOTHING, hint.prices)
                     branches.append((min(other.bound, bound), half, other))
                 branches.sort(key=lambda each: each[0])
                 count += 2
             else:
-                before, settled = self.value, max(settled, bound)
-                if (
-                    bound - self.value > _GOOD_ENOUGH / 2 * abs(bound - self.baseline)
-                    or bound == np.inf
+                before, is_first, settled = self.value, settled == -np.inf, max(settled, bound)
+                room = self.enough / 2 * abs(bound - self.baseline)
+                if (bound - self.value > room or bound == np.inf) and (
+                    is_first or self._has_work_left(0.7)
                 ):
                     self._polish(hint)
                 leader = hint if self.value > before else leader
@@ -207,7 +257,11 @@ class _Search:
     def _polish(self, hint: Hint) -> None:
         for plan in hint.plans:
             self._consider(plan)
-        if not self.is_within(_QUICK_GAP):
+        if self.is_within(_QUICK_GAP):
+            return
+        if self._local_search:
+            self.improve(hint.plans[0], hint.prices)
+        else:
             self._around(hint, hint.plans[0], hint.plans, _NEAR_TIES)
 
     def _follow(self, anchor: Ints) -> Hint:
@@ -240,12 +294,14 @@ class _Search:
     def _around(self, hint: Hint, base: Ints, others: Sequence[Ints], ties: int) -> None:
         question = self.question
         base = np.union1d(base[question.free[base]], question.forced)
-        self._solve(base, self._opened(hint, base, others, ties), _QUICK_GAP)
+        free = self._opened(hint, base, others, ties)
+        if not self._local_search or (hint.is_exact and free.sum() <= _MOST_TIES):
+            self._solve(base, free, _QUICK_GAP)
 
     def _opened(self, hint: Hint, base: Ints, others: Sequence[Ints], ties: int) -> Flags:
         """Whole sites and whole bundles, around the actions that are in doubt."""
         question = self.question
-        if question.free.sum() <= _FEW_ACTIONS:
+        if is_small(question):
             return question.free
         doubts = [np.setxor1d(base, other, assume_unique=True) for other in others]
         actions = np.concatenate([hint.near_ties(question, base, ties), *doubts])
@@ -259,8 +315,8 @@ class _Search:
         base: Ints,
         free: Flags,
         gap: float,
-        deadline: float | None = None,
         *,
+        is_proof: bool = False,
         changes: int | None = None,
         tried: list[Ints] | None = None,
     ) -> float:
@@ -280,15 +336,19 @@ class _Search:
         aim = question.goal.stated(program)
         scale = _GAIN_SCALE / (np.abs(aim.weights).max(initial=0) or 1.0)
         solver = program.solver(aim._replace(constant=aim.constant - self.baseline), scale, gap)
-        if deadline is None:
+        if not is_proof:
             solver.hurry(_NODES)
+        elif not (self.effort.time_limit or self.effort.is_endless):
+            size = program.rows + program.size
+            if size > _LARGEST_PROOF and self.best is not None:
+                return np.inf
+            solver.limit_nodes(_PROOF_WORK // size + 1)
         for plan in [] if tried is None else [base, *tried]:
             solver.exclude(np.isin(program.free, plan))
         if tried is None and base is self.best:
             solver.start_from(np.flatnonzero(np.isin(program.free, base)))
         for _ in range(_MOST_RETRIES):
-            end = min(deadline or deadline_in(_SECONDS_FOR_A_STEP), self.deadline)
-            taken, bound = solver.best(end)
+            taken, bound = solver.best(self.deadline)
             if taken is None:
                 break
             if tried is not None:

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core.problem import WHOLE
-from ...core.rules.goals import Goal, Pricer, Tangent
+from ...core.rules.goals import Goal, LocalSearch, Pricer, Surplus, Tangent, Total
 from ...core.rules.program import Expression, Program
+from ...core.rules.question import Question
 from ...runtime.arrays import Flags, Floats, Ints
 from ...runtime.column_generation import NoPricesError
 from ...runtime.memo import cached_property
@@ -20,6 +21,7 @@ from ..model.objectives import CONNECTIVITY, UPSTREAM, RiverObjective
 from ..model.river import River, first_action_above, subtree
 from ..rdp.table_store import TooLargeError
 from .chains import reach_in
+from .local_search import Annealing
 from .mixes import SpeciesMix
 
 
@@ -106,6 +108,23 @@ class RiverGoal(Goal):
             return surplus, actions_in(part, plan) + self.offset
 
         return best_at
+
+    def local_search(self, question: Question) -> LocalSearch | None:
+        goals = [question.goal, *(floor.goal for floor in question.floors)]
+        terms = [each for goal in goals if (each := self._terms_of(goal))]
+        actions = np.r_[np.flatnonzero(question.free), question.forced]
+        is_stated = len(terms) == len(goals) and len(self.own(actions)) == len(actions)
+        return Annealing(self.part, self.offset, question, terms) if is_stated else None
+
+    def _terms_of(self, goal: Goal) -> tuple[Floats, Floats] | None:
+        """A goal as a weight for each species' habitat and an amount for each action, if it is."""
+        if isinstance(goal, Total):
+            return np.zeros(len(self.river.species)), goal.amounts
+        if isinstance(goal, Surplus) and (terms := self._terms_of(goal.goal)):
+            return terms[0], terms[1] - goal.charge
+        if isinstance(goal, RiverGoal) and goal.is_exact and goal.river is self.river:
+            return goal.arrays.worth, np.zeros(len(self.river.actions))
+        return None
 
 
 class SpeciesReach(RiverGoal):

@@ -1,14 +1,17 @@
 """The best plan at a price when species have prices too, which for an unwanted one is negative."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
-from ...runtime.arrays import Floats, Ints
+from ...runtime.arrays import Flags, Floats, Ints
 from ..hulls.alike import AlikeSpecies
-from ..hulls.options import options_of
+from ..hulls.options import Options, options_of
 from ..hulls.species import DifferingSpecies
 from ..model.river import River
+from ..rdp.table_store import TooLargeError
+from .grids import best_on_grids
 
 _NO_SHARE = 1e-200
 """Of a cost. Not 0, so that what is barred by an infinite cost stays barred."""
@@ -22,6 +25,7 @@ class SpeciesMix:
         self.options = [options_of(unweighted, kind) for kind in self.kinds]
         self.split = np.full((len(self.kinds), len(self.options[0].passability)), _NO_SHARE)
         self.split[: len(weighted)] = DifferingSpecies.of(river).split
+        self.is_exact = True
 
     def best_at(self, cost: Floats, weights: Floats) -> tuple[float, Ints]:
         if self.river.passes_alike:
@@ -29,4 +33,29 @@ class SpeciesMix:
             return AlikeSpecies(together).best_at(cost)
         pairs = zip(self.options, weights[self.kinds], strict=True)
         options = [each._replace(habitat=each.habitat * weight) for each, weight in pairs]
-        return DifferingSpecies(options, self.split).best_at(cost)
+        is_wanted = weights[self.kinds] >= 0
+        if self.is_exact or is_wanted.all() or not is_wanted.any():
+            try:
+                return DifferingSpecies(options, self.split).best_at(cost)
+            except TooLargeError:
+                if is_wanted.all() or not is_wanted.any():
+                    raise
+                self.is_exact = False
+        return self._bound_at(cost, options, is_wanted)
+
+    def _bound_at(self, cost: Floats, options: list[Options], wanted: Flags) -> tuple[float, Ints]:
+        """Each wanted species is paired with each unwanted one, and the pairs share all out."""
+        pairs = np.array(list(product(np.flatnonzero(wanted), np.flatnonzero(~wanted))))
+        habitat = np.array([each.habitat for each in options])
+        size = np.abs(habitat).sum(axis=1) + _NO_SHARE
+        share = size / np.where(wanted, size[wanted].sum(), size[~wanted].sum())
+        habitat = habitat[pairs] * share[pairs[:, ::-1], None]
+        passability = np.array([each.passability for each in options])[pairs]
+        split = self.split[pairs[:, 0]]
+        return best_on_grids(
+            options[0].downstream,
+            options[0].first,
+            np.ascontiguousarray(habitat.swapaxes(1, 2)),
+            np.ascontiguousarray(passability.swapaxes(1, 2)),
+            cost * (split / split.sum(axis=0)),
+        )

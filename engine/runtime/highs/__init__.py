@@ -59,6 +59,10 @@ class Highs:
         """Forbid exactly these choices."""
         self._program["rows"].append((taken.sum() - 1, self._choices, np.where(taken, 1.0, -1.0)))
 
+    def limit_nodes(self, nodes: int) -> None:
+        """Stop after so many nodes of branch and bound, which is the same point on any machine."""
+        self._program["options"]["mip_max_nodes"] = nodes
+
     def hurry(self, nodes: int) -> None:
         """For a small program whose proof does not matter. An older HiGHS ignores some of these."""
         options = self._program["options"]

@@ -7,6 +7,7 @@ from rivers import random_river
 
 from river_explorer.engine import read_river, solve
 from river_explorer.engine.core.rules import search
+from river_explorer.engine.river.rules.goals import RiverGoal
 from river_explorer.engine.runtime import highs
 
 
@@ -16,8 +17,8 @@ def steps(monkeypatch):
     taken = []
 
     def count(module, name):
-        def counted(*arguments):
-            result = work(*arguments)
+        def counted(*arguments, **options):
+            result = work(*arguments, **options)
             taken.append(name)
             return result
 
@@ -49,7 +50,7 @@ def test_with_no_time_there_is_still_a_plan_and_its_bound_is_true(seed, steps):
 
 
 def test_the_first_plan_is_finished_where_only_highs_finds_one(small_table, monkeypatch):
-    monkeypatch.setattr(search, "repaired", lambda question, plan: None)
+    monkeypatch.setattr(RiverGoal, "local_search", lambda self, question: None)
     monkeypatch.setattr(search, "_FEW_ACTIONS", 0)
     river, rule = read_river(barriers=small_table), "projects >= 1 per owner"
     hurried, best = (
