@@ -72,9 +72,7 @@ def _answer(context: CommandContext, frontier: Frontier, scenarios: list[Scenari
         for scenario in scenarios:
             progress("Finding the plans", len(plans) / len(scenarios))
             plans.append(scenario.asked_of(frontier))
-    beside = [
-        {name: other.value for name, other in yardsticks(frontier, plan).items()} for plan in plans
-    ]
+    beside = [yardsticks(frontier, plan) for plan in plans]
     bounds = [_statistical_bound(context, frontier, plan) for plan in plans]
     totals = [area_results.totals_of(plan, flags.get("totals_by", ())) for plan in plans]
     if _wants_briefing(flags):
@@ -93,7 +91,7 @@ def _answer(context: CommandContext, frontier: Frontier, scenarios: list[Scenari
         )
     moves = [None, *(compare(*pair) for pair in pairwise(plans))]
     entries: list[dict[str, Any]] = []
-    for plan, values, moved, bound, tables in zip(
+    for plan, others, moved, bound, tables in zip(
         plans, beside, moves, bounds, totals, strict=True
     ):
         changes = (
@@ -106,13 +104,13 @@ def _answer(context: CommandContext, frontier: Frontier, scenarios: list[Scenari
         )
         costs = rule_results.costs_of(context, frontier, plan)
         if flags["as_json"]:
-            more = {f"{name}_value": value for name, value in values.items()} | changes
+            more = {f"{name}_value": other.value for name, other in others.items()} | changes
             more |= area_results.as_json(plan, tables) | rule_results.as_json(costs)
             entries.append(
                 plan.to_dict() | more | ({} if bound is None else {"statistical_bound": bound})
             )
         else:
-            printing.print_plan(plan, values, changes, bound)
+            printing.print_plan(plan, others, changes, bound)
             rule_results.print_costs(plan, costs)
             area_results.print_held_back(plan)
             area_results.print_totals(plan, tables)

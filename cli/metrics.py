@@ -30,7 +30,7 @@ def metrics(flags: Flags) -> None:
     if flags["streams"] and not (flags["budget"] or flags["scenario"]):
         raise InputError("The streams show a plan's reach. Give a --budget, or a --scenario.")
     check_further_files(context, 1)
-    frontier = of_a_river(context.frontier(prepare=False), "The table of barrier metrics")
+    frontier = of_a_river(context.frontier(prepare=False), "metrics")
     plan: Plan | None = None
     with context.stage("solve") as progress:
         frontier.prepare(progress)

@@ -91,9 +91,9 @@ def questions_as_json(questions: Sequence[OpenQuestion]) -> dict[str, Any]:
 
 
 def print_plan(
-    plan: Plan, beside: dict[str, float], moved: dict[str, list[str]], bound: float | None
+    plan: Plan, beside: dict[str, Plan], moved: dict[str, list[str]], bound: float | None
 ) -> None:
-    """`beside` holds the yardsticks' values, `moved` what changed since the plan before."""
+    """`beside` holds the yardsticks, `moved` what changed since the plan before."""
     labels, presenter = plan.problem.labels, presenter_for(plan)
     heading = labels.name + (f", above {plan.above}" if plan.above else "")
     if plan.budget is not None:
@@ -103,7 +103,7 @@ def print_plan(
     click.echo(presenter.summary(plan) + ("" if says_nothing else f", {presenter.quality(plan)}"))
     if area := sentences.on_area(plan):
         click.echo(" ".join(area))
-    for line in rules.on_terms(plan):
+    for line in (*sentences.on_target(plan), *rules.on_terms(plan)):
         click.echo(line)
     if rests_on := presenter.rests_on(plan):
         click.echo(rests_on)
@@ -115,8 +115,8 @@ def print_plan(
         click.echo(line)
     if bound is not None:
         click.echo(f"With 95% confidence, no plan does better than {presenter.in_words(bound)}.")
-    for name, value in beside.items():
-        click.echo(sentences.on_yardstick(presenter, name, value, plan))
+    for name, other in beside.items():
+        click.echo(sentences.on_yardstick(presenter, name, other, plan))
     for change, ids in moved.items():
         click.echo(f"{change.capitalize()} since the last budget: {sentences.some(ids)}")
     if presenter.by_species(plan):

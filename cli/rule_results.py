@@ -23,7 +23,7 @@ def costs_of(context: CommandContext, frontier: Frontier, plan: Plan) -> pd.Data
     if plan.budget is None or not frontier.is_ruled or context.flags.get("method") == "ranking":
         return None
     with context.stage("solve") as progress:
-        return questions.rule_costs(frontier, plan.budget, progress=progress)
+        return questions.rule_costs_for(frontier, plan, progress)
 
 
 def as_json(costs: pd.DataFrame | None) -> dict[str, Any]:
@@ -33,7 +33,7 @@ def as_json(costs: pd.DataFrame | None) -> dict[str, Any]:
 def print_costs(plan: Plan, costs: pd.DataFrame | None) -> None:
     if costs is not None and not costs.empty:
         click.secho("What the rules cost, each against planning without it", bold=True)
-        for line in rules.on_costs(presenter_for(plan), costs):
+        for line in rules.on_costs(presenter_for(plan), plan, costs):
             click.echo(f"  {line}")
         click.echo()
 

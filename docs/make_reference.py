@@ -43,7 +43,7 @@ MEMBERS = {
     "what_if first_look is_provisional refined statistical_bound",
     RiverFrontier: "river",
     engine.Plan: "problem budget cost value baseline gain bound gap interval above scores actions "
-    "rules second_goal to_dataframe to_geodataframe to_dict to_file",
+    "rules second_goal target cost_bound to_dataframe to_geodataframe to_dict to_file",
     Standing: "rule holds total limit group broken_in",
     SecondGoal: "name keep kept value baseline bound gap best best_bound without serves title unit "
     "interval reached",
@@ -55,7 +55,8 @@ MEMBERS = {
     RoadExplanation: "id action weighed adds options places works_with overlaps_with replanned "
     "is_estimate scenarios lock is_outside",
     Explanation: "id action habitat_above habitat_above_total adds depends_on blocked_by enables "
-    "chosen_at share_of_budgets loss_if_forced_in loss_if_forced_out is_outside",
+    "chosen_at share_of_budgets loss_if_forced_in loss_if_forced_out is_outside lock "
+    "loss_to_lock second_loss is_proven",
     Phase: "budget projects plan optimum shortfall",
     Redraws: "plan runs barriers share_over_budget least_regret within_budget comparison summary",
     Survey: "plan barriers summary",

@@ -128,6 +128,15 @@ _ROWS = (
     ),
 )
 KINDS = {kind.name: kind for kind in _ROWS}
+_WORK = {
+    "tributaries": "Planning above a barrier",
+    "species": "Weighing species",
+    "metrics": "The table of barrier metrics",
+    "redraws": "Redrawing passabilities",
+    "survey": "Ranking what to survey",
+    "reasons": "Explaining a choice",
+}
+"""What has a meaning only for the kinds whose presenter has that trait."""
 KIND_OF_OBJECTIVE = {objective.name: kind for kind in _ROWS for objective in kind.objectives}
 
 
@@ -135,6 +144,13 @@ def kinds_with(uses: Collection[str]) -> list[Kind]:
     """The problems that files with these uses make. Lines alone are a river, unless by roads."""
     given = {*uses, *(["barriers"] if "rivers" in uses and "roads" not in uses else [])}
     return [kind for kind in _ROWS if kind.files[0] in given]
+
+
+def require(problem: Problem, trait: str) -> None:
+    """Raises InputError if this kind of problem does not declare the trait."""
+    if trait not in KINDS[problem.kind].presenter.traits:
+        kinds = [kind.title.lower() for kind in _ROWS if trait in kind.presenter.traits]
+        raise InputError(f"{_WORK[trait]} is for {' and '.join(kinds)} only.")
 
 
 def kind_for(objective: str) -> Kind:

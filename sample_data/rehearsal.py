@@ -18,6 +18,7 @@ from ..engine.io.study.study_file import read_study
 from ..engine.kinds import presenter_for
 from ..engine.loader import Loader
 from ..engine.river.model.river import River, subtree
+from ..engine.river.rules.grids import best_on_grids
 from . import SAMPLE_STUDY
 
 _NICENESS = 3
@@ -49,6 +50,14 @@ def _vectors(loader: Loader) -> None:
     _ask(solve(part, objective="connectivity"))
 
 
+def _rules(loader: Loader) -> None:
+    """With no time, a search under rules is one run of the local search."""
+    frontier = solve(loader.read("river"), budgets=(), time_limit=1e-9)
+    frontier.with_rules("projects >= 3").at_budget(frontier.total_cost / 20)
+    one_pair = np.ones((1, 1, 2))
+    best_on_grids(np.full(1, -1), np.arange(2), one_pair, one_pair, np.ones((1, 1)))
+
+
 def _sampled(kind: str) -> Callable[[Loader], None]:
     def rehearse(loader: Loader) -> None:
         frontier = solve(loader.read(kind), samples=_FEW_SAMPLES, budgets=())
@@ -61,10 +70,11 @@ def _sampled(kind: str) -> Callable[[Loader], None]:
 PARTS = {
     "tables": _tables,
     "vectors": _vectors,
+    "rules": _rules,
     "roads": _sampled("roads"),
     "landscape": _sampled("landscape"),
 }
-RIVER_PARTS = ("tables", "vectors")
+RIVER_PARTS = ("tables", "vectors", "rules")
 """The others are named after kinds of problem."""
 
 

@@ -64,7 +64,7 @@ class MetricsTable:
     def of(cls, resolved: ResolvedView) -> "MetricsTable":
         """In a reader's order, without the columns that say nothing in this study."""
         table, presenter = table_of(resolved), resolved.presenter
-        words = metric_words(presenter, of_a_river(resolved.frontier, "This table"))
+        words = metric_words(presenter, of_a_river(resolved.frontier, "metrics"))
         priced = table["cost"][table["cost"] > 0]
         amount = 10.0 ** math.ceil(math.log10(priced.median())) if len(priced) else 1.0
         money = presenter.money(amount, short=True)

@@ -13,7 +13,7 @@ from . import (
     survey,
     totals,
 )
-from .terms import limits, rules, second_goal
+from .terms import rules, second_goal
 
 _SECTIONS = {
     "locks": ("Must do, can't do", locks),
@@ -34,7 +34,7 @@ def layout() -> html.Div:
     """While a section is open, assets/state/state.js keeps the view in its store "NAME-view"."""
     sections = [
         html.Details(
-            [html.Summary(title), html.Div([*module.layout(), *limits.remarks(name)])],
+            [html.Summary(title), html.Div(module.layout())],
             id=f"section-{name}",
             className="section",
             open=name == "locks",

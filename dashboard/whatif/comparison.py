@@ -80,10 +80,10 @@ def beside(resolved: ResolvedView) -> Children:
         lines.append(html.Small("Their gains count different things, so have no bars."))
     if other.scenario.question == "list" and name != _RANKING:
         best = yardsticks(other.frontier, other.plan)["best"]
-        verdict = sentences.on_yardstick(other.presenter, "best", best.value, other.plan)
+        verdict = sentences.on_yardstick(other.presenter, "best", best, other.plan)
         lines.append(html.P(f"Beside {name}: {verdict}", className="note"))
     if name != _RANKING:
-        words = sentences.on_yardstick(resolved.presenter, "ranking", ranked.value, plan)
+        words = sentences.on_yardstick(resolved.presenter, "ranking", ranked, plan)
         lines.append(html.Small([words, " ", show]))
     return lines
 

@@ -108,6 +108,4 @@ def _price(resolved: ResolvedView) -> Children:
     if (plan := resolved.plan_if_any) is None:
         return None
     free = free_plan(resolved.frontier, plan)
-    return html.P(
-        sentences.on_yardstick(resolved.presenter, "free", free.value, plan), className="note"
-    )
+    return html.P(sentences.on_yardstick(resolved.presenter, "free", free, plan), className="note")

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from numbers import Real
 from typing import Generic, TypeVar
@@ -74,6 +74,15 @@ class Changes:
             self.edits + later.edits,
             later.area or self.area,
         )
+
+    def lock_on(self, key: str) -> str | None:
+        """ "must do" or "can't do", if this site is locked."""
+        return "must do" if key in self.lock_in else "can't do" if key in self.lock_out else None
+
+    def unlocking(self, key: str) -> "Changes":
+        """The same changes with no lock on this site."""
+        lock_in = {other: name for other, name in self.lock_in.items() if other != key}
+        return replace(self, lock_in=lock_in, lock_out=tuple(k for k in self.lock_out if k != key))
 
     def spelt_as_in(self, problem: Problem) -> "Changes":
         """With each id as the data has it, so that 17 and 17.0 are one site."""

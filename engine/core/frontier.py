@@ -26,7 +26,7 @@ from .curve import Curve
 from .errors import InputError
 from .money import total_cost
 from .plan import Plan
-from .problem import WHOLE, Edit, Objective, Problem
+from .problem import NOTHING, WHOLE, Edit, Objective, Problem, actions_named, row_of
 from .rules.parsing import DEFAULT_KEEP, NO_TERMS, Terms, checked_keep, parse_rule
 from .schema import LARGEST_AMOUNT, shown
 
@@ -71,10 +71,10 @@ class Frontier(ABC):
         """The problem that was solved, with any edits made."""
         return self.locked.problem
 
-    @property
-    @abstractmethod
+    @cached_property
     def baseline(self) -> float:
         """The value of doing nothing, in the unit of a plan's value."""
+        return self.model.listed(NOTHING).value
 
     @cached_property
     def total_cost(self) -> float:
@@ -130,7 +130,8 @@ class Frontier(ABC):
         Raises:
             InputError: If there is no such barrier, or the problem is not a river.
         """
-        raise InputError("Only a river can be planned above a barrier.")
+        seam.require(self.problem, "tributaries")
+        return replace(self, top=row_of(self.problem, barrier_id))
 
     def refined(self, budget: float) -> Self:
         """Solve one more budget of roads, land or a graph. A river has every budget already.
@@ -369,7 +370,7 @@ class Frontier(ABC):
     @property
     def rows_in_play(self) -> slice:
         """The sites, and the rows of the map, that this frontier covers."""
-        return slice(None)
+        return slice(0, len(self.problem))
 
     @cached_property
     def points(self) -> Curve:
@@ -418,9 +419,10 @@ class Frontier(ABC):
     @abstractmethod
     def relocked(self, locked: Locked[Any]) -> Self: ...
 
-    @abstractmethod
     def scored(self, projects: Mapping[str, str | None]) -> Plan:
         """Anyone's list, valued as this frontier's own plans are."""
+        chosen = actions_named(self.problem, projects, self.rows_in_play)
+        return self.planner.marked(self.model.listed(chosen))
 
 
 def listed(ids: Iterable[str]) -> tuple[str, ...]:

@@ -212,6 +212,11 @@ class Plan(ABC):
         """The budget or, for a list that had none, its cost."""
         return self.cost if self.budget is None else self.budget
 
+    @property
+    def is_for_a_budget(self) -> bool:
+        """Whether it was made for neither a target nor a price."""
+        return self.target is None and self.price is None
+
     @cached_property
     def twin_plan(self) -> "Plan | None":
         """The same projects, as far as the study's roads or river have them too."""

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ..export.scenario_files import read_scenario as read_scenario
     from ..export.scenario_files import write_scenario as write_scenario
     from ..kinds import presenter_for as presenter_for
+    from ..kinds import require as require
     from ..presentation.remedies import for_terminal as for_terminal
     from ..presentation.remedies import with_flags as with_flags
     from ..presentation.remedies import words_for as words_for
@@ -27,6 +28,7 @@ _HOMES = {
     "read_scenario": "..export.scenario_files",
     "write_scenario": "..export.scenario_files",
     "presenter_for": "..kinds",
+    "require": "..kinds",
     "for_terminal": "..presentation.remedies",
     "with_flags": "..presentation.remedies",
     "words_for": "..presentation.remedies",

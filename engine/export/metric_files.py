@@ -25,7 +25,7 @@ def write_metrics(
     """`table` is what `barrier_metrics` gave for this frontier and plan."""
     if path.suffix.lower() in MAP_FORMATS:
         check_located(frontier.problem)
-    words = metric_words(presenter, of_a_river(frontier, "The table of barrier metrics"))
+    words = metric_words(presenter, of_a_river(frontier, "metrics"))
     about = dict(about_plans(presenter, [plan or frontier.plan(frontier.least_cost, Effort.QUICK)]))
     if plan is None:
         del about["Result"]

@@ -267,12 +267,17 @@ class Presenter(ABC, Generic[AnyProblem, AnyPlan]):
         is_up = change > 0 or (change == 0 and self.objective.sign > 0)
         brief = measure._replace(unit="") if len(measure.unit) > 4 else measure
         spent, (figure, small_print) = f"costing {self.cost_of(plan)}", proof
+        if plan.cost_bound is not None and plan.second_goal is None:
+            figure, small_print = wording.cheapest_headline(plan.cost, plan.cost_bound)
+        none = "Nothing that helps fits this budget"
+        if plan.rulebook:
+            none = "Nothing that helps was found within this budget and the rules"
         return Headline(
             self.in_words(plan.value),
             f"{'+' if is_up else '−'}{brief.in_words(abs(change))}",
             note,
             counted(len(plan.chosen), "project"),
-            spent if len(plan.chosen) else "Nothing that helps fits this budget",
+            spent if len(plan.chosen) else none,
             figure,
             small_print + wording.for_this_reading(plan.problem.report, plan.gap),
             other,

@@ -40,7 +40,18 @@ class RiverPresenter(Presenter[River, RiverPlan]):
     }
     opening_share = 0.2
     objective_titles: ClassVar[dict[str, str]] = {key: words.title for key, words in WORDS.items()}
-    traits = frozenset({"streams", "objectives", "metrics", "survey", "redraws"})
+    traits = frozenset(
+        {
+            "streams",
+            "tributaries",
+            "species",
+            "objectives",
+            "metrics",
+            "survey",
+            "redraws",
+            "reasons",
+        }
+    )
 
     @property
     def names_actions(self) -> bool:

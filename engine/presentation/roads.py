@@ -21,7 +21,7 @@ from .views import Card, Effect, Shading
 
 class RoadsPresenter(SampledPresenter[Roads]):
     effect = Effect("Survives", "survival_before", "survival_after")
-    traits = frozenset({"estimates", "floods", "places"})
+    traits = frozenset({"estimates", "floods", "places", "reasons"})
     own_meanings: ClassVar[dict[str, str]] = {
         "survival_before": "The chance that it comes through a flood intact today.",
         "survival_after": "The same chance once the plan's action is done.",

@@ -67,18 +67,22 @@ def on_bundles(plan: Plan) -> list[str]:
     return ["Each bundle is done whole or not at all."]
 
 
-def on_costs(presenter: Presenter[Any, Any], costs: pd.DataFrame) -> list[str]:
-    """A sentence for each row of `rule_costs`."""
+def on_costs(presenter: Presenter[Any, Any], plan: Plan, costs: pd.DataFrame) -> list[str]:
+    """A sentence for each row of `rule_costs_for`."""
     return [
-        cost_in_words(presenter, row, "Bundling" if row["rule"] == BUNDLES else f'"{row["rule"]}"')
+        cost_in_words(
+            presenter, plan, row, "Bundling" if row["rule"] == BUNDLES else f'"{row["rule"]}"'
+        )
         for row in costs.to_dict("records")
     ]
 
 
-def cost_in_words(presenter: Presenter[Any, Any], row: dict[Any, Any], name: str = "This") -> str:
-    loss, most = (
-        presenter.in_words(row[n]) if row[n] > 0 else "" for n in ("loss", "loss_at_most")
-    )
+def cost_in_words(
+    presenter: Presenter[Any, Any], plan: Plan, row: dict[Any, Any], name: str = "This"
+) -> str:
+    """In money, if the plan was made for a target or a price."""
+    in_words = presenter.in_words if plan.is_for_a_budget else presenter.money
+    loss, most = (in_words(row[n]) if row[n] > 0 else "" for n in ("loss", "loss_at_most"))
     limit = "not proven" if pd.isna(row["loss_at_most"]) else f"at most {most}"
     doubt = "" if most == loss and pd.notna(row["loss_at_most"]) else f" ({limit})"
     if row["binds"]:

@@ -18,7 +18,7 @@ NOT_ADDITIVE = (
     "plan's gain."
 )
 YARDSTICKS = {
-    "best": "The best plan for the same money",
+    "best": "The best plan{found} for the same money",
     "free": "With no locks, the same money",
     "ranking": "Plain ranking by benefit per cost",
 }
@@ -29,12 +29,30 @@ def some(ids: Sequence[str], most: int = 6) -> str:
     return ", ".join(ids[:most]) + more or "none"
 
 
-def on_yardstick(presenter: Presenter[Any, Any], name: str, value: float, plan: Plan) -> str:
-    difference = value - plan.value
+def on_yardstick(presenter: Presenter[Any, Any], name: str, other: Plan, plan: Plan) -> str:
+    """`other` is called the best only if that is proven."""
+    difference = other.value - plan.value
     than = f"{presenter.in_words(abs(difference))} {'more' if difference > 0 else 'less'}"
     than = "the same" if abs(difference) <= 1e-9 * plan.value else than
-    aim = ", for the first goal alone," * (name == "ranking" and plan.second_goal is not None)
-    return f"{YARDSTICKS[name]}{aim} gives {presenter.in_words(value)}: {than}."
+    aim = ", for the first goal alone," * (name != "free" and plan.second_goal is not None)
+    is_open = name != "ranking" and other.gap != 0
+    doubt = f" ({wording.proof(other.gap)})" * (is_open and other.second_goal is None)
+    opening = YARDSTICKS[name].format(found=" found" * is_open)
+    return f"{opening}{aim} gives {presenter.in_words(other.value)}{doubt}: {than}."
+
+
+def on_target(plan: Plan) -> list[str]:
+    """What is proven of a plan's cost. Nothing unless it was made for a target."""
+    if plan.target is None:
+        return []
+    reading = wording.for_this_reading(plan.problem.report, plan.cost_bound)
+    if plan.cost_bound == plan.cost:
+        return [f"No cheaper plan reaches the target: that is proven{reading}."]
+    opening = "This is the cheapest plan found that reaches the target"
+    if plan.cost_bound is None:
+        return [f"{opening}. That none is cheaper is not proven."]
+    saving = wording.gap_percent(1 - plan.cost_bound / plan.cost)
+    return [f"{opening}. None is more than {saving} cheaper: that is proven{reading}."]
 
 
 def on_barrier(presenter: Presenter[Any, Any], why: Explanation) -> list[str]:
@@ -63,13 +81,28 @@ def on_barrier(presenter: Presenter[Any, Any], why: Explanation) -> list[str]:
         if spans
         else "It is chosen at none of the budgets tried."
     )
-    if why.loss_if_forced_out is None:
-        return [*lines, "It cannot be forced out: the rules cannot all hold without it."]
-    if why.action:
-        return [*lines, f"Forced out, the best plan loses {in_words(why.loss_if_forced_out)}."]
-    if why.loss_if_forced_in is None:
-        return [*lines, "It cannot be forced in: it has no action that fits."]
-    return [*lines, f"Forced in, the best plan loses {in_words(why.loss_if_forced_in)}."]
+    return [*lines, *_on_forcing(presenter, why)]
+
+
+def _on_forcing(presenter: Presenter[Any, Any], why: Explanation) -> list[str]:
+    best, lines = "the best plan" + " found" * (not why.is_proven), []
+    if why.lock:
+        lines.append(f"It is marked “{why.lock}”, so the plan has no choice here.")
+    if why.loss_to_lock is not None:
+        gain = presenter.in_words(why.loss_to_lock) if why.loss_to_lock else "nothing"
+        lines.append(f"With that lock lifted, {best} gains {gain}.")
+    way, loss = ("out", why.loss_if_forced_out) if why.action else ("in", why.loss_if_forced_in)
+    if loss is None and why.action:
+        return [*lines, "It cannot be forced out: no plan without it was found to meet the rules."]
+    if loss is None:
+        return [*lines, "It cannot be forced in: no action here was found to fit."]
+    if why.loss_to_lock:  # The other way is the better one, so there is no loss to tell.
+        return lines
+    lines.append(f"Forced {way}, {best} loses {presenter.in_words(loss)}.")
+    if why.second_loss is not None:
+        verb = "gains" if why.second_loss < 0 else "loses"
+        lines.append(f"The second goal then {verb} {wording.rounded(abs(why.second_loss))}.")
+    return lines
 
 
 def on_phase(presenter: Presenter[Any, Any], phase: Phase) -> str:
@@ -84,7 +117,8 @@ def on_phase(presenter: Presenter[Any, Any], phase: Phase) -> str:
     )
     return (
         f"{counted(len(phase.projects), 'project')} for {spent}, reaching "
-        f"{presenter.in_words(plan.value)}; {price} the best plan for the money so far."
+        f"{presenter.in_words(plan.value)}; {price} the best plan"
+        f"{' found' * (phase.optimum.gap != 0)} for the money so far."
     )
 
 

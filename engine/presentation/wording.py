@@ -161,6 +161,13 @@ def for_this_reading(report: Report, gap: float | None) -> str:
     return ", for this reading" if gap is not None and report.questions else ""
 
 
+def cheapest_headline(cost: float, least: float) -> tuple[str, str]:
+    """For a plan that reaches a target, where none that does costs less than `least`."""
+    if least == cost:
+        return "The cheapest, proven", "No plan reaches this target for less"
+    return f"Within {gap_percent(1 - least / cost)}", "of the least possible cost, proven"
+
+
 def proof_headline(gap: float | None) -> tuple[str, str]:
     if gap is None:
         return "No proven bound", "How close this is to the best is not known"

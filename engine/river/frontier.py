@@ -6,11 +6,11 @@ from typing import Any, Self, cast
 
 import numpy as np
 
+from ..core import seam
 from ..core.changes import Changes, Locked
 from ..core.errors import InputError
 from ..core.frontier import Frontier, SolveOptions
-from ..core.plan import Plan
-from ..core.problem import NOTHING, WHOLE, actions_named, row_of
+from ..core.problem import WHOLE, actions_named, row_of
 from ..core.rules.parsing import Terms
 from ..runtime.memo import cached_property
 from ..runtime.progress import Progress, silent
@@ -60,13 +60,6 @@ class RiverFrontier(Frontier):
         """The river that was solved, with any edits made."""
         return self.locked.river
 
-    @cached_property
-    def baseline(self) -> float:
-        return self.objective.value(self.river, NOTHING, self.top)
-
-    def above(self, barrier_id: str) -> Self:
-        return replace(self, top=row_of(self.river, barrier_id))
-
     @property
     def rows_in_play(self) -> slice:
         return rows_above(self.river, self.top)
@@ -98,10 +91,6 @@ class RiverFrontier(Frontier):
         if not is_travel(terms.also) or (river := with_crossings(river)) is self.as_read:
             return super().under(terms)
         return replace(self.relocked(self.changes.applied_to(river)), as_read=river).under(terms)
-
-    def scored(self, projects: Mapping[str, str | None]) -> Plan:
-        above = None if self.top == WHOLE else self.river.ids[self.top]
-        return self.planner.marked(score_on_river(self.river, projects, self.objective, above))
 
 
 def solve_river(river: River, options: SolveOptions) -> RiverFrontier:
@@ -136,7 +125,7 @@ def score_on_river(
     return RiverPlan(problem=river, chosen=chosen, objective=objective, top=top)
 
 
-def of_a_river(frontier: Frontier, work: str) -> RiverFrontier:
-    if not isinstance(frontier, RiverFrontier):
-        raise InputError(f"{work} is for rivers only.")
-    return frontier
+def of_a_river(frontier: Frontier, trait: str) -> RiverFrontier:
+    """For work that needs a trait which only rivers have."""
+    seam.require(frontier.problem, trait)
+    return cast(RiverFrontier, frontier)

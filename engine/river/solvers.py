@@ -87,9 +87,10 @@ class RiverModel(Model):
             (self.tables.built(), self.top) if room is None else (self._at_most(room), WHOLE)
         )
         cost, value, bound = tables.curve(top)
-        is_accurate = bound - value <= self.method.loss * (bound - value[0]) + 1e-9 * bound
-        if self.must_prove and self.goal.is_exact and not is_accurate.all():
-            return None  # HiGHS must prove each budget.
+        if self.must_prove and self.goal.is_exact:
+            room_to_lose = self.method.loss * (bound - self.goal.value(NOTHING)) + 1e-9 * bound
+            if not (bound - value <= room_to_lose).all():
+                return None  # HiGHS must prove each budget.
         cost = cost + self.locked.cost_above(self.top)
         return Curve(enough_for(cost, self.locked.river.actions.cost), value, bound)
 
@@ -104,11 +105,9 @@ class RiverModel(Model):
         raised = river.actions.passability - river.passability[river.actions.site]
         return np.asarray((raised * river.habitat[river.actions.site]) @ river.weights)
 
-    def plan(self, chosen: Ints, bound: float | None) -> RiverPlan:
-        river, objective = self.locked.river, self.objective
-        return RiverPlan(
-            problem=river, chosen=chosen, raw_bound=bound, objective=objective, top=self.top
-        )
+    def listed(self, chosen: Ints) -> RiverPlan:
+        river = self.locked.river
+        return RiverPlan(problem=river, chosen=chosen, objective=self.objective, top=self.top)
 
     def _room(self, question: Question) -> int | None:
         """How many projects may be added to the must-do ones."""

@@ -9,6 +9,7 @@ from typing import Any, Self, cast
 
 import numpy as np
 
+from ..core import seam
 from ..core.answering.model import Effort
 from ..core.changes import Changes, Locked
 from ..core.errors import InputError
@@ -49,10 +50,6 @@ class SampledFrontier(Frontier):
     @property
     def problem(self) -> SampledProblem:
         return self.locked.problem
-
-    @property
-    def baseline(self) -> float:
-        return self.scored({}).value
 
     @property
     def is_provisional(self) -> bool:
@@ -150,7 +147,7 @@ class SampledFrontier(Frontier):
 
     @cached_property
     def ceiling(self) -> float:
-        everything = self.model.plan(np.arange(len(self.problem.actions)), None)
+        everything = self.model.listed(np.arange(len(self.problem.actions)))
         return max(self.baseline, everything.value)
 
     @property
@@ -261,10 +258,6 @@ class SampledFrontier(Frontier):
         fitting = (plan for plan in plans if greedy.fits(plan, limits))
         return Found(next(fitting, greedy.choices.forced))
 
-    def scored(self, projects: Mapping[str, str | None]) -> Plan:
-        plan = score_on_scenarios(self.problem, projects, self.objective, None, self.options.seed)
-        return self.planner.marked(plan)
-
 
 def _missing() -> BudgetCurve:
     raise LookupError
@@ -303,7 +296,7 @@ def score_on_scenarios(
 ) -> SampledPlan:
     """Anyone's list as a plan, valued on the held-out scenarios of this seed."""
     if above is not None:
-        raise InputError("Only a river can be planned above a barrier.")
+        seam.require(problem, "tributaries")
     chosen = actions_named(problem, projects, slice(0, len(problem)))
     return SampledPlan(
         problem=problem, chosen=chosen, objective=objective, seed=Options(seed=seed).seed

@@ -1,7 +1,8 @@
 """Roads, land and graphs as the solvers see them."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -81,12 +82,10 @@ class SampledModel(Model):
     def ranking_scores(self) -> Floats:
         return self.goal.scores(self.frontier.locked.forced)
 
+    def listed(self, chosen: Ints) -> SampledPlan:
+        problem, seed = self.problem, self.frontier.options.seed
+        return SampledPlan(problem=problem, chosen=chosen, objective=problem.objective, seed=seed)
+
     def plan(self, chosen: Ints, bound: float | None) -> SampledPlan:
-        return SampledPlan(
-            problem=self.problem,
-            chosen=chosen,
-            raw_bound=None if bound is None else self.goal.sign * bound,
-            objective=self.problem.objective,
-            seed=self.frontier.options.seed,
-            trained_on=len(self.frontier.solver.sample.weights),
-        )
+        plan = cast(SampledPlan, super().plan(chosen, bound))
+        return replace(plan, trained_on=len(self.frontier.solver.sample.weights))

@@ -6,12 +6,12 @@ from typing import cast
 
 import numpy as np
 
+from ..core import seam
+from ..core.changes import Changes
 from ..core.errors import InputError
 from ..core.frontier import Frontier
 from ..core.plan import Plan
 from ..core.problem import action_called, actions_at, row_of
-from ..core.rules.conflicts import ConflictError
-from ..river.frontier import RiverFrontier
 from ..river.model.river import rows_above, rows_below
 from ..river.plan import RiverPlan
 from ..roads.problem import Roads
@@ -49,6 +49,14 @@ class Explanation:
     """What the best plan loses if it may not do this. None if the rules cannot hold without it."""
     is_outside: bool = False
     """Whether it lies outside the area that is being planned for."""
+    lock: str | None = None
+    """ "must do" or "can't do", if the user or the study's files have decided."""
+    loss_to_lock: float | None = None
+    """What the plan would gain if that lock were lifted. None if there is no lock."""
+    second_loss: float | None = None
+    """What a second goal loses, in its own unit, if the barrier is forced the other way."""
+    is_proven: bool = False
+    """Whether all the plans behind these losses are proven the best."""
 
 
 def explain(frontier: Frontier, barrier_id: str, budget: float) -> Explanation | RoadExplanation:
@@ -66,11 +74,11 @@ def explain(frontier: Frontier, barrier_id: str, budget: float) -> Explanation |
     Raises:
         InputError: If there is no such site in play, or the problem is land or a graph.
     """
+    seam.require(frontier.problem, "reasons")
     if isinstance(frontier.problem, Roads):
         return explain_crossing(frontier, barrier_id, budget)
-    if not isinstance(frontier, RiverFrontier):
-        raise InputError("Explaining a choice is for rivers and roads only.")
-    river, plan = frontier.river, cast(RiverPlan, frontier.at_budget(budget))
+    plan = cast(RiverPlan, frontier.at_budget(budget))
+    river = plan.river
     row, in_play = row_of(river, barrier_id), rows_above(river, frontier.top)
     if not in_play.start <= row < in_play.stop:
         raise InputError(f'"{barrier_id}" does not lie above "{plan.above}".')
@@ -80,6 +88,10 @@ def explain(frontier: Frontier, barrier_id: str, budget: float) -> Explanation |
     budgets, picked = sweep(frontier)
     edges = np.flatnonzero(np.diff(np.r_[0, picked[:, row], 0]))
     key = str(river.ids[row])
+    lock, others = frontier.changes.lock_on(key), _forced(frontier, plan, row)
+    other = max(others, key=_rank, default=None)
+    loss = other and max(plan.value - other.value, 0.0)
+    freer = _replanned(frontier.changed_to(frontier.changes.unlocking(key)), plan) if lock else None
     return Explanation(
         id=key,
         action=str(river.actions.name[chosen[row]]) if row in chosen else None,
@@ -97,9 +109,13 @@ def explain(frontier: Frontier, barrier_id: str, budget: float) -> Explanation |
             zip(budgets[edges[::2]].tolist(), budgets[edges[1::2] - 1].tolist(), strict=True)
         ),
         share_of_budgets=float(picked[:, row].mean()),
-        loss_if_forced_in=0.0 if row in chosen else _loss_if_forced_in(frontier, plan, row),
-        loss_if_forced_out=_loss(plan, frontier.what_if(lock_out=[key])) if row in chosen else 0.0,
+        loss_if_forced_in=0.0 if row in chosen else loss,
+        loss_if_forced_out=loss if row in chosen else 0.0,
         is_outside=not frontier.sites_inside[row],
+        lock=lock,
+        loss_to_lock=freer and max(freer.value - plan.value, 0.0),
+        second_loss=_rank(plan)[0] - _rank(other)[0] if other and plan.second_goal else None,
+        is_proven=all(each.gap == 0 for each in filter(None, [plan, *others, freer])),
     )
 
 
@@ -112,16 +128,21 @@ def _adds(plan: RiverPlan, row: int, action: int | None) -> float:
     return float(plan.objective.losses(plan.river, chosen, plan.top)[chosen == action][0])
 
 
-def _loss(plan: Plan, forced: Frontier) -> float | None:
-    with suppress(ConflictError):
-        return max(plan.value - forced.at_budget(plan.money).value, 0.0)
+def _forced(frontier: Frontier, plan: Plan, row: int) -> list[Plan]:
+    """The plan without this barrier if it is chosen, or else one for each action that fits."""
+    key, names = plan.problem.ids[row], plan.problem.actions.name[actions_at(plan.problem, row)]
+    changes = [Changes({key: name}) for name in names]
+    changes = [Changes(lock_out=(key,))] if plan.chosen_sites[row] else changes
+    return list(filter(None, (_replanned(frontier.changed_by(each), plan) for each in changes)))
+
+
+def _replanned(frontier: Frontier, plan: Plan) -> Plan | None:
+    with suppress(InputError):  # Beyond the budget or the limit on projects, or against the rules.
+        return frontier.at_budget(plan.money)
     return None
 
 
-def _loss_if_forced_in(frontier: RiverFrontier, plan: Plan, row: int) -> float | None:
-    """With whichever of its actions costs the plan least."""
-    losses = []
-    for name in frontier.river.actions.name[actions_at(frontier.river, row)]:
-        with suppress(InputError):  # Beyond the budget, or the limit on projects.
-            losses.append(_loss(plan, frontier.what_if(lock_in={frontier.river.ids[row]: name})))
-    return min((loss for loss in losses if loss is not None), default=None)
+def _rank(plan: Plan) -> tuple[float, float]:
+    """What it does for the second goal, if there is one, and for the first. More is better."""
+    second = plan.second_goal
+    return second.goal.sign * second.value if second else 0.0, plan.value

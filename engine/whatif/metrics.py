@@ -46,7 +46,7 @@ def barrier_metrics(frontier: Frontier, plan: Plan | None = None) -> pd.DataFram
     Raises:
         InputError: If the problem is not a river, or the plan is for another one.
     """
-    frontier = of_a_river(frontier, "The table of barrier metrics")
+    frontier = of_a_river(frontier, "metrics")
     river, rows = frontier.river, np.arange(len(frontier.river))[frontier.rows_in_play]
     table = metrics_by_row(frontier, plan)
     own = river.user_columns.reset_index(drop=True)

@@ -116,7 +116,6 @@ def explain_crossing(frontier: Frontier, crossing_id: str, budget: float) -> Roa
     with_it = without if weighed is None else plans[weighed]
     adds = 0.0 if weighed is None else options[weighed].adds
     works_with, overlaps_with = _partners(with_it, without, adds)
-    changes = frontier.changes
     return RoadExplanation(
         id=key,
         action=None if taken is None else str(names[taken]),
@@ -129,11 +128,7 @@ def explain_crossing(frontier: Frontier, crossing_id: str, budget: float) -> Roa
         replanned=replanned,
         is_estimate=not plan.held_out.is_exact,
         scenarios=len(plan.held_out.weights),
-        lock="must do"
-        if key in changes.lock_in
-        else "can't do"
-        if key in changes.lock_out
-        else None,
+        lock=frontier.changes.lock_on(key),
         is_outside=not frontier.sites_inside[row],
     )
 

@@ -74,8 +74,8 @@ def rule_costs_for(frontier: Frontier, plan: Plan, progress: Progress = silent) 
             return targets.at_price(planner, plan.price, accuracy)
         return planner.for_first(plan.money, Effort.FINISHED, accuracy)
 
-    is_budget = plan.target is None and plan.price is None
-    return _cost_table(frontier if is_budget else frontier.for_every_budget(), ask, progress)
+    frontier = frontier if plan.is_for_a_budget else frontier.for_every_budget()
+    return _cost_table(frontier, ask, progress)
 
 
 def _cost_table(frontier: Frontier, ask: _Ask, progress: Progress) -> pd.DataFrame:

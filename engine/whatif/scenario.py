@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, cast
 
 from pydantic import AfterValidator, Field, PlainValidator, StrictBool
 
@@ -236,9 +236,8 @@ class Scenario:
             problem = with_crossings(problem)
         if self.weights is None:
             return problem
-        if not isinstance(problem, River):
-            raise InputError("Only a river has species to weigh.")
-        return with_weights(problem, self.weights)
+        seam.require(problem, "species")
+        return with_weights(cast(River, problem), self.weights)
 
     def solve_options(self, problem: Problem) -> dict[str, Any]:
         """For `solve`. A scenario that names no objective suits any problem."""

@@ -124,7 +124,7 @@ def redraw(
         raise InputError("The ranges for passability and cost must lie between 0 and 100%.")
     if not 1 <= samples <= 100_000 or seed < 0:
         raise InputError("Ask for 1 to 100,000 redraws, and a seed from 0 up.")
-    frontier = of_a_river(frontier, "Redrawing passabilities")
+    frontier = of_a_river(frontier, "redraws")
     assumed, plan = Assumed.of(frontier, cost_spread), frontier.at_budget(budget)
     if cost_spread is None:
         assumed = replace(assumed, spread=np.maximum(assumed.spread, cost_range) * (cost_range > 0))

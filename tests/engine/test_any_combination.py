@@ -10,10 +10,20 @@ import random
 import re
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 import pytest
 
-from river_explorer.engine import InputError, evaluate, explain, phases, read_river, solve
+from river_explorer.engine import (
+    InputError,
+    evaluate,
+    explain,
+    phases,
+    read_river,
+    redraw,
+    solve,
+    survey,
+)
 from river_explorer.engine.area_reading import read_area
 from river_explorer.engine.core.answering.model import Effort
 from river_explorer.engine.core.changes import Changes
@@ -22,7 +32,7 @@ from river_explorer.engine.core.rules.conflicts import ConflictError
 from river_explorer.engine.whatif.areas.outside import gain_if_all_fixed, held_back_by
 from river_explorer.engine.whatif.areas.totals import totals_by
 from river_explorer.engine.whatif.comparison import yardsticks
-from river_explorer.engine.whatif.rules import rule_costs
+from river_explorer.engine.whatif.rules import rule_costs, rule_costs_for
 
 CASES, RULED_CASES = 240, 64
 DUST = 1e-9
@@ -275,6 +285,7 @@ def check_case(rng, case, river):
         return
     plan = frontier.at_budget(budget)
     truth.check_best(plan, budget, truth.locks)
+    check_nothing_is_idle(truth, plan, [each for each, _, _ in truth.allowed(truth.locks)])
 
     check_totals(truth, plan)
     if case.area:
@@ -303,9 +314,18 @@ def check_case(rng, case, river):
         truth.check(phase.plan, total, truth.locks)
         truth.check_best(phase.optimum, total, truth.locks)
         assert phase.plan.bound >= truth.best(total, truth.locks) - 1e-7
+    check_target_and_price(rng, truth, frontier)
     if "method" not in case.options:
-        check_other_questions(rng, truth, frontier)
+        check_curve(truth, frontier)
         check_explanation(rng, truth, frontier, plan)
+
+
+def check_nothing_is_idle(truth, plan, allowed):
+    """Each project adds something, or else the plan without it is not allowed."""
+    projects = projects_of(plan)
+    for key in projects:
+        rest = {other: name for other, name in projects.items() if other != key}
+        assert rest not in allowed or truth.value(rest) < truth.value(projects)
 
 
 def check_totals(truth, plan):
@@ -340,21 +360,25 @@ def check_held_back(truth, plan):
         assert gain_if_all_fixed(plan) == pytest.approx(together, abs=1e-7)
 
 
-def check_other_questions(rng, truth, frontier):
-    allowed = truth.allowed(truth.locks)
+def check_curve(truth, frontier):
     curve = frontier.curve()
     ends = [*(curve["budget"][1:] - 1e-6), math.inf]
     for row, end in zip(curve.itertuples(), ends, strict=True):
         truth.check_is_near(row.value, truth.best(row.budget, truth.locks))
         assert row.bound >= truth.best(end, truth.locks) - 1e-7
-    is_exact = "epsilon" not in truth.case.options
 
-    target = rng.uniform(0, curve["value"].iloc[-1])
+
+def check_target_and_price(rng, truth, frontier):
+    allowed, is_exact = truth.allowed(truth.locks), "epsilon" not in truth.case.options
+    target = rng.uniform(0, max(value for _, _, value in allowed))
     plan = frontier.at_target(target)
     truth.check_best(plan, plan.cost, truth.locks)
+    check_nothing_is_idle(truth, plan, [each for each, _, _ in allowed])
+    least = min(cost for _, cost, value in allowed if value >= target)
     assert plan.value >= target - DUST
+    assert plan.cost_bound <= least
     if is_exact:
-        assert plan.cost == min(cost for _, cost, value in allowed if value >= target)
+        assert plan.cost == least == pytest.approx(plan.cost_bound, rel=1e-3)
 
     price = rng.choice([0.1, 1, 10])
     plan = frontier.at_price(price)
@@ -369,6 +393,12 @@ def check_explanation(rng, truth, frontier, plan):
         return
     key = rng.choice(truth.keys)
     why = explain(frontier, key, plan.budget)
+    assert why.lock == {True: "must do", False: "can't do"}.get(
+        bool(truth.locks[key]) if key in truth.locks else None
+    )
+    if why.lock:
+        freer = truth.best(plan.budget, {k: name for k, name in truth.locks.items() if k != key})
+        assert why.loss_to_lock == pytest.approx(freer - plan.value, abs=1e-7)
     if why.action:
         best = truth.best(plan.budget, truth.locks | {key: None})
         assert why.loss_if_forced_out == pytest.approx(max(plan.value - best, 0), abs=1e-7)
@@ -484,13 +514,15 @@ def test_rules_bundles_and_second_goals_agree_with_brute_force(few_actions, writ
         truth = RuledTruth(case, rng, river.species)
         columns = pd.DataFrame([truth.columns.get(key, {}) for key in river.ids])
         try:
-            check_ruled_case(rng, truth, replace(river, user_columns=columns))
+            sites = river.sites.assign(passability_assumed=river.ids == "B1")
+            river = replace(river, user_columns=columns, sites=sites)
+            check_ruled_case(rng, truth, river, is_priced=not few_actions)
         except AssertionError as failure:
             failure.add_note(f"Seed {seed}: {case} {truth.columns} {truth.rules}")
             raise
 
 
-def check_ruled_case(rng, truth, river):
+def check_ruled_case(rng, truth, river, is_priced):
     budget = rng.choice([1, 3, 5, 7, 10, 30])
     if truth.best(budget, truth.locks) is None:
         return
@@ -513,12 +545,18 @@ def check_ruled_case(rng, truth, river):
         truth.check(each, budget, truth.locks)
         assert projects_of(each) in [projects for projects, _ in obeying]
         assert each.bound is None or each.bound >= best - 1e-7
+    check_nothing_is_idle(truth, plan, [each for each, _ in obeying])
     if is_proven:
         assert plan.gap <= 0.001 + 1e-7
         check_rule_costs(truth, frontier, plan)
         check_ruled_target_and_price(rng, truth, frontier)
         check_ruled_what_ifs(rng, truth, frontier, plan)
     check_second_goal(rng, truth, second, plan, is_proven)
+    if not is_priced:
+        asked = rng.choice([frontier, second])
+        check_redraws(truth, asked, budget, is_proven)
+        check_survey(truth, asked, budget, is_proven)
+        check_what_ifs_with_a_second_goal(rng, truth, second, budget, is_proven)
 
 
 def check_conflict(truth, frontier, budget):
@@ -551,6 +589,13 @@ def check_ruled_target_and_price(rng, truth, frontier):
     assert all(projects_of(plan) in [each for each, _ in obeying] for plan in plans)
     assert cheapest.value >= target - DUST
     assert cheapest.cost == min(truth.cost(each) for each, value in obeying if value >= target)
+    assert cheapest.cost_bound == pytest.approx(cheapest.cost, rel=1e-3)
+    rules = {truth.text(rule): rule for rule in truth.rules}
+    for row in rule_costs_for(frontier, cheapest).itertuples():
+        others = [rule for text, rule in rules.items() if text != row.rule]
+        freer = truth.obeying(math.inf, others, "" if row.rule == "bundles" else "xy")
+        least = min(truth.cost(each) for each, value in freer if value >= target)
+        assert row.loss == pytest.approx(cheapest.cost - least)
     surplus = max(price * (value - truth.baseline) - truth.cost(each) for each, value in obeying)
     assert price * paying.gain - paying.cost == pytest.approx(surplus, rel=1e-3, abs=1e-7)
 
@@ -579,3 +624,66 @@ def check_second_goal(rng, truth, frontier, alone, is_proven):
     if is_proven and also == "risk":
         assert second.value == pytest.approx(most, abs=1e-7)
         assert [second.best] == pytest.approx(max(truth.totals(p, also) for p, _ in obeying))
+
+
+def rivals_of(truth, plan, budget):
+    """The plans that meet the rules, and do as much as this one for its second goal."""
+    risk = truth.totals(projects_of(plan), "risk")[0] if plan.second_goal else -math.inf
+    obeying = truth.obeying(budget)
+    return [each for each, _ in obeying if truth.totals(each, "risk")[0] >= risk - DUST]
+
+
+def check_redraws(truth, frontier, budget, is_proven):
+    result = redraw(frontier, budget, samples=2)
+    rivals = rivals_of(truth, result.plan, math.inf)
+    for plan in result.plans.values():
+        assert projects_of(plan) in rivals
+        assert plan.cost <= budget
+    if not is_proven:
+        return
+    drawn, run = result.draws.drawn(0), result.runs.iloc[0]
+    there = [evaluate(drawn, each, above=truth.case.above) for each in rivals]
+    best = max(each.value for each in there if each.cost <= max(budget, run["cost"]))
+    assert run["best"] == pytest.approx(best, abs=0.002 * (best - there[0].baseline) + 1e-7)
+
+
+def check_survey(truth, frontier, budget, is_proven):
+    """The passability of B1 is the one value that is assumed."""
+    chances = {0: 0.3, 0.5: 0.3, 1: 0.4}
+    result = survey(frontier, budget, priors={"other": chances})
+    if not (is_proven and result.solved):
+        return
+    rivals, values = rivals_of(truth, result.plan, budget), []
+    for share in chances:
+        known = copy.copy(truth)
+        known.barriers = dict(truth.barriers)
+        known._edit("passabilities", "B1", None, share)
+        values.append([known.value(each) for each in rivals])
+    weights = np.array(list(chances.values()))
+    worth = weights @ np.max(values, axis=1) - (weights @ values).max()
+    assert result.barriers["value_of_knowing"].sum() == pytest.approx(worth, abs=1e-6)
+
+
+def check_what_ifs_with_a_second_goal(rng, truth, frontier, budget, is_proven):
+    obeying = truth.obeying(math.inf)
+    target = rng.random() * max(value for _, value in obeying)
+    cheapest, years = frontier.at_target(target), phases(frontier, [budget, 3])
+    for plan in (cheapest, frontier.at_price(1), *(year.plan for year in years)):
+        assert projects_of(plan) in [each for each, _ in obeying]
+        assert [plan.second_goal.value] == pytest.approx(truth.totals(projects_of(plan), "risk"))
+    least = min(truth.cost(each) for each, value in obeying if value >= target)
+    assert cheapest.value >= target - DUST
+    assert (cheapest.cost_bound or 0) <= least <= cheapest.cost
+    assert cheapest.cost == least or not is_proven
+    assert set(years[0].plan.actions) <= set(years[1].plan.actions)
+    plan = frontier.at_budget(budget)
+    if is_proven and plan.actions and not truth.outside:
+        key = plan.actions[0].id
+        without = copy.copy(truth)
+        without.locks = truth.locks | {key: None}
+        loss, rest = explain(frontier, key, budget).second_loss, without.obeying(budget)
+        assert (loss is None) == (not rest)
+        if rest:
+            floor = (truth.baseline + max(value for _, value in rest)) / 2
+            most = max(truth.totals(each, "risk")[0] for each, v in rest if v >= floor - DUST)
+            assert loss == pytest.approx(plan.second_goal.value - most, abs=1e-7)

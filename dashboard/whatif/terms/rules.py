@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from dash import Dash, Input, Output, State, dcc, html
 
-from ....engine import InputError, Plan, rule_costs
+from ....engine import InputError, Plan
 from ....engine.core.errors import counted
 from ....engine.core.rules.conflicts import ConflictError
 from ....engine.core.rules.rulebook import Bundles
 from ....engine.presentation.rules import cost_in_words, notes, on_bundles
 from ....engine.runtime.stopping import StoppedError
-from ....engine.whatif.rules import BUNDLES
+from ....engine.whatif.rules import BUNDLES, rule_costs_for
 from ...components import (
     Children,
     barrier_links,
@@ -109,7 +109,7 @@ def costed(view: View) -> Children:
     resolved = resolve_view(view)
     if not _can_be_costed(resolved):
         return None
-    table = rule_costs(resolved.frontier, resolved.plan.money)
+    table = rule_costs_for(resolved.frontier, resolved.plan)
     return in_force(resolved, {row["rule"]: row for row in table.to_dict("records")})
 
 
@@ -163,7 +163,9 @@ def _rule(resolved: ResolvedView, text: str, plan: Plan | None, costs: Costs | N
 def _cost(resolved: ResolvedView, key: str, costs: Costs | None) -> Children:
     if costs and key in costs:
         css = "rule-cost binds" if costs[key]["binds"] else "rule-cost"
-        return html.Span(cost_in_words(resolved.presenter, costs[key]), className=css)
+        return html.Span(
+            cost_in_words(resolved.presenter, resolved.plan, costs[key]), className=css
+        )
     return html.Small("Working out what it costs…") if _can_be_costed(resolved) else None
 
 

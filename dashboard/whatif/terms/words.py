@@ -24,7 +24,10 @@ _TESTS = {
 def on_costing(presenter: Presenter[Any, Any], plan: Plan, count: int) -> str:
     goal = ", planning for the first goal alone" * (plan.second_goal is not None)
     adding = " They do not add up." * (count > 1)
-    return f"Costs are at a budget of {presenter.money(plan.money)}{goal}.{adding}"
+    asked = f"at a budget of {presenter.money(plan.money)}"
+    if not plan.is_for_a_budget:
+        asked = "of reaching this target" if plan.price is None else "in surplus at this price"
+    return f"Costs are {asked}{goal}.{adding}"
 
 
 def rule_in_words(presenter: Presenter[Any, Any], text: str) -> str:

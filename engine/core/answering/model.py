@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from enum import Enum, auto
 from types import MappingProxyType
 
@@ -66,5 +67,10 @@ class Model(ABC):
         """For each action, the benefit that ranking goes by."""
 
     @abstractmethod
+    def listed(self, chosen: Ints) -> Plan:
+        """Any actions as a plan, with no budget and no bound."""
+
     def plan(self, chosen: Ints, bound: float | None) -> Plan:
-        """These actions as a plan, with a bound on `goal`."""
+        """A solver's actions as a plan, with its bound on `goal`."""
+        raw_bound = None if bound is None else self.goal.sign * bound
+        return replace(self.listed(chosen), raw_bound=raw_bound)

@@ -97,7 +97,7 @@ def survey(
     Raises:
         InputError: If a prior or a number is out of range, or the problem is not a river.
     """
-    frontier = of_a_river(frontier, "Ranking what to survey")
+    frontier = of_a_river(frontier, "survey")
     if not isinstance(leaders, int | np.integer) or leaders < 0:
         raise InputError(f"The leaders must be a whole number from 0 up, not {shown(leaders)}.")
     by_kind, assumed = checked_priors(priors), Assumed.of(frontier, cost_spread)
