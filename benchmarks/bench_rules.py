@@ -26,7 +26,8 @@ def compare(river, budget, rules, goal):
         budget / 2, Effort.QUICK
     )  # Load the kernels.
     for rule in rules:
-        ours, plan = clocked(solve(river, budgets=()).with_rules(rule).on_the_curve, budget)
+        ruled = solve(river, budgets=()).with_rules(rule)
+        ours, plan = clocked(ruled.plan, budget, Effort.QUICK)
         plain = solve(river, method="milp", budgets=(), time_limit=HIGHS_SECONDS).with_rules(rule)
         report(rule, f"{ours:.2f} s, {plan.value:,.2f}, proven within {plan.gap:.2%}")
         theirs, rival = clocked(plain.at_budget, budget)
@@ -51,6 +52,37 @@ def fish_and_roads(river, budget):
         shares = f"{point.kept:.1%} of the fish gain, {roads:.1%} of the roads'"
         report(f"  keep {point.keep:.0%}", f"{shares} ({point.second:.1f} of {today:.1f} min)")
 
+
+def many_limits(river, budget, rule, best_known):
+    """Times are of this process alone, as multiples of a plan for the same budget with no rule."""
+
+    def worked(rules, effort):
+        frontier, started = solve(river, budgets=()).with_rules(rules), time.process_time()
+        plan = frontier.plan(budget, effort)
+        return time.process_time() - started, plan
+
+    worked([rule], Effort.QUICK)  # Load the kernels.
+    plain, _ = worked([], Effort.FINISHED)
+    for effort in (Effort.QUICK, Effort.FINISHED):
+        spent, plan = worked([rule], effort)
+        share = plan.gain / (best_known - plan.value + plan.gain)
+        report(
+            f"{rule}, {effort.name.lower()}",
+            f"{spent:.2f} s, {spent / plain:.0f}× no rule, {share:.1%} of the reference gain, "
+            f"proven within {plan.gap:.1%}",
+        )
+
+
+heading("A rule for each of 100 towns, and caps on a species")
+folder = DATA / "large-rules"
+tables = {"barriers": folder / "barriers.csv", "actions": folder / "actions.csv"}
+river = read_river(**tables)
+many_limits(river, 5e6, "projects >= 1 per town", 1330.5)
+many_limits(river, 5e6, "cost <= 100k per town", 301.5)
+river = read_river(**tables, species={"trout": 1, "shad": 2, "lamprey": 0})
+many_limits(river, 20e6, "lamprey <= 2056", 5404.4)
+river = read_river(barriers=folder / "small.csv", species={"trout": 1, "lamprey": 0})
+many_limits(river, 8.4e6, "lamprey <= 925", 1992.4)
 
 heading("Fish and roads on the sample, at a budget of 5 million")
 fish_and_roads(read_river(SAMPLE_STUDY), 5e6)

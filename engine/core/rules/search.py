@@ -26,13 +26,13 @@ from .question import Found, Question
 _FEW_ACTIONS = 60
 """So few are all left to HiGHS."""
 _NEAR_TIES, _NODES = 12, 60
-_MOST_TIES = 120
-"""On more actions than this, a step by HiGHS does not pay beside a local search."""
+_MOST_TIES, _TIES_GAP = 120, 0.03
+"""Beside a local search, a step by HiGHS pays only on so few actions and within this gap."""
 _MOST_BRANCHES, _LARGE_STAKE = 12, 0.02
 _QUICK_GAP, _GOOD_ENOUGH = 1e-3, 8e-3
 _MOST_ANCHORS, _MOST_STEPS, _MOST_MISSES = 5, 24, 3
 _MOST_RETRIES = 20
-_QUICK_WORK, _FINISHED_WORK = 2_000_000, 10_000_000
+_QUICK_WORK, _FINISHED_WORK = 2_000_000, 7_000_000
 """The search ends when it has done so much. Pricing one action is a unit, and so is one move."""
 _MOVES_AN_ACTION, _LEAST_MOVES = 35, 50_000
 _LARGEST_PROOF, _PROOF_WORK = 12_000, 3_000_000
@@ -115,6 +115,7 @@ class _Incumbent:
         self.best: Ints | None = None
         self.value, self.steps, self.work, self.most_work = -np.inf, 0, 0, _QUICK_WORK
         self.enough = max(_GOOD_ENOUGH if question.is_exact else _QUICK_GAP, effort.gap)
+        self.leaves: list[tuple[float, Question, Hint]] = []
         for start in starts:
             self._consider(start)
         self.deadline = np.inf
@@ -167,7 +168,7 @@ class _Incumbent:
 
     def explore_further(self) -> None:
         """More branches and longer runs of the local search, where HiGHS will prove nothing."""
-        self.enough, self.most_work = self.effort.gap, _FINISHED_WORK
+        self.enough, self.most_work = max(self.effort.gap, _GOOD_ENOUGH / 4), _FINISHED_WORK
         if self._local_search and not (self._is_done() or is_small(self.question)):
             self._refine(self._branch())
 
@@ -227,14 +228,18 @@ class _Incumbent:
     def _branch(self) -> Hint:
         """Where the prices take a large project only in part, price with it and without it.
 
-        Returns the prices that led to the best plan.
+        It goes on from the leaves of an earlier call. Returns the prices that led to the best plan.
         """
-        leader = self._hint(self.question, NOTHING)
-        branches, settled, count = [(self.bound, self.question, leader)], -np.inf, 1
+        branches, self.leaves = sorted(self.leaves, key=lambda each: each[0]), []
+        if not (branches and branches[-1][2].is_exact):
+            root = self._hint(self.question, NOTHING)
+            branches = [(self.bound, self.question, root)]
+        leader, count = branches[-1][2], 1
         while branches and not self.is_within(self.enough / 2):
             bound, branch, hint = branches.pop()
             action, stake = hint.branching_action(branch)
-            can_branch = count < _MOST_BRANCHES and self._has_work_left(0.4)
+            is_cheap = not self._local_search or hint.work < _QUICK_WORK / 2
+            can_branch = count < _MOST_BRANCHES and is_cheap and self._has_work_left(0.5)
             if stake > _LARGE_STAKE and can_branch and hint.bound < np.inf:
                 for half in branch.halves(action):
                     other = self._hint(half, NOTHING, hint.prices)
@@ -242,16 +247,17 @@ class _Incumbent:
                 branches.sort(key=lambda each: each[0])
                 count += 2
             else:
-                before, is_first, settled = self.value, settled == -np.inf, max(settled, bound)
+                before = self.value
                 room = self.enough / 2 * abs(bound - self.baseline)
                 if (bound - self.value > room or bound == np.inf) and (
-                    is_first or self._has_work_left(0.7)
+                    not self.leaves or self._has_work_left(0.7)
                 ):
                     self._polish(hint)
                 leader = hint if self.value > before else leader
-            self.bound = min(
-                self.bound, max([settled, self.value, *(each[0] for each in branches)])
-            )
+                self.leaves.append((bound, branch, hint))
+            highest = max(each[0] for each in self.leaves + branches)
+            self.bound = min(self.bound, max(highest, self.value))
+        self.leaves += branches
         return leader
 
     def _polish(self, hint: Hint) -> None:
@@ -259,9 +265,8 @@ class _Incumbent:
             self._consider(plan)
         if self.is_within(_QUICK_GAP):
             return
-        if self._local_search:
-            self.improve(hint.plans[0], hint.prices)
-        else:
+        self.improve(hint.plans[0], hint.prices)
+        if not (self._local_search and self.is_within(self.enough)):
             self._around(hint, hint.plans[0], hint.plans, _NEAR_TIES)
 
     def _follow(self, anchor: Ints) -> Hint:
@@ -295,7 +300,8 @@ class _Incumbent:
         question = self.question
         base = np.union1d(base[question.free[base]], question.forced)
         free = self._opened(hint, base, others, ties)
-        if not self._local_search or (hint.is_exact and free.sum() <= _MOST_TIES):
+        can_pay = hint.is_exact and free.sum() <= _MOST_TIES and self.is_within(_TIES_GAP)
+        if can_pay or not self._local_search:
             self._solve(base, free, _QUICK_GAP)
 
     def _opened(self, hint: Hint, base: Ints, others: Sequence[Ints], ties: int) -> Flags:

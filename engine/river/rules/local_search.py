@@ -76,8 +76,9 @@ class Annealing:
         average = gain / max(len(start) - len(question.forced), 1)
         average = average or np.abs(question.goal.scores(start)[question.free]).mean() or 1.0
         state = self._state(start, self._penalties(start, prices, average), seed)
-        plans, each = list[Ints](), 1 + moves // len(_COOLING)
+        plans: list[Ints] = []
         for rate in _RATES:
+            each = 1 + moves // len(_COOLING) // (1 if rate == _RATES[0] else 2)
             paced = sums._replace(rise=1 + rate * sums.rise, fall=1 / (1 + rate * sums.fall))
             last = anneal(self.tree, paced, state, average * _COOLING, each, stop_flag())
             checkpoint()
