@@ -1,6 +1,6 @@
 """The kinds of problem, one row each: what reads it, what solves it, and what presents it."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,10 +19,10 @@ from .presentation.landscape import LandscapePresenter
 from .presentation.presenter import Presenter
 from .presentation.river import RiverPresenter
 from .presentation.roads import RoadsPresenter
-from .river.frontier import score_on_river, solve_river
+from .river.frontier import solve_river
 from .river.model.objectives import OBJECTIVES
 from .roads.problem import Roads
-from .saa.frontier import score_on_scenarios, solve_by_saa
+from .saa.frontier import solve_by_saa
 from .spread.graph import Graph
 from .spread.landscape import Landscape
 from .whatif.uncertainty.readings import Movement, on_a_river, on_costs, on_roads
@@ -45,8 +45,6 @@ class Kind:
     """The kind whose sites may be the same structures, and on which its plans are scored too."""
     read: Callable[[Import], Problem]
     solve: Callable[[Any, SolveOptions], Frontier]
-    score: Callable[[Any, Mapping[str, str | None], Any, str | None, int], Plan]
-    """Takes the problem, a list of projects, the objective, a barrier to plan above, and a seed."""
     moved: Callable[[Any, Any], Movement] = on_costs
     """How far the result moves between two readings of the same files."""
     presenter: type[Presenter[Any, Any]]
@@ -81,7 +79,6 @@ _ROWS = (
         twin="roads",
         read=river_from,
         solve=solve_river,
-        score=score_on_river,
         moved=on_a_river,
         presenter=RiverPresenter,
     ),
@@ -100,7 +97,6 @@ _ROWS = (
         twin="river",
         read=roads_from,
         solve=solve_by_saa,
-        score=score_on_scenarios,
         moved=on_roads,
         presenter=RoadsPresenter,
     ),
@@ -112,7 +108,6 @@ _ROWS = (
         settings=("years", "colonisation", "dispersal", "extinction"),
         read=landscape_from,
         solve=solve_by_saa,
-        score=score_on_scenarios,
         presenter=LandscapePresenter,
     ),
     Kind(
@@ -123,7 +118,6 @@ _ROWS = (
         settings=("edge_probability",),
         read=graph_from,
         solve=solve_by_saa,
-        score=score_on_scenarios,
         presenter=GraphPresenter,
     ),
 )

@@ -9,7 +9,7 @@ from pathlib import Path
 from .core.errors import InputError
 from .core.frontier import Frontier, SolveOptions, listed
 from .core.plan import Plan
-from .core.problem import Problem
+from .core.problem import Problem, actions_named
 from .export.briefing import write_briefing_page
 from .export.sheets import write_sheets
 from .kinds import KINDS, presenter_for
@@ -113,8 +113,9 @@ def evaluate(
         InputError: Listing every id and action that the problem lacks.
     """
     named = projects if isinstance(projects, Mapping) else dict.fromkeys(listed(projects))
-    kind = KINDS[problem.kind]
-    return kind.score(problem, named, kind.objective_called(objective), above, seed)
+    frontier = solve(problem, objective=objective, seed=seed, budgets=())
+    frontier = frontier if above is None else frontier.above(above)
+    return frontier.model.listed(actions_named(problem, named, frontier.rows_in_play))
 
 
 def write_briefing(frontier: Frontier, plan: Plan, path: str | PathLike[str]) -> None:

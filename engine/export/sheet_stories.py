@@ -24,7 +24,8 @@ from ..river.plan import RiverPlan
 from ..runtime.arrays import Ints
 from ..runtime.memo import cached_property
 from ..saa.plan import SampledPlan
-from ..whatif.metrics import cost_is_ours, length_ending, metrics_by_row, site_flags
+from ..whatif.metrics import cost_is_ours, length_ending, metrics_by_row
+from ..whatif.reliance import site_flags
 
 _LISTED, _NAME_LETTERS = 3, 26
 

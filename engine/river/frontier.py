@@ -1,6 +1,6 @@
 """A river's frontier: the tables of every subtree for its curve, and the hulls for one budget."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Self, cast
 
@@ -10,7 +10,6 @@ from ..core import seam
 from ..core.changes import Changes, Locked
 from ..core.errors import InputError
 from ..core.frontier import Frontier, SolveOptions
-from ..core.problem import WHOLE, actions_named, row_of
 from ..core.rules.parsing import Terms
 from ..runtime.memo import cached_property
 from ..runtime.progress import Progress, silent
@@ -19,7 +18,6 @@ from .methods import Method
 from .model.locks import LockedRiver
 from .model.objectives import RiverObjective
 from .model.river import River, rows_above
-from .plan import RiverPlan
 from .rules.travel import is_travel
 from .rules.with_roads import with_crossings
 from .solvers import RiverModel
@@ -110,19 +108,6 @@ def solve_river(river: River, options: SolveOptions) -> RiverFrontier:
     if options.budgets is None and method.epsilon != 0 and name == "rdp" and objective.solved_as:
         tables.built(options.progress)
     return frontier
-
-
-def score_on_river(
-    river: River,
-    projects: Mapping[str, str | None],
-    objective: RiverObjective,
-    above: str | None,
-    seed: int = 0,
-) -> RiverPlan:
-    """Anyone's list as a plan. A river's values are exact, so the seed plays no part."""
-    top = WHOLE if above is None else row_of(river, above)
-    chosen = actions_named(river, projects, rows_above(river, top))
-    return RiverPlan(problem=river, chosen=chosen, objective=objective, top=top)
 
 
 def of_a_river(frontier: Frontier, trait: str) -> RiverFrontier:

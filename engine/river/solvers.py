@@ -11,8 +11,8 @@ from ..core.curve import Curve
 from ..core.errors import InputError
 from ..core.money import DUST, enough_for, total_cost
 from ..core.problem import NOTHING, WHOLE
-from ..core.rules import search
 from ..core.rules.question import Found, Question
+from ..core.rules.search import Accuracy
 from ..runtime.arrays import Floats, Ints
 from ..runtime.memo import Memo, cached_property
 from ..runtime.parallel import stoppable
@@ -51,7 +51,7 @@ class RiverModel(Model):
         self.has_a_solver = objective.solved_as is not None
         self.must_prove = method.epsilon is not None
         is_endless = (self.must_prove or method.name == "milp") and not method.time_limit
-        self.accuracy = search.Effort(method.loss, is_endless, method.time_limit)
+        self.accuracy = Accuracy(method.loss, is_endless, method.time_limit)
         self.species = {
             name: partial(SpeciesReach, river, top, kind) for kind, name in enumerate(river.species)
         }
@@ -91,8 +91,8 @@ class RiverModel(Model):
             room_to_lose = self.method.loss * (bound - self.goal.value(NOTHING)) + 1e-9 * bound
             if not (bound - value <= room_to_lose).all():
                 return None  # HiGHS must prove each budget.
-        cost = cost + self.locked.cost_above(self.top)
-        return Curve(enough_for(cost, self.locked.river.actions.cost), value, bound)
+        prices = self.locked.river.actions.cost
+        return Curve(enough_for(cost + total_cost(prices[self.forced]), prices), value, bound)
 
     def ranked(self, question: Question) -> Ints:
         solver = partial(ranking, self._part, most_projects=self._room(question))

@@ -1,6 +1,6 @@
 """The frontier of a sampled problem: a curve of plans, solved when it is first needed."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -9,13 +9,12 @@ from typing import Any, Self, cast
 
 import numpy as np
 
-from ..core import seam
 from ..core.answering.model import Effort
 from ..core.changes import Changes, Locked
 from ..core.errors import InputError
 from ..core.frontier import Frontier, SolveOptions, check_amount
 from ..core.plan import Plan
-from ..core.problem import Objective, actions_named, fingerprint
+from ..core.problem import Objective, fingerprint
 from ..core.rules.parsing import Terms
 from ..runtime.memo import Memo, cached_property
 from ..runtime.progress import Progress, silent
@@ -25,7 +24,6 @@ from .budgets import Budgets
 from .first_look import carried_over, carried_within, first_curve
 from .greedy import Limits
 from .model import SampledModel
-from .plan import SampledPlan
 from .problem import SampledProblem
 from .replication import statistical_bound
 from .scenarios import Choices
@@ -285,19 +283,3 @@ def solve_by_saa(problem: SampledProblem, options: SolveOptions) -> SampledFront
     if options.budgets != ():
         frontier.prepare(options.progress)
     return frontier
-
-
-def score_on_scenarios(
-    problem: SampledProblem,
-    projects: Mapping[str, str | None],
-    objective: Objective,
-    above: str | None,
-    seed: int,
-) -> SampledPlan:
-    """Anyone's list as a plan, valued on the held-out scenarios of this seed."""
-    if above is not None:
-        seam.require(problem, "tributaries")
-    chosen = actions_named(problem, projects, slice(0, len(problem)))
-    return SampledPlan(
-        problem=problem, chosen=chosen, objective=objective, seed=Options(seed=seed).seed
-    )

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..core.answering.model import Effort, Model
 from ..core.curve import Curve
-from ..core.rules import search
 from ..core.rules.goals import Goal
 from ..core.rules.question import Found, Question
+from ..core.rules.search import Accuracy
 from ..runtime.arrays import Floats, Ints
 from ..runtime.memo import Memo, cached_property
 from .plan import SampledPlan
@@ -63,7 +63,7 @@ class SampledModel(Model):
         self.goal = SampledGoal(self.problem, lambda: frontier.solver.sample, options.seed)
         names = {DEFAULT_METHOD: "", "milp": "sampled milp"}
         self.baseline_method = names.get(options.method, options.method)
-        self.accuracy = search.Effort(time_limit=options.time_limit)
+        self.accuracy = Accuracy(time_limit=options.time_limit)
 
     def best(self, question: Question, effort: Effort) -> Found:
         chosen, bound = self.frontier.best_on_scenarios(question.budget)

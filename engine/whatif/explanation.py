@@ -97,7 +97,7 @@ def explain(frontier: Frontier, barrier_id: str, budget: float) -> Explanation |
         action=str(river.actions.name[chosen[row]]) if row in chosen else None,
         habitat_above=float(habitat[row]),
         habitat_above_total=float(habitat[above].sum()),
-        adds=_adds(plan, row, chosen.get(row)),
+        adds=_adds(frontier, plan, row, chosen.get(row)),
         depends_on=[str(river.ids[other]) for other in below if other in chosen],
         blocked_by=[
             str(river.ids[other])
@@ -119,13 +119,12 @@ def explain(frontier: Frontier, barrier_id: str, budget: float) -> Explanation |
     )
 
 
-def _adds(plan: RiverPlan, row: int, action: int | None) -> float:
-    span = actions_at(plan.river, row)
+def _adds(frontier: Frontier, plan: Plan, row: int, action: int | None) -> float:
+    span = actions_at(plan.problem, row)
     if span.start == span.stop:
         return 0.0
-    action = action_called(plan.river, row, None) if action is None else action
-    chosen = np.union1d(plan.chosen, [action])
-    return float(plan.objective.losses(plan.river, chosen, plan.top)[chosen == action][0])
+    action = action_called(plan.problem, row, None) if action is None else action
+    return float(frontier.model.goal.scores(plan.chosen)[action])
 
 
 def _forced(frontier: Frontier, plan: Plan, row: int) -> list[Plan]:

@@ -9,22 +9,14 @@ from ..core.changes import Changes
 from ..core.errors import InputError
 from ..core.frontier import Frontier
 from ..core.plan import Plan
-from ..core.problem import NOTHING, Labels, Problem, action_called, row_of
+from ..core.problem import NOTHING, Labels, Problem
 from ..core.project_table import beside, wrapped
 from ..river.frontier import RiverFrontier, of_a_river
 from ..river.functional_networks import FunctionalNetworks
-from ..river.model.arrays import passabilities_with
-from ..river.model.flows import flows
-from ..river.model.river import (
-    NO_ACTION,
-    River,
-    across_species,
-    first_action_above,
-    sum_above,
-    sum_below,
-)
+from ..river.model.river import NO_ACTION, River, across_species, sum_above, sum_below
 from ..runtime.arrays import Flags, Floats, Ints
 from .budget_changes import least_budgets
+from .reliance import passability_is_assumed, site_flags, without_edited_costs
 
 
 def barrier_metrics(frontier: Frontier, plan: Plan | None = None) -> pd.DataFrame:
@@ -65,17 +57,21 @@ def metrics_by_row(frontier: RiverFrontier, plan: Plan | None) -> pd.DataFrame:
     def of_action(values: Any, missing: Any = np.nan) -> Any:
         return np.append(values, missing)[action]
 
-    cost, alone = of_action(river.actions.cost), of_action(_gains(frontier, NOTHING))
+    def gains(chosen: Ints) -> Floats:
+        is_in_play = frontier.planner.requirements.in_play[river.actions.site]
+        return np.where(is_in_play, frontier.model.goal.scores(chosen), np.nan)
+
+    cost, alone = of_action(river.actions.cost), of_action(gains(NOTHING))
     least = least_budgets(frontier).by_site
     in_plan: dict[str, Any] = {}
     if plan:
-        adds = of_action(_gains(frontier, plan.chosen))
+        adds = of_action(gains(plan.chosen))
         in_plan = {"in_plan": plan.chosen_sites, "adds_to_plan": adds}
         if plan.budget is not None:  # One budget's own search can beat the curve's plans.
             least = np.fmin(least, np.where(plan.chosen_sites, plan.cost, np.nan))
     columns = {
         "passability": across_species(river, river.passability),
-        "passability_assumed": _passability_is_assumed(frontier),
+        "passability_assumed": passability_is_assumed(river, frontier.changes),
         "action": pd.array(of_action(river.actions.name, ""), str),
         "cost": cost,
         "cost_estimated": of_action(cost_is_ours(river, frontier.changes), missing=False),
@@ -146,42 +142,8 @@ def _actions_meant(river: River, chosen: Ints) -> Ints:
     return meant
 
 
-def _gains(frontier: RiverFrontier, chosen: Ints) -> Floats:
-    """What each action adds to the chosen ones at other barriers; NaN for one out of play."""
-    river, top = frontier.river, frontier.top
-    arrays, offset = frontier.objective.arrays(river, top), first_action_above(river, top)
-    up, down = passabilities_with(arrays, chosen - offset)
-    flow = flows(arrays.downstream, arrays.habitat, up, down, arrays.is_resident)
-    rows = arrays.barrier
-    inward = (arrays.up_after - arrays.up[rows]) * (flow.arriving * flow.reached_above)[rows]
-    outward = (arrays.down_after - arrays.down[rows]) * (flow.from_above * flow.reached_below)[rows]
-    gains = np.full(len(river.actions), np.nan)
-    gains[offset : offset + len(rows)] = (inward + outward) @ arrays.worth
-    return gains
-
-
-def _passability_is_assumed(frontier: RiverFrontier) -> Flags:
-    """By row. One that the user has edited no longer is."""
-    river = frontier.river
-    flags = site_flags(river, "passability_assumed")
-    for edit in frontier.changes.edits:
-        if edit.field == "passability" and edit.action is None:
-            flags[row_of(river, edit.id)] = False
-    return flags
-
-
 def cost_is_ours(problem: Problem, changes: Changes) -> Flags:
     """By action: whether its cost is an estimate or a default, and has not been edited since."""
-    if "cost_estimated" in problem.sites:
-        flags = problem.cost_is_estimate.copy()
-    else:
-        flags = site_flags(problem, "cost_assumed")[problem.actions.site]
-    for edit in changes.edits:
-        if edit.field == "cost":
-            flags[action_called(problem, row_of(problem, edit.id), edit.action)] = False
-    return flags
-
-
-def site_flags(problem: Problem, column: str) -> Flags:
-    """A column of the sites that not every import gives."""
-    return problem.sites.reindex(columns=[column])[column].eq(True).to_numpy(bool, copy=True)
+    flags = site_flags(problem, "cost_assumed")[problem.actions.site]
+    flags = problem.cost_is_estimate if "cost_estimated" in problem.sites else flags
+    return without_edited_costs(flags, problem, changes)

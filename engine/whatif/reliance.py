@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..core.changes import Changes
 from ..core.plan import Plan
-from ..core.problem import NOTHING, Problem, row_of
+from ..core.problem import NOTHING, Problem, action_called, row_of
 from ..river.plan import RiverPlan
 from ..runtime.arrays import Flags
 
@@ -26,30 +27,39 @@ class Reliance(NamedTuple):
 
 def reliance_of(plan: Plan) -> Reliance:
     problem, chosen = plan.problem, plan.chosen
-    sites, names = problem.actions.site[chosen], problem.actions.name[chosen]
-    passability = _flags(problem, "passability_assumed")
-    is_priced_by_us = _flags(problem, "cost_assumed")[sites]
-    for edit in plan.changes.edits:
-        row = row_of(problem, edit.id)
-        if edit.field == "passability" and edit.action is None:
-            passability[row] = False
-        elif edit.field == "cost":
-            for at in np.flatnonzero(sites == row):
-                if not edit.action or edit.action.strip().casefold() == names[at].casefold():
-                    is_priced_by_us[at] = False
+    sites, passability = problem.actions.site[chosen], passability_is_assumed(problem, plan.changes)
+    is_default = site_flags(problem, "cost_assumed")[problem.actions.site]
+    is_priced_by_us = without_edited_costs(is_default, problem, plan.changes)[chosen]
     return Reliance(
         int(passability[sites].sum()),
         _share_of_gain_through(plan, passability) if isinstance(plan, RiverPlan) else 0.0,
-        int(_flags(problem, "survival_assumed")[sites].sum()),
+        int(site_flags(problem, "survival_assumed")[sites].sum()),
         int(is_priced_by_us.sum()),
         float(problem.actions.cost[chosen][is_priced_by_us].sum() / (plan.cost or 1)),
     )
 
 
-def _flags(problem: Problem, column: str) -> Flags:
+def site_flags(problem: Problem, column: str) -> Flags:
+    """A column of the sites that not every import gives."""
     if column not in problem.sites:
         return np.zeros(len(problem), bool)
     return problem.sites[column].eq(True).to_numpy(bool, copy=True)
+
+
+def passability_is_assumed(problem: Problem, changes: Changes) -> Flags:
+    """By site. One that the user has edited no longer is."""
+    flags = site_flags(problem, "passability_assumed")
+    for edit in changes.edits:
+        if edit.field == "passability" and edit.action is None:
+            flags[row_of(problem, edit.id)] = False
+    return flags
+
+
+def without_edited_costs(flags: Flags, problem: Problem, changes: Changes) -> Flags:
+    """These flags by action, cleared wherever the user has given the cost."""
+    edits = [edit for edit in changes.edits if edit.field == "cost"]
+    edited = [action_called(problem, row_of(problem, edit.id), edit.action) for edit in edits]
+    return flags & ~np.isin(np.arange(len(flags)), edited)
 
 
 def _share_of_gain_through(plan: RiverPlan, barriers: Flags) -> float:

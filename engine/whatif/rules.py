@@ -15,9 +15,9 @@ from ..core.answering.planner import Planner
 from ..core.errors import InputError
 from ..core.frontier import Frontier, check_amount
 from ..core.plan import Plan
-from ..core.rules import search
 from ..core.rules.columns import amounts_of, bundle_column
 from ..core.rules.parsing import checked_keep
+from ..core.rules.search import Accuracy
 from ..runtime.progress import Progress, silent
 from ..runtime.stopping import checkpoint
 
@@ -26,7 +26,7 @@ KEEPS = (1.0, 0.98, 0.95, 0.9, 0.8, 0.7, 0.6, 0.45, 0.25, 0.0)
 _COSTED_SINGLY = 8
 _COST_COLUMNS = ("rule", "total", "limit", "group", "binds", "loss", "loss_at_most")
 
-_Ask = Callable[[Planner, search.Effort | None], Plan]
+_Ask = Callable[[Planner, Accuracy | None], Plan]
 
 
 def rule_costs(
@@ -55,7 +55,7 @@ def rule_costs(
     check_amount("budget", budget)
     effort = Effort.QUICK if quick else Effort.FINISHED
 
-    def ask(planner: Planner, accuracy: search.Effort | None) -> Plan:
+    def ask(planner: Planner, accuracy: Accuracy | None) -> Plan:
         return planner.for_first(budget, effort, accuracy)
 
     return _cost_table(frontier, ask, progress)
@@ -67,7 +67,7 @@ def rule_costs_for(frontier: Frontier, plan: Plan, progress: Progress = silent) 
     Under a target a loss is the extra money, and under a price the surplus that is given up.
     """
 
-    def ask(planner: Planner, accuracy: search.Effort | None) -> Plan:
+    def ask(planner: Planner, accuracy: Accuracy | None) -> Plan:
         if plan.target is not None:
             return targets.at_target(planner, plan.target, accuracy)
         if plan.price is not None:
@@ -81,7 +81,7 @@ def rule_costs_for(frontier: Frontier, plan: Plan, progress: Progress = silent) 
 def _cost_table(frontier: Frontier, ask: _Ask, progress: Progress) -> pd.DataFrame:
     if not frontier.planner.requirements.has_rules:
         return pd.DataFrame([], columns=_COST_COLUMNS)
-    planner = replace(frontier.planner, second=None)
+    planner = frontier.planner.alone
     plan, book = ask(planner, None), planner.requirements.rulebook
     rows: list[dict[str, Any]] = [each._asdict() for each in book.standings(plan.chosen)]
     rows += [{"rule": BUNDLES}] * bool(book.bundles)

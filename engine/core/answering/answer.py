@@ -6,9 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...runtime.arrays import Ints
-from ..rules import search
 from ..rules.question import Found, Question
-from ..rules.search import best_of, finished, is_small, proven, quick
+from ..rules.search import Accuracy, best_of, finished, is_small, proven, quick
 from .model import Effort, Model
 
 _GUIDED_ROUNDS = 2
@@ -18,7 +17,7 @@ def answer(
     model: Model,
     question: Question,
     effort: Effort,
-    accuracy: search.Effort,
+    accuracy: Accuracy,
     starts: Sequence[Ints] | None = None,
 ) -> Found:
     """The best plan found, and a bound on the question's goal.
@@ -48,7 +47,7 @@ def answer(
 def searched(
     question: Question,
     effort: Effort,
-    accuracy: search.Effort,
+    accuracy: Accuracy,
     starts: Sequence[Ints],
     bound: float = np.inf,
 ) -> Found:
@@ -56,9 +55,7 @@ def searched(
     return (finished if effort is Effort.FINISHED else quick)(question, starts, accuracy, bound)
 
 
-def guided(
-    question: Question, effort: Effort, accuracy: search.Effort, starts: Sequence[Ints]
-) -> Found:
+def guided(question: Question, effort: Effort, accuracy: Accuracy, starts: Sequence[Ints]) -> Found:
     """The search for a goal that is slow to score, from its best plan under fewer limits first."""
     plans, is_settled = list(starts), question.admits(starts[0])
     for _ in range(0 if is_settled else _GUIDED_ROUNDS):

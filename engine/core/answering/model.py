@@ -9,10 +9,10 @@ from types import MappingProxyType
 from ...runtime.arrays import Floats, Ints
 from ..curve import Curve
 from ..plan import Plan
-from ..rules import search
 from ..rules.goals import Goal
 from ..rules.question import Found, Question
 from ..rules.rulebook import Species
+from ..rules.search import Accuracy
 
 
 class Effort(Enum):
@@ -31,7 +31,7 @@ class Model(ABC):
 
     goal: Goal
     """The value of a plan and of one move; and if it can, the best plan at prices and a MILP."""
-    accuracy: search.Effort
+    accuracy: Accuracy
     """How near the best a finished plan must be proven, and the user's time limit."""
     baseline_method: str = ""
     """The method that was asked for in place of the default, if any."""

@@ -16,6 +16,7 @@ from ..rules.goals import Floor, Goal, Total
 from ..rules.parsing import DEFAULT_KEEP
 from ..rules.question import Found, Question
 from ..rules.requirements import Requirements
+from ..rules.search import Accuracy
 from ..rules.second_goal import SecondGoal
 from .answer import answer, guided, searched
 from .model import Effort, Model
@@ -49,6 +50,11 @@ class Planner:
         """Whether there is a rule, a bundle or a second goal."""
         return bool(self.requirements.has_rules or self.second)
 
+    @cached_property
+    def alone(self) -> "Planner":
+        """The same without a second goal."""
+        return replace(self, second=None) if self.second else self
+
     def question(self, budget: float, goal: Goal | None = None) -> Question:
         """For the first goal, unless another is given."""
         return self.requirements.question(goal or self.model.goal, budget)
@@ -68,13 +74,11 @@ class Planner:
             return replace(self.plan_of(second.chosen, bound, budget), second_goal=second)
 
         if effort is Effort.FINISHED:
-            return self._plans.get((budget, keep), planned)
+            return self._plans.get((budget, self.second, keep), planned)
         effort = Effort.QUICK if self.is_ruled else effort  # Under rules there is nothing sooner.
         return planned()
 
-    def for_first(
-        self, budget: float, effort: Effort, accuracy: search.Effort | None = None
-    ) -> Plan:
+    def for_first(self, budget: float, effort: Effort, accuracy: Accuracy | None = None) -> Plan:
         """The best plan found with no regard to a second goal."""
         goal, accuracy = self.model.goal, accuracy or self.model.accuracy.started()
         plan = self.plan_of(*self._best(goal, budget, effort, accuracy), budget)
@@ -167,11 +171,12 @@ class Planner:
             raise RuntimeError("A plan broke its budget or a rule. Please report this fault.")
         return plan
 
-    def found(self, goal: Goal, budget: float, effort: Effort, accuracy: search.Effort) -> Found:
+    def found(self, goal: Goal, budget: float, effort: Effort, accuracy: Accuracy) -> Found:
         """The answer for one goal alone. It has no plan if none was found within the limits."""
 
         def answered() -> Found:
-            question, first, starts = self.question(budget, goal), self.model.goal, list[Ints]()
+            question, first = self.question(budget, goal), self.model.goal
+            starts = list(self.requirements.known)
             if goal is not first:
                 starts.append(self._best(first, budget, effort, accuracy)[0])
             if goal.is_slow:
@@ -193,7 +198,7 @@ class Planner:
         return self._found.get((goal, budget, effort), answered) if self.is_ruled else answered()
 
     def _best(
-        self, goal: Goal, budget: float, effort: Effort, accuracy: search.Effort
+        self, goal: Goal, budget: float, effort: Effort, accuracy: Accuracy
     ) -> tuple[Ints, float]:
         chosen, bound = found = self.found(goal, budget, effort, accuracy)
         if chosen is None:
@@ -201,7 +206,7 @@ class Planner:
         return chosen, bound
 
     def _with_second(
-        self, second: Goal, budget: float, effort: Effort, keep: float, accuracy: search.Effort
+        self, second: Goal, budget: float, effort: Effort, keep: float, accuracy: Accuracy
     ) -> SecondGoal:
         first = self.model.goal
         (for_first, _), (for_second, ceiling) = (

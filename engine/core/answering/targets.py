@@ -10,9 +10,9 @@ from .. import seam
 from ..errors import InputError
 from ..money import DUST, total_cost
 from ..plan import Plan
-from ..rules import search
 from ..rules.goals import Floor, Surplus, Total
 from ..rules.question import Question
+from ..rules.search import Accuracy
 from .answer import answer
 from .model import Effort
 from .planner import Planner
@@ -21,11 +21,12 @@ _MOST_BUDGETS, _MOST_BUDGETS_WITHOUT_PROOF = 60, 12
 _JUST_BELOW = 1 - 10 * DUST
 
 
-def at_target(planner: Planner, target: float, accuracy: search.Effort | None = None) -> Plan:
+def at_target(planner: Planner, target: float, accuracy: Accuracy | None = None) -> Plan:
     """The cheapest plan found that reaches it, with a proven limit on the cost of any that does.
 
     No gain can be spared for a second goal, which decides only among plans that do as well.
     """
+    both, planner = planner, planner.alone
     goal, curve = planner.model.goal, planner.whole_curve
     accuracy = accuracy or planner.model.accuracy.started()
     least = goal.sign * target - target * DUST
@@ -49,22 +50,21 @@ def at_target(planner: Planner, target: float, accuracy: search.Effort | None = 
         proven = max(proven, -bound)
     elif curve is None or not goal.is_estimate:
         plan, proven = _by_bisection(planner, plan, least, proven, accuracy)
-    if planner.second:
-        both = planner.plan(plan.cost, Effort.FINISHED, keep=1.0)
-        plan = both if reaches(both) else planner.marked(plan)
-    cost_bound = None if plan.bound is None else float(proven)
+    if both.second:
+        tied = both.plan(plan.cost, Effort.FINISHED, keep=1.0)
+        plan = tied if reaches(tied) else both.marked(plan)
+    cost_bound = float(proven) if plan.bound is not None and proven > 0 else None
     if proven >= plan.cost * (1 - 1e-9):
         cost_bound = plan.cost
     return replace(plan, budget=plan.cost, target=float(target), cost_bound=cost_bound)
 
 
-def at_price(planner: Planner, price: float, accuracy: search.Effort | None = None) -> Plan:
+def at_price(planner: Planner, price: float, accuracy: Accuracy | None = None) -> Plan:
     """The plan found whose gain, at this price, exceeds its cost by the most.
 
     With a second goal, that plan's cost is the budget for both.
     """
-    alone = replace(planner, second=None) if planner.second else planner
-    goal, cost = planner.model.goal, planner.requirements.problem.actions.cost
+    alone, goal, cost = planner.alone, planner.model.goal, planner.requirements.problem.actions.cost
     if price and _is_searched(alone):
         question = alone.question(np.inf, Surplus(goal, cost / price))
         plan, _ = _best_for_its_cost(
@@ -87,7 +87,7 @@ def _is_searched(planner: Planner) -> bool:
 
 
 def _best_for_its_cost(
-    planner: Planner, question: Question, known: Plan | None, accuracy: search.Effort
+    planner: Planner, question: Question, known: Plan | None, accuracy: Accuracy
 ) -> tuple[Plan, float]:
     """The question's answer, with its ties broken for the first goal; and the question's bound."""
     model, starts = planner.model, [known.chosen] if known else []
@@ -102,7 +102,7 @@ def _best_for_its_cost(
 
 
 def _by_bisection(
-    planner: Planner, plan: Plan, least: float, proven: float, accuracy: search.Effort
+    planner: Planner, plan: Plan, least: float, proven: float, accuracy: Accuracy
 ) -> tuple[Plan, float]:
     """From a plan that is worth `least`, and a cost below which none is, to a closer such pair.
 
@@ -126,7 +126,8 @@ def _by_bisection(
 
 
 def _out_of_reach(best: Plan, target: float) -> InputError:
-    words, is_proven = seam.presenter_for(best), best.bound is not None and best.bound < target
+    words = seam.presenter_for(best)
+    is_proven = best.bound is not None and best.better_by(target, best.bound) > 0
     return InputError(
         f"A value of {target:,.10g} {'cannot be' if is_proven else 'was not'} reached"
         f"{' under the rules' * bool(best.rulebook)}. The "

@@ -19,7 +19,7 @@ from .goals import Floor, Goal, Total
 from .limits import Limits
 from .question import Found, Question
 from .rulebook import Rulebook
-from .search import Effort, any_plan, proven, quick
+from .search import Accuracy, any_plan, proven, quick
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +32,11 @@ class Requirements:
     """By site: whether it is in the area."""
     most_projects: int | None
     rulebook: Rulebook
-    effort: Effort
+    accuracy: Accuracy
     floors: tuple[Floor, ...] = ()
     """Those that no rule states, such as what a redraw must do for a second goal."""
+    known: tuple[Ints, ...] = ()
+    """Plans that met them in another version of the problem, from which searches start."""
 
     @property
     def problem(self) -> Problem:
@@ -101,8 +103,8 @@ class Requirements:
         question = self._for_any_budget
         if not self.has_rules or question.admits(self.forced):
             return Found(self.forced)
-        effort = self.effort._replace(is_endless=False).started()
-        return proven(question, quick(question, [], effort, np.inf), effort)
+        accuracy = self.accuracy._replace(is_endless=False).started()
+        return proven(question, quick(question, self.known, accuracy, np.inf), accuracy)
 
     def least_budget(self) -> float:
         if self.cheapest.chosen is None:
@@ -117,14 +119,14 @@ class Requirements:
                 "rule, or give the search a longer time limit."
             )
         pieces = list(self._pieces(budget))
-        effort = self.effort._replace(is_endless=False).started()
+        accuracy = self.accuracy._replace(is_endless=False).started()
 
         def conflicts(picked: Sequence[int]) -> bool:
             """With no time left nothing more is spared, and those that remain still conflict."""
             checkpoint()
-            if time.time() >= effort.deadline:
+            if time.time() >= accuracy.deadline:
                 return False
-            return any_plan(self._joined([pieces[at][1] for at in picked]), effort).bound < 0
+            return any_plan(self._joined([pieces[at][1] for at in picked]), accuracy).bound < 0
 
         members = [pieces[at][0] for at in sorted(smallest_conflict(len(pieces), conflicts))]
         advice = "Ease or drop one of them." if len(members) > 1 else ""

@@ -41,7 +41,7 @@ _GAIN_SCALE = 1e4
 """HiGHS stops at absolute tolerances, so the gain is put on a scale where they do not matter."""
 
 
-class Effort(NamedTuple):
+class Accuracy(NamedTuple):
     gap: float = 1e-3
     """The share of the best gain that a proof may leave open."""
     is_endless: bool = False
@@ -50,34 +50,34 @@ class Effort(NamedTuple):
     """The user's, in seconds for all the searches behind one answer."""
     deadline: float = np.inf
 
-    def started(self, share: float = 1.0) -> "Effort":
+    def started(self, share: float = 1.0) -> "Accuracy":
         """With the clock running, for work that may take this share of the time that is left."""
         left = min(self.time_limit or np.inf, self.deadline - time.time())
         return self._replace(deadline=deadline_in(share * left))
 
 
-def quick(question: Question, starts: Sequence[Ints], effort: Effort, bound: float) -> Found:
+def quick(question: Question, starts: Sequence[Ints], accuracy: Accuracy, bound: float) -> Found:
     """A good plan. The `starts` need not be within the limits; `bound` is one that is known."""
-    search = _Incumbent(question, effort, bound, starts)
+    search = _Incumbent(question, accuracy, bound, starts)
     with suppress(OutOfTimeError):
         search.explore(starts)
     return search.found()
 
 
-def finished(question: Question, starts: Sequence[Ints], effort: Effort, bound: float) -> Found:
+def finished(question: Question, starts: Sequence[Ints], accuracy: Accuracy, bound: float) -> Found:
     """The quick plan, improved by more work, and then proven as far as pays."""
-    search = _Incumbent(question, effort, bound, starts)
+    search = _Incumbent(question, accuracy, bound, starts)
     with suppress(OutOfTimeError):
         search.explore(starts)
         search.explore_further()
-    return proven(question, search.found(), search.effort)
+    return proven(question, search.found(), search.accuracy)
 
 
-def proven(question: Question, known: Found, effort: Effort) -> Found:
+def proven(question: Question, known: Found, accuracy: Accuracy) -> Found:
     """HiGHS on the whole question, from the known plan, until the gap or its nodes are reached."""
     starts = [] if known.chosen is None else [known.chosen]
-    search = _Incumbent(question, effort, known.bound, starts)
-    if question.is_exact and not search.is_within(effort.gap):
+    search = _Incumbent(question, accuracy, known.bound, starts)
+    if question.is_exact and not search.is_within(accuracy.gap):
         with suppress(OutOfTimeError):
             search.prove()
     return search.found()
@@ -85,7 +85,7 @@ def proven(question: Question, known: Found, effort: Effort) -> Found:
 
 def best_of(question: Question, plans: Sequence[Ints], bound: float = np.inf) -> Found:
     """The best of those that are within the limits, without its idle projects."""
-    return _Incumbent(question, Effort(), bound, plans).found()
+    return _Incumbent(question, Accuracy(), bound, plans).found()
 
 
 def is_small(question: Question) -> bool:
@@ -93,10 +93,10 @@ def is_small(question: Question) -> bool:
     return bool(question.free.sum() <= _FEW_ACTIONS)
 
 
-def any_plan(question: Question, effort: Effort) -> Found:
+def any_plan(question: Question, accuracy: Accuracy) -> Found:
     """A plan within the limits. Floors on goals that cannot be stated exactly must be left out."""
     aimless = replace(question, goal=Total(np.zeros(len(question.site))))
-    search = _Incumbent(aimless, effort, np.inf, [question.forced])
+    search = _Incumbent(aimless, accuracy, np.inf, [question.forced])
     if search.best is None and not is_small(question):
         search.improve(question.forced)
     if search.best is None:
@@ -108,13 +108,13 @@ class _Incumbent:
     """The best plan and the tightest bound so far, and the steps that improve them."""
 
     def __init__(
-        self, question: Question, effort: Effort, bound: float, starts: Sequence[Ints]
+        self, question: Question, accuracy: Accuracy, bound: float, starts: Sequence[Ints]
     ) -> None:
-        self.question, self.effort, self.bound = question, effort.started(), bound
+        self.question, self.accuracy, self.bound = question, accuracy.started(), bound
         self.baseline = question.goal.value(NOTHING)
         self.best: Ints | None = None
         self.value, self.steps, self.work, self.most_work = -np.inf, 0, 0, _QUICK_WORK
-        self.enough = max(_GOOD_ENOUGH if question.is_exact else _QUICK_GAP, effort.gap)
+        self.enough = max(_GOOD_ENOUGH if question.is_exact else _QUICK_GAP, accuracy.gap)
         self.leaves: list[tuple[float, Question, Hint]] = []
         for start in starts:
             self._consider(start)
@@ -131,7 +131,7 @@ class _Incumbent:
     def _heed_the_clock(self, *, is_solved: bool = False) -> None:
         """The first plan is always finished, and doing nothing is none unless HiGHS chose it."""
         if self.best is not None and (len(self.best) or is_solved):
-            self.deadline = self.effort.deadline
+            self.deadline = self.accuracy.deadline
 
     def is_within(self, gap: float) -> bool:
         if not np.isfinite(self.bound):
@@ -148,14 +148,14 @@ class _Incumbent:
 
     def prove(self) -> None:
         base = self.question.forced if self.best is None else self.best
-        gap = 0.0 if is_small(self.question) else 0.9 * self.effort.gap
+        gap = 0.0 if is_small(self.question) else 0.9 * self.accuracy.gap
         self.bound = min(self.bound, self._solve(base, self.question.free, gap, is_proof=True))
 
     def explore(self, starts: Sequence[Ints]) -> None:
         question = self.question
-        if self.is_within(self.effort.gap):
+        if self.is_within(self.accuracy.gap):
             return
-        if self.effort.time_limit:  # A fair plan must be ready whenever the time runs out.
+        if self.accuracy.time_limit:  # A fair plan must be ready whenever the time runs out.
             self.improve(starts[-1] if starts else question.forced)
         if not question.free.any() or (question.is_exact and is_small(question)):
             self.prove()
@@ -168,7 +168,7 @@ class _Incumbent:
 
     def explore_further(self) -> None:
         """More branches and longer runs of the local search, where HiGHS will prove nothing."""
-        self.enough, self.most_work = max(self.effort.gap, _GOOD_ENOUGH / 4), _FINISHED_WORK
+        self.enough, self.most_work = max(self.accuracy.gap, _GOOD_ENOUGH / 4), _FINISHED_WORK
         if self._local_search and not (self._is_done() or is_small(self.question)):
             self._refine(self._branch())
 
@@ -278,7 +278,7 @@ class _Incumbent:
 
     def _find_any(self) -> bool:
         exact = tuple(floor for floor in self.question.floors if floor.goal.is_exact)
-        chosen, bound = any_plan(replace(self.question, floors=exact), self.effort)
+        chosen, bound = any_plan(replace(self.question, floors=exact), self.accuracy)
         self.bound = min(self.bound, bound)
         return chosen is not None and self._consider(chosen)
 
@@ -344,7 +344,7 @@ class _Incumbent:
         solver = program.solver(aim._replace(constant=aim.constant - self.baseline), scale, gap)
         if not is_proof:
             solver.hurry(_NODES)
-        elif not (self.effort.time_limit or self.effort.is_endless):
+        elif not (self.accuracy.time_limit or self.accuracy.is_endless):
             size = program.rows + program.size
             if size > _LARGEST_PROOF and self.best is not None:
                 return np.inf

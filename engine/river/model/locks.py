@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...core.changes import Locked
-from ...core.money import total_cost
 from ...core.problem import actions_at
 from ...runtime.arrays import Ints
 from ...runtime.memo import cached_property
@@ -36,9 +35,6 @@ class LockedRiver(Locked[River]):
     def forced_above(self, top: int) -> Ints:
         span = actions_at(self.river, rows_above(self.river, top))
         return self.forced[(self.forced >= span.start) & (self.forced < span.stop)]
-
-    def cost_above(self, top: int) -> float:
-        return total_cost(self.river.actions.cost[self.forced_above(top)])
 
 
 def differing_rows(old: River, new: River) -> Ints:

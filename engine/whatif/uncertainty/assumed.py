@@ -8,11 +8,11 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ...core.errors import InputError, quoted
-from ...core.problem import action_called, actions_at, row_of
 from ...core.schema import shown
 from ...river.frontier import RiverFrontier
 from ...river.model.river import River
 from ...runtime.arrays import Flags, Floats, Texts
+from ..reliance import passability_is_assumed, site_flags, without_edited_costs
 
 PRIORS: Mapping[str, Mapping[float, float]] = {
     "dam": {0.0: 0.8, 0.5: 0.15, 1.0: 0.05},
@@ -47,26 +47,12 @@ class Assumed:
 
     @classmethod
     def of(cls, frontier: RiverFrontier, cost_spread: float | None) -> Self:
-        river = frontier.river
-        in_play = np.zeros(len(river), bool)
-        in_play[frontier.rows_in_play] = True
-        passability = _flags(river, "passability_assumed") & in_play
-        is_priced_by_us = _flags(river, "cost_assumed") | _flags(river, "cost_estimated")
-        cost = (is_priced_by_us & in_play)[river.actions.site]
-        for edit in frontier.changes.edits:
-            row = row_of(river, edit.id)
-            if edit.field == "cost":
-                at = action_called(river, row, edit.action) if edit.action else None
-                cost[actions_at(river, row) if at is None else at] = False
-            elif edit.action is None:
-                passability[row] = False
+        river, changes = frontier.river, frontier.changes
+        in_play = frontier.planner.requirements.in_play
+        passability = passability_is_assumed(river, changes) & in_play
+        is_priced_by_us = site_flags(river, "cost_assumed") | site_flags(river, "cost_estimated")
+        cost = without_edited_costs((is_priced_by_us & in_play)[river.actions.site], river, changes)
         return cls(passability, cost, _spreads(river, cost_spread))
-
-
-def _flags(river: River, column: str) -> Flags:
-    if column not in river.sites:
-        return np.zeros(len(river), bool)
-    return river.sites[column].eq(True).to_numpy(bool)
 
 
 def _spreads(river: River, given: float | None) -> Floats:
@@ -94,7 +80,7 @@ def kinds_of(river: River) -> Texts:
     kinds = np.full(len(river), "other", dtype=object)
     is_named = river.sites["type"].str.contains(_NATURAL, case=False, na=False).to_numpy(bool)
     kinds[is_named & (np.diff(river.first_action) == 0)] = "waterfall"
-    kinds[_flags(river, "is_dam")] = "dam"
+    kinds[site_flags(river, "is_dam")] = "dam"
     return kinds
 
 

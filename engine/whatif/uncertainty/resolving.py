@@ -64,6 +64,7 @@ class Resolver:
             changes=Changes(),
             rulebook=replace(given.rulebook, clauses=sums),
             floors=floors,
+            known=(plan.chosen,),
         )
         return cls(required, locked, frontier.objective, method, top, plan.money)
 
