@@ -26,8 +26,8 @@ from .question import Found, Question
 _FEW_ACTIONS = 60
 """So few are all left to HiGHS."""
 _NEAR_TIES, _NODES = 12, 60
-_MOST_TIES, _TIES_GAP = 120, 0.03
-"""Beside a local search, a step by HiGHS pays only on so few actions and within this gap."""
+_MOST_TIES, _MOST_PRICES = 120, 40
+"""Beside a local search, a step by HiGHS pays only on so few actions and limits."""
 _MOST_BRANCHES, _LARGE_STAKE = 12, 0.02
 _QUICK_GAP, _GOOD_ENOUGH = 1e-3, 8e-3
 _MOST_ANCHORS, _MOST_STEPS, _MOST_MISSES = 5, 24, 3
@@ -265,9 +265,9 @@ class _Incumbent:
             self._consider(plan)
         if self.is_within(_QUICK_GAP):
             return
-        self.improve(hint.plans[0], hint.prices)
-        if not (self._local_search and self.is_within(self.enough)):
-            self._around(hint, hint.plans[0], hint.plans, _NEAR_TIES)
+        self._around(hint, hint.plans[0], hint.plans, _NEAR_TIES)
+        if not self.is_within(self.enough):
+            self.improve(hint.plans[0], hint.prices)
 
     def _follow(self, anchor: Ints) -> Hint:
         hint = self._hint(self.question, anchor)
@@ -300,7 +300,7 @@ class _Incumbent:
         question = self.question
         base = np.union1d(base[question.free[base]], question.forced)
         free = self._opened(hint, base, others, ties)
-        can_pay = hint.is_exact and free.sum() <= _MOST_TIES and self.is_within(_TIES_GAP)
+        can_pay = hint.is_exact and free.sum() <= _MOST_TIES and len(hint.prices) <= _MOST_PRICES
         if can_pay or not self._local_search:
             self._solve(base, free, _QUICK_GAP)
 
