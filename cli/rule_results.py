@@ -6,6 +6,7 @@ import click
 import pandas as pd
 
 from ..engine import Frontier, InputError, Plan
+from ..engine.core.answering.model import Effort
 from ..engine.core.rules.second_goal import SecondGoal
 from ..engine.core.text import parse_amount
 from ..engine.export.table_files import write_table
@@ -22,7 +23,7 @@ def costs_of(context: CommandContext, frontier: Frontier, plan: Plan) -> pd.Data
     if plan.budget is None or not frontier.is_ruled or context.flags.get("method") == "ranking":
         return None
     with context.stage("solve") as progress:
-        return questions.rule_costs(frontier, plan.budget, progress=progress)
+        return questions.rule_costs_for(frontier, plan, progress)
 
 
 def as_json(costs: pd.DataFrame | None) -> dict[str, Any]:
@@ -32,7 +33,7 @@ def as_json(costs: pd.DataFrame | None) -> dict[str, Any]:
 def print_costs(plan: Plan, costs: pd.DataFrame | None) -> None:
     if costs is not None and not costs.empty:
         click.secho("What the rules cost, each against planning without it", bold=True)
-        for line in rules.on_costs(presenter_for(plan), costs):
+        for line in rules.on_costs(presenter_for(plan), plan, costs):
             click.echo(f"  {line}")
         click.echo()
 
@@ -54,7 +55,7 @@ def trade_off(flags: Flags) -> None:
     keeps = [*questions.KEEPS, *([] if scenario.keep is None else [scenario.keep])]
     with context.stage("solve") as progress:
         table = questions.trade_off(frontier, budget, keeps, progress=progress)
-    plan = frontier.on_the_curve(budget)
+    plan = frontier.plan(budget, Effort.QUICK)
     unit = plan.second_goal.unit if plan.second_goal else ""
     if flags["out"]:
         settings = [("Budget", budget), ("Second goal", scenario.also)]

@@ -13,10 +13,12 @@ from collections.abc import Callable
 import numpy as np
 
 from ..engine import Frontier, solve
+from ..engine.core.answering.model import Effort
 from ..engine.io.study.study_file import read_study
 from ..engine.kinds import presenter_for
 from ..engine.loader import Loader
 from ..engine.river.model.river import River, subtree
+from ..engine.river.rules.grids import best_on_grids
 from . import SAMPLE_STUDY
 
 _NICENESS = 3
@@ -37,7 +39,7 @@ def _ask(frontier: Frontier) -> None:
 def _tables(loader: Loader) -> None:
     river = loader.read("river")
     frontier = solve(river)
-    frontier.on_the_curve(frontier.total_cost / 20)
+    frontier.plan(frontier.total_cost / 20, Effort.QUICK)
     frontier.what_if(lock_out=river.ids[river.actions.site[:1]]).prepare()
 
 
@@ -46,6 +48,14 @@ def _vectors(loader: Loader) -> None:
     assert isinstance(river, River)
     part = subtree(river, int(np.abs(river.subtree_size - _BARRIERS).argmin()))
     _ask(solve(part, objective="connectivity"))
+
+
+def _rules(loader: Loader) -> None:
+    """With no time, a search under rules is one run of the local search."""
+    frontier = solve(loader.read("river"), budgets=(), time_limit=1e-9)
+    frontier.with_rules("projects >= 3").at_budget(frontier.total_cost / 20)
+    one_pair = np.ones((1, 1, 2))
+    best_on_grids(np.full(1, -1), np.arange(2), one_pair, one_pair, np.ones((1, 1)))
 
 
 def _sampled(kind: str) -> Callable[[Loader], None]:
@@ -60,10 +70,11 @@ def _sampled(kind: str) -> Callable[[Loader], None]:
 PARTS = {
     "tables": _tables,
     "vectors": _vectors,
+    "rules": _rules,
     "roads": _sampled("roads"),
     "landscape": _sampled("landscape"),
 }
-RIVER_PARTS = ("tables", "vectors")
+RIVER_PARTS = ("tables", "vectors", "rules")
 """The others are named after kinds of problem."""
 
 

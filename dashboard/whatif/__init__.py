@@ -14,7 +14,7 @@ from . import (
     survey,
     totals,
 )
-from .terms import limits, rules, second_goal
+from .terms import rules, second_goal
 
 _GROUPS = {
     "narrow": ("Narrow the choice", ("locks", "area", "rules")),
@@ -62,7 +62,7 @@ def layout() -> html.Div:
 def _section(name: str) -> html.Details:
     title, module = _SECTIONS[name]
     return html.Details(
-        [html.Summary(title), html.Div([*module.layout(), *limits.remarks(name)])],
+        [html.Summary(title), html.Div(module.layout())],
         id=f"section-{name}",
         className="section",
     )
