@@ -9,9 +9,9 @@ import pandas as pd
 
 from ...engine import InputError
 from ...engine.io.derived.derivation import Derivation
-from ...engine.io.stages import Stages
 from ...engine.io.derived.targets import Target
 from ...engine.io.formats.table import Table
+from ...engine.io.stages import Stages
 from ...engine.io.study.profiles import saved_for
 from ...engine.io.study.study import Source, Study
 from ...engine.runtime.memo import Memo
