@@ -17,7 +17,6 @@ from ...components import (
     Children,
     barrier_links,
     choice_field,
-    command,
     condition_field,
     explained,
     form,
@@ -147,7 +146,6 @@ def in_force(resolved: ResolvedView, costs: Costs | None = None) -> Children:
         html.Ul(items, className="rules") if items else empty,
         *_unwanted(resolved, plan),
         *map(html.Small, remarks),
-        html.Div(command("Undo", "undo", css="undo-terms"), className="row"),
     ]
 
 

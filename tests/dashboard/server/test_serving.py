@@ -99,7 +99,7 @@ def test_twenty_visitors_each_see_only_their_own(study):
 
 def test_stored_uploads_and_open_studies_are_bounded(study, monkeypatch):
     monkeypatch.setattr(uploads, "_MOST_BYTES", 100)
-    monkeypatch.setattr(workspace, "_MOST_BYTES", 30_000)
+    monkeypatch.setattr(workspace, "_MOST_BYTES", 60_000)  # Two studies, with their stages.
     with serving(study) as address:
         visitors = [Visitor(address) for _ in range(3)]
         tokens = [

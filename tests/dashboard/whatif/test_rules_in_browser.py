@@ -48,7 +48,7 @@ def test_a_rule_a_conflict_and_a_trade_off(write, open_tab):
     conflict.get_by_role("button", name="310").click()
     expect(conflict).to_have_count(0)
     assert chosen() == {"A", "G"}
-    page.locator(".undo-terms:visible").click()
+    page.click("#undo")
     expect(conflict).to_be_visible()
     tab.settle()
     conflict.get_by_role("button", name="Drop").click()
