@@ -32,7 +32,7 @@ class Locked(Generic[AnyProblem]):
     @cached_property
     def free_actions(self) -> Ints:
         site = self.problem.actions.site
-        is_free = ~np.isin(site, site[self.forced])
+        is_free = ~self.problem.site_flags(self.forced)[site]
         is_free[self.banned] = False
         return np.flatnonzero(is_free)
 
@@ -104,7 +104,9 @@ class Changes:
         forced = [
             action_called(problem, row_of(problem, k), name) for k, name in self.lock_in.items()
         ]
-        banned = np.isin(problem.actions.site, [row_of(problem, key) for key in self.lock_out])
+        is_out = np.zeros(len(problem), bool)
+        is_out[[row_of(problem, key) for key in self.lock_out]] = True
+        banned = is_out[problem.actions.site]
         if self.area:
             banned |= ~self.area.sites_inside(problem)[problem.actions.site]
             banned[forced] = False

@@ -12,6 +12,8 @@ DUST = 1e-12
 
 def total_cost(costs: Floats) -> float:
     """Sum costs exactly when they are short decimals, so that 0.1 + 0.2 fits a budget of 0.3."""
+    if not len(costs):
+        return 0.0
     scale = _whole_units(costs)
     return float(np.rint(costs * scale).sum() / scale) if scale else math.fsum(costs.tolist())
 

@@ -109,8 +109,10 @@ class Method:
         """Whether an answer's bound proves the accuracy that was asked for."""
         if answer.bound is None:
             return False
-        value, baseline = (self.objective.value(river, p, WHOLE) for p in (answer.chosen, NOTHING))
-        return answer.bound - value <= self.loss * (answer.bound - baseline) + 1e-12 * answer.bound
+        short = answer.bound * (1 - 1e-12) - self.objective.value(river, answer.chosen, WHOLE)
+        return short <= 0 or short <= self.loss * (
+            answer.bound - self.objective.value(river, NOTHING, WHOLE)
+        )
 
 
 @dataclass(frozen=True, eq=False)

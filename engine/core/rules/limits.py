@@ -27,6 +27,8 @@ class Limits(NamedTuple):
 
     @classmethod
     def stacked(cls, parts: Sequence["Limits"]) -> "Limits":
+        if len(parts) == 1:
+            return parts[0]
         parts = [cls.single(np.empty(0), 0.0).only(np.zeros(1, bool)), *parts]
         firsts = np.cumsum([0, *(len(part.most) for part in parts)])
         moved = [p._replace(row=p.row + first) for p, first in zip(parts, firsts, strict=False)]

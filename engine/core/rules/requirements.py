@@ -91,7 +91,8 @@ class Requirements:
         return Question(goal, site, allowed, self.forced, Limits.stacked(parts), floors, bundle)
 
     def _spending(self, budget: float) -> Limits:
-        return Limits.single(self.problem.actions.cost, min(budget, 2 * self.problem.total_cost))
+        cost = self.problem.actions.cost
+        return Limits.single(cost, min(budget, 2 * float(cost.sum())))
 
     def _count(self) -> list[Limits]:
         ones, most = np.ones(len(self.problem.actions)), self.most_projects

@@ -90,7 +90,8 @@ class _BranchAndBound:
         self.chosen, self.value, self.effort = NOTHING, self.baseline, 0
         # The best value of a plan that is over the budget only by the error in a sum of floats.
         self.overrun = -np.inf
-        self._consider(known)
+        if len(known):
+            self._consider(known)
 
     @property
     def enough(self) -> float:
@@ -207,11 +208,12 @@ class _BranchAndBound:
         if (self.uses[:, options].sum(axis=1) > self.limits).any():
             return False
         value = self.objective.value(self.river, chosen, WHOLE)
+        if value <= self.value:
+            return True
         if total_cost(self.river.actions.cost[chosen]) > self.budget:
             self.overrun = max(self.overrun, value)
             return False
-        if value > self.value:
-            self.chosen, self.value = chosen, value
+        self.chosen, self.value = chosen, value
         return True
 
     def _halves(self, allowed: Flags, relaxed: Relaxation) -> list[Flags]:
