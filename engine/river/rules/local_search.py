@@ -12,7 +12,7 @@ from ..model.flows import flows
 from ..model.river import River
 from .annealing import State, Sums, Tree, anneal
 
-_COOLING = np.cumprod(np.r_[0.012, np.full(999, 0.998)])
+_COOLING: Floats = np.cumprod(np.r_[0.012, np.full(999, 0.998)])
 """The temperatures, as shares of what the average project adds to the goal."""
 _RATES = (0.003, 0.015, 0.06)
 """How fast penalties change. The next is tried if all limits never held in a run's second half."""
@@ -76,11 +76,12 @@ class Annealing:
         average = gain / max(len(start) - len(question.forced), 1)
         average = average or np.abs(question.goal.scores(start)[question.free]).mean() or 1.0
         state = self._state(start, self._penalties(start, prices, average), seed)
+        temperatures = float(average) * _COOLING
         plans: list[Ints] = []
         for rate in _RATES:
             each = 1 + moves // len(_COOLING) // (1 if rate == _RATES[0] else 2)
             paced = sums._replace(rise=1 + rate * sums.rise, fall=1 / (1 + rate * sums.fall))
-            last = anneal(self.tree, paced, state, average * _COOLING, each, stop_flag())
+            last = anneal(self.tree, paced, state, temperatures, each, stop_flag())
             checkpoint()
             plans += [actions_in(self.river, state.best) + self.offset] * (last >= 0)
             if last > len(_COOLING) / 2:
