@@ -12,7 +12,7 @@ from ..model.flows import flows
 from ..model.river import River
 from .annealing import State, Sums, Tree, anneal
 
-_COOLING: Floats = np.cumprod(np.r_[0.012, np.full(999, 0.998)])
+_COOLING = np.cumprod(np.r_[0.012, np.full(999, 0.998)], dtype=np.float64)
 """The temperatures, as shares of what the average project adds to the goal."""
 _RATES = (0.003, 0.015, 0.06)
 """How fast penalties change. The next is tried if all limits never held in a run's second half."""
