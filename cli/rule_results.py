@@ -43,15 +43,17 @@ def trade_off(flags: Flags) -> None:
     scenario = context.scenario
     if scenario.also is None:
         raise InputError("Name the second goal with --also.")
-    if not flags["budget"] and not (flags["scenario"] and scenario.question == "budget"):
-        raise InputError("Give a --budget, or a --scenario that has one.")
+    if not (flags["budget"] or flags["scenario"]):
+        raise InputError("Give a --budget, or a --scenario.")
 
     def amounts(frontier: Frontier) -> list[float]:
-        text = flags["budget"]
-        return [parse_amount(text, frontier.total_cost) if text else scenario.amount]
+        if text := flags["budget"]:
+            return [parse_amount(text, frontier.total_cost)]
+        is_budget = scenario.question == "budget"
+        return [scenario.amount if is_budget else scenario.asked_of(frontier).money]
 
     frontier = context.frontier(budgets=amounts)
-    [budget] = amounts(frontier)
+    [budget] = frontier.only_budgets or amounts(frontier)
     keeps = [*questions.KEEPS, *([] if scenario.keep is None else [scenario.keep])]
     with context.stage("solve") as progress:
         table = questions.trade_off(frontier, budget, keeps, progress=progress)

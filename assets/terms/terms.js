@@ -1,7 +1,6 @@
 // Rules and a second goal: their commands, and what the side panel says of them.
 
 import "./trade_off.js";
-import { budgetShown } from "../panels/budget.js";
 import { onAnswer } from "../state/asking.js";
 import { commands } from "../state/commands.js";
 import { byId, setText } from "../state/page.js";
@@ -12,11 +11,7 @@ const undoably = (changes) => /** @type {any} */ (commands).ask({ changes });
 
 Object.assign(commands, {
   changeTerms: (/** @type {{changes: string}} */ { changes }) => undoably(JSON.parse(changes)),
-  /** A target or a price weighs plans by one goal, so go on from the money on screen. @param {{changes: {also: string | null}}} message */
-  setSecondGoal({ changes }) {
-    const asksInUnits = changes.also && ["target", "price"].includes(/** @type {any} */ (state.scenario).question);
-    undoably({ ...changes, ...(asksInUnits && { question: "budget", amount: budgetShown() }) });
-  },
+  setSecondGoal: (/** @type {{changes: {also: string | null}}} */ { changes }) => undoably(changes),
   showRules() {
     byId("section-rules").setAttribute("open", "");
     update({ drawer: "whatif", selected: null });

@@ -46,9 +46,10 @@ def describe_second_goal(presenter: Presenter[Any, Any], plan: Plan) -> dict[str
 def trade_off_point(resolved: ResolvedView, keep: float) -> dict[str, Any] | None:
     """The quick plan for one share."""
     scenario, frontier = resolved.scenario, resolved.frontier
-    if scenario.also is None or scenario.question != "budget":
-        raise InputError("A trade-off needs a second goal and a budget. Move the budget's slider.")
-    plan = frontier.planner.plan(scenario.amount, Effort.QUICK, keep=checked_keep(keep))
+    if scenario.also is None:
+        raise InputError("A trade-off needs a second goal.")
+    budget = scenario.amount if scenario.question == "budget" else resolved.plan.money
+    plan = frontier.planner.plan(budget, Effort.QUICK, keep=checked_keep(keep))
     return _point(resolved.presenter, plan)
 
 

@@ -129,8 +129,6 @@ class RiverModel(Model):
         return Found(chosen, np.inf if bound is None else bound)
 
     def _for_a_budget(self, room: int | None, effort: Effort, budget: float) -> Answer:
-        if self.baseline_method == "ranking":
-            return ranking(self._part, budget, room)
         if self.baseline_method in ("greedy", "dp"):
             if room is not None:
                 raise InputError("A limit on projects needs the default method, milp or ranking.")

@@ -90,7 +90,7 @@ def explain(frontier: Frontier, barrier_id: str, budget: float) -> Explanation |
     key = str(river.ids[row])
     lock, others = frontier.changes.lock_on(key), _forced(frontier, plan, row)
     other = max(others, key=_rank, default=None)
-    loss = other and max(plan.value - other.value, 0.0)
+    loss = max(plan.value - other.value, 0.0) if other else None
     freer = _replanned(frontier.changed_to(frontier.changes.unlocking(key)), plan) if lock else None
     return Explanation(
         id=key,
@@ -113,7 +113,7 @@ def explain(frontier: Frontier, barrier_id: str, budget: float) -> Explanation |
         loss_if_forced_out=loss if row in chosen else 0.0,
         is_outside=not frontier.sites_inside[row],
         lock=lock,
-        loss_to_lock=freer and max(freer.value - plan.value, 0.0),
+        loss_to_lock=max(freer.value - plan.value, 0.0) if freer else None,
         second_loss=_rank(plan)[0] - _rank(other)[0] if other and plan.second_goal else None,
         is_proven=all(each.gap == 0 for each in filter(None, [plan, *others, freer])),
     )

@@ -63,9 +63,13 @@ def redrawn_band(
 ) -> Band:
     """Values the plans of many budgets in the same rivers as `redraws`. Costs play no part."""
     tested, total = redraws.plan, frontier.total_cost
-    near = min(max(3 * tested.money, frontier.least_cost), total)
-    parts = (np.linspace(frontier.least_cost, near, 40), spread_of_budgets(frontier, 25))
-    budgets = np.unique(np.concatenate([*parts, _around_jumps(frontier, near), [tested.money]]))
+    if frontier.is_ruled:  # Each plan is a search, and the curve has made these already.
+        parts = [frontier.points.cost]
+    else:
+        near = min(max(3 * tested.money, frontier.least_cost), total)
+        parts = [np.linspace(frontier.least_cost, near, 40), spread_of_budgets(frontier, 25)]
+        parts.append(_around_jumps(frontier, near))
+    budgets = np.unique(np.concatenate([*parts, [tested.money]]))
     plans = [
         tested if budget == tested.money else frontier.plan(budget, Effort.QUICK)
         for budget in budgets.tolist()

@@ -64,8 +64,6 @@ class Planner:
         keep = self.keep if keep is None else keep
 
         def planned() -> Plan:
-            if self.is_ruled and self.model.baseline_method == "ranking":
-                return self.by_ranking(budget)
             if self.second is None:
                 return self.for_first(budget, effort)
             accuracy = self.model.accuracy.started()
@@ -80,6 +78,8 @@ class Planner:
 
     def for_first(self, budget: float, effort: Effort, accuracy: Accuracy | None = None) -> Plan:
         """The best plan found with no regard to a second goal."""
+        if self.model.baseline_method == "ranking":
+            return self.by_ranking(budget)
         goal, accuracy = self.model.goal, accuracy or self.model.accuracy.started()
         plan = self.plan_of(*self._best(goal, budget, effort, accuracy), budget)
         is_owed = effort is Effort.FINISHED and self.model.must_prove and not accuracy.time_limit

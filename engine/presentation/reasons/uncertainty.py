@@ -85,7 +85,7 @@ def on_safer_plans(presenter: Presenter[Any, Any], redraws: Redraws) -> list[str
         _on_keeping_to_budget(presenter, redraws),
         f"Regrets are estimates from {counted(len(redraws.runs), 'fresh redraw')}, and the chance "
         f"of keeping to the budget from {COST_DRAWS:,} fresh draws of the costs. A plan that "
-        "overruns is set against the best use of that much money.",
+        "overruns is set against the best use found for that much money.",
     ]
 
 
@@ -104,6 +104,8 @@ def _on_least_regret(presenter: Presenter[Any, Any], redraws: Redraws) -> str:
 def _on_keeping_to_budget(presenter: Presenter[Any, Any], redraws: Redraws) -> str:
     plan, safe = redraws.plan, redraws.within_budget
     if safe is None:
+        if plan.rulebook:
+            return "No plan under the rules was found that is sure enough to keep to the budget."
         return "No plan is sure enough to keep to the budget: the must-do projects alone are not."
     if (share := redraws.comparison["share_within_budget"].iloc[-1]) < CONFIDENCE:
         return f"The plan meant to keep to the budget did so in only {share:.1%} of fresh draws."
@@ -139,6 +141,8 @@ def survey_notes(survey: Survey) -> list[str]:
     lines = []
     if len(survey.barriers):
         lines.append("Each figure is an estimate for knowing that value alone; they do not add up.")
+    if survey.plan.rulebook and survey.solved < survey.assumed_passabilities + survey.assumed_costs:
+        lines.append(f"Under these terms, only the likeliest {survey.solved:,} were tried.")
     if rough := int((survey.barriers["basis"] == SCREENED).sum()):
         lines.append(
             f"The likeliest {survey.solved:,} were solved again for each outcome. "

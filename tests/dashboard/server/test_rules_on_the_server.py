@@ -33,7 +33,7 @@ def test_an_abandoned_proof_stops_and_can_be_asked_for_again(ask, monkeypatch):
             checkpoint()
 
     with monkeypatch.context() as patch, ThreadPoolExecutor() as pool:
-        patch.setattr(answering, "proven", endless)
+        patch.setattr(answering, "finished", endless)
         waiting = pool.submit(ask, "answer", scenario, ticket="one")
         assert has_begun.wait(120)
         assert ask("answer", scenario, early=True)["figures"]["question"] == "1 rule"

@@ -46,3 +46,10 @@ def test_figures_are_rounded_to_what_matters():
         *("2.6 s", "31 s", "12.3 min", "0 min", "less than 0.1 s")
     ]
     assert minutes.estimate(0.436, 0.1) == "2.6 s"
+
+
+def test_the_band_under_rules_starts_at_the_least_budget_that_meets_them(frontier):
+    ruled = frontier.with_rules("projects >= 2")
+    band = redrawn_band(ruled, redraw(ruled, 300, samples=3))
+    assert band.budgets[0] == ruled.least_budget > 0
+    assert (band.low <= band.high).all()

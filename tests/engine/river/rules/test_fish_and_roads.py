@@ -9,7 +9,7 @@ import pytest
 from river_explorer.dashboard.server.answers import describe_plan
 from river_explorer.dashboard.server.open_study import OpenStudy
 from river_explorer.dashboard.server.workspace import ResolvedView
-from river_explorer.engine import InputError, Scenario, evaluate, read_river, solve
+from river_explorer.engine import InputError, Scenario, evaluate, explain, read_river, redraw, solve
 from river_explorer.engine.core.answering.model import Effort
 from river_explorer.engine.core.problem import fingerprint
 from river_explorer.engine.presentation.goals.drawing import marks_of
@@ -172,3 +172,11 @@ def test_one_budget_is_nowhere_worse_than_a_split_one(sample, monkeypatch, littl
         assert mixed.cost <= budget
         assert mixed.value >= split.value - 1e-9
         assert mixed.scores["travel"] < split.scores["travel"]
+
+
+def test_redraws_and_reasons_follow_travel(study):
+    both = solve(read_river(study)).with_second_goal("travel", 0.4)
+    plan, redraws = both.at_budget(52), redraw(both, 52, samples=3)
+    assert redraws.plan.actions == plan.actions
+    assert redraws.least_regret.second_goal.value <= plan.second_goal.value + 1e-9
+    assert explain(both, plan.actions[0].id, 52).second_loss is not None
