@@ -1,7 +1,6 @@
 // Rules and a second goal: their commands, and what the side panel says of them.
 
 import "./trade_off.js";
-import { budgetShown } from "../panels/budget.js";
 import { onAnswer } from "../state/asking.js";
 import { commands } from "../state/commands.js";
 import { setText } from "../state/page.js";
@@ -9,11 +8,7 @@ import { changeUndoably, onChange, state } from "../state/state.js";
 
 Object.assign(commands, {
   changeTerms: (/** @type {{changes: string}} */ { changes }) => changeUndoably(JSON.parse(changes)),
-  /** A target or a price weighs plans by one goal, so go on from the money on screen. @param {{changes: {also: string | null}}} message */
-  setSecondGoal({ changes }) {
-    const asksInUnits = changes.also && ["target", "price"].includes(/** @type {any} */ (state.scenario).question);
-    changeUndoably({ ...changes, ...(asksInUnits && { question: "budget", amount: budgetShown() }) });
-  },
+  setSecondGoal: (/** @type {{changes: {also: string | null}}} */ { changes }) => changeUndoably(changes),
 });
 
 onAnswer(({ second, isConflict }) => {
