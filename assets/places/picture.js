@@ -66,7 +66,7 @@ export async function savePicture(map, name, layOutLabels) {
     await Promise.race([map.once("idle"), new Promise((done) => setTimeout(done, PATIENCE_MS))]);
     layOutLabels();
     map.redraw(); // WebGL keeps a frame only until the browser has shown it.
-    for (const layer of map.getContainer().querySelectorAll("canvas")) put(layer, layer);
+    for (const layer of map.getContainer().querySelectorAll("canvas")) if (layer.width) put(layer, layer);
   } finally {
     map.setPixelRatio(null);
   }
