@@ -4,7 +4,7 @@ import "./trade_off.js";
 import { onAnswer } from "../state/asking.js";
 import { commands } from "../state/commands.js";
 import { setText } from "../state/page.js";
-import { changeUndoably, onChange, state } from "../state/state.js";
+import { changeUndoably } from "../state/state.js";
 
 Object.assign(commands, {
   changeTerms: (/** @type {{changes: string}} */ { changes }) => changeUndoably(JSON.parse(changes)),
@@ -16,5 +16,3 @@ onAnswer(({ second, isConflict }) => {
   document.body.classList.toggle("conflicted", Boolean(isConflict));
   for (const part of ["value", "gain", "note"]) setText(`second-${part}`, second?.[part] ?? "");
 });
-
-onChange(() => document.body.classList.toggle("can-undo", state.history.length > 0));
