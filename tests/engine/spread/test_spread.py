@@ -181,7 +181,7 @@ def test_patches_join_parcels_by_place_and_protected_land_is_free(tmp_path, writ
     )
     frontier = solve(land)
     assert (frontier.baseline, frontier.total_cost, frontier.at_budget(99).value) == (1, 5, 3)
-    assert land.report.warnings() == [
+    assert [each.text for each in land.report.questions] == [
         "e lies in no parcel and is not protected, so can never be occupied."
     ]
     assert frontier.what_if(costs={"R": 1}).at_budget(6).value == 4
