@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import InputError, quoted
-from ...core.problem import WHOLE, Actions, Edit, Problem, actions_at, cost_of_everything_at
+from ...core.problem import WHOLE, Actions, Edit, Problem, actions_at
 from ...core.schema import LARGEST
 from ...runtime.arrays import Flags, Floats, Ints, Shapes, Texts
 from ...runtime.kernels import kernel
@@ -142,10 +142,6 @@ def rows_below(river: River, row: int) -> list[int]:
     while (row := int(river.downstream[row])) >= 0:
         path.append(row)
     return path[::-1]
-
-
-def cost_of_everything(river: River, top: int) -> float:
-    return cost_of_everything_at(river, rows_above(river, top))
 
 
 def subtree(river: River, top: int) -> River:

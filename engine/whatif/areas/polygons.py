@@ -38,7 +38,7 @@ def parsed(text: str) -> Any:
 
 
 def as_outline(shape: Any, problem: Problem) -> str:
-    """Simplified as far as it must be, and then mended so that no site changes sides."""
+    """Simplified as far as it must be, and then repaired so that no site changes sides."""
     simple, tolerance = shape.simplify(_GRID), 10 * _GRID
     while shapely.get_num_coordinates(simple) > MOST_CORNERS:
         simple, tolerance = (

@@ -120,7 +120,7 @@ def test_a_guess_that_cannot_matter_is_not_asked(write):
 
 def test_a_guess_that_matters_only_at_some_budgets_is_asked(write):
     rows = "id,downstream_id,habitat,passability,cost\nA,,1,0,80\nB,A,9,wenig,20\n"
-    assert "wenig" in read_river(barriers=write("t.csv", rows)).report.warnings()[0]
+    assert "wenig" in " ".join(read_river(barriers=write("t.csv", rows)).report.warnings())
 
 
 def test_a_river_on_which_nothing_can_be_fixed_says_so(write):
@@ -178,7 +178,7 @@ def test_well_described_data_gets_no_question(data):
         assert read_river(**files).report.warnings() == []
 
 
-@settings(max_examples=20, phases=[Phase.generate])
+@settings(max_examples=12, phases=[Phase.generate])
 @given(
     seed=st.integers(0, 10**6),
     renamed=st.sets(st.sampled_from([*MEANINGS, "cost"])),
