@@ -1,4 +1,3 @@
-import gc
 import json
 import math
 import os
@@ -29,12 +28,6 @@ def pytest_configure(config):
     folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
     config.add_cleanup(folder.cleanup)
     os.environ["RIVER_EXPLORER_DATA"] = folder.name
-
-
-def pytest_collection_finish():
-    """The libraries hold millions of objects, which every full collection would walk again."""
-    gc.freeze()
-    gc.set_threshold(20_000, 20, 20)
 
 
 @pytest.fixture(autouse=True)
