@@ -54,12 +54,12 @@ def fish_and_roads(river, budget):
 
 
 def many_limits(river, budget, rule, best_known):
-    """Times are of this process alone, as multiples of a plan for the same budget with no rule."""
+    """Times are by the clock, so that they count HiGHS's process, beside a plan with no rule."""
 
     def worked(rules, effort):
-        frontier, started = solve(river, budgets=()).with_rules(rules), time.process_time()
+        frontier, started = solve(river, budgets=()).with_rules(rules), time.perf_counter()
         plan = frontier.plan(budget, effort)
-        return time.process_time() - started, plan
+        return time.perf_counter() - started, plan
 
     worked([rule], Effort.QUICK)  # Load the kernels.
     plain, _ = worked([], Effort.FINISHED)

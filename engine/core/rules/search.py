@@ -28,6 +28,8 @@ _FEW_ACTIONS = 60
 _NEAR_TIES, _NODES = 12, 60
 _MOST_TIES, _MOST_PRICES = 120, 40
 """Beside a local search, a step by HiGHS pays only on so few actions and limits."""
+_STALLED_GAP = 0.02
+"""A step that uses up its nodes and leaves this much open is slow, and so would the next be."""
 _MOST_BRANCHES, _LARGE_STAKE = 12, 0.02
 _QUICK_GAP, _GOOD_ENOUGH = 1e-3, 8e-3
 _MOST_ANCHORS, _MOST_STEPS, _MOST_MISSES = 5, 24, 3
@@ -115,6 +117,7 @@ class _Incumbent:
         self.best: Ints | None = None
         self.value, self.steps, self.work, self.most_work = -np.inf, 0, 0, _QUICK_WORK
         self.enough = max(_GOOD_ENOUGH if question.is_exact else _QUICK_GAP, accuracy.gap)
+        self.has_stalled = False
         self.leaves: list[tuple[float, Question, Hint]] = []
         for start in starts:
             self._consider(start)
@@ -301,8 +304,13 @@ class _Incumbent:
         base = np.union1d(base[question.free[base]], question.forced)
         free = self._opened(hint, base, others, ties)
         can_pay = hint.is_exact and free.sum() <= _MOST_TIES and len(hint.prices) <= _MOST_PRICES
-        if can_pay or not self._local_search:
+        if not self._local_search:
             self._solve(base, free, _QUICK_GAP)
+        elif can_pay and not self.has_stalled:
+            bound = self._solve(base, free, _QUICK_GAP)
+            if self.best is not None:
+                gain = abs(self.value - self.baseline)
+                self.has_stalled = bool(bound - self.value > _STALLED_GAP * gain)
 
     def _opened(self, hint: Hint, base: Ints, others: Sequence[Ints], ties: int) -> Flags:
         """Whole sites and whole bundles, around the actions that are in doubt."""
