@@ -2,7 +2,8 @@
 
 A ball spreads along the roads. Where it meets a failed link, the legs that it has not yet reached
 pay towards that site, until the site is paid for or the ball gets round. A leg stops paying when it
-is reached, or at its penalty. Payments are counted at the ticks of a clock.
+is reached, or at its limit, by when it has paid its penalty.
+Payments are counted at the ticks of a clock.
 """
 
 import numpy as np
@@ -14,7 +15,7 @@ from .search_graph import SearchGraph
 
 
 def ticks_for(graph: SearchGraph) -> Floats:
-    end = graph.penalty.max() or 1.0
+    end = graph.limit.max() or 1.0
     return np.geomspace(end / 3_000, end, 160)
 
 
@@ -97,10 +98,11 @@ def _count_paying(
     paying[:] = 0
     for trip in range(len(graph.weight)):
         for spot in graph.trip_spots[trip]:
-            if spot == spots or graph.penalty[trip] < now:
+            if spot == spots or graph.limit[trip] < now:
                 continue
+            rate = graph.weight[trip] * (graph.penalty[trip] / graph.limit[trip])
             hub = spot // nodes
             for scenario in range(len(weights)):
                 if not is_reached[scenario * spots + spot]:
                     ball = scenario * len(graph.hub_side) + hub
-                    paying[ball] += weights[scenario] * graph.weight[trip]
+                    paying[ball] += weights[scenario] * rate

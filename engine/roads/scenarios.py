@@ -136,10 +136,14 @@ class RoadSample(ScoringSample):
         for lost, chance in zip(self._lost, self.weights, strict=True):
             checkpoint()
             lost = np.c_[lost, [0, 0]]
-            for spots, weight, penalty in zip(
-                graph.trip_spots, chance * graph.weight, graph.penalty, strict=True
+            for spots, weight, penalty, limit in zip(
+                graph.trip_spots, chance * graph.weight, graph.penalty, graph.limit, strict=True
             ):
                 [served] = milp.variables(np.array([weight * penalty]))
+                if not graph.time_counts:
+                    # If a mixture of paths is in time on average, then so is the quickest.
+                    [in_time] = milp.at_most(np.zeros(1))
+                    milp.add([in_time], served, -limit)
                 for hub, end in (
                     divmod(spot, nodes) for spot in spots[spots < len(graph.is_start)]
                 ):
@@ -147,8 +151,10 @@ class RoadSample(ScoringSample):
                     near = np.repeat(np.arange(nodes), np.diff(graph.first[side]))
                     time = graph.time[side] + lost[:, graph.risk[side]]
                     helps = np.array([np.ones(len(near), bool), time[1] < time[0]])
-                    is_fixed, arc = np.nonzero(helps & (time <= penalty))
-                    flow = milp.variables(-weight * time[is_fixed, arc])
+                    is_fixed, arc = np.nonzero(helps & (time <= limit))
+                    flow = milp.variables(-weight * graph.time_counts * time[is_fixed, arc])
+                    if not graph.time_counts:
+                        milp.add(np.full(len(flow), in_time), flow, time[is_fixed, arc])
                     is_start = graph.is_start[hub * nodes : (hub + 1) * nodes]
                     balance = milp.at_most(np.where(is_start, np.inf, 0))
                     milp.add(balance[near[arc]], flow, 1)

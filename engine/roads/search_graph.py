@@ -38,11 +38,20 @@ class SearchGraph(NamedTuple):
     trip_spots: Ints
     weight: Floats
     penalty: Floats
+    """A trip costs `time_counts` × its time if that is at most its `limit`, and else this."""
+    limit: Floats
+    time_counts: float
 
 
 def search_graph_of(
-    links: Links, risks: Risks, hubs: Sequence[Hub], trips: Trips, sites: int
+    links: Links,
+    risks: Risks,
+    hubs: Sequence[Hub],
+    trips: Trips,
+    sites: int,
+    within: float | None = None,
 ) -> SearchGraph:
+    """A trip costs its time, up to its penalty. With `within`, it costs 1 if it takes longer."""
     ends, time, risk = _arcs(links, risks)
     named = np.concatenate([trips.node[trips.hub >= 0], *(hub.nodes for hub in hubs)])
     is_kept = np.zeros(ends.max() + 1, bool)
@@ -67,7 +76,8 @@ def search_graph_of(
     trip_spots = np.where(trips.hub >= 0, trips.hub * nodes + number[trips.node], spots)
     spot_first, legs = grouped(trip_spots.ravel(), spots + 1)
     radius = np.zeros(len(hubs) + 1)
-    np.maximum.at(radius, trips.hub.ravel(), np.repeat(trips.penalty, 2))
+    limit = trips.penalty if within is None else np.full(len(trips.weight), float(within))
+    np.maximum.at(radius, trips.hub.ravel(), np.repeat(limit, 2))
     return SearchGraph(
         np.array(first),
         np.array([ends[order[0], 1], ends[order[1], 0]]),
@@ -84,7 +94,9 @@ def search_graph_of(
         legs // 2,
         trip_spots,
         trips.weight,
-        trips.penalty,
+        trips.penalty if within is None else np.ones(len(limit)),
+        limit,
+        float(within is None),
     )
 
 

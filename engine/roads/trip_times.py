@@ -32,7 +32,7 @@ class Scratch(NamedTuple):
     time_before: Floats
     spot_edition: Ints
     trip_edition: Ints
-    trip_time: Floats
+    trip_cost: Floats
     counts: Ints
     stop: Flags
 
@@ -42,7 +42,7 @@ class Totals(NamedTuple):
     """By scenario."""
     changes: Floats
     detail: Floats
-    """By trip: the mean time, and the chance of being cut off."""
+    """By trip: the mean cost, and the chance of taking longer than its limit."""
 
 
 class LastPlan(NamedTuple):
@@ -102,11 +102,12 @@ def drive(
         _move_to(graph, lost[scenario], chosen, last, scenario, work)
         work.counts[_STEPS] = steps
         for trip in range(len(graph.weight)):
-            time = _trip_time(graph, trip, work)
-            work.trip_time[trip] = min(time, graph.penalty[trip])
-            totals.values[scenario] += graph.weight[trip] * work.trip_time[trip]
-            totals.detail[0, trip] += weights[scenario] * work.trip_time[trip]
-            totals.detail[1, trip] += weights[scenario] * (time > graph.penalty[trip])
+            work.trip_cost[trip] = _trip_cost(graph, trip, work)
+            totals.values[scenario] += graph.weight[trip] * work.trip_cost[trip]
+            totals.detail[0, trip] += weights[scenario] * work.trip_cost[trip]
+            totals.detail[1, trip] += weights[scenario] * (
+                _trip_time(graph, trip, work) > graph.limit[trip]
+            )
         for at, site in enumerate(sites):
             if work.stop[0]:
                 break
@@ -157,6 +158,12 @@ def _move_to(
 @lean_inner_kernel
 def _trip_time(graph: SearchGraph, trip: int, work: Scratch) -> float:
     return work.time[graph.trip_spots[trip, 0]] + work.time[graph.trip_spots[trip, 1]]
+
+
+@lean_inner_kernel
+def _trip_cost(graph: SearchGraph, trip: int, work: Scratch) -> float:
+    time = _trip_time(graph, trip, work)
+    return graph.time_counts * time if time <= graph.limit[trip] else graph.penalty[trip]
 
 
 @lean_inner_kernel
@@ -218,7 +225,7 @@ def _write(spot: int, time: float, work: Scratch) -> None:
 
 @lean_inner_kernel
 def _flip(graph: SearchGraph, lost: Floats, site: int, work: Scratch) -> float:
-    """Return the weighted time that it saves."""
+    """Return the weighted cost that it saves."""
     work.counts[_WRITTEN] = 0
     work.counts[_EDITION] += 1
     matters = False
@@ -242,8 +249,8 @@ def _flip(graph: SearchGraph, lost: Floats, site: int, work: Scratch) -> float:
         for trip in graph.spot_trip[graph.spot_first[spot] : graph.spot_first[spot + 1]]:
             if work.trip_edition[trip] != work.counts[_EDITION]:
                 work.trip_edition[trip] = work.counts[_EDITION]
-                time = min(_trip_time(graph, trip, work), graph.penalty[trip])
-                saved += graph.weight[trip] * (work.trip_time[trip] - time)
+                cost = _trip_cost(graph, trip, work)
+                saved += graph.weight[trip] * (work.trip_cost[trip] - cost)
     return saved
 
 
@@ -303,7 +310,7 @@ def _offer_again(graph: SearchGraph, hub: int, start: int, work: Scratch) -> int
 def _keep(graph: SearchGraph, work: Scratch) -> None:
     for spot in work.journal[: work.counts[_WRITTEN]]:
         for trip in graph.spot_trip[graph.spot_first[spot] : graph.spot_first[spot + 1]]:
-            work.trip_time[trip] = min(_trip_time(graph, trip, work), graph.penalty[trip])
+            work.trip_cost[trip] = _trip_cost(graph, trip, work)
 
 
 @lean_inner_kernel
