@@ -57,7 +57,7 @@ study = together(
     _flag("--formula", "NAME=EXPRESSION", "A new column or role. Repeatable.", multiple=True),
     click.option("--estimate-costs", is_flag=True, help="Fill missing costs with estimates."),
     _flag("--correct", "CORRECTION", "Such as drop=ID or move=ID@LON,LAT.", multiple=True),
-    _flag("--flood-map", "YEARS=FILE", "Roads: a depth raster. Repeatable.", multiple=True),
+    _flag("--flood-map", "YEARS=FILE", "Roads: depths or zones. Repeatable.", multiple=True),
     *(_flag(f"--{use.replace('_', '-')}", "FILE", text) for use, text in NETWORK_FILES.items()),
     _flag("--years", "N", "Land: when the patches are counted.  [default: 10]"),
     _flag("--column", "ROLE[@FILE]=NAME", "Which column plays a role. Repeatable.", multiple=True),

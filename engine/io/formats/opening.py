@@ -198,7 +198,8 @@ def _pick(source: Source, layers: _Layers, wanted: str, log: ImportLog) -> str:
     fitting = [name for name, kind in kinds.items() if wanted and wanted in kind] or list(kinds)
     needed = [name for name in _bundle_uses(kinds) or () if name in fitting]
     if wanted and len(needed) == 1 < len(fitting):
-        log.note("reading", f'{source.name}: "{needed[0]}" is its layer of lines.', basis="profile")
+        text = f'{source.name}: "{needed[0]}" is its layer of {wanted.lower()}s.'
+        log.note("reading", text, basis="profile")
         return needed[0]
     notes = [name for name in fitting if kinds[name] == NOTES]
     if notes and len(fitting) == len(notes) + 1:

@@ -26,13 +26,14 @@ ASPECTS = {name: Aspect(name, **about) for name, about in known("aspects").items
 KIND, STATUS, PASSABILITY = ASPECTS["kind"], ASPECTS["status"], ASPECTS["passability"]
 LINE, DRAWN, RIVER_END = ASPECTS["line"], ASPECTS["drawn"], ASPECTS["river_end"]
 ACCESS, DIRECTION, FACILITY = ASPECTS["driven"], ASPECTS["direction"], ASPECTS["facility"]
-BUNDLE = ASPECTS["bundle"]
+BUNDLE, ZONE = ASPECTS["bundle"], ASPECTS["zone"]
 
 
 ASPECTS_IN: dict[str, tuple[Aspect, ...]] = {
     "rivers": (LINE, DRAWN, RIVER_END),
     "barriers": (KIND, STATUS, PASSABILITY),
     "roads": (ACCESS, DIRECTION),
+    "flood_zones": (ZONE,),
     **dict.fromkeys(("facilities", "stations", "hospitals"), (FACILITY,)),
 }
 """By a file's use."""

@@ -1,4 +1,4 @@
-"""A study's flood maps: depth rasters, each with its return period."""
+"""A study's flood maps: rasters or polygons, each with its return period."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -7,6 +7,7 @@ from typing import Any
 
 from ...core.errors import InputError
 from ...core.schema import shown
+from ..formats.archives import DATA_ENDINGS
 from .study import Source, source_at
 
 _LONGEST_PERIOD = 1e6
@@ -20,9 +21,14 @@ _PERCENT_IN_NAME = r"(\d+(?:[.p]\d+)?|(?<!\d)0_\d+)[\W_]*(?:pct|percent|pc|%)"
 
 @dataclass(frozen=True)
 class FloodMap(Source):
-    """A raster of the water's depth in the flood that is reached once in so many years."""
+    """The depths or zones of the flood that is reached once in so many years."""
 
     years: float = 1.0
+
+    @property
+    def is_raster(self) -> bool:
+        """Any file that is no table is tried as a raster, which says why it is none."""
+        return self.path.suffix.lower() not in (*DATA_ENDINGS, ".zip")
 
 
 def flood_map(years: Any, source: Source) -> FloodMap:
@@ -35,9 +41,10 @@ def flood_map(years: Any, source: Source) -> FloodMap:
             f"The return period of {source.name} must be a number of years from 1 to a million, "
             f"not {shown(years)}. The flood with a yearly chance of 1% has 100."
         )
-    if source.layer:
+    found = FloodMap(**vars(source) | {"years": period})
+    if source.layer and found.is_raster:
         raise InputError(f"{source.path.name} is a raster, which has no layers to pick from.")
-    return FloodMap(source.path, crs=source.crs, years=period)
+    return found
 
 
 def in_order(maps: Iterable[FloodMap]) -> tuple[FloodMap, ...]:
@@ -47,7 +54,7 @@ def in_order(maps: Iterable[FloodMap]) -> tuple[FloodMap, ...]:
         if (other := by_years.setdefault(each.years, each)) is not each:
             raise InputError(
                 f"{other.name} and {each.name} both have the return period {each.years:g}. If "
-                "they are tiles of one flood, merge them into one raster."
+                "they are tiles of one flood, merge them into one file."
             )
     return tuple(by_years[years] for years in sorted(by_years))
 

@@ -18,10 +18,11 @@ ROLES_IN = {
     "barriers": TABLE_ROLES,
     "actions": (*ACTION_ROLES, "passability_after"),
     "outlet": ("lon", "lat"),
+    "flood_zones": ("flood_zone", "depth"),
     **NETWORK_ROLES,
 }
 """The roles in a file, by its use."""
-ALL_ROLES = tuple(dict.fromkeys(sum(NETWORK_ROLES.values(), RIVER_ROLES)))
+ALL_ROLES = tuple(dict.fromkeys(sum(NETWORK_ROLES.values(), (*RIVER_ROLES, "flood_zone"))))
 SPECIES_ROLES = ("habitat", "passability", "passability_down", "passability_after")
 
 ALIASES: dict[str, str] = NAMES["aliases"]

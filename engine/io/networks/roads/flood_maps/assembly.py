@@ -209,6 +209,7 @@ class Flooding:
         for source, depth in zip(self.job.study.flood_maps, wet.pieces.depth, strict=True):
             deepest = np.zeros(wet.sites)
             np.maximum.at(deepest, wet.site, depth)
+            deepest[np.isinf(deepest)] = np.nan  # A zone that gives no depth leaves it blank.
             columns[f"depth_{source.years:g}yr_{unit}"] = (deepest / size).round(2)
         parts = [self.dry.user_columns, self.sheet.own_columns().iloc[rows]]
         own = pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)

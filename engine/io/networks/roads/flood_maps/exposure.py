@@ -11,7 +11,7 @@ from .....runtime.arrays import Flags, Floats, Ints
 from .....runtime.geodata import shapely
 from ....formats.rasters.geotiff import open_raster
 from ....study.flood_maps import FloodMap
-from ....tables.crs import LON_LAT, transformed
+from ....tables.crs import LON_LAT, ellipsoid_metres, transformed
 from ...assembly import NetworkImport, Sheet
 from ..hazards import Hazards
 from ..links.network import RoadLines
@@ -23,11 +23,14 @@ from .disruption import closing_depth
 from .extents import Extent, extent_of
 from .reading import DepthMap, depth_map
 from .sampling import Chainage, Pieces, Profile, pieces_of, profile_of
+from .zones import ZoneMap, zone_map
 
 REACH = 2 * ONE_STRUCTURE
 """Metres of road on each side of a crossing's point that can be part of it."""
 _NOISE = 0.05
 """Metres by which two runs of a flood model may differ for no reason."""
+_ELSEWHERE = 100_000.0
+"""Metres from the roads, beyond which zones that touch none of them are of another place."""
 
 
 @dataclass
@@ -50,27 +53,37 @@ class Exposure:
             )
             self._doubt(pieces, np.isnan(depth), text, 1 / source.years)
         log.assume("Where a flood map has no data, the road is dry.")
-        depth = np.nan_to_num(pieces.depth)
+        depth = np.where(np.isnan(pieces.depth), 0, pieces.depth)
         depth[:, self._clear_of_the_water(pieces, depth, hazards)] = 0
-        nested = np.maximum.accumulate(depth)
+        nested, closing = np.maximum.accumulate(depth), closing_depth(log.settings)
         for source, own, used in zip(maps, pieces.depth, nested, strict=True):
             text = (
                 f"On {{}} of road, {source.name} is shallower than a commoner flood, whose depth "
                 "is used there. Check the return periods and the units."
             )
-            self._doubt(pieces, used - own > _NOISE, text, 1 / source.years)
+            is_less = np.where(np.isinf(used), own <= closing, own < used - _NOISE)
+            self._doubt(pieces, is_less, text, 1 / source.years)
         return pieces._replace(depth=nested), extents
 
     def _read_one(self, source: FloodMap) -> tuple[Profile, Extent]:
         self.job.progress(f"Reading {source.name}", 0.8)
-        lon_lat = self.roads.lon_lat(self.chainage.xy)
+        if not source.is_raster:
+            return self._along_the_roads(zone_map(self.job, source), source.years)
         with open_raster(source.path) as raster:
-            flood = depth_map(source, raster, self.job.log)
-            profile = profile_of(self.chainage, flood)
-            if np.isnan(profile.depth).all():
-                raise _misses_the_roads(flood, lon_lat)
-            extent = extent_of(flood, source.years, lon_lat, closing_depth(self.job.log.settings))
-        return profile, extent
+            return self._along_the_roads(depth_map(source, raster, self.job.log), source.years)
+
+    def _along_the_roads(self, flood: DepthMap | ZoneMap, years: float) -> tuple[Profile, Extent]:
+        lon_lat, log = self.roads.lon_lat(self.chainage.xy), self.job.log
+        profile = profile_of(self.chainage, flood)
+        its, theirs = transformed(flood.centre, flood.crs, LON_LAT), np.median(lon_lat, axis=0)
+        is_dry = isinstance(flood, ZoneMap) and not (profile.depth > 0).any()
+        is_far = is_dry and not ellipsoid_metres(its, theirs[None])[0] < _ELSEWHERE
+        if is_far or np.isnan(profile.depth).all():
+            raise _misses_the_roads(flood, its[0], theirs)
+        if is_dry:
+            message = f"No zone of the {years:g}-year flood in {flood.name} touches a road."
+            log.note("dry_zones", f"{message} Is it of the same place?", file=flood.name)
+        return profile, extent_of(flood, years, lon_lat, closing_depth(log.settings))
 
     def _clear_of_the_water(self, pieces: Pieces, depth: Floats, hazards: Hazards) -> Flags:
         sheet, settings, row = self.sheet, self.job.log.settings, self.roads.row[pieces.link]
@@ -158,11 +171,10 @@ def at_crossings(chainage: Chainage, pieces: Pieces, hazards: Hazards) -> tuple[
     return piece, hazard, is_near | hazards["is_whole_link"].to_numpy(bool)[hazard]
 
 
-def _misses_the_roads(flood: DepthMap, lon_lat: Floats) -> InputError:
-    centre = transformed(flood.raster.centre(), flood.crs, LON_LAT)[0]
-    its, theirs = (f"{lon:.2f}, {lat:.2f}" for lon, lat in (centre, np.median(lon_lat, axis=0)))
+def _misses_the_roads(flood: DepthMap | ZoneMap, *centres: Floats) -> InputError:
+    its, theirs = (f"{lon:.2f}, {lat:.2f}" for lon, lat in centres)
     return InputError(
-        f"{flood.raster.name} covers none of the roads. In {flood.crs.name} it lies around {its} "
+        f"{flood.name} covers none of the roads. In {flood.crs.name} it lies around {its} "
         f"(longitude, latitude), and they lie around {theirs}.",
-        name_crs("If it is of the same place, name its real CRS", flood.raster.name),
+        name_crs("If it is of the same place, name its real CRS", flood.name),
     )

@@ -8,6 +8,7 @@ import numpy as np
 from .....runtime.arrays import Floats
 from ....formats import limits
 from .reading import DepthMap
+from .zones import ZoneMap
 
 _SIDE, _MARGIN = 1_000, 0.08
 _LEAST_MARGIN = 5e-5
@@ -26,7 +27,7 @@ class Extent(NamedTuple):
     """Deflated, a byte each: 0 is dry, 1 is wet, and 2 is deep enough to close a road."""
 
 
-def extent_of(flood: DepthMap, years: float, lon_lat: Floats, closing: float) -> Extent:
+def extent_of(flood: DepthMap | ZoneMap, years: float, lon_lat: Floats, closing: float) -> Extent:
     """Around these points. A raster too large to read there is drawn more coarsely."""
     lon, lat = np.radians(lon_lat[:, 0]), np.radians(lon_lat[:, 1].clip(-85, 85))
     xy = np.c_[lon, np.arcsinh(np.tan(lat))]
@@ -37,11 +38,13 @@ def extent_of(flood: DepthMap, years: float, lon_lat: Floats, closing: float) ->
         east, south = np.meshgrid(*((np.arange(count) + 0.5) / count for count in (width, height)))
         centres = low + np.c_[east.ravel(), 1 - south.ravel()] * (high - low)
         positions = flood.positions(_degrees(centres))
-        if flood.raster.bytes_to_read(positions) <= limits.MOST_UNPACKED_BYTES:
+        size = flood.raster.bytes_to_read(positions) if isinstance(flood, DepthMap) else 0
+        if size <= limits.MOST_UNPACKED_BYTES:
             break
         side //= 2
     depth = flood.depths_at(positions)
-    flood.check_depths(depth)
+    if isinstance(flood, DepthMap):
+        flood.check_depths(depth)
     pixels = (depth > 0).astype(np.uint8) + (depth > closing)
     box = tuple(_degrees(np.array([low, high])).ravel().tolist())
     return Extent(years, box, width, height, zlib.compress(pixels.tobytes()))

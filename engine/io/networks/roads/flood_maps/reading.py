@@ -20,7 +20,7 @@ from ....study.flood_maps import FloodMap
 from ....tables.crs import LON_LAT, crs_of, transformed
 from ..depths import NO_DATA
 
-_METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
+METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
 _SPELLINGS: dict[str, str] = DEFAULTS["depth_units"]
 _UNIT_IN_NAME = r"(?<![a-z])(cm|mm|ft|feet|inches)(?![a-z])"
 _LEVEL_IN_NAME = r"(?<![a-z])(?:wsel?|wsp|bfe|dem|dtm|stage)(?![a-z])|elev|level|surface"
@@ -38,6 +38,14 @@ class DepthMap:
     unit: str
     is_unit_known: bool
     log: ImportLog
+
+    @property
+    def name(self) -> str:
+        return self.raster.name
+
+    @property
+    def centre(self) -> Floats:
+        return self.raster.centre()
 
     def positions(self, lon_lat: Floats) -> Floats:
         xy = transformed(lon_lat, LON_LAT, self.crs)
@@ -57,7 +65,7 @@ class DepthMap:
                 f"In {raster.name}, values below 0 and marks such as 9999 are taken as dry."
             )
         # Rounding keeps a 0.3 in single precision from being deeper than 0.3.
-        depth = (np.nan_to_num(depth).clip(0) * _METRES[self.unit]).round(6)
+        depth = (np.nan_to_num(depth).clip(0) * METRES[self.unit]).round(6)
         return np.where(raster.covers(positions), depth, np.nan)
 
     def check_depths(self, depths: Floats) -> None:
@@ -107,7 +115,7 @@ def depth_map(source: FloodMap, raster: Raster, log: ImportLog) -> DepthMap:
 
 def _unit(raster: Raster, log: ImportLog) -> tuple[str, str]:
     """The unit of its depths, and the evidence for that, if there is any."""
-    chosen, declared = log.settings.depth_unit, _unit_called(raster.unit)
+    chosen, declared = log.settings.depth_unit, unit_called(raster.unit)
     if declared and chosen not in ("", declared):
         message = (
             f"{raster.name} declares its depths in {declared}, so {chosen} is not used for it."
@@ -121,7 +129,7 @@ def _unit(raster: Raster, log: ImportLog) -> tuple[str, str]:
             change_setting("If it holds depths, give their unit", "depth_unit"),
         )
     if named := re.search(_UNIT_IN_NAME, raster.name.casefold()):
-        unit = _unit_called(named[1])
+        unit = unit_called(named[1])
         log.note(
             "depth_unit",
             f"Only its name says that the depths in {raster.name} are in {unit}. They are read so.",
@@ -131,5 +139,5 @@ def _unit(raster: Raster, log: ImportLog) -> tuple[str, str]:
     return "m", ""
 
 
-def _unit_called(text: str) -> str:
+def unit_called(text: str) -> str:
     return next((u for u, words in _SPELLINGS.items() if re.fullmatch(words, text.casefold())), "")

@@ -1,4 +1,4 @@
-"""Depths along the roads, cell by cell: no cell that a road passes through is missed."""
+"""Depths along the roads, by cell or by zone: none that a road passes through is missed."""
 
 from dataclasses import dataclass
 from typing import NamedTuple, Self
@@ -11,6 +11,7 @@ from .....runtime.geodata import shapely
 from ....formats import limits
 from ....tables.crs import Plane
 from .reading import DepthMap
+from .zones import ZoneMap
 
 _STRAIGHT = 100.0
 """Metres over which a straight line stays straight in any projection."""
@@ -60,7 +61,10 @@ class Chainage:
 
 
 class Profile(NamedTuple):
-    """One flood's depth in metres, from each start up to the next. NaN is beyond the raster."""
+    """One flood's depth in metres, from each start up to the next.
+
+    NaN is where nothing was mapped. Infinity is water that closes a road, of unknown depth.
+    """
 
     start: Floats
     depth: Floats
@@ -73,26 +77,29 @@ class Pieces(NamedTuple):
     start: Floats
     stop: Floats
     depth: Floats
-    """Shape: (floods, pieces)."""
+    """In metres; infinite where a road is closed at no known depth. Shape: (floods, pieces)."""
 
     @property
     def metres(self) -> Floats:
         return self.stop - self.start
 
 
-def cells_under(chainage: Chainage, flood: DepthMap) -> tuple[Floats, Ints, Floats]:
-    """The links cut at every cell's edge: each part's start, link and cell position."""
+def cells_under(chainage: Chainage, flood: DepthMap | ZoneMap) -> tuple[Floats, Ints, Floats]:
+    """The links cut at every cell's or zone's edge: each part's start, link and position."""
     at_vertices = flood.positions(chainage.plane.lon_lat(chainage.xy))
     at_vertices[~np.isfinite(at_vertices).all(axis=1)] = np.nan
-    cuts = [_grid_crossings(chainage, at_vertices[:, axis], flood, axis) for axis in range(2)]
+    if isinstance(flood, ZoneMap):
+        cuts = [_edge_crossings(chainage, at_vertices, flood)]
+    else:
+        cuts = [_grid_crossings(chainage, at_vertices[:, axis], flood, axis) for axis in range(2)]
     start, stop, link = _parts(chainage, np.concatenate([chainage.along, *cuts]))
     return start, link, chainage.between(at_vertices, (start + stop) / 2)
 
 
-def profile_of(chainage: Chainage, flood: DepthMap) -> Profile:
+def profile_of(chainage: Chainage, flood: DepthMap | ZoneMap) -> Profile:
     start, _, positions = cells_under(chainage, flood)
     depth = flood.depths_at(positions)
-    is_new = np.diff(np.nan_to_num(depth, nan=-1), prepend=-2) != 0
+    is_new = np.diff(np.nan_to_num(depth, nan=-1, posinf=-2), prepend=-3) != 0
     return Profile(start[is_new], depth[is_new])
 
 
@@ -118,6 +125,24 @@ def _grid_crossings(chainage: Chainage, position: Floats, flood: DepthMap, axis:
     segment, edge = _ranges(first, last)
     at = at[segment]
     return chainage.along[at] + (edge - position[at]) / step[at] * np.diff(chainage.along)[at]
+
+
+def _edge_crossings(chainage: Chainage, positions: Floats, flood: ZoneMap) -> Floats:
+    """Where the links meet the side of a polygon."""
+    at = np.flatnonzero((np.diff(chainage.link) == 0) & ~np.isnan(np.diff(positions[:, 0])))
+    if not len(at) or not len(edges := flood.edges_near(positions)):
+        return np.empty(0)
+    steps = np.stack([positions[at], positions[at + 1]], axis=1)
+    tree = shapely.STRtree(shapely.linestrings(edges))
+    step, edge = tree.query(np.asarray(shapely.linestrings(steps)), "intersects")
+    at, side = at[step], edges[edge, 1] - edges[edge, 0]
+    to_edge, whole = (
+        towards[:, 0] * side[:, 1] - towards[:, 1] * side[:, 0]
+        for towards in (edges[edge, 0] - positions[at], positions[at + 1] - positions[at])
+    )
+    # A side that runs along the road needs no cut: the sides before and after it make theirs.
+    share = np.divide(to_edge, whole, out=np.zeros(len(at)), where=whole != 0).clip(0, 1)
+    return chainage.along[at] + share * np.diff(chainage.along)[at]
 
 
 def _parts(chainage: Chainage, cuts: Floats) -> tuple[Floats, Floats, Ints]:
