@@ -27,12 +27,12 @@ def outcome(guessed, best, budget):
 
     To keep within it, the plan is made for less and less, until its true cost fits.
     """
-    plan = best.scored({p.id: None for p in guessed.at_budget(budget).actions})
+    plan = best.planner.scored({p.id: None for p in guessed.at_budget(budget).actions})
     lost = 1 - plan.gain / best.at_budget(plan.cost).gain
     fitting, asked = plan, budget
     while fitting.cost > budget:
         asked *= 0.99
-        fitting = best.scored({p.id: None for p in guessed.at_budget(asked).actions})
+        fitting = best.planner.scored({p.id: None for p in guessed.at_budget(asked).actions})
     return plan.cost / budget - 1, lost, 1 - fitting.gain / best.at_budget(budget).gain
 
 

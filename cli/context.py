@@ -136,7 +136,7 @@ class CommandContext:
         with self.stage("solve") as progress:
             frontier = scenario.narrowed(solved.changed_by(scenario.changes))
             frontier = frontier.only_for(budgets(frontier)) if budgets else frontier
-            if prepare and not frontier.is_ruled:  # A plan under rules needs no curve.
+            if prepare and not frontier.planner.is_ruled:  # A plan under rules needs no curve.
                 frontier.prepare(progress)
             return frontier
 

@@ -56,7 +56,7 @@ def solve(flags: Flags) -> None:
 def evaluate(flags: Flags) -> None:
     context = CommandContext(flags, (*FORMATS, ".html"))
     projects = read_list(source_at(flags["plan"]), context.study.columns)
-    frontier = context.frontier(budgets=lambda frontier: [frontier.scored(projects).cost])
+    frontier = context.frontier(budgets=lambda frontier: [frontier.planner.scored(projects).cost])
     _answer(context, frontier, [replace(context.scenario, question="list", projects=projects)])
 
 

@@ -20,7 +20,11 @@ from .study_flags import Flags
 
 
 def costs_of(context: CommandContext, frontier: Frontier, plan: Plan) -> pd.DataFrame | None:
-    if plan.budget is None or not frontier.is_ruled or context.flags.get("method") == "ranking":
+    if (
+        plan.budget is None
+        or not frontier.planner.is_ruled
+        or context.flags.get("method") == "ranking"
+    ):
         return None
     with context.stage("solve") as progress:
         return questions.rule_costs_for(frontier, plan, progress)

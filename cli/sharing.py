@@ -31,7 +31,7 @@ def _write_page(context: CommandContext) -> str:
         click.echo("warning: The file holds the best plans, not the scenario's list.", err=True)
     with context.stage("solve") as progress:
         budget = _opening(context, frontier)
-        if budget and frontier.can_be_refined and budget not in context.scenario.refined:
+        if budget and frontier.planner.can_be_refined and budget not in context.scenario.refined:
             frontier = frontier.refined(budget)  # As the dashboard does with the plan on screen.
         write_explorer(
             frontier,

@@ -115,7 +115,9 @@ def evaluate(
     named = projects if isinstance(projects, Mapping) else dict.fromkeys(listed(projects))
     frontier = solve(problem, objective=objective, seed=seed, budgets=())
     frontier = frontier if above is None else frontier.above(above)
-    return frontier.model.listed(actions_named(problem, named, frontier.rows_in_play))
+    return frontier.model.listed(
+        actions_named(problem, named, frontier.planner.requirements.in_play)
+    )
 
 
 def write_briefing(frontier: Frontier, plan: Plan, path: str | PathLike[str]) -> None:

@@ -33,7 +33,7 @@ def _ask(frontier: Frontier) -> None:
     plan = frontier.at_budget(frontier.total_cost / 20)
     presenter = presenter_for(plan)
     presenter.headline(plan), presenter.shades(plan), presenter.rests_on(plan)
-    plan.to_dataframe(), frontier.by_ranking(plan.money)
+    plan.to_dataframe(), frontier.planner.by_ranking(plan.money)
 
 
 def _tables(loader: Loader) -> None:

@@ -37,7 +37,9 @@ def contents(resolved: ResolvedView, key: str, stream: str | None) -> Children:
     """`stream` is the name of the line that was clicked, or None if it was the point itself."""
     presenter, frontier, plan = resolved.presenter, resolved.frontier, resolved.plan_if_any
     describe = presenter.card if plan else presenter.card_without_a_plan
-    card = describe(plan or frontier.scored({}), resolved.study.drawing.geometry, key, stream)
+    card = describe(
+        plan or frontier.planner.scored({}), resolved.study.drawing.geometry, key, stream
+    )
     if card.route is not None:
         lines = [shapely.get_coordinates(line).round(6).tolist() for line in card.route]
         tell_page("showRoute", lines=lines)

@@ -52,7 +52,9 @@ def _feed(app: Dash, part: str, asked_in: str, work: Callable[[ResolvedView], Dr
     def reply(view: View) -> Drawn:
         try:
             resolved = as_shown(view)
-            is_slow = any(each and each.frontier.is_ruled for each in (resolved, resolved.other))
+            is_slow = any(
+                each and each.frontier.planner.is_ruled for each in (resolved, resolved.other)
+            )
             drawn = unless_abandoned(view if is_slow else {}, lambda: work(resolved))
         except StoppedError:
             raise PreventUpdate from None
@@ -85,17 +87,17 @@ def lines(resolved: ResolvedView) -> Drawn:
 def ranking(resolved: ResolvedView) -> Drawn:
     """Up to the scenario's amount. A plain list cannot follow rules, so under them it has none."""
     frontier = resolved.frontier
-    if frontier.is_ruled:
+    if frontier.planner.is_ruled:
         return {}
     return _line(frontier, *ranking_curve(frontier, resolved.scenario.amount))
 
 
 def gap(resolved: ResolvedView) -> Drawn:
     """What plain ranking gives beside the finished plan on screen. A list has no budget."""
-    if resolved.is_early or resolved.frontier.is_ruled or resolved.plan.budget is None:
+    if resolved.is_early or resolved.frontier.planner.is_ruled or resolved.plan.budget is None:
         return {}
     plan, measure = resolved.plan, resolved.presenter.measure
-    ranked = resolved.frontier.by_ranking(plan.money)
+    ranked = resolved.frontier.planner.by_ranking(plan.money)
     return {
         "budget": min(plan.money, resolved.frontier.total_cost),
         "values": [plan.value * measure.scale, ranked.value * measure.scale],

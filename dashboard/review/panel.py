@@ -58,7 +58,7 @@ def _figures(study: OpenStudy) -> html.Div:
     """What the reading gives before any money is spent, so that an answer's effect shows."""
     frontier = study.plain.first_look()
     presenter = presenter_for(frontier)
-    about, today = presenter.scope(), presenter.headline(frontier.scored({}))
+    about, today = presenter.scope(), presenter.headline(frontier.planner.scored({}))
     figures = [("today", "Today", today.value, today.value_note)]
     if presenter.objective.sign > 0:
         figures.append(("most", "With everything done", presenter.in_words(frontier.ceiling), ""))

@@ -52,7 +52,7 @@ def describe_scope(resolved: ResolvedView) -> dict[str, Any]:
         "box": _box(resolved),
         "mustDo": list(frontier.changes.lock_in),
         "cantDo": frontier.changes.lock_out,
-        "isRuled": frontier.is_ruled,
+        "isRuled": frontier.planner.is_ruled,
     }
     return scope | (
         _budget(resolved, resolved.scenario.amount)
@@ -86,7 +86,7 @@ def describe_plan(
         f"figure-{name.replace('_', '-')}": text
         for name, text in presenter.headline(plan)._asdict().items()
     }
-    if resolved.frontier.is_ruled:
+    if resolved.frontier.planner.is_ruled:
         figures["figure-proof"], figures["figure-proof-note"] = proof_headline(presenter, plan)
     figures["comparison"] = (
         f"{other.scenario.name}: {other.presenter.summary(other.plan)}" if other else ""

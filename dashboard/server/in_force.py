@@ -49,7 +49,7 @@ def in_force(resolved: ResolvedView) -> list[WhatIf]:
         listed.append(WhatIf("limit", f"At most {counted(scenario.max_projects, 'project')}"))
     listed += _locks_and_edits(scenario, presenter)
     listed += [WhatIf("rule", rule_in_words(presenter, text), text) for text in scenario.rules]
-    if frontier and frontier.is_ruled and frontier.planner.requirements.rulebook.bundles:
+    if frontier and frontier.planner.is_ruled and frontier.planner.requirements.rulebook.bundles:
         listed.append(WhatIf("bundles", "Bundles, from your files"))
     return listed
 

@@ -119,7 +119,7 @@ class OpenStudy:
             return self._opening
         wait_for_kernels(self.problem.kind)
         # Kernels are compiled in turn, and those of the figures must not queue behind a proof's.
-        presenter_for(self._first).headline(self._first.scored({}))
+        presenter_for(self._first).headline(self._first.planner.scored({}))
         return replace(self._opening, amount=starting_budget(self.frontier(self._opening)))
 
     @property
@@ -239,14 +239,14 @@ class OpenStudy:
         if scenario.question != "budget" or amount in (0, *refined) or len(refined) >= MOST_REFINED:
             return scenario
         frontier = self.frontier(scenario)
-        if not frontier.can_be_refined or amount < frontier.least_cost:
+        if not frontier.planner.can_be_refined or amount < frontier.planner.requirements.least_cost:
             return scenario
         return replace(scenario, refined=(*refined, amount))
 
 
 def starting_budget(frontier: Frontier) -> float:
     """Where the slider starts. It does not wait for a curve under rules, which takes seconds."""
-    if frontier.is_ruled:
+    if frontier.planner.is_ruled:
         budget = starting_budget(frontier.under(Terms(has_bundles=False)))
         with suppress(InputError):  # The plan says which rules conflict.
             budget = max(budget, frontier.least_budget)

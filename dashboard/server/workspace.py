@@ -244,7 +244,9 @@ class ResolvedView:
     @property
     def solves_one_budget(self) -> bool:
         """Whether the work for its plan is of no use to any other budget."""
-        return self.frontier.is_ruled or (self.frontier.can_be_refined and not self.is_early)
+        return self.frontier.planner.is_ruled or (
+            self.frontier.planner.can_be_refined and not self.is_early
+        )
 
     @property
     def plan_if_any(self) -> Plan | None:

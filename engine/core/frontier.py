@@ -20,13 +20,11 @@ from . import seam
 from .answering import targets
 from .answering.model import Effort, Model
 from .answering.planner import Planner
-from .answering.setting_up import planner_for
+from .answering.setting_up import planner_for, sites_counted
 from .changes import Changes, Locked
-from .curve import Curve
 from .errors import InputError
-from .money import total_cost
 from .plan import Plan
-from .problem import NOTHING, WHOLE, Edit, Objective, Problem, actions_named, row_of
+from .problem import NOTHING, WHOLE, Edit, Objective, Problem, cost_of_everything_at, row_of
 from .rules.parsing import DEFAULT_KEEP, NO_TERMS, Terms, checked_keep, parse_rule
 from .schema import LARGEST_AMOUNT, shown
 
@@ -79,10 +77,7 @@ class Frontier(ABC):
     @cached_property
     def total_cost(self) -> float:
         """The cost of doing everything: the dearest action at each site in play."""
-        actions, dearest = self.problem.actions, np.zeros(len(self.problem))
-        np.maximum.at(dearest, actions.site, actions.cost)
-        dearest *= self.sites_inside | self.problem.site_flags(self.locked.forced)
-        return total_cost(dearest[self.rows_in_play])
+        return cost_of_everything_at(self.problem, sites_counted(self))
 
     @cached_property
     def sites_inside(self) -> Flags:
@@ -143,10 +138,6 @@ class Frontier(ABC):
             A frontier that has this budget too.
         """
         return self
-
-    @property
-    def can_be_refined(self) -> bool:
-        return False
 
     def first_look(self) -> Self:
         """Get quick answers for roads, land or a graph, while the finished ones are worked out.
@@ -250,25 +241,15 @@ class Frontier(ABC):
         if terms == self.terms:
             return self
         frontier = replace(self, terms=terms)
-        if self.is_ruled and terms._replace(keep=self.terms.keep) == self.terms:
+        if self.planner.is_ruled and terms._replace(keep=self.terms.keep) == self.terms:
             # Only the share differs, so the plans that were found for either goal still hold.
             vars(frontier)["planner"] = replace(self.planner, keep=terms.keep)
         _ = frontier.planner  # A rule that cannot be used is refused now.
         return frontier
 
-    @property
-    def is_ruled(self) -> bool:
-        """Whether there is a rule, a bundle or a second goal."""
-        return self.planner.is_ruled
-
     @cached_property
     def planner(self) -> Planner:
         return planner_for(self)
-
-    @property
-    def least_cost(self) -> float:
-        """The cost of the must-do projects in play."""
-        return self.planner.requirements.least_cost
 
     @property
     def least_budget(self) -> float:
@@ -365,27 +346,13 @@ class Frontier(ABC):
 
     def curve(self) -> pd.DataFrame:
         """Returns a table of `budget`, `value` and `bound` (NaN if none), by rising budget."""
-        curve = self.for_every_budget().points
+        curve = self.for_every_budget().planner.curve
         return pd.DataFrame({"budget": curve.cost, "value": curve.value, "bound": curve.bound})
 
     @property
     def rows_in_play(self) -> slice:
         """The sites, and the rows of the map, that this frontier covers."""
         return slice(0, len(self.problem))
-
-    @cached_property
-    def points(self) -> Curve:
-        """The curve: every quick plan if one solve gives them all, and otherwise a few."""
-        return self.planner.whole_curve or self.planner.sampled_curve(self.total_cost)
-
-    def by_ranking(self, budget: float) -> Plan:
-        """What ranking by benefit per cost buys for this money, under the same locks and rules."""
-        return self.planner.by_ranking(budget)
-
-    @property
-    def answers_without_a_curve(self) -> bool:
-        """Whether its curve is still to be built, and an answer at once has no need of it."""
-        return False
 
     def prepare(self, progress: Progress = silent) -> None:  # noqa: B027
         """Do now whatever work is left for the first question."""
@@ -419,11 +386,6 @@ class Frontier(ABC):
 
     @abstractmethod
     def relocked(self, locked: Locked[Any]) -> Self: ...
-
-    def scored(self, projects: Mapping[str, str | None]) -> Plan:
-        """Anyone's list, valued as this frontier's own plans are."""
-        chosen = actions_named(self.problem, projects, self.rows_in_play)
-        return self.planner.marked(self.model.listed(chosen))
 
 
 def listed(ids: Iterable[str]) -> tuple[str, ...]:

@@ -124,7 +124,7 @@ class Problem(ABC):
     @cached_property
     def total_cost(self) -> float:
         """The cost of doing everything: the dearest action at each site."""
-        return cost_of_everything_at(self, slice(0, len(self)))
+        return cost_of_everything_at(self, np.ones(len(self), bool))
 
     @cached_property
     def first_action(self) -> Ints:
@@ -231,11 +231,10 @@ def as_edited(problem: AnyProblem, edit: Edit) -> AnyProblem:
     return replace(problem, estimated=estimated, sites=sites)
 
 
-def cost_of_everything_at(problem: Problem, rows: slice) -> float:
-    span = actions_at(problem, rows)
+def cost_of_everything_at(problem: Problem, sites: Flags) -> float:
     dearest = np.zeros(len(problem))
-    np.maximum.at(dearest, problem.actions.site[span], problem.actions.cost[span])
-    return total_cost(dearest)
+    np.maximum.at(dearest, problem.actions.site, problem.actions.cost)
+    return total_cost(dearest[sites])
 
 
 def fingerprint(problem: Problem) -> str:
@@ -245,7 +244,7 @@ def fingerprint(problem: Problem) -> str:
     return digest.hexdigest()
 
 
-def actions_named(problem: Problem, projects: Mapping[str, str | None], in_play: slice) -> Ints:
+def actions_named(problem: Problem, projects: Mapping[str, str | None], in_play: Flags) -> Ints:
     """The numbers of a list's actions. Raises InputError with all its faults."""
     faults, chosen = Faults(), {}
     for site_id, action in projects.items():
@@ -255,9 +254,9 @@ def actions_named(problem: Problem, projects: Mapping[str, str | None], in_play:
         except InputError as fault:
             faults.add("The list", str(fault))
             continue
-        if not in_play.start <= row < in_play.stop:
+        if not in_play[row]:
             faults.add(
-                "The list", f'"{site_id}" does not lie above "{problem.ids[in_play.start]}".'
+                "The list", f'"{site_id}" does not lie above "{problem.ids[in_play.argmax()]}".'
             )
     faults.raise_any()
     return np.array(sorted(chosen.values()), dtype=np.int64)

@@ -26,7 +26,12 @@ def write_metrics(
     if path.suffix.lower() in MAP_FORMATS:
         check_located(frontier.problem)
     words = metric_words(presenter, of_a_river(frontier, "metrics"))
-    about = dict(about_plans(presenter, [plan or frontier.plan(frontier.least_cost, Effort.QUICK)]))
+    about = dict(
+        about_plans(
+            presenter,
+            [plan or frontier.plan(frontier.planner.requirements.least_cost, Effort.QUICK)],
+        )
+    )
     if plan is None:
         del about["Result"]
     ours = table.shape[1] - frontier.problem.user_columns.shape[1]

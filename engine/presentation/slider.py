@@ -16,23 +16,24 @@ SLIDER_POWER = BUDGET_POWER
 
 def curve_to_draw(frontier: Frontier) -> tuple[Floats, Floats]:
     """Enough of the curve's budgets and values to draw it."""
-    curve = frontier.points
+    curve = frontier.planner.curve
     budgets = np.union1d(spread_of_budgets(frontier, 400), curve.cost[:60])
     return budgets, curve.value[np.searchsorted(curve.cost, budgets * (1 + DUST), "right") - 1]
 
 
 def opening_budget(frontier: Frontier, share: float) -> float:
     """A round budget that buys about this share of all there is to gain."""
-    if frontier.answers_without_a_curve and frontier.most_projects is None:
+    planner = frontier.planner
+    if planner.has_whole_curve and not planner.can_be_refined:  # A plan is sooner than the curve.
         return _by_bisection(frontier, share)
-    curve = frontier.first_look().points
+    curve = frontier.first_look().planner.curve
     gain = frontier.objective.sign * (curve.value - curve.value[0])
     cost = float(curve.cost[min(np.searchsorted(gain, share * gain[-1]), len(gain) - 1)])
     return min(_rounded_up(cost), frontier.total_cost)
 
 
 def _by_bisection(frontier: Frontier, share: float) -> float:
-    least, most = frontier.least_cost, frontier.total_cost
+    least, most = frontier.planner.requirements.least_cost, frontier.total_cost
     start, end = (frontier.plan(budget, Effort.AT_ONCE).value for budget in (least, most))
     if end <= start:
         return min(_rounded_up(least), most)

@@ -35,20 +35,11 @@ class RiverFrontier(Frontier):
     def model(self) -> RiverModel:
         return RiverModel(self.locked, self.objective, self.tables, self.top)
 
-    @property
-    def has_tables(self) -> bool:
-        """Whether its curve comes from the tables."""
-        return self.model.has_a_solver and not (self.model.baseline_method or self.is_ruled)
-
-    @property
-    def answers_without_a_curve(self) -> bool:
-        return self.has_tables and (not self.tables.is_built or self.most_projects is not None)
-
     def prepare(self, progress: Progress = silent) -> None:
-        if self.has_tables and not self.only_budgets:
+        if self.planner.has_whole_curve and not self.only_budgets:
             self.tables.built(progress)
-        elif self.is_ruled and not self.only_budgets:
-            _ = self.points
+        elif self.planner.is_ruled and not self.only_budgets:
+            _ = self.planner.curve
 
     def only_for(self, budgets: Iterable[float]) -> Self:
         return replace(self, only_budgets=tuple(budgets))

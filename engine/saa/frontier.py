@@ -91,10 +91,6 @@ class SampledFrontier(Frontier):
         self.planner.requirements.check_locks_fit(budget)
         return replace(self, refinement=(self, min(budget, self.total_cost)))
 
-    @property
-    def can_be_refined(self) -> bool:
-        return self.has_a_curve and not self.is_ruled
-
     def statistical_bound(
         self, budget: float, replications: int = 10, *, progress: Progress = silent
     ) -> float:
@@ -208,7 +204,7 @@ class SampledFrontier(Frontier):
             return super().plan(budget, effort)
         whole, look = self.finished or self, self.first_look()
         earlier = whole._to_carry_over  # noqa: SLF001
-        if not earlier or self.is_ruled or not look.is_provisional:
+        if not earlier or self.planner.is_ruled or not look.is_provisional:
             return look.plan(budget, Effort.QUICK)
         check_amount("budget", budget)
         self.planner.requirements.check_locks_fit(budget)

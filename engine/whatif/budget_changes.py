@@ -43,7 +43,7 @@ def spread_of_budgets(frontier: Frontier, count: int) -> Floats:
 def sweep(frontier: Frontier) -> tuple[Floats, Flags]:
     """A hundred budgets, or 25 under rules, and which sites are chosen at each."""
     if frontier not in _sweeps:
-        budgets = spread_of_budgets(frontier, 26 if frontier.is_ruled else 101)
+        budgets = spread_of_budgets(frontier, 26 if frontier.planner.is_ruled else 101)
         budgets = budgets[1:] if len(budgets) > 1 else budgets
         plans = (frontier.for_every_budget().plan(budget, Effort.QUICK) for budget in budgets)
         _sweeps[frontier] = budgets, np.array([plan.chosen_sites for plan in plans])
@@ -75,14 +75,14 @@ def least_budgets(frontier: RiverFrontier) -> LeastBudgets:
     Plans do not nest, so this cannot be found by bisection: every plan is looked through.
     """
     if frontier not in _least:
-        is_plain = frontier.most_projects is None and frontier.has_tables
+        is_plain = frontier.most_projects is None and frontier.planner.has_whole_curve
         is_tabled = is_plain and isinstance(frontier.tables.built(), RdpTables)
         _least[frontier] = _in_tables(frontier) if is_tabled else _in_a_sample(frontier)
     return _least[frontier]
 
 
 def _in_tables(frontier: RiverFrontier) -> LeastBudgets:
-    tables, costs = cast(RdpTables, frontier.tables.built()), frontier.points.cost
+    tables, costs = cast(RdpTables, frontier.tables.built()), frontier.planner.curve.cost
     entry = first_entries(tables.store, tables.tree, step_of(tables.tree, frontier.top), len(costs))
     least = np.where(entry == NONE, np.nan, costs[entry])
     least[frontier.river.actions.site[frontier.locked.forced_above(frontier.top)]] = costs[0]
@@ -95,7 +95,7 @@ def _in_a_sample(frontier: RiverFrontier) -> LeastBudgets:
     if frontier.planner.whole_curve:
         count = _BARRIERS_TIMES_BUDGETS // len(frontier.river)
         count = min(max(count, _FEWEST_BUDGETS), _MOST_BUDGETS)
-        budgets = frontier.points.cost
+        budgets = frontier.planner.curve.cost
         is_whole_curve = len(budgets) <= count
         budgets = budgets[np.unique(np.linspace(0, len(budgets) - 1, count).round().astype(int))]
     else:

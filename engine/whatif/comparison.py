@@ -52,12 +52,14 @@ def yardsticks(frontier: Frontier, plan: Plan) -> dict[str, Plan]:
         except ConflictError:  # No plan for so little meets the rules.
             return {}
         is_inside = frontier.sites_inside[plan.chosen_sites].all()
-        is_inside &= not free.is_ruled or free.planner.requirements.rulebook.admits(plan.chosen)
+        is_inside &= not free.planner.is_ruled or free.planner.requirements.rulebook.admits(
+            plan.chosen
+        )
         if is_inside and (most is None or len(plan.actions) <= most):
             best = _better(best, plan)
-        return {"best": best, "ranking": free.by_ranking(plan.cost)}
+        return {"best": best, "ranking": free.planner.by_ranking(plan.cost)}
     others = {} if free is frontier else {"free": free_plan(frontier, plan)}
-    return others | {"ranking": frontier.by_ranking(plan.budget)}
+    return others | {"ranking": frontier.planner.by_ranking(plan.budget)}
 
 
 def _better(found: Plan, known: Plan) -> Plan:

@@ -37,7 +37,7 @@ def ranking_curve(frontier: Frontier, most: float) -> tuple[Floats, Floats]:
     Each is a real ranked plan. Where those are slow to value there are fewer. They are
     closest together at small budgets, where the line bends most.
     """
-    least, deadline = frontier.least_cost, time.monotonic() + _RANKING_SECONDS
+    least, deadline = frontier.planner.requirements.least_cost, time.monotonic() + _RANKING_SECONDS
     most = min(most, frontier.total_cost)
     found: dict[float, float] = {}
     steps = _FEWEST_STEPS
@@ -48,7 +48,7 @@ def ranking_curve(frontier: Frontier, most: float) -> tuple[Floats, Floats]:
             budgets = np.union1d(budgets, _around_jumps(frontier, most))
         for budget in set(budgets.tolist()) - found.keys():
             give_way()
-            found[budget] = frontier.by_ranking(budget).value
+            found[budget] = frontier.planner.by_ranking(budget).value
         if 2 * time.monotonic() - started > deadline:
             break
         steps *= 2
@@ -63,11 +63,14 @@ def redrawn_band(
 ) -> Band:
     """Values the plans of many budgets in the same rivers as `redraws`. Costs play no part."""
     tested, total = redraws.plan, frontier.total_cost
-    if frontier.is_ruled:  # Each plan is a search, and the curve has made these already.
-        parts = [frontier.points.cost]
+    if frontier.planner.is_ruled:  # Each plan is a search, and the curve has made these already.
+        parts = [frontier.planner.curve.cost]
     else:
-        near = min(max(3 * tested.money, frontier.least_cost), total)
-        parts = [np.linspace(frontier.least_cost, near, 40), spread_of_budgets(frontier, 25)]
+        near = min(max(3 * tested.money, frontier.planner.requirements.least_cost), total)
+        parts = [
+            np.linspace(frontier.planner.requirements.least_cost, near, 40),
+            spread_of_budgets(frontier, 25),
+        ]
         parts.append(_around_jumps(frontier, near))
     budgets = np.unique(np.concatenate([*parts, [tested.money]]))
     plans = [
@@ -94,7 +97,7 @@ class _Valuer(NamedTuple):
 
 def _around_jumps(frontier: Frontier, most: float) -> Floats:
     """Both sides of the curve's largest steps, which a straight line would smear."""
-    curve = frontier.points
+    curve = frontier.planner.curve
     rises = np.abs(np.diff(curve.value))[curve.cost[1:] <= most]
     costs = curve.cost[1:][np.argsort(-rises, kind="stable")[:_JUMPS]]
-    return np.maximum(np.r_[costs * _JUST_BELOW, costs], frontier.least_cost)
+    return np.maximum(np.r_[costs * _JUST_BELOW, costs], frontier.planner.requirements.least_cost)

@@ -258,7 +258,7 @@ class Scenario:
 
     def asked_of(self, frontier: Frontier) -> Plan:
         if self.question == "list":
-            return replace(frontier.scored(self.projects), changes=Changes(area=self.area))
+            return replace(frontier.planner.scored(self.projects), changes=Changes(area=self.area))
         ask = {
             "budget": frontier.at_budget,
             "target": frontier.at_target,

@@ -31,7 +31,7 @@ def test_only_a_proven_plan_is_called_the_best(says, write):
     mine = write("list.csv", "id\nC\n")
     assert "The best plan for the same money gives 12" in says("evaluate", "--plan", mine)
     frontier = solve(read_river(barriers=write("river.csv", TABLE)), method="greedy")
-    listed = frontier.scored({"A": None})
+    listed = frontier.planner.scored({"A": None})
     said = on_yardstick(presenter_for(listed), "best", yardsticks(frontier, listed)["best"], listed)
     assert said == "The best plan found for the same money gives 10 (no proven bound): the same."
 

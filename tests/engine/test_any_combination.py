@@ -533,7 +533,7 @@ def check_ruled_case(rng, truth, river, is_priced):
         assert re.search("is blank at every|has (a town|town=Ash)", str(refusal))  # noqa: PT017
         return
     projects = rng.choice(truth.plans)[0]
-    broken = [each.rule for each in frontier.scored(projects).rules if not each.holds]
+    broken = [each.rule for each in frontier.planner.scored(projects).rules if not each.holds]
     if not truth.outside:
         assert broken == [truth.text(r) for r in truth.rules if not truth.holds(projects, r)]
     if not (obeying := truth.obeying(budget)):
@@ -541,7 +541,7 @@ def check_ruled_case(rng, truth, river, is_priced):
         return
     plan, best = frontier.at_budget(budget), max(value for _, value in obeying)
     is_proven = "objective" not in truth.case.options
-    for each in (plan, frontier.plan(budget, Effort.QUICK), frontier.by_ranking(budget)):
+    for each in (plan, frontier.plan(budget, Effort.QUICK), frontier.planner.by_ranking(budget)):
         truth.check(each, budget, truth.locks)
         assert projects_of(each) in [projects for projects, _ in obeying]
         assert each.bound is None or each.bound >= best - 1e-7
@@ -603,7 +603,7 @@ def check_ruled_target_and_price(rng, truth, frontier):
 def check_ruled_what_ifs(rng, truth, frontier, plan):
     for phase in phases(frontier, [plan.budget, 3]):
         assert projects_of(phase.plan) in [each for each, _ in truth.obeying(phase.optimum.budget)]
-    for other in yardsticks(frontier, frontier.scored(rng.choice(truth.plans)[0])).values():
+    for other in yardsticks(frontier, frontier.planner.scored(rng.choice(truth.plans)[0])).values():
         assert all(standing.holds for standing in other.rules)
     if plan.actions and not truth.outside and (key := plan.actions[0].id) not in truth.locks:
         rest = [value for each, value in truth.obeying(plan.budget) if key not in each]

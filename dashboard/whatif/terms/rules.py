@@ -119,7 +119,7 @@ def costed(view: View) -> Children:
 
 def _can_be_costed(resolved: ResolvedView) -> bool:
     frontier = resolved.frontier
-    if not frontier.is_ruled or resolved.scenario.question == "list":
+    if not frontier.planner.is_ruled or resolved.scenario.question == "list":
         return False
     return bool(resolved.scenario.rules or frontier.planner.requirements.rulebook.bundles)
 
@@ -128,7 +128,7 @@ def in_force(resolved: ResolvedView, costs: Costs | None = None) -> Children:
     """A rule can be removed even when there is no plan, or no frontier."""
     plan, trouble, bundles = None, None, None
     try:
-        if resolved.frontier.is_ruled:
+        if resolved.frontier.planner.is_ruled:
             bundles = resolved.frontier.planner.requirements.rulebook.bundles
             plan = resolved.plan
     except ConflictError as conflict:

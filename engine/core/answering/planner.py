@@ -1,6 +1,7 @@
 """Plans for a budget: the questions that a frontier asks of its model, and their answers so far."""
 
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from ...runtime.memo import Memo, cached_property
 from ..curve import Curve
 from ..errors import InputError
 from ..plan import Plan
-from ..problem import NOTHING
+from ..problem import NOTHING, actions_named
 from ..rules import search
 from ..rules.goals import Floor, Goal, Total
 from ..rules.parsing import DEFAULT_KEEP
@@ -49,6 +50,16 @@ class Planner:
     def is_ruled(self) -> bool:
         """Whether there is a rule, a bundle or a second goal."""
         return bool(self.requirements.has_rules or self.second)
+
+    @property
+    def has_whole_curve(self) -> bool:
+        """Whether one solve gives the quick plans of all budgets."""
+        return self.model.has_a_solver and not (self.is_ruled or self.model.baseline_method)
+
+    @property
+    def can_be_refined(self) -> bool:
+        """Whether its curve is sampled, so that solving one budget by itself can better it."""
+        return self.has_whole_curve and self.model.goal.is_estimate
 
     @cached_property
     def alone(self) -> "Planner":
@@ -132,6 +143,11 @@ class Planner:
                 high = middle
         return found if best is found.chosen else search.best_of(question, [best], found.bound)
 
+    def scored(self, projects: Mapping[str, str | None]) -> Plan:
+        """Anyone's list, valued as this planner's own plans are."""
+        chosen = actions_named(self.requirements.problem, projects, self.requirements.in_play)
+        return self.marked(self.model.listed(chosen))
+
     def marked(self, plan: Plan) -> Plan:
         """Any list, with how it stands with the rules and the second goal."""
         goal, book = self.second, self.requirements.rulebook
@@ -142,13 +158,15 @@ class Planner:
     def whole_curve(self) -> Curve | None:
         """The curve that holds every quick plan, if one solve gives it."""
         self.requirements.check_locks_fit(np.inf)
-        has_one = self.model.has_a_solver and not (self.is_ruled or self.model.baseline_method)
-        return self.model.curve(self.question(np.inf)) if has_one else None
+        return self.model.curve(self.question(np.inf)) if self.has_whole_curve else None
 
-    def sampled_curve(self, total_cost: float) -> Curve:
-        """The plans of a few budgets, from the least that meets the locks and the rules."""
-        least = self.requirements.least_budget()
-        budgets = np.unique(least + _SAMPLED_SHARES * max(total_cost - least, 0))
+    @cached_property
+    def curve(self) -> Curve:
+        """The whole curve; or else the plans of a few budgets, from the least that is allowed."""
+        if self.whole_curve:
+            return self.whole_curve
+        least, most = self.requirements.least_budget(), self.requirements.total_cost
+        budgets = np.unique(least + _SAMPLED_SHARES * max(most - least, 0))
         effort = Effort.QUICK if self.is_ruled else Effort.FINISHED
         plans = [self.plan(budget, effort) for budget in budgets]
         values, bounds = np.array([(plan.value, plan.bound) for plan in plans], float).T

@@ -26,9 +26,7 @@ def planner_for(frontier: "Frontier") -> Planner:
             f"There are {len(terms.rules):,} rules; the limit is {MOST_RULES:,}. One rule with "
             '"per", as in "cost <= 200k per town", covers any number of groups.'
         )
-    in_play = np.zeros(len(problem), bool)
-    in_play[frontier.rows_in_play] = True
-    counted = in_play & (frontier.sites_inside | problem.site_flags(frontier.locked.forced))
+    in_play, counted = _in_play(frontier), sites_counted(frontier)
     clauses = tuple(clause_of(text, problem, counted, model.species) for text in terms.rules)
     bundles = bundles_of(problem) if terms.has_bundles else None
     notes = (
@@ -39,12 +37,25 @@ def planner_for(frontier: "Frontier") -> Planner:
         frontier.changes,
         in_play,
         frontier.sites_inside,
+        frontier.total_cost,
         frontier.most_projects,
         Rulebook(clauses, bundles, notes),
         model.accuracy,
     )
     second = None if terms.also is None else _goal_called(terms.also, problem, counted, model)
     return Planner(model, requirements, second, terms.keep)
+
+
+def sites_counted(frontier: "Frontier") -> Flags:
+    """By site: whether it is in the tributary, and either in the area or locked in."""
+    is_forced = frontier.problem.site_flags(frontier.locked.forced)
+    return _in_play(frontier) & (frontier.sites_inside | is_forced)
+
+
+def _in_play(frontier: "Frontier") -> Flags:
+    in_play = np.zeros(len(frontier.problem), bool)
+    in_play[frontier.rows_in_play] = True
+    return in_play
 
 
 def _bars(frontier: "Frontier", in_play: Flags) -> list[tuple[str, Flags]]:

@@ -71,7 +71,7 @@ def at_price(planner: Planner, price: float, accuracy: Accuracy | None = None) -
             alone, question, None, accuracy or alone.model.accuracy.started()
         )
     else:
-        curve = alone.whole_curve or alone.sampled_curve(total_cost(cost))
+        curve = alone.curve
         gain = goal.sign * (curve.value - curve.value[0])
         budget = curve.cost[np.argmax(price * gain - curve.cost)]
         plan = alone.for_first(budget, Effort.QUICK if alone.whole_curve else Effort.FINISHED)

@@ -30,6 +30,8 @@ class Requirements:
     """By site: whether it is in the tributary."""
     inside: Flags
     """By site: whether it is in the area."""
+    total_cost: float
+    """The cost of doing everything in play, beyond which a curve has no budgets."""
     most_projects: int | None
     rulebook: Rulebook
     accuracy: Accuracy

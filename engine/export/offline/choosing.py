@@ -18,7 +18,7 @@ def budgets_for(frontier: Frontier, count: int, opening: float) -> list[float]:
     """About so many round budgets, spread as on the slider, with the least and the most."""
     least, total = frontier.least_budget, frontier.total_cost
     costs = frontier.problem.actions.cost
-    first_step = frontier.least_cost + costs[costs > 0].min(initial=np.inf)
+    first_step = frontier.planner.requirements.least_cost + costs[costs > 0].min(initial=np.inf)
     spread = least + (total - least) * np.linspace(0, 1, count) ** SLIDER_POWER
     between = {float(f"{budget:.2g}") for budget in spread}
     if len(between) < 0.8 * count:  # Two digits are too few: allow a third that is 5.

@@ -121,7 +121,7 @@ def column_numbers(problem: Problem, names: Iterable[str]) -> list[int]:
 
 def _count(frontier: Frontier, plans: int | None) -> int:
     if plans is None:
-        return _PLANS_UNDER_RULES if frontier.is_ruled else _PLANS
+        return _PLANS_UNDER_RULES if frontier.planner.is_ruled else _PLANS
     if not (isinstance(plans, int | np.integer) and 2 <= plans <= MOST_PLANS):
         raise InputError(f"A file holds from 2 to {MOST_PLANS:,} budgets, not {plans}.")
     return int(plans)
@@ -166,10 +166,10 @@ class _Scopes:
             self.progress("Solving budgets", (before + work * number / len(budgets)) / self.work)
             try:
                 # A plain list cannot follow rules.
-                ranked = None if frontier.is_ruled else frontier.by_ranking(budget)
+                ranked = None if frontier.planner.is_ruled else frontier.planner.by_ranking(budget)
                 run.add(frontier.at_budget(budget), ranked)
             except InputError:  # Under rules, the search can find no plan for some budget.
-                if budget == opening or not frontier.is_ruled:
+                if budget == opening or not frontier.planner.is_ruled:
                     raise
         plan = frontier.at_budget(opening)
         scope = presenter.scope()

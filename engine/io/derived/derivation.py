@@ -16,7 +16,7 @@ from ..tables.roles import geometry_for
 from ..tables.totals import without_totals
 from .formulas import Formula, Result, compute, formula_from, homes_of
 from .joins import Link, tidied
-from .links import Choice, Search
+from .links import Choice, KeyFinder
 from .targets import Target
 
 MOST_FORMULAS = 5_000
@@ -30,7 +30,7 @@ class Derivation:
     stages: Stages = field(default_factory=Stages)
     """They keep the files as read so far, for the import and for other derivations."""
     targets: list[Target] = field(default_factory=list)
-    searches: dict[int, Search] = field(default_factory=dict)
+    finders: dict[int, KeyFinder] = field(default_factory=dict)
     """With `links`, by the join's place in the study."""
     links: dict[int, list[Link]] = field(default_factory=dict)
     """In the order in which they were settled."""
@@ -99,10 +99,10 @@ class Derivation:
         for at, join in enumerate(self.study.joins):
             try:
                 table = self._joined_table(join.source, ImportLog(self.study.settings))
-                self.searches[at] = Search(join, table, self.targets)
+                self.finders[at] = KeyFinder(join, table, self.targets)
             except InputError as error:
                 self.errors[at] = error
-        waiting = dict(self.searches)
+        waiting = dict(self.finders)
         # The surest goes first, as it may bring a better key for another.
         while ready := {at: found for at, each in waiting.items() if (found := each.settled())}:
             at = max(ready, key=lambda at: max(pairing.rank for _, pairing in ready[at]))

@@ -16,7 +16,7 @@ Choice = tuple[Target, Pairing]
 
 
 @dataclass(eq=False)
-class Search:
+class KeyFinder:
     """One join's search for its key. Joins that are settled first may bring the key with them."""
 
     join: Join

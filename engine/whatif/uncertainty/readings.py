@@ -33,7 +33,7 @@ def on_a_river(read: River, other: River) -> Movement:
     ours, theirs, pairs = solve_river(read, _QUICKLY), solve_river(other, _QUICKLY), []
     for part in _BUDGETS:
         plan = ours.at_budget(part * read.total_cost)
-        same = theirs.scored(_carried_over(plan.actions, other))
+        same = theirs.planner.scored(_carried_over(plan.actions, other))
         best = theirs.at_budget(same.cost if part < 1 else other.total_cost)
         pairs += [(plan.value, same.value), (best.value, same.value)]
     least = _LEAST_RESULT * max(map(max, pairs))

@@ -56,7 +56,7 @@ class Screen:
         """`scale` multiplies the budget's prices."""
         whole, rows, locked = frontier.river, frontier.rows_in_play, frontier.locked
         river, span = subtree(whole, frontier.top), actions_at(whole, rows)
-        spare = min(budget, 2 * frontier.total_cost) - frontier.least_cost
+        spare = min(budget, 2 * frontier.total_cost) - frontier.planner.requirements.least_cost
         free = locked.free_actions[np.isin(locked.free_actions, np.arange(span.start, span.stop))]
         site, forced = whole.actions.site[free] - rows.start, locked.forced_above(frontier.top)
         column = np.arange(len(free)) - np.searchsorted(site, site) + 1

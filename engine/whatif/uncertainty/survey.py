@@ -106,7 +106,7 @@ def survey(
     work = _Work(resolver, plan.chosen, assumed, by_kind, kinds)
     progress("Screening", 0)
     table = _screened(frontier, work, leaders)
-    if frontier.is_ruled:  # Screening knows no rules, so it only picks what to solve.
+    if frontier.planner.is_ruled:  # Screening knows no rules, so it only picks what to solve.
         table = table[:leaders]
     items = list(zip(table["row"][:leaders], table["measure"][:leaders], strict=True))
     found = run_jobs(work.run, items, executor, progress, "Solving for each outcome")

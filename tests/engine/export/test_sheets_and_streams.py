@@ -58,7 +58,7 @@ def test_a_sheet_does_not_grow_with_the_river(write, tmp_path):
             "x.csv", "\n".join(["id,downstream_id,habitat,passability,cost,lon,lat", *rows])
         )
         frontier = solve(read_river(barriers=table), budgets=())
-        write_project_sheets(frontier, frontier.scored(dict.fromkeys("01234")), path)
+        write_project_sheets(frontier, frontier.planner.scored(dict.fromkeys("01234")), path)
         pages = path.read_text("utf-8").split("<article")[1:]
         assert all('class="tone2"' in page and "Nearest other barriers" in page for page in pages)
         sizes.append(sum(map(len, pages)))
@@ -69,7 +69,7 @@ def test_a_sheet_does_not_grow_with_the_river(write, tmp_path):
 def test_roads_and_land_have_sheets(read, tmp_path):
     problem = read(SAMPLE_STUDY)
     frontier = solve(problem, method="ranking", samples=2, budgets=())
-    plan = frontier.scored(dict.fromkeys(problem.ids[problem.actions.site[:2]]))
+    plan = frontier.planner.scored(dict.fromkeys(problem.ids[problem.actions.site[:2]]))
     write_project_sheets(frontier, plan, tmp_path / "sheets.html")
     for key, sheet in zip(plan.to_dataframe().id, sheets_in(tmp_path / "sheets.html"), strict=True):
         assert key in sheet

@@ -110,7 +110,7 @@ def test_a_large_curve_has_only_true_plans(tmp_path):
     assert len(set(order)) < len(order), "a cheap action gives way to a better one"
     for count in range(len(order) + 1):
         assert solver.greedy().fits(flipped(solver.choices.forced, order[:count]), Limits(np.inf))
-    for cost, value in list(zip(*frontier.points[:2], strict=True))[::6]:
+    for cost, value in list(zip(*frontier.planner.curve[:2], strict=True))[::6]:
         plan = frontier.at_budget(cost)
         case.checked(plan, cost)
         assert (plan.cost, plan.value) == pytest.approx((cost, value))
@@ -136,8 +136,8 @@ def test_locks_edits_rules_and_tables_name_the_action(tmp_path):
     assert row["loss_if_dropped"] == pytest.approx(evaluate(case.roads, rest).value - plan.value)
     assert evaluate(case.roads, ["L0"]).actions[0].action == "bridge"
     edited = frontier.what_if(costs={("L0", "ford"): 0.5})
-    assert edited.scored({"L0": "ford"}).cost == 0.5
-    assert edited.scored({"L0": "bridge"}).cost == case.costs["L0", "bridge"]
+    assert edited.planner.scored({"L0": "ford"}).cost == 0.5
+    assert edited.planner.scored({"L0": "bridge"}).cost == case.costs["L0", "bridge"]
     with pytest.raises(InputError, match="several actions"):
         frontier.what_if(costs={"L0": 1})
     ruled = frontier.with_rules("projects <= 1").at_budget(9)

@@ -89,7 +89,11 @@ def test_no_plainer_plan_that_meets_the_rules_is_better(objective, is_search_poo
     if is_search_poor:
         monkeypatch.setattr(planner, "answer", lambda *_: Found(np.empty(0, np.int64)))
     plan, question = ruled.at_budget(budget), ruled.planner.question(budget)
-    rivals = [each for each in [*cheaper, ruled.by_ranking(budget)] if question.admits(each.chosen)]
+    rivals = [
+        each
+        for each in [*cheaper, ruled.planner.by_ranking(budget)]
+        if question.admits(each.chosen)
+    ]
     assert len(rivals) >= 2
     assert plan.value >= max(each.value for each in rivals) - 1e-9
 

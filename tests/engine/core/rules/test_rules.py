@@ -187,7 +187,7 @@ def test_bundles_are_whole_or_not_done(bundled):
     assert "outside the tributary" in on_terms(bundled.above("B").at_budget(40))[-1]
     with pytest.raises(ConflictError, match='must do "B"; can\'t do "D"; the bundle "pair"'):
         bundled.what_if(lock_in="B", lock_out="D").at_budget(40)
-    assert bundled.scored({"B": None}).to_dict()["split_bundles"] == ["pair"]
+    assert bundled.planner.scored({"B": None}).to_dict()["split_bundles"] == ["pair"]
 
 
 def test_a_second_goal(frontier):
