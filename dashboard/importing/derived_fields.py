@@ -32,14 +32,14 @@ def join_fields(table: Table, draft: Draft) -> list[Children]:
     if found is None:
         return [html.P(draft.fault.statements[0].text if draft.fault else "", className="quiet")]
     at = [join.source.name for join in found.study.joins].index(table.name)
-    if at not in found.searches:
+    if at not in found.finders:
         return [problem(found.errors[at])]
-    search, links, chosen = found.searches[at], found.links.get(at, []), draft.values.get(name, "")
+    finder, links, chosen = found.finders[at], found.links.get(at, []), draft.values.get(name, "")
     options = {"": "Choose a key" if not (links or chosen) else "As found from the values"}
     if links and not chosen:
         options[""] = f"Found: {described(links[0].target, links[0].pairing)}"
-    for choice in search.alternatives()[:_MOST_KEYS]:
-        options.setdefault(key_value(search.naming(*choice)), described(*choice))
+    for choice in finder.alternatives()[:_MOST_KEYS]:
+        options.setdefault(key_value(finder.naming(*choice)), described(*choice))
     outcome: list[Children] = [_matched(link) for link in links] or [
         problem(found.errors[at].statements[0].text)
     ]

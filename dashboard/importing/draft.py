@@ -122,9 +122,9 @@ def _joinable(draft: Draft, tables: list[Table]) -> list[Table]:
     except InputError:
         return []
     names = {
-        search.table.name
-        for at, search in found.searches.items()
-        if at in found.links or any(pairing.rank for _, pairing in search.choices())
+        finder.table.name
+        for at, finder in found.finders.items()
+        if at in found.links or any(pairing.rank for _, pairing in finder.choices())
     }
     return [table for table in tables if table.name in names]
 
