@@ -15,12 +15,21 @@ from ..components import Children, choice_field, problem, text_field
 _USES = {"flood_map": "Flood depths", "": "Not used"}
 _SETTINGS = {
     "raise_cost": ("Cost of raising a metre of road", "3000 US dollars, a placeholder"),
+    "raise_fixed_cost": ("Fixed cost of a project", "100000 with that placeholder, or else 0"),
+    "raise_height_cost": ("More for each metre of height", "1500 with that placeholder, or else 0"),
+    "project_length": ("Longest project (m)", "1000"),
+    "freeboard": ("Freeboard (m)", "0"),
+    "assumed_depth": ("Depth in a zone that gives none (m)", "1"),
     "slowing_depth": ("Water slows traffic above (m)", "0"),
 }
 _UNITS = {"": "As the file says, or metres", "m": "Metres", "cm": "Centimetres"}
 _UNITS |= {"mm": "Millimetres", "ft": "Feet", "in": "Inches"}
 _CHOICES = {
     "depth_unit": ("Depths are in", _UNITS),
+    "raise_to": (
+        "Raise roads to",
+        {"": "Any flood, as the plan finds best", "largest": "The largest flood"},
+    ),
     "flood_bridges": ("Bridges", {"": "Stand above the water", "true": "Flood like other roads"}),
     "flood_tunnels": ("Tunnels", {"": "Stay open", "true": "Flood like other roads"}),
 }

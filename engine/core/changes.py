@@ -12,7 +12,7 @@ import numpy as np
 from ..runtime.arrays import Flags, Ints
 from ..runtime.memo import cached_property
 from .errors import InputError, quoted
-from .problem import Edit, Problem, action_called, as_edited, row_of
+from .problem import Edit, Problem, action_called, as_edited, rows_of
 from .schema import LARGEST, not_tiny, shown
 
 AnyProblem = TypeVar("AnyProblem", bound=Problem, covariant=True)
@@ -87,25 +87,27 @@ class Changes:
     def spelt_as_in(self, problem: Problem) -> "Changes":
         """With each id as the data has it, so that 17 and 17.0 are one site."""
 
-        def spelt(key: str) -> str:
-            return str(problem.ids[row_of(problem, key)])
+        def spelt(key: str) -> list[str]:
+            return list(map(str, problem.ids[rows_of(problem, key)]))
 
-        lock_in = {spelt(key): name for key, name in self.lock_in.items()}
-        lock_out = tuple(map(spelt, self.lock_out))
+        lock_in = {each: name for key, name in self.lock_in.items() for each in spelt(key)}
+        lock_out = tuple(each for key in self.lock_out for each in spelt(key))
         if both := sorted(set(lock_in) & set(lock_out)):
             raise InputError(f"{quoted(both)} cannot be locked both in and out.")
-        edits = tuple(edit._replace(id=spelt(edit.id)) for edit in self.edits)
+        edits = tuple(
+            edit if edit.id in problem.former_ids else edit._replace(id=spelt(edit.id)[0])
+            for edit in self.edits
+        )
         return Changes(lock_in, lock_out, edits, self.area)
 
     def applied_to(self, problem: Given) -> Locked[Given]:
         for edit in self.edits:
             _check(edit)
             problem = as_edited(problem, edit)
-        forced = [
-            action_called(problem, row_of(problem, k), name) for k, name in self.lock_in.items()
-        ]
+        named = {row: name for key, name in self.lock_in.items() for row in rows_of(problem, key)}
+        forced = [action_called(problem, row, name) for row, name in named.items()]
         is_out = np.zeros(len(problem), bool)
-        is_out[[row_of(problem, key) for key in self.lock_out]] = True
+        is_out[[row for key in self.lock_out for row in rows_of(problem, key)]] = True
         banned = is_out[problem.actions.site]
         if self.area:
             banned |= ~self.area.sites_inside(problem)[problem.actions.site]

@@ -102,12 +102,16 @@ class Problem(ABC):
     """Locks that the input itself sets, as an OptiPass file can."""
     estimated: frozenset[tuple[str, str]] = frozenset()
     """The actions whose costs are our estimates, each as its site's id and its own name."""
+    former_ids: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
+    """Ids that are no site's own, each with the rows that now hold it and its share of each."""
     read_twin: "Callable[[], Problem] | None" = None
     """Reads the same study's roads, for a river, or its river, for roads."""
 
     kind: ClassVar[str]
     noun: ClassVar[str]
     """What a site is called."""
+    general_action: ClassVar[str] = ""
+    """A name that stands for the action that does the most, at a site with none of that name."""
     unknown_id_advice: ClassVar[str] = "Check the id's spelling and letter case."
 
     def __len__(self) -> int:
@@ -188,10 +192,17 @@ def row_of(problem: Problem, site_id: object) -> int:
     for spelling in (text, cleaned(text), text.removesuffix(".0"), f"{text}.0"):
         if spelling in problem.row_by_id:
             return problem.row_by_id[spelling]
+    if parts := problem.former_ids.get(text):
+        return max(parts, key=parts.__getitem__)
     left_out = [f for f in problem.report.findings if "left_out" in f.kind and f.id == text]
     changed = likely_original(text, problem.ids_by_spreadsheet_value)
     cause = left_out[0].message if left_out else changed or problem.unknown_id_advice
     raise InputError(f'No {problem.noun} in this study is called "{text}". {cause}')
+
+
+def rows_of(problem: Problem, site_id: object) -> list[int]:
+    """One row, unless the id is a former one that now lies in several sites."""
+    return list(problem.former_ids.get(str(site_id).strip()) or [row_of(problem, site_id)])
 
 
 def actions_at(problem: Problem, rows: slice | int) -> slice:
@@ -209,6 +220,8 @@ def action_called(problem: Problem, row: int, name: str | None) -> int:
         return problem.fullest_action(span)
     names = [offer.casefold() for offer in offered]
     if name.strip().casefold() not in names:
+        if name.strip().casefold() == problem.general_action:
+            return problem.fullest_action(span)
         raise InputError(f'"{problem.ids[row]}" has no action "{name}". It has {quoted(offered)}.')
     return int(span.start + names.index(name.strip().casefold()))
 
@@ -216,7 +229,8 @@ def action_called(problem: Problem, row: int, name: str | None) -> int:
 def as_edited(problem: AnyProblem, edit: Edit) -> AnyProblem:
     """The problem with one edit made. A cost that the user gives is no longer an estimate."""
     problem = problem.edited(edit)
-    if edit.field != "cost" or not problem.estimated:
+    is_partial = min(problem.former_ids.get(edit.id, {}).values(), default=1) < 1
+    if edit.field != "cost" or not problem.estimated or is_partial:
         return problem
     row = row_of(problem, edit.id)
     site, names = problem.ids[row], problem.actions.name
@@ -250,7 +264,7 @@ def actions_named(problem: Problem, projects: Mapping[str, str | None], in_play:
     for site_id, action in projects.items():
         try:
             row = row_of(problem, site_id)
-            chosen[row] = action_called(problem, row, action)
+            chosen |= {at: action_called(problem, at, action) for at in rows_of(problem, site_id)}
         except InputError as fault:
             faults.add("The list", str(fault))
             continue

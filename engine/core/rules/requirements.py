@@ -13,7 +13,7 @@ from .. import seam
 from ..changes import Changes, Locked
 from ..errors import InputError, counted
 from ..money import total_cost
-from ..problem import NOTHING, Problem
+from ..problem import NOTHING, Problem, row_of
 from .conflicts import ConflictError, Requirement, smallest_conflict
 from .goals import Floor, Goal, Total
 from .limits import Limits
@@ -180,7 +180,7 @@ class Requirements:
         banned = self.locked.banned[self.in_play[site[self.locked.banned]]]
         yield Requirement("area", "", "the area"), banned[~self.inside[site[banned]]]
         banned = banned[self.inside[site[banned]]]
-        rows = [problem.row_by_id[key] for key in self.changes.lock_out]
+        rows = [row_of(problem, key) for key in self.changes.lock_out]
         for key, row in zip(self.changes.lock_out, rows, strict=True):
             yield Requirement("lock_out", key, f'can\'t do "{key}"'), banned[site[banned] == row]
         words = "the projects of the later years"

@@ -132,6 +132,17 @@ class Settings:
     flood_tunnels: Flag = False
     raise_cost: Size | None = None
     """For a metre of road, in the study's currency."""
+    raise_fixed_cost: Size | None = None
+    """For each project."""
+    raise_height_cost: Size | None = None
+    """For a metre of road that is raised by a metre."""
+    raise_to: Annotated[Literal["each", "largest"], must_be('"each" or "largest"')] = "each"
+    """The mapped floods to which a stretch can be raised."""
+    freeboard: Size = 0.0
+    assumed_depth: Size = 1.0
+    """Metres, for pricing the roads in a flood zone that gives no depth."""
+    project_length: Size = 1_000.0
+    """Metres of one road whose flooding is one project. With 0, each stretch is, by its number."""
     speeds: Annotated[Mapping[Key, Positive], BeforeValidator(_pairs)] = field(default_factory=dict)
     """Km/h by road class, on top of SPEEDS."""
     speed_unit: Annotated[
@@ -181,6 +192,15 @@ class Settings:
         default = Settings()
         mine = {each.name: getattr(self, each.name) for each in fields(self)}
         return {name: value for name, value in mine.items() if value != getattr(default, name)}
+
+
+NUMBERED_STRETCHES: dict[str, Any] = {
+    "project_length": 0.0,
+    "raise_to": "largest",
+    "raise_fixed_cost": 0.0,
+    "raise_height_cost": 0.0,
+}
+"""What flood maps mean in a study file before version 3: stretch-1 and so on, priced by length."""
 
 
 def settings_from(*layers: Mapping[str, Any]) -> Settings:

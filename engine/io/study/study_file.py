@@ -21,7 +21,7 @@ from .flood_maps import flood_map, in_order
 from .joins import formulas_from, keyed
 from .meanings import ANY, as_tables, meanings_in
 from .profiles import profile_from
-from .settings import settings_from
+from .settings import NUMBERED_STRETCHES, settings_from
 from .study import (
     FOLLOW_FLOW,
     LARGEST_RIVER,
@@ -37,7 +37,7 @@ from .study import (
 )
 
 VERSION = 3
-"""Each version only adds keys, so one reader serves them all."""
+"""Each version adds keys, so one reader serves them all. Flood maps have new defaults in 3."""
 _NEW_IN_3 = {"accepted", "meanings", "strict", "tables"}
 
 # The parser's memory grows with the square of the number of parts in a dotted key.
@@ -158,7 +158,16 @@ def study_document(study: Study, folder: Path) -> dict[str, Any]:
         "tables": [profile.to_dict() for profile in study.profiles],
     }
     given = {key: value for key, value in document.items() if value}
-    return given if _NEW_IN_3 & set(given) else given | {"version": 2}
+    settings = study.settings.changed()
+    if _NEW_IN_3 & set(given) or (study.flood_maps and not _is_numbered(study)):
+        return given
+    if study.flood_maps:
+        given["settings"] = {k: v for k, v in settings.items() if k not in NUMBERED_STRETCHES}
+    return {key: value for key, value in given.items() if value} | {"version": 2}
+
+
+def _is_numbered(study: Study) -> bool:
+    return NUMBERED_STRETCHES.items() <= study.settings.changed().items()
 
 
 def study_text_beside_files(study: Study) -> tuple[str, Path]:
@@ -186,6 +195,7 @@ def _study(document: dict[str, Any], locate: Locate) -> Study:
     listed = barriers if isinstance(barriers, list) else [barriers]
     context = files.get("context", [])
     layers = context if isinstance(context, list) else [context]
+    is_older = given.version < 3 and given.flood_maps
     return Study(
         context=tuple(_source(entry, locate) for entry in layers),
         barriers=tuple(_source(entry, locate) for entry in listed),
@@ -194,7 +204,7 @@ def _study(document: dict[str, Any], locate: Locate) -> Study:
         outlet=_outlet(files.get("outlet"), locate),
         columns=column_map(given.columns),
         species=species_weights(given.species),
-        settings=settings_from(given.settings),
+        settings=settings_from(NUMBERED_STRETCHES if is_older else {}, given.settings),
         name=given.name,
         synthetic=given.synthetic,
         strict=given.strict,

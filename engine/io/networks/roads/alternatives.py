@@ -1,5 +1,6 @@
 """The tables of actions (§2.4.3) and of delays (§6.1.1), and the roads with them applied."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,8 +13,10 @@ from ....roads.fates import Delays, Fates
 from ....roads.problem import Roads
 from ....runtime.arrays import Floats
 from ....saa.problem import switches_of
+from ...study.settings import NUMBERED_STRETCHES
 from ..assembly import NetworkImport, Sheet
 from .delays import SLACK, Listed, read_delays, with_survival, worse_at
+from .flood_maps.problem import FloodedRoads
 from .hazards import Hazards
 
 _UNSAID = dict.fromkeys(("survival", "delay", "delayed", "years"), np.nan)
@@ -34,6 +37,11 @@ class Alternatives:
             job.study = replace(study, files={**study.files, "crossing_actions": study.actions})
         actions = job.open("crossing_actions", "id", "cost")
         delays = job.open("delays", "id", "delay", "probability")
+        ids = actions.keys("id") if actions and study.flood_maps else ()
+        if any(re.fullmatch(r"stretch-\d+", key) for key in ids):
+            given = job.log.settings.changed() | {"project_length": 0.0}
+            job.log.settings = replace(job.log.settings, **NUMBERED_STRETCHES | given)
+            job.log.assume("The table of actions names stretches by number, so none are merged.")
         return cls(job, actions, read_delays(delays) if delays else {})
 
     def settling(self, hazards: Hazards) -> Hazards:
@@ -56,7 +64,7 @@ class Alternatives:
 
     def applied(self, roads: Roads, hazards: Hazards, years: Floats | None) -> Roads:
         """`years` are the return periods of the roads' floods, if those are nested."""
-        if self.actions is None and not self.delays:
+        if self.actions is None and not self.delays and not roads.has_rivals:
             return roads
         offers = self._offers(roads, years)
         self._check_delays(roads, hazards, offers)
@@ -95,6 +103,8 @@ class Alternatives:
         usual = pd.DataFrame(
             {"site": actions.site, "name": actions.name, "cost": actions.cost, "origin": ""}
         ).assign(**_UNSAID)
+        if isinstance(roads, FloodedRoads):
+            usual["years"] = roads.works_of(np.arange(len(actions)))["years"]
         if sheet is None:
             return usual
         # The cost of 1 that stands in for a missing column is not money.

@@ -57,12 +57,12 @@ def test_two_floods_in_two_systems_by_hand_from_the_library_a_study_file_and_fla
     assert plan.baseline == pytest.approx(0.9 + 0.09 * (1 + SLOWED) + 0.01 * 5, rel=1e-3)
     assert plan.value == pytest.approx(1, rel=1e-3)
     [project] = plan.to_dataframe().to_dict("records")
-    assert (project["name"], project["action"]) == ("Main Street", "raise")
-    assert project["cost"] == pytest.approx(400 * 3_000, rel=1e-3)
+    assert (project["name"], project["action"]) == ("Main Street", "raise to 100-year")
+    assert project["cost"] == pytest.approx(100_000 + 400 * (3_000 + 1_500 * 0.8))
     assert project["cost_estimated"]
     assert (project["depth_10yr_m"], project["depth_100yr_m"]) == (0.2, 0.8)
     edited = roads.edited(Edit("stretch-1", "raise", "cost", 5))
-    assert (edited.actions.name[0], edited.actions.cost[0]) == ("raise", 5)
+    assert edited.actions.cost.tolist() == [760_000, 5]
     assert [max(zlib.decompress(each.pixels)) for each in roads.extents] == [1, 2]
 
     study = tmp_path / "study.toml"
@@ -111,7 +111,7 @@ def test_thresholds_and_structures(read, columns, settings, expected):
 def test_stretches_join_over_short_gaps_and_are_paid_for_once(read):
     ponds = (100, 200, 1), (220, 300, 1), (700, 750, 1)
     columns = {"raise_cost": [10, None, None], "speed_back": 40, "owner": ["Town", "State", ""]}
-    roads = read(*ponds, columns=columns, settings={"raise_cost": 100})
+    roads = read(*ponds, columns=columns, settings={"raise_cost": 100, "project_length": 500})
     assert roads.actions.cost.tolist() == [1_800, 5_000]
     assert not roads.estimated
     assert roads.user_columns["owner"].tolist() == ["Town", "State"]

@@ -1,12 +1,9 @@
-"""Which project each flooded piece of road belongs to, and what raising it costs."""
-
-import re
+"""Which project each flooded piece of road belongs to."""
 
 import numpy as np
 import pandas as pd
 
-from .....core.errors import InputError
-from .....runtime.arrays import Flags, Floats, Ints, Texts
+from .....runtime.arrays import Floats, Ints, Texts
 from .....runtime.geodata import shapely
 from .....runtime.graphs import components
 from ...assembly import Sheet
@@ -16,27 +13,30 @@ from ..snapping import ONE_STRUCTURE
 from .exposure import at_crossings
 from .sampling import Chainage, Pieces
 
-DOLLARS_A_METRE = 3_000.0
-"""A placeholder, and no estimate for any region."""
-_OTHER_LENGTHS = r"(?i)(?<![a-z])(km|kilomet\w*|ft|foot|feet|mi|miles?|yd|yards?)(?![a-z])"
 
-
-def runs_of(pieces: Pieces) -> tuple[Ints, Floats, Floats]:
-    """Each piece's run, which is unbroken and on one link; and each run's start and stop."""
+def runs_of(pieces: Pieces, site: Ints | None = None) -> tuple[Ints, Floats, Floats]:
+    """Each piece's run, unbroken on one link and in one site; and each run's start and stop."""
     is_new = np.diff(pieces.link, prepend=-1) != 0
     is_new[1:] |= pieces.start[1:] - pieces.stop[:-1] > 0.01
+    if site is not None:
+        is_new[1:] |= np.diff(site) != 0
     return np.cumsum(is_new) - 1, pieces.start[is_new], pieces.stop[np.roll(is_new, -1)]
 
 
-def stretch_of(pieces: Pieces, chainage: Chainage, roads: RoadLines, sheet: Sheet) -> Ints:
+def stretch_of(pieces: Pieces, chainage: Chainage, road: Ints, gap: float = ONE_STRUCTURE) -> Ints:
     """By piece. Runs of one road are one stretch if only a short dry gap parts them."""
     run, start, stop = runs_of(pieces)
     if not len(run):
         return run
-    road = _roads_of(roads, sheet)[pieces.link[np.unique(run, return_index=True)[1]]]
-    tips = shapely.points(chainage.points(np.r_[start, stop]))
-    near = shapely.STRtree(tips).query(tips, "dwithin", ONE_STRUCTURE).T % len(start)
-    return components(near[road[near[:, 0]] == road[near[:, 1]]], len(start))[run]
+    tips = np.stack([chainage.points(start), chainage.points(stop)], axis=1)
+    return joined(tips, road[pieces.link[np.unique(run, return_index=True)[1]]], gap)[run]
+
+
+def joined(tips: Floats, road: Ints, gap: float) -> Ints:
+    """By line, given both its tips: its group, of those on one road that come this close."""
+    points = shapely.points(tips.reshape(-1, 2))
+    near = shapely.STRtree(points).query(points, "dwithin", gap).T // 2
+    return components(near[road[near[:, 0]] == road[near[:, 1]]], len(tips))
 
 
 def road_names(sheet: Sheet) -> Texts:
@@ -45,7 +45,7 @@ def road_names(sheet: Sheet) -> Texts:
     return np.where(names.is_missing, "", names.texts)
 
 
-def _roads_of(roads: RoadLines, sheet: Sheet) -> Ints:
+def roads_of(roads: RoadLines, sheet: Sheet) -> Ints:
     """By link. A road is what shares a row or a name, or else runs on with no junction."""
     links, name = np.arange(len(roads.row)), road_names(sheet)[roads.row]
     row = sheet.table.frame.index.to_numpy()[roads.row]
@@ -81,21 +81,3 @@ def paid_once(amount: Floats, site: Ints, row: Ints, way: Floats, count: int) ->
     sums = pd.DataFrame(each_way).groupby([site, row]).sum()
     by_site = (sums[0] + np.maximum(sums[-1], sums[1])).groupby(level=0).sum()
     return by_site.reindex(range(count), fill_value=0.0).to_numpy(float)
-
-
-def rates_of(sheet: Sheet) -> tuple[Floats, Flags]:
-    """By row: the cost of raising a metre, and whether that is only our placeholder."""
-    settings, column = sheet.log.settings, sheet.found.get("raise_cost", "")
-    if other := re.search(_OTHER_LENGTHS, column):
-        raise InputError(
-            f'"{column}" in {sheet.table.name} seems to be by the {other[1]}. Give the cost of '
-            "raising one metre, which a formula can work out."
-        )
-    rate = sheet.amounts("raise_cost")
-    if settings.raise_cost is not None:
-        rate = np.where(np.isnan(rate), settings.raise_cost, rate)
-    return np.where(np.isnan(rate), placeholder(sheet), rate), np.isnan(rate)
-
-
-def placeholder(sheet: Sheet) -> float:
-    return DOLLARS_A_METRE * (sheet.log.settings.dollar_rate or 1)
