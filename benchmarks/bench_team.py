@@ -27,8 +27,8 @@ def visitor_in(address, kind):
     return visitor
 
 
-def project_ids(visitor, *, early=False):
-    return [row["id"] for row in visitor.table(early=early)["response"]["table"]["rowData"]]
+def project_ids(visitor, *, effort="finished"):
+    return [row["id"] for row in visitor.table(effort=effort)["response"]["table"]["rowData"]]
 
 
 @contextmanager
@@ -37,7 +37,7 @@ def at_rest(visitor):
     ticket = {"ticket": secrets.token_hex()}
     with ThreadPoolExecutor(1) as pool:
         finishing = pool.submit(visitor.post, "answer", visitor.view | ticket)
-        yield not wait([finishing], GRACE_SECONDS).done
+        yield "finished" if wait([finishing], GRACE_SECONDS).done else "at_once"
         visitor.post("abandon", ticket)
     assert "error" not in finishing.result()
 
@@ -51,12 +51,12 @@ def visit(address, number, until):
     while time.monotonic() < until:
         budget = opening * 10 ** rng.uniform(-0.5, 1)
         for step in range(10):
-            seconds = timed(visitor.answer, early=True, amount=budget * (1 + step / 20))[0]
+            seconds = timed(visitor.answer, effort="at_once", amount=budget * (1 + step / 20))[0]
             times["lookups"].append(seconds)
             times[f"lookups in the {kind} view"].append(seconds)
             time.sleep(0.1)
-        with at_rest(visitor) as is_early:
-            ids = project_ids(visitor, early=is_early)
+        with at_rest(visitor) as effort:
+            ids = project_ids(visitor, effort=effort)
             time.sleep(rng.uniform(1, 5))
         if kind == "river" and rng.random() < 0.3:
             times["river locks"].append(timed(visitor.answer, lock_out=[rng.choice(ids)])[0])
@@ -77,7 +77,7 @@ def lock_and_refine(address, kind, until):
 
     while time.monotonic() < until:
         locked = rng.sample(ids, 2)
-        times[f"{kind} locks"].append(timed(visitor.answer, early=True, lock_out=locked)[0])
+        times[f"{kind} locks"].append(timed(visitor.answer, effort="at_once", lock_out=locked)[0])
         times[f"{kind} refinements"].append(timed(ask)[0])
     return times
 
@@ -109,7 +109,9 @@ with subprocess.Popen(
             first = visitor_in(address, kind)
             first.export("xlsx")
             budgets = first.view["scenario"]["amount"] * np.geomspace(0.3, 10, 30)
-            alone[kind] = [timed(first.answer, early=True, amount=budget)[0] for budget in budgets]
+            alone[kind] = [
+                timed(first.answer, effort="at_once", amount=budget)[0] for budget in budgets
+            ]
         Visitor(address).answer(lock_out=["C-7"])
         until = time.monotonic() + SECONDS
         with ThreadPoolExecutor(len(VIEWS) + len(SOLVING_IN) + 1) as pool:

@@ -30,9 +30,9 @@ class Visitor:
     def put(self, token, name, content):
         return self.send(f"_river/upload/{token}?name={name}", content, "PUT")
 
-    def answer(self, *, early=False, **changes):
+    def answer(self, *, effort="finished", **changes):
         self.view["scenario"] |= changes
-        answer = self.post("answer", self.view | {"early": early})
+        answer = self.post("answer", self.view | {"effort": effort})
         assert "error" not in answer, answer["error"]
         return answer
 
@@ -53,8 +53,8 @@ class Visitor:
         }
         return self.send("_dash-update-component", json.dumps(body).encode())
 
-    def table(self, *, early=False):
-        view = self.view | {"early": early}
+    def table(self, *, effort="finished"):
+        view = self.view | {"effort": effort}
         return self.callback(["table.rowData", "table.columnDefs"], [("view", "data", view)])
 
     def curve(self):

@@ -1,9 +1,10 @@
 // The curve's panel: which budgets are in view, the marker, and the key above it.
-// A slider's step only moves the marker. dashboard/panels/curve.py sends the rest.
+// A slider's step only moves the marker, unless there are rules. dashboard/panels/curve.py sends the rest.
 
 import { byId, offerToDash, setText } from "../state/page.js";
-import { drawCurve, endNear, entryAt, frameFor, listKeys, markAt } from "./plot.js";
+import { drawCurve, endNear, entryAt, frameFor, listKeys, markAt, withPlan } from "./plot.js";
 import { onChange, state, tell, view } from "../state/state.js";
+import { onAnswer } from "../state/asking.js";
 import { planKey, scopeKey } from "./keys.js";
 
 const SETTLE_MS = 400;
@@ -25,6 +26,13 @@ let settling = 0;
 /** @param {string} part @param {(view: any) => string} keyOf */
 const fresh = (part, keyOf) => (replies[part] && keyOf(replies[part].view) === keyOf(view()) && replies[part].drawn) || undefined;
 
+/** The curve, through the plan on screen if both are under the same what-ifs. */
+function ownLine() {
+  const { lines, plan } = replies;
+  const own = lines?.drawn?.own;
+  return own && plan?.drawn && scopeKey(plan.view) === scopeKey(lines.view) ? withPlan(own, plan.drawn) : own;
+}
+
 /** The range never changes under the hand. */
 function fit() {
   const { ends, rival } = replies.lines.drawn;
@@ -43,13 +51,13 @@ function draw() {
   setText("curve-range", isWhole ? "Near this budget" : "Whole range");
   const isCurrent = Boolean(fresh("lines", scopeKey));
   byId("curve-body").classList.toggle("outdated", !isCurrent);
-  const parts = { ...lines, ...(isCurrent && { ...extras, ranking: fresh("ranking", scopeKey), gap: fresh("gap", planKey) }) };
+  const parts = { ...lines, own: ownLine(), ...(isCurrent && { ...extras, ranking: fresh("ranking", scopeKey), gap: fresh("gap", planKey) }) };
   hasGap = Boolean(parts.gap);
   frame = frameFor(parts, end);
   listKeys(byId("curve-keys"), parts);
   drawCurve(byId("curve"), parts, frame);
   placeMarker();
-  if (isCurrent && marker && !replies.lines.view.early) tell("curve-view", { study: state.study, scenario: { ...replies.lines.view.scenario, amount: end } });
+  if (isCurrent && marker && replies.lines.view.effort === "finished") tell("curve-view", { study: state.study, scenario: { ...replies.lines.view.scenario, amount: end } });
 }
 
 function placeMarker() {
@@ -96,6 +104,12 @@ offerToDash("curve", (reply) => {
   draw();
 });
 
+onAnswer(({ point, isRuled }, asked) => {
+  replies.plan = { view: asked, drawn: point };
+  // Under rules the line has few points of its own, and must keep up with the marker.
+  if (isRuled) draw();
+});
+
 onChange((/** @type {object} */ changes) => {
   if ("study" in changes) [fitted, isWhole, marker] = [0, false, null];
   if (hasGap && !fresh("gap", planKey)) draw();
@@ -106,7 +120,7 @@ byId("curve-range").addEventListener("click", () => {
   draw();
 });
 byId("curve-plot").addEventListener("pointermove", (event) => {
-  const own = replies.lines?.drawn?.own;
+  const own = ownLine();
   if (!own || !frame) return;
   const budget = budgetUnder(event);
   setText("curve-tip", own.text[entryAt(own, budget)] ?? "");

@@ -87,9 +87,7 @@ export function drawCurve(holder, parts, { end, low, high }) {
   const toY = (/** @type {number} */ value) => +(MARGIN.top + (up * (high - value)) / (high - low)).toFixed(1);
   const joined = (/** @type {Line} */ { x, y }) => x.map((budget, at) => `${toX(budget)},${toY(y[at])}`);
   const stepped = (/** @type {Line} */ { x, y }) => x.flatMap((budget, at) => [budget, x[at + 1] ?? Math.max(end, budget)].map((each) => `${toX(each)},${toY(y[at])}`));
-  const { other, rival, band, steps, gap, currency } = parts;
-  // The finished plan for one budget can beat the curve's.
-  const own = gap ? improved(parts.own, gap.budget, gap.values[0]) : parts.own;
+  const { own, other, rival, band, steps, gap, currency } = parts;
   const ranking = parts.ranking && gap ? through(parts.ranking, gap.budget, gap.values[1]) : parts.ranking;
 
   const axes = [
@@ -161,9 +159,15 @@ function through({ x, y }, budget, value) {
   return at < x.length ? { x: [...x.slice(0, at), budget, ...x.slice(at)], y: [...y.slice(0, at), value, ...y.slice(at)] } : { x, y };
 }
 
-/** The line with a plan that also serves the larger budgets it beats. @param {Line} line @param {number} budget @param {number} value */
-function improved(line, budget, value) {
-  const { x, y } = through(line, budget, value);
-  const better = y[y.length - 1] < y[0] ? Math.min : Math.max;
-  return { x, y: y.map((own, at) => (x[at] >= budget ? better(own, value) : own)) };
+/**
+ * The line through a plan, which also serves the larger budgets that it beats.
+ * @param {Required<Line>} line @param {{x: number, y: number, text: string}} plan
+ */
+export function withPlan({ x, y, text }, plan) {
+  const sign = y[y.length - 1] < y[0] ? -1 : 1;
+  const before = x.filter((each) => each < plan.x).length;
+  const better = x.findIndex((each, at) => each > plan.x && sign * (y[at] - plan.y) > 0);
+  /** @type {<T>(all: T[], own: T) => T[]} */
+  const spliced = (all, own) => [...all.slice(0, before), own, ...(better < 0 ? [] : all.slice(better))];
+  return { x: spliced(x, plan.x), y: spliced(y, plan.y), text: spliced(text, plan.text) };
 }

@@ -1,4 +1,4 @@
-// Two answers to each question: an early one that keeps up with the slider, and the finished one.
+// Two answers to each question: one at once, which keeps up with the slider, and the finished one.
 
 import { byId, post, setText } from "./page.js";
 import { markFinished, state, view } from "./state.js";
@@ -15,7 +15,7 @@ const IMPROVING = "Looking for a better plan";
 const finishing = new Set();
 /** @type {Question | null} */
 let finished = null;
-let isAskingEarly = false;
+let isAskingAtOnce = false;
 let later = 0;
 let movedAt = -Infinity;
 /** @type {((answer: any, asked: Question) => void)[]} */
@@ -37,12 +37,12 @@ function deliver(show, answer, asked) {
 }
 
 /**
- * A moving slider gets early answers until it rests. Anything else gets one only if it must wait.
+ * A moving slider gets answers at once until it rests. Anything else gets one only if it must wait.
  * @param {Show} show
  * @param {{isMoving: boolean}} how
  */
 export function ask(show, { isMoving }) {
-  const [first, second] = isMoving ? [askEarly, askFinished] : [askFinished, askEarly];
+  const [first, second] = isMoving ? [askAtOnce, askFinished] : [askFinished, askAtOnce];
   finished = null;
   if (isMoving) movedAt = performance.now();
   moveOn("plan", view());
@@ -54,26 +54,26 @@ export function ask(show, { isMoving }) {
 }
 
 /** One request at a time; steps made meanwhile collapse into the next one. @param {Show} show */
-async function askEarly(show) {
-  if (isAskingEarly) return;
-  isAskingEarly = true;
+async function askAtOnce(show) {
+  if (isAskingAtOnce) return;
+  isAskingAtOnce = true;
   /** @type {Question | null} */
   let asked = null;
   while (state.study && !isCurrent(asked) && !isCurrent(finished)) {
     asked = question();
-    const answer = await post("answer", { ...asked, early: true, ticket: ticketFor("early", asked) });
-    handIn("early");
+    const answer = await post("answer", { ...asked, effort: "at_once", ticket: ticketFor("at_once", asked) });
+    handIn("at_once");
     if (asked.study === state.study && !isCurrent(finished) && !answer.abandoned) deliver(show, answer, asked);
   }
   byId("busy").classList.remove("busy");
-  isAskingEarly = false;
+  isAskingAtOnce = false;
 }
 
 /** @param {Show} show */
 async function askFinished(show) {
   const { study } = state;
-  // An early plan that is behind is worth showing only while the slider still moves.
-  moveOn("early", view());
+  // A plan given at once that is behind is worth showing only while the slider still moves.
+  moveOn("at_once", view());
   if (!study || finishing.has(study)) return;
   finishing.add(study);
   const asked = question();

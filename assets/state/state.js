@@ -49,7 +49,7 @@ let isFinished = false;
 let isAnswered = false;
 let finishedScope = "";
 
-// The panels wait this long for the finished plan before they settle for an early one.
+// The panels wait this long for the finished plan before they settle for the one given at once.
 const GRACE_MS = 400;
 const MOST_UNDOS = 30;
 // The figures come first; Dash's panels would compete with them for the server.
@@ -93,7 +93,7 @@ export function markFinished() {
   publishIn(dueAt - performance.now());
 }
 
-/** An answer to this question, perhaps an early one, is on screen. @param {Record<string, unknown>} asked */
+/** An answer to this question, at any effort, is on screen. @param {Record<string, unknown>} asked */
 export function markAnswered(asked) {
   if (isAnswered || QUESTION_KEYS.some((key) => asked[key] !== state[key])) return;
   isAnswered = true;
@@ -107,7 +107,7 @@ function publishIn(wait) {
   else publishOnceAnswered();
 }
 
-// Under rules even an early plan is slow. Panels that waited for it would take up all of the
+// Under rules a plan is slow at any effort. Panels that waited for it would take up all of the
 // browser's few connections, and the sliders would have none.
 export function publishOnceAnswered() {
   if (isAnswered || !state.study || !isRuled(view())) publish();
@@ -147,17 +147,17 @@ export function publish() {
   if (!state.study) return;
   if (settled?.study === state.study && settled.scenario !== state.scenario) state.before = settled.scenario;
   settled = view();
-  const shown = { ...view(), early: !isFinished };
+  const shown = { ...view(), effort: isFinished ? "finished" : "at_once" };
   const scope = scopeOf();
   if (isFinished) finishedScope = JSON.stringify(scope);
   tell("view", shown);
-  tell("scope-view", { ...scope, early: finishedScope !== JSON.stringify(scope), ticket: ticketFor("curve", scope) });
+  tell("scope-view", { ...scope, effort: finishedScope === JSON.stringify(scope) ? "finished" : "at_once", ticket: ticketFor("curve", scope) });
   tell("selected", state.selected && { ...state.selected, in: shown });
   tell("drawer", { panel: state.drawer, study: state.study });
   const openSections = state.drawer === "whatif" ? document.querySelectorAll(".section[open]") : [];
   for (const section of openSections) {
     const store = section.id.replace(/section-(.*)/, "$1-view");
-    if (section.querySelector(".follows-early")) tell(store, { ...shown, ticket: ticketFor("plan", view()) });
+    if (section.querySelector(".follows-any-effort")) tell(store, { ...shown, ticket: ticketFor("plan", view()) });
     // A section that waited for a proof would keep it going after the tab had moved on.
     else if (isFinished || !isRuled(view())) tell(store, { ...view(), before: state.before });
   }

@@ -4,12 +4,14 @@ Plain ranking comes in calls of its own, made when the user pauses, so the slide
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, Output, dcc, html
 from dash.exceptions import PreventUpdate
 
 from ...engine import Frontier, InputError
+from ...engine.core.answering.model import Effort
 from ...engine.kinds import presenter_for
 from ...engine.presentation.sentences import on_ranking_gap
 from ...engine.presentation.slider import curve_to_draw
@@ -17,6 +19,7 @@ from ...engine.runtime.arrays import Floats
 from ...engine.runtime.stopping import StoppedError
 from ...engine.whatif.other_curves import ranking_curve
 from ..components import aria
+from ..server.answers import point_in_words
 from ..server.tickets import unless_abandoned
 from ..server.workspace import ResolvedView, View, as_shown
 
@@ -94,7 +97,8 @@ def ranking(resolved: ResolvedView) -> Drawn:
 
 def gap(resolved: ResolvedView) -> Drawn:
     """What plain ranking gives beside the finished plan on screen. A list has no budget."""
-    if resolved.is_early or resolved.frontier.planner.is_ruled or resolved.plan.budget is None:
+    is_plain = resolved.effort is Effort.FINISHED and not resolved.frontier.planner.is_ruled
+    if not is_plain or resolved.plan.budget is None:
         return {}
     plan, measure = resolved.plan, resolved.presenter.measure
     ranked = resolved.frontier.planner.by_ranking(plan.money)
@@ -110,8 +114,5 @@ def _line(frontier: Frontier, budgets: Floats, values: Floats) -> Drawn:
     return {
         "x": budgets.tolist(),
         "y": (values * presenter.measure.scale).tolist(),
-        "text": [
-            f"{presenter.money(budget, short=True)}: {presenter.in_words(value)}"
-            for budget, value in zip(budgets.tolist(), values.tolist(), strict=True)
-        ],
+        "text": list(map(partial(point_in_words, presenter), budgets.tolist(), values.tolist())),
     }

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from ...engine import InputError, Plan
+from ...engine.core.answering.model import Effort
 from ...engine.core.rules.conflicts import ConflictError
 from ...engine.kinds import KINDS, presenter_for
 from ...engine.presentation import wording
 from ...engine.presentation.geometry import RAMP_STOPS
 from ...engine.presentation.goals.drawing import marks_of
+from ...engine.presentation.presenter import Presenter
 from ...engine.presentation.slider import SLIDER_POWER
 from ...engine.presentation.views import SHADES
 from .open_study import OpenStudy
@@ -93,6 +95,7 @@ def describe_plan(
     )
     return _budget(resolved, plan.money) | {
         "marker": [min(plan.money / most_money, 1), plan.value / most_value],
+        "point": _point_on_the_curve(resolved),
         "figures": figures,
         "species": [presenter.in_words(value) for value in presenter.by_species(plan).values()],
         "shades": base64.b64encode(shaded.levels[:rows].tobytes()).decode(),
@@ -107,6 +110,24 @@ def describe_plan(
         else None,
         "second": describe_second_goal(presenter, plan),
     }
+
+
+def point_in_words(presenter: Presenter[Any, Any], budget: float, value: float) -> str:
+    """What the curve says under the pointer."""
+    return f"{presenter.money(budget, short=True)}: {presenter.in_words(value)}"
+
+
+def _point_on_the_curve(resolved: ResolvedView) -> dict[str, Any] | None:
+    """The plan as a point that the curve must pass through, where it may not hold it already.
+
+    A finished plan can beat the curve's. Under rules, the curve has plans for a few budgets only.
+    """
+    plan, presenter, frontier = resolved.plan, resolved.presenter, resolved.frontier
+    if plan.budget is None or not (resolved.effort is Effort.FINISHED or frontier.planner.is_ruled):
+        return None
+    budget = min(plan.budget, frontier.total_cost)
+    text = point_in_words(presenter, budget, plan.value)
+    return {"x": budget, "y": plan.value * presenter.measure.scale, "text": text}
 
 
 def describe_refusal(fault: InputError) -> dict[str, Any]:

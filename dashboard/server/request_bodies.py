@@ -34,7 +34,9 @@ class OfView(OfStudy):
     before: dict[str, Any] | None = None
     year: Count | None = None
     showing: Literal["plan", "today", "change"] = "plan"
+    effort: Literal["at_once", "finished"] = "finished"
     early: bool = False
+    """The released spelling of the effort "at_once"."""
 
 
 @dataclass(kw_only=True)

@@ -11,6 +11,7 @@ from typing import Any
 from flask import Blueprint, Response, abort, request
 
 from ...engine import InputError
+from ...engine.core.answering.model import Effort
 from ...engine.core.changes import Changes
 from ...engine.core.problem import Edit
 from ...engine.core.schema import Amount, Text
@@ -212,7 +213,7 @@ def answer() -> dict[str, Any]:
     known = {"inForce": [each._asdict() for each in in_force(resolved)]}
     try:
         known |= answers.describe_scope(resolved)
-        if not resolved.is_early:
+        if resolved.effort is Effort.FINISHED:
             resolved.study.finish(resolved.frontier)
         # Other work is left to finish, as it serves the next budget too.
         views = [each for each in (resolved, resolved.other) if each and each.solves_one_budget]

@@ -219,12 +219,11 @@ class ResolvedView:
     scenario: Scenario
     other: "ResolvedView | None" = None
     """What it is being compared with."""
-    is_early: bool = False
-    """Whether to give what can be had at once, and not wait for the finished answer."""
+    effort: Effort = Effort.FINISHED
 
     @cached_property
     def frontier(self) -> Frontier:
-        if self.is_early:
+        if self.effort is Effort.AT_ONCE:
             return self.study.frontier(replace(self.scenario, refined=())).first_look()
         return self.study.frontier(self.scenario)
 
@@ -235,17 +234,17 @@ class ResolvedView:
 
     @cached_property
     def plan(self) -> Plan:
-        if not self.is_early:
+        if self.effort is Effort.FINISHED:
             return self.settled.asked_of(self.study.frontier(self.settled))
         if self.scenario.question == "budget":
-            return self.frontier.plan(self.scenario.amount, Effort.AT_ONCE)
+            return self.frontier.plan(self.scenario.amount, self.effort)
         return self.scenario.asked_of(self.frontier)
 
     @property
     def solves_one_budget(self) -> bool:
         """Whether the work for its plan is of no use to any other budget."""
         return self.frontier.planner.is_ruled or (
-            self.frontier.planner.can_be_refined and not self.is_early
+            self.frontier.planner.can_be_refined and self.effort is Effort.FINISHED
         )
 
     @property
@@ -282,8 +281,14 @@ def resolve_view(view: View) -> ResolvedView:
     return ResolvedView(study, from_dict(view["scenario"]), other)
 
 
+def effort_of(view: View) -> Effort:
+    """That of the plan which a tab asks for, or has on screen."""
+    is_at_once = view.get("effort") == "at_once" or view.get("early")
+    return Effort.AT_ONCE if is_at_once else Effort.FINISHED
+
+
 def as_shown(view: View) -> ResolvedView:
-    """With the plan that is on screen, which may be an early one."""
-    resolved, is_early = resolve_view(view), bool(view.get("early"))
-    other = resolved.other and replace(resolved.other, is_early=is_early)
-    return replace(resolved, other=other, is_early=is_early)
+    """With the plan that is on screen, which may be one that was given at once."""
+    resolved, effort = resolve_view(view), effort_of(view)
+    other = resolved.other and replace(resolved.other, effort=effort)
+    return replace(resolved, other=other, effort=effort)

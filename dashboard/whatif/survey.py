@@ -80,8 +80,8 @@ def outcome(result: tuple[ResolvedView, Survey] | InputError) -> Children:
 def _bars(resolved: ResolvedView, found: Survey) -> html.Div:
     most, cells = found.barriers["value_of_knowing"].max(), list[Children]()
     for row in found.barriers.head(_SHOWN).to_dict("records"):
-        value, is_rough = row["value_of_knowing"], row["basis"] == SCREENED
-        what = html.Small(row["measure"] + ", screened" * is_rough)
+        value, is_screened = row["value_of_knowing"], row["basis"] == SCREENED
+        what = html.Small(row["measure"] + ", screened" * is_screened)
         cells += [
             html.Div([barrier_link(row["id"], row["name"]), what], title=row["reason"]),
             html.Progress(value=str(value / most), max="1"),

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from ..core.answering.model import Effort
 from ..core.curve import Curve
 from ..core.errors import InputError, quoted
 from ..core.problem import NOTHING, WHOLE
@@ -23,7 +24,7 @@ from .rdpb.tables import TableSizes, build_rdpb_tables
 
 METHODS = ("rdp", "dp", "milp", "greedy", "ranking")
 DEFAULT_EPSILON = 1e-3
-_ROUGH_EPSILON = 5e-3
+_QUICK_EPSILON = 5e-3
 
 _DEEP = 400
 """Barriers in series, beyond which tables are folded."""
@@ -42,8 +43,8 @@ class Method:
     objective: RiverObjective
     name: str = "rdp"
     epsilon: float | None = None
-    is_rough: bool = False
-    """Trade a little accuracy for speed, for work that solves many rivers."""
+    effort: Effort = Effort.FINISHED
+    """The most that any answer gets. Work that solves many rivers makes do with QUICK."""
     time_limit: float | None = None
     """Seconds for proving `epsilon`: for the tables, and then for each budget."""
 
@@ -85,15 +86,14 @@ class Method:
         return river.passes_alike and self.objective.is_additive
 
     def _usual(self, river: River, progress: Progress) -> Tables:
+        is_quick = self.effort is Effort.QUICK
         if self.is_scalar(river):
-            return fitting_tables(
-                river, _ROUGH_EPSILON if self.is_rough else DEFAULT_EPSILON, progress
-            )
-        if self.is_rough:
+            return fitting_tables(river, _QUICK_EPSILON if is_quick else DEFAULT_EPSILON, progress)
+        if is_quick:
             return build_rdpb_tables(
                 river, self.objective, TableSizes(200, 100, bin_bits=4), progress
             )
-        by_rdp = partial(fitting_tables, loss=0.005, progress=progress)
+        by_rdp = partial(fitting_tables, loss=_QUICK_EPSILON, progress=progress)
         limit_for = by_rdp if self.objective.is_additive else None
         return build_rdpb_tables(
             river, self.objective, usual_sizes(river), progress, limit_for=limit_for

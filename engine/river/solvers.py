@@ -139,9 +139,9 @@ class RiverModel(Model):
         if effort is Effort.FINISHED:
             return self._finished(room, budget)
         if effort is Effort.AT_ONCE and (room is not None or not self.tables.is_built):
-            rough = self._by_hulls(room, budget, _GAP_AT_ONCE)
-            if rough.bound is not None:  # The hulls of a long chain give up.
-                return rough
+            priced = self._by_hulls(room, budget, _GAP_AT_ONCE)
+            if priced.bound is not None:  # The hulls of a long chain give up.
+                return priced
         return self._by_tables(room, budget)
 
     def _finished(self, room: int | None, budget: float) -> Answer:
@@ -149,14 +149,15 @@ class RiverModel(Model):
         asked never depends on what is already built."""
         method, river, answers = self.method, self._part, []
         is_scalar, is_small = method.is_scalar(river), len(river) <= _MOST_ROWS_FOR_EXACT_TABLES
+        is_quick = method.effort is Effort.QUICK
         # RDPB is exact on a small river, and gives resident fish a plan that is hard to beat.
         if not (self.must_prove or is_scalar) and (is_small or not method.objective.is_additive):
             answers.append(self._by_tables(room, budget))
-            if method.is_rough or method.is_met(river, answers[0]):
+            if is_quick or method.is_met(river, answers[0]):
                 return answers[0]
 
         def by_hulls() -> Answer:
-            gap = 0 if is_scalar and not method.is_rough else min(method.loss, _WIDEST_FINISHED_GAP)
+            gap = 0 if is_scalar and not is_quick else min(method.loss, _WIDEST_FINISHED_GAP)
             with within(method.time_limit):
                 return self._by_hulls(room, budget, gap, answers[0].chosen if answers else NOTHING)
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..core.answering.model import Effort
 from ..core.errors import InputError
 from ..core.frontier import Frontier
 from ..core.plan import Plan
@@ -128,7 +129,7 @@ def redraw(
     assumed, plan = Assumed.of(frontier, cost_spread), frontier.at_budget(budget)
     if cost_spread is None:
         assumed = replace(assumed, spread=np.maximum(assumed.spread, cost_range) * (cost_range > 0))
-    resolver = Resolver.of(frontier, plan, is_rough=True)
+    resolver = Resolver.of(frontier, plan, Effort.QUICK)
     draws = Draws.of(resolver.river, assumed, ranges, seed)
 
     def run(work: Callable[[int], Any], numbers: range, stage: str) -> list[Any]:

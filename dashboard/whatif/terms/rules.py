@@ -7,6 +7,7 @@ import numpy as np
 from dash import Dash, Input, Output, State, dcc, html
 
 from ....engine import InputError, Plan
+from ....engine.core.answering.model import Effort
 from ....engine.core.errors import counted
 from ....engine.core.rules.conflicts import ConflictError
 from ....engine.core.rules.rulebook import Bundles
@@ -26,7 +27,7 @@ from ...components import (
     text_field,
 )
 from ...server.tickets import unless_abandoned
-from ...server.workspace import ResolvedView, View, as_shown, resolve_view, workspace
+from ...server.workspace import ResolvedView, View, as_shown, effort_of, resolve_view, workspace
 from . import choices, words
 from .conflict import change, ways_out, without_rule
 
@@ -42,7 +43,7 @@ def layout() -> Children:
     # The list comes at once, and gives way to one with the costs when those are known.
     lists = [html.Div(id=name, className="stack") for name in ("rules-costed", "rules-now")]
     return [
-        html.Div(lists, className="follows-early"),
+        html.Div(lists, className="follows-any-effort"),
         html.H2("Add a rule"),
         form("rule-values", html.Div(id="rule-fields", className="stack")),
         html.Div(id="rule-result"),
@@ -61,8 +62,10 @@ def register(app: Dash) -> None:
 
     @app.callback(Output("rules-costed", "children"), Input("rules-view", "data"))
     def show_costs(view: View) -> Children:
+        if effort_of(view) is not Effort.FINISHED:
+            return None
         try:
-            return None if view.get("early") else unless_abandoned(view, lambda: costed(view))
+            return unless_abandoned(view, lambda: costed(view))
         except (InputError, StoppedError):
             return None  # The other list says why.
 

@@ -19,7 +19,7 @@ def layout() -> Children:
         html.P(id="trade-off-words", className="note"),
     ]
     return [
-        form("goal-values", html.Div(id="goal-choice", className="follows-early"), live=True),
+        form("goal-values", html.Div(id="goal-choice", className="follows-any-effort"), live=True),
         html.Div(id="goal-result"),
         html.Div(trade_off, id="trade-off", className="stack", hidden=True),
         dcc.Store(id="goal-values"),

@@ -107,7 +107,7 @@ class Derivation:
         while ready := {at: found for at, each in waiting.items() if (found := each.settled())}:
             at = max(ready, key=lambda at: max(pairing.rank for _, pairing in ready[at]))
             self.links[at] = _attached(waiting.pop(at).table, ready[at])
-        self.errors |= {at: search.refusal() for at, search in waiting.items()}
+        self.errors |= {at: finder.refusal() for at, finder in waiting.items()}
 
     def _joined_table(self, source: Source, log: ImportLog) -> Table:
         def read() -> Table:

@@ -109,7 +109,7 @@ class _BranchAndBound:
                 allowed = self._affordable(allowed)
                 relaxed = self._relaxed(allowed, prices)
                 bound = min(relaxed.bound, -ceiling)
-                # For a rough plan a few branches mostly do, and then `near_plans` is not compiled.
+                # For a wide gap a few branches mostly do, and then `near_plans` is not compiled.
                 may_list = self.gap < _WIDE_GAP or self.effort > _EFFORT_OF_A_LIST
                 if bound > self.enough and may_list and isinstance(self.pricing, AlikeSpecies):
                     bound = min(bound, self._listed(self.pricing.options, allowed, relaxed.prices))

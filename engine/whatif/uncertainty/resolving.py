@@ -40,12 +40,12 @@ class Resolver:
     budget: float
 
     @classmethod
-    def of(cls, frontier: RiverFrontier, plan: Plan, *, is_rough: bool) -> Self:
+    def of(cls, frontier: RiverFrontier, plan: Plan, effort: Effort) -> Self:
         river, rows = replace(frontier.river, streams=None, read_twin=None), frontier.rows_in_play
         method, top = frontier.tables.method, frontier.top
-        if not method.is_scalar(river):
-            is_rough |= rows.stop - rows.start > _MOST_ROWS_FOR_FINE_TABLES
-        method = replace(method, name="rdp", epsilon=None, is_rough=is_rough)
+        if not method.is_scalar(river) and rows.stop - rows.start > _MOST_ROWS_FOR_FINE_TABLES:
+            effort = Effort.QUICK
+        method = replace(method, name="rdp", epsilon=None, effort=effort)
         locked, given = replace(frontier.locked, problem=river), frontier.planner.requirements
         species = RiverModel(locked, frontier.objective, LazyTables(river, method), top).species
         floors = tuple(

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core.answering.model import Effort
 from ...core.errors import InputError
 from ...core.frontier import Frontier
 from ...core.money import DUST
@@ -102,7 +103,7 @@ def survey(
         raise InputError(f"The leaders must be a whole number from 0 up, not {shown(leaders)}.")
     by_kind, assumed = checked_priors(priors), Assumed.of(frontier, cost_spread)
     plan, kinds = frontier.at_budget(budget), kinds_of(frontier.river)
-    resolver = Resolver.of(frontier, plan, is_rough=False)
+    resolver = Resolver.of(frontier, plan, Effort.FINISHED)
     work = _Work(resolver, plan.chosen, assumed, by_kind, kinds)
     progress("Screening", 0)
     table = _screened(frontier, work, leaders)

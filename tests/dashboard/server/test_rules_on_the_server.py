@@ -36,7 +36,9 @@ def test_an_abandoned_proof_stops_and_can_be_asked_for_again(ask, monkeypatch):
         patch.setattr(answering, "finished", endless)
         waiting = pool.submit(ask, "answer", scenario, ticket="one")
         assert has_begun.wait(120)
-        assert ask("answer", scenario, early=True)["figures"]["figure-projects"] == "1 project"
+        assert (
+            ask("answer", scenario, effort="at_once")["figures"]["figure-projects"] == "1 project"
+        )
         ask("abandon", ticket="one")
         assert waiting.result() == {"abandoned": True}
     assert ask("answer", scenario, ticket="two")["figures"]["figure-projects"] == "1 project"
@@ -75,3 +77,15 @@ def test_only_what_a_new_reading_lacks_is_dropped(small_table):
     kept, lost = carried(scenario, read_river(barriers=small_table))
     assert (kept.rules, kept.also, kept.keep) == (rules[:1], None, None)
     assert lost == ["the rule (cost <= 5 per town)", "the second goal (risk)"]
+
+
+def test_under_rules_the_curve_is_given_the_plan_at_any_effort(ask):
+    ruled = {"rules": ["projects <= 1"], "amount": 123}
+    for effort in ("at_once", "finished"):
+        answer = ask("answer", ruled, effort=effort)
+        assert answer["point"]["x"] == 123
+        assert answer["point"]["y"] == pytest.approx(
+            ask("answer", {"max_projects": 1, "amount": 123})["point"]["y"]
+        )
+    assert ask("answer", effort="at_once")["point"] is None
+    assert ask("answer", early=True)["point"] is None
