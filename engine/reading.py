@@ -156,7 +156,7 @@ def read_roads(
         rivers: River lines. A road can fail where it meets one.
         nodes: Where the nodes of a link table are.
         floods: Your own scenarios, with their probabilities, in place of independent failures.
-        flood_maps: GeoTIFFs of water depth by return period in years, as in {100: "depth.tif"}.
+        flood_maps: Depths or flood zones by return period in years, as in {100: "depth.tif"}.
             They close or slow the roads, and each flooded stretch can be raised.
         crossing_actions: Alternative actions at crossings, each with its cost and its chances.
         delays: Several delays at a crossing, each with its chance, today or after an action.

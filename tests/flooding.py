@@ -8,7 +8,7 @@ import numpy as np
 import rasterio
 from pyproj import Transformer
 from rasterio.transform import Affine
-from shapely import LineString, Point
+from shapely import LineString, Point, box
 
 UTM, EAST, NORTH = "EPSG:32618", 500_000, 4_700_000
 
@@ -55,4 +55,12 @@ def write_depths(path, *ponds, degrees=False, dry=-9999, unit=None, scale=None, 
             out.units = (unit,)
         if scale:
             out.scales, out.offsets = scale[:1], scale[1:]
+    return path
+
+
+def write_zones(path, *spans, **columns):
+    """Each span is (from, to), in metres along Main Street. The file is in degrees."""
+    boxes = [box(EAST + start, NORTH - 50, EAST + stop, NORTH + 50) for start, stop in spans]
+    zones = gpd.GeoDataFrame(columns, range(len(boxes)), geometry=boxes, crs=UTM)
+    zones.to_crs(4326).to_file(path, index=False)
     return path

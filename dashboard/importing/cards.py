@@ -7,6 +7,7 @@ from dash import html
 from ...engine.io.formats.table import Table
 from ...engine.io.sources.optipass import is_optipass
 from ..components import Children, choice_field, text_field
+from ..floods.form import zone_fields
 from . import form as import_form
 from .derived_fields import join_fields
 from .draft import Draft
@@ -41,6 +42,7 @@ def table_card(table: Table, use: str, draft: Draft) -> html.Section:
     elif use == "join":
         body += join_fields(table, draft)
     elif use:
+        body += zone_fields(table, values) if use == "flood_zones" else []
         fields = [*_role_fields(table, use, draft), *_about_the_layer(table, use, values)]
         more = [html.Summary("More: columns and coordinates"), html.Div(fields, className="fields")]
         body.append(html.Details(more))

@@ -15,7 +15,7 @@ from ...engine.io.stages import Stages
 from ...engine.io.study.profiles import saved_for
 from ...engine.io.study.study import Source, Study
 from ...engine.runtime.memo import Memo
-from ..floods.form import flood_maps_of
+from ..floods.form import with_floods_and_people
 from ..server.uploads import Upload
 from . import form as import_form
 from .form import Values, field
@@ -48,8 +48,13 @@ class Draft:
         return import_form.uses(self.tables, self.values, has_extract=has_extract)
 
     def study(self) -> Study:
-        maps = flood_maps_of(self.upload.folder, self.values)
-        return replace(self.study_of_tables(), flood_maps=maps)
+        uses, values = self.uses, self.values
+        zones = [
+            replace(table, source=import_form.source_of(table, use, uses, values))
+            for table, use in zip(self.tables, uses, strict=False)
+            if use == "flood_zones"
+        ]
+        return with_floods_and_people(self.study_of_tables(), self.upload.folder, zones, values)
 
     def study_of_tables(self) -> Study:
         return import_form.study_of(self.tables, self.values, self.upload.extracts())

@@ -31,6 +31,7 @@ USES = {
     "hospitals": "Hospitals",
     "facilities": "Stations and hospitals",
     "floods": "Flood scenarios",
+    "flood_zones": "Flood zones",
     "crossing_actions": "Actions at crossings",
     "delays": "Delays at crossings",
     "nodes": "Nodes",
@@ -158,6 +159,21 @@ def columns(table: Table, use: str, chosen: list[str], values: Values) -> Found:
     }
 
 
+def source_of(table: Table, use: str, chosen: list[str], values: Values) -> Source:
+    """A table's file, with what its card says of it."""
+    return replace(
+        table.source,
+        columns={
+            role: () if name == NO_COLUMN else (name,)
+            for role, name in columns(table, use, chosen, values).items()
+            if name
+        },
+        crs=values.get(field(table, "crs"), "").strip(),
+        swap_axes=bool(values.get(field(table, "swap"))),
+        type=values.get(field(table, "type"), "").strip(),
+    )
+
+
 def study_of(tables: list[Table], values: Values, extracts: Sequence[Path] = ()) -> Study:
     extracts = extracts_used(extracts, values)
     if len(extracts) > 1:
@@ -165,21 +181,9 @@ def study_of(tables: list[Table], values: Values, extracts: Sequence[Path] = ())
     chosen = uses(tables, values, has_extract=bool(extracts))
     sources: dict[str, list[Source]] = {use: [] for use in USES}
     for table, use in zip(tables, chosen, strict=False):
-        sources[use].append(
-            replace(
-                table.source,
-                columns={
-                    role: () if name == NO_COLUMN else (name,)
-                    for role, name in columns(table, use, chosen, values).items()
-                    if name
-                },
-                crs=values.get(field(table, "crs"), "").strip(),
-                swap_axes=bool(values.get(field(table, "swap"))),
-                type=values.get(field(table, "type"), "").strip(),
-            )
-        )
+        sources[use].append(source_of(table, use, chosen, values))
     for use in USES:
-        if len(sources[use]) > 1 and use not in ("barriers", "join", "context", ""):
+        if len(sources[use]) > 1 and use not in ("barriers", "flood_zones", "join", "context", ""):
             raise InputError(f'Only one table can be used as "{USES[use]}".')
     settings: dict[str, object] = {
         name: values[name]

@@ -12,16 +12,18 @@ from ...engine.io.log import ImportLog
 from ...engine.io.meanings.candidates import suggested_columns
 from ...engine.io.sources.optipass import is_optipass
 from ...engine.io.sources.profile import profile_of, recognised
+from ...engine.io.study.flood_maps import years_in_name
 from ...engine.io.study.study import Study
 from ...engine.io.tables import roles
 from ...engine.io.tables.columns import Columns, Found
 
 _WATER = "water|river|stream"
+_FLOODS = r"flood|inund|(?<![a-z])(fema|nfhl|sfha|fld)(?![a-z])"
 _BY_NAME = {
     "facilities": "facilit",
     "stations": "station",
     "hospitals": "hospital|clinic",
-    "calls": "call|place|popul|zone|address|incident",
+    "calls": "call|place|popul|zone|address|incident|census|demograph",
     "nodes": "node|junction",
 }
 
@@ -68,8 +70,9 @@ def guessed_uses(tables: list[Table], *, has_roads: bool = False) -> list[str]:
     guesses = [use or _other_use(table, present) for table, use in zip(tables, main, strict=True)]
     if "patches" in main:
         guesses = ["dispersal" if use == "edges" else use for use in guesses]
+    repeatable = ("barriers", "actions", "outlet", "flood_zones")
     return [
-        use if use in ("barriers", "actions", "outlet") or use not in guesses[:at] else ""
+        use if use in repeatable or use not in guesses[:at] else ""
         for at, use in enumerate(guesses)
     ]
 
@@ -143,6 +146,10 @@ def _other_use(table: Table, main: set[str]) -> str:
         return "barriers"
     if len(known) == 1 and known[0] in ("parcels", "patches", "calls", "facilities"):
         return known[0]
+    if "roads" in main and _dimension(table) == 2:
+        is_named = re.search(_FLOODS, table.name, re.IGNORECASE) or years_in_name(table.name)
+        if "flood_zones" in known or (is_named and not _has(table, "calls", "weight")):
+            return "flood_zones"
     if named == "nodes" and main & {"roads", "edges"}:
         has_lines = "roads" in main and table.geometry is not None
         return "" if has_lines else named

@@ -51,7 +51,8 @@ def layout() -> html.Div:
             "Rivers and barriers, a barrier table, roads and calls, habitat patches, or a graph. "
             "As CSV, Excel (xlsx, xls), ods, shapefile, GeoPackage, GeoJSON, GeoParquet, KML, KMZ, "
             "GML, GraphML, zipped geodatabase, OptiPass or an OpenStreetMap extract (.osm.pbf). "
-            f"Flood depths as GeoTIFF. A saved profile, or a packed project (.zip). Up to {limit}."
+            "Flood zones as polygons; flood depths or population as GeoTIFF or .asc. "
+            f"A saved profile, or a packed project (.zip). Up to {limit}."
         ),
     ]
     body = [
@@ -234,7 +235,7 @@ def _files(upload: Upload, values: Values) -> tuple[Children, str, Children]:
     cards = [extract_card(path, values) for path in upload.extracts()]
     tables = sorted(zip(draft.tables, uses, strict=False), key=lambda each: each[1] == "join")
     cards += [table_card(table, use, draft) for table, use in tables]
-    cards += flood_cards(upload.folder, values)
+    cards += flood_cards(upload.folder, values, has_zones="flood_zones" in uses)
     css = ["shown", *import_form.kinds(uses), *["lines"] * bool({"rivers", "roads"} & set(uses))]
     shown = [*map(problem, faults), *profiles, *cards, guesses_field(draft)]
     return shown, " ".join(css), formula_previews(draft)

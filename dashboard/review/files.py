@@ -10,6 +10,7 @@ from ...engine.core.errors import counted
 from ...engine.core.reading.decisions import Decision
 from ...engine.core.reading.report import Report
 from ...engine.core.remedies import name_column
+from ...engine.io.formats.rasters.geotiff import is_raster
 from ...engine.io.meanings.aspects import ASPECTS_IN, Aspect, in_words
 from ...engine.io.meanings.facets import is_blank
 from ...engine.io.study.study import Study
@@ -104,10 +105,11 @@ class _File:
         return [d for d in self.report.of_kind("column", self.read.file) if d.meaning == role]
 
     def _picker(self, role: str, label: str) -> Children:
-        """None for a layer of an OpenStreetMap extract, whose columns are fixed."""
+        """None for a raster or a layer of an OpenStreetMap extract, whose columns are fixed."""
         assert self.study is not None
         file = self.read.file
-        if not any(file in (s.name, s.path.name) for _, s in self.study.sources_by_use()):
+        tables = [s for _, s in self.study.sources_by_use()] + [*self.study.flood_maps]
+        if not any(file in (s.name, s.path.name) and not is_raster(s.path) for s in tables):
             return None
         names = {each.column: each.column for each in self.report.of_kind("column", file)}
         playing = sorted(self._playing(role), key=lambda each: each.basis != "given")

@@ -135,7 +135,8 @@ class Upload:
         files = sorted(self.folder.iterdir())
         for path in files:
             if path.suffix.lower() in SHAPEFILE_PARTS and not any(
-                other.stem == path.stem and other.suffix.lower() == ".shp" for other in files
+                other.stem == path.stem and other.suffix.lower() in (".shp", ".asc")
+                for other in files
             ):
                 faults.append(
                     InputError(f"{path.name} is part of a shapefile. Add {path.stem}.shp too.")

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from ...core.errors import InputError
 from ..formats.opening import read_table
+from ..formats.rasters.geotiff import is_raster
 from ..formats.table import Table
 from ..log import ImportLog
 from ..networks.extract import extract_table, is_extract, with_extract
@@ -89,7 +90,7 @@ class Derivation:
                 with suppress(InputError):
                     table = extract_table(source, use, unheard, extract)
                     tables.append((use, recognised(table, use, unheard)))
-            elif use != "outlet":
+            elif use != "outlet" and not is_raster(source.path):
                 log = ImportLog(study.settings)
                 table = self.stages.table(source, log, wanted=geometry_for(use))
                 tables.append((use, without_totals(recognised(table, use, log), use, log)))

@@ -26,7 +26,8 @@ DATA_ENDINGS: tuple[str, ...] = _OTHER_ENDINGS + TEXT_ENDINGS + WORKBOOK_ENDINGS
 DATA_ENDINGS += OSM_ENDINGS + GDAL_ENDINGS
 ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, RuntimeError, EOFError, ValueError)
 _GEODATABASE_PARTS = (".gdbtable", ".gdbtablx", ".gdbindexes", ".atx", ".spx", ".freelist")
-_UNPACKED_ENDINGS = (*DATA_ENDINGS, *SHAPEFILE_PARTS, *_GEODATABASE_PARTS, ".toml", ".tif", ".tiff")
+_UNPACKED_ENDINGS: tuple[str, ...] = (*DATA_ENDINGS, *SHAPEFILE_PARTS, *_GEODATABASE_PARTS, ".toml")
+_UNPACKED_ENDINGS += (".tif", ".tiff", ".asc")
 _MOST_NAME_BYTES = 255
 _WINDOWS_DEVICE = re.compile(r"(?i)(con|conin\$|conout\$|prn|aux|nul|(com|lpt)[0-9¹²³]) *(\.|$)")
 

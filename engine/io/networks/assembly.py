@@ -180,7 +180,8 @@ class NetworkImport(Import):
             return None
         return extract_table(replace(source, layer="points"), "", self.log, self._extract)
 
-    def open(self, use: str, *required: str) -> Sheet | None:
+    def open(self, use: str, *required: str, made: Table | None = None) -> Sheet | None:
+        """`made` is the table that was made from its file, if that file is no table."""
         source = self.study.files.get(use)
         main = self.study.files[self.main_use]
         is_graph = main.graph is not None or main.path.suffix.lower() == ".graphml"
@@ -188,7 +189,7 @@ class NetworkImport(Import):
             source = replace(main, layer="nodes", columns={})
         if source is None:
             return None
-        table = self.table(source, use)
+        table = self.completed(made, use) if made else self.table(source, use)
         if not len(table.frame) and isinstance(source, StandIn) and use != self.main_use:
             self.log.note(
                 "missing_part",

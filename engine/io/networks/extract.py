@@ -40,7 +40,8 @@ def with_extract(study: Study, kind: str) -> Study:
     if "facilities" not in given and ("trips" not in given or has_facilities):
         uses += ["stations", "hospitals"]
     parts = {use: _part(study.osm, use) for use in uses if use not in given}
-    rivers = study.rivers or (None if "crossings" in given else _part(study.osm, "rivers"))
+    wants_streams = "crossings" not in given and _layers_for(study.osm, "rivers")
+    rivers = study.rivers or (_part(study.osm, "rivers") if wants_streams else None)
     return replace(study, rivers=rivers, files={**parts, **study.files})
 
 

@@ -40,6 +40,8 @@ def companions(name: str) -> list[str]:
     stem, _, ending = name.rpartition(".")
     if ending.lower() == "shp":
         return [stem + spelt for part in SHAPEFILE_PARTS for spelt in (part, part.upper())]
+    if ending.lower() == "asc":
+        return [f"{stem}.prj", f"{stem}.PRJ"]
     # While a GIS has a GeoPackage open, the latest edits are in its log.
     return [f"{name}-wal"] if ending.lower() == "gpkg" else []
 

@@ -16,6 +16,7 @@ from ...tables.crs import LON_LAT
 from ...tables.lines import lines_in_plane
 from ...tables.roles import plain
 from ..assembly import NetworkImport
+from ..extract import StandIn
 from .hazards import Hazards, RoadLayer, axes
 from .links.network import RoadLines
 from .snapping import ONE_STRUCTURE
@@ -28,6 +29,9 @@ def at_streams(job: NetworkImport, layer: RoadLayer) -> Hazards:
     if roads.plane is None:
         raise InputError("Crossings can be found on streams only if the roads have coordinates.")
     table = job.table(job.study.rivers, "rivers")
+    if isinstance(job.study.rivers, StandIn) and not len(table.frame):
+        job.log.assume(f"{table.source.path.name} has no streams, so no crossings are found.")
+        return pd.DataFrame()
     streams, feature, _, plane = lines_in_plane(table, job.log, "river")
     to_plane = roads.plane.project
     streams = shapely.transform(streams, lambda xy: to_plane(plane.lon_lat(xy), LON_LAT))

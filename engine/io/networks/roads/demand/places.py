@@ -11,12 +11,14 @@ from .....core.remedies import add_file, name_column
 from .....runtime.arrays import Flags, Floats, Ints, Shapes, Texts
 from .....runtime.geodata import shapely
 from .....runtime.graphs import components
+from ....formats.rasters.geotiff import is_raster
 from ....river.hydrography.channels import end_points
 from ....tables.roles import plain
 from ...assembly import NetworkImport, Sheet
 from .. import tags as road_tags
 from ..links.network import RoadLines
 from .facilities import facilities
+from .population import population_table
 
 _AT_A_JUNCTION = 1.0
 _FACILITIES = {"stations": "station", "hospitals": "hospital", "facilities": "facility"}
@@ -48,7 +50,9 @@ def read_demand(job: NetworkImport, roads: RoadLines) -> Demand:
             "stations or hospitals."
         )
     job.study = replace(job.study, files={"calls": files.get("trips"), **files})  # type: ignore[dict-item]
-    calls = job.open("calls")
+    source = job.study.files["calls"]
+    cells = population_table(source, roads, job.log) if is_raster(source.path) else None
+    calls = job.open("calls", made=cells)
     assert calls is not None
     parts = [_at_centroids(job, calls, _places(job, calls, "place", roads), roads)]
     for use, kind in _FACILITIES.items():

@@ -19,8 +19,9 @@ from ..snapping import ONE_STRUCTURE
 from ..stakes import Stakes
 from ..structures import names_a_sound_bridge, structures_of
 from ..tags import is_connector
+from .classes import with_classes
 from .disruption import closing_depth
-from .extents import Extent, extent_of
+from .extents import Extent, extent_of, frame_of
 from .reading import DepthMap, depth_map
 from .sampling import Chainage, Pieces, Profile, pieces_of, profile_of
 from .zones import ZoneMap, zone_map
@@ -68,12 +69,18 @@ class Exposure:
     def _read_one(self, source: FloodMap) -> tuple[Profile, Extent]:
         self.job.progress(f"Reading {source.name}", 0.8)
         if not source.is_raster:
-            return self._along_the_roads(zone_map(self.job, source), source.years)
+            return self._along_the_roads(zone_map(self.job, source), source)
         with open_raster(source.path) as raster:
-            return self._along_the_roads(depth_map(source, raster, self.job.log), source.years)
+            return self._along_the_roads(depth_map(source, raster, self.job.log), source)
 
-    def _along_the_roads(self, flood: DepthMap | ZoneMap, years: float) -> tuple[Profile, Extent]:
+    def _along_the_roads(
+        self, flood: DepthMap | ZoneMap, source: FloodMap
+    ) -> tuple[Profile, Extent]:
         lon_lat, log = self.roads.lon_lat(self.chainage.xy), self.job.log
+        frame, years = frame_of(flood, lon_lat), source.years
+        if isinstance(flood, DepthMap):
+            flood = with_classes(self.job, source, flood, self.chainage, frame.positions)
+            flood.say_what_it_holds(years)
         profile = profile_of(self.chainage, flood)
         its, theirs = transformed(flood.centre, flood.crs, LON_LAT), np.median(lon_lat, axis=0)
         is_dry = isinstance(flood, ZoneMap) and not (profile.depth > 0).any()
@@ -83,7 +90,12 @@ class Exposure:
         if is_dry:
             message = f"No zone of the {years:g}-year flood in {flood.name} touches a road."
             log.note("dry_zones", f"{message} Is it of the same place?", file=flood.name)
-        return profile, extent_of(flood, years, lon_lat, closing_depth(log.settings))
+        if isinstance(flood, DepthMap):
+            harm = "A cell's water closes all the road in it, even on an embankment."
+            flood.doubt_if_coarse(
+                flood.cell_metres(lon_lat), shapely.length(self.roads.lines), harm
+            )
+        return profile, extent_of(flood, years, frame, closing_depth(log.settings))
 
     def _clear_of_the_water(self, pieces: Pieces, depth: Floats, hazards: Hazards) -> Flags:
         sheet, settings, row = self.sheet, self.job.log.settings, self.roads.row[pieces.link]

@@ -27,7 +27,16 @@ class Extent(NamedTuple):
     """Deflated, a byte each: 0 is dry, 1 is wet, and 2 is deep enough to close a road."""
 
 
-def extent_of(flood: DepthMap | ZoneMap, years: float, lon_lat: Floats, closing: float) -> Extent:
+class Frame(NamedTuple):
+    """An extent's box and size, and the position in a flood map of each pixel's centre."""
+
+    box: tuple[float, ...]
+    width: int
+    height: int
+    positions: Floats
+
+
+def frame_of(flood: DepthMap | ZoneMap, lon_lat: Floats) -> Frame:
     """Around these points. A raster too large to read there is drawn more coarsely."""
     lon, lat = np.radians(lon_lat[:, 0]), np.radians(lon_lat[:, 1].clip(-85, 85))
     xy = np.c_[lon, np.arcsinh(np.tan(lat))]
@@ -42,12 +51,15 @@ def extent_of(flood: DepthMap | ZoneMap, years: float, lon_lat: Floats, closing:
         if size <= limits.MOST_UNPACKED_BYTES:
             break
         side //= 2
-    depth = flood.depths_at(positions)
+    return Frame(tuple(_degrees(np.array([low, high])).ravel().tolist()), width, height, positions)
+
+
+def extent_of(flood: DepthMap | ZoneMap, years: float, frame: Frame, closing: float) -> Extent:
+    depth = flood.depths_at(frame.positions)
     if isinstance(flood, DepthMap):
         flood.check_depths(depth)
     pixels = (depth > 0).astype(np.uint8) + (depth > closing)
-    box = tuple(_degrees(np.array([low, high])).ravel().tolist())
-    return Extent(years, box, width, height, zlib.compress(pixels.tobytes()))
+    return Extent(years, frame.box, frame.width, frame.height, zlib.compress(pixels.tobytes()))
 
 
 def _degrees(mercator: Floats) -> Floats:

@@ -9,15 +9,13 @@ import numpy as np
 import pandas as pd
 
 from .....core.errors import InputError
-from .....core.remedies import change_setting, confirming, name_crs
+from .....core.remedies import change_setting, confirming
 from .....runtime.arrays import Floats
-from .....runtime.geodata import pyproj
 from ....formats.rasters.geotiff import Raster
-from ....formats.table import Table
 from ....known import DEFAULTS
 from ....log import ImportLog
 from ....study.flood_maps import FloodMap
-from ....tables.crs import LON_LAT, crs_of, transformed
+from ...placed_rasters import PlacedRaster, crs_of_raster
 from ..depths import NO_DATA
 
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
@@ -30,48 +28,57 @@ _ENOUGH_VALUES = 20
 
 
 @dataclass(frozen=True)
-class DepthMap:
+class DepthMap(PlacedRaster):
     """An open flood map."""
 
-    raster: Raster
-    crs: pyproj.CRS
     unit: str
-    is_unit_known: bool
-    log: ImportLog
+    unit_basis: str
+    """The evidence for its unit, in words. Empty if there is none."""
+    classes: pd.Series[float] | None = None
+    """If it holds hazard classes, the depth that each stands for."""
 
     @property
-    def name(self) -> str:
-        return self.raster.name
-
-    @property
-    def centre(self) -> Floats:
-        return self.raster.centre()
-
-    def positions(self, lon_lat: Floats) -> Floats:
-        xy = transformed(lon_lat, LON_LAT, self.crs)
-        if self.crs.is_geographic:  # A grid may count its longitudes from 0 to 360.
-            turns = np.round((self.raster.centre()[0, 0] - xy[:, 0]) / 360)
-            xy = np.c_[xy[:, 0] + 360 * turns, xy[:, 1]]
-        return self.raster.positions(xy)
+    def is_unit_known(self) -> bool:
+        return bool(self.unit_basis)
 
     def depths_at(self, positions: Floats) -> Floats:
         """In metres, with 0 where there is no data, and NaN beyond the raster."""
-        raster = self.raster
-        stored = raster.values_at(positions)
+        stored = self.raster.values_at(positions)
+        depth = self.metres_of(stored)
+        if self.classes is not None:
+            depth[depth > 0] = self.classes.reindex(stored[depth > 0], fill_value=np.inf)
+        return np.where(self.raster.covers(positions), depth, np.nan)
+
+    def metres_of(self, stored: Floats) -> Floats:
         is_mark = np.isin(stored, NO_DATA) | (np.abs(stored) > 1e18)
-        depth = np.where(is_mark, np.nan, stored) * raster.scale + raster.offset
+        depth = np.where(is_mark, np.nan, stored) * self.raster.scale + self.raster.offset
         if is_mark.any() or (depth < 0).any():
             self.log.assume(
-                f"In {raster.name}, values below 0 and marks such as 9999 are taken as dry."
+                f"In {self.name}, values below 0 and marks such as 9999 are taken as dry."
             )
         # Rounding keeps a 0.3 in single precision from being deeper than 0.3.
-        depth = (np.nan_to_num(depth).clip(0) * METRES[self.unit]).round(6)
-        return np.where(raster.covers(positions), depth, np.nan)
+        return (np.nan_to_num(depth).clip(0) * METRES[self.unit]).round(6)
+
+    def say_what_it_holds(self, years: float) -> None:
+        what = f"{self.name} is the {years:g}-year flood, in {self.crs.name}."
+        if self.classes is not None:
+            self.log.assume(f"{what} It holds hazard classes, and 0 is dry.")
+            return
+        scale, offset = self.raster.scale, self.raster.offset
+        scaled = f", after × {scale:g} + {offset:g} as it declares" * ((scale, offset) != (1, 0))
+        why = self.unit_basis or "it names no unit"
+        self.log.assume(f"{what} Its depths are in {self.unit} ({why}){scaled}.")
+        if not self.is_unit_known and "foot" in self.crs.axis_info[0].unit_name.casefold():
+            self.log.note(
+                "depth_unit",
+                f"{self.name} is mapped in feet, but names no unit, so depths are read as metres.",
+                change_setting("Give their unit", "depth_unit", "ft"),
+            )
 
     def check_depths(self, depths: Floats) -> None:
         """Levels above a datum, and centimetres taken for metres, would close every wet road."""
         name, wet = self.raster.name, depths[depths > 0]
-        if not len(wet):
+        if not len(wet) or self.classes is not None:
             return
         edge, median = np.quantile(wet, [0.02, 0.5])
         levels = "If it holds water-surface elevations, subtract the ground's from them first."
@@ -90,27 +97,7 @@ class DepthMap:
 
 
 def depth_map(source: FloodMap, raster: Raster, log: ImportLog) -> DepthMap:
-    if not (source.crs or raster.crs or log.settings.crs):
-        raise InputError(
-            f"{raster.name} does not say which coordinate system (CRS) it is in. Files beside it, "
-            "such as .prj or .aux.xml, are not read.",
-            name_crs("Name the CRS", raster.name),
-        )
-    stand_in = Table(source, pd.DataFrame(), np.empty(0, object), raster.crs or None)
-    crs = crs_of(stand_in, raster.centre(), log)
-    unit, why = _unit(raster, log)
-    scaled = f", after × {raster.scale:g} + {raster.offset:g} as it declares"
-    log.assume(
-        f"{raster.name} is the {source.years:g}-year flood, in {crs.name}. Its depths are in "
-        f"{unit} ({why or 'it names no unit'}){scaled * ((raster.scale, raster.offset) != (1, 0))}."
-    )
-    if not why and "foot" in crs.axis_info[0].unit_name.casefold():
-        log.note(
-            "depth_unit",
-            f"{raster.name} is mapped in feet, but its depths name no unit and are read as metres.",
-            change_setting("Give their unit", "depth_unit", "ft"),
-        )
-    return DepthMap(raster, crs, unit, bool(why), log)
+    return DepthMap(raster, crs_of_raster(source, raster, log), log, *_unit(raster, log))
 
 
 def _unit(raster: Raster, log: ImportLog) -> tuple[str, str]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from .....core.cells.units import header_of
 from .....core.errors import InputError, counted
-from .....core.remedies import change_setting, confirming, give_meaning
+from .....core.remedies import change_setting, confirming
 from .....runtime.arrays import Floats, Ints, Shapes, Texts
 from .....runtime.geodata import pyproj, shapely
 from .....runtime.stopping import checkpoint
@@ -28,22 +28,22 @@ from ..depths import NO_DATA
 from .reading import METRES, unit_called
 
 USE = "flood_zones"
-_FIRST_FLOODED = {"flooded": 1, "100-year": 100, "500-year": 500, "dry": np.inf, "unmapped": np.inf}
+FIRST_FLOODED = {"flooded": 1, "100-year": 100, "500-year": 500, "dry": np.inf, "unmapped": np.inf}
 """By a zone's meaning, the return period from which it is under water."""
-_FEMA = {
-    "subtype": {
+_FEMA = (
+    {
         "dry": r".*(contained in|minimal).*",
         "500-year": r".*(0\.2 ?(pct|percent|%)|less than 1|future|reduced.*levee).*",
     },
-    "zone": {
+    {
         "100-year": r"[av](e|\d\d?)?|a[hor]|ar/a\w*",
         "500-year": r"b|x500|shaded x|x protected by levee|0\.2 pct.*",
         "dry": r"[cx]|open water",
         "unmapped": r"d|area not included|ani|np",
     },
-    "is_special": {"100-year": "t|true", "dry": "f|false"},
-}
-"""What the values in FEMA's three columns mean, the most specific column first."""
+    {"100-year": "t|true", "dry": "f|false"},
+)
+"""What the values in FEMA's ZONE_SUBTY, FLD_ZONE and SFHA_TF mean, in that order."""
 
 
 @dataclass(frozen=True)
@@ -89,18 +89,16 @@ class ZoneMap:
 def zone_map(job: NetworkImport, source: FloodMap) -> ZoneMap:
     log, table = job.log, job.table(source, USE)
     shapes, row = _polygons(table, log)
-    found = job.columns.find(table, ROLES_IN[USE], aliases={"depth": "depth waterdepth maxdepth"})
+    found = job.columns.find(table, ROLES_IN[USE], aliases={"depth": "waterdepth maxdepth"})
     crs = crs_of(table, shapely.get_coordinates(shapes), log)
     meanings = zone_meanings(table, found.get("flood_zone"), log)
-    first = np.array([_FIRST_FLOODED[each] for each in meanings])
+    first = np.array([FIRST_FLOODED[each] for each in meanings])
     is_wet = first <= source.years
-    if not is_wet.any() and np.isfinite(first).any():
+    if not is_wet.any() and np.isfinite(first).any() and source.years < FIRST_FLOODED["100-year"]:
         raise InputError(
             f"{table.name} is given as the {source.years:g}-year flood, but its zones start at the "
-            f"{first.min():g}-year flood. Give it that return period.",
-            give_meaning("Or say which zones it reaches", None, table.name, found["flood_zone"])
-            if "flood_zone" in found
-            else give_meaning("Or say that it reaches them", "flooded", table.name),
+            f"{first.min():g}-year flood. Give it that return period, or give the zones that this "
+            'flood reaches the meaning "flooded".'
         )
     depth = np.full(len(first), np.nan)
     depth[is_wet] = _depths(table.take(is_wet), found.get("depth"), crs, log)
@@ -113,6 +111,13 @@ def zone_map(job: NetworkImport, source: FloodMap) -> ZoneMap:
     if (np.isfinite(depth) & (first > 1) & (first < source.years)).any():
         log.assume(
             f"A zone of {table.name} is taken to be no deeper in a flood rarer than its own."
+        )
+    if source.years >= FIRST_FLOODED["500-year"] and first[is_wet].max(initial=0) == 100:
+        log.note(
+            "no_rarer_zone",
+            f"{table.name} has no zone of the 500-year flood, so the {source.years:g}-year flood "
+            "reaches no further than the 100-year one. Is a part of the layer missing?",
+            file=table.name,
         )
     centre = shapely.total_bounds(shapes).reshape(2, 2).mean(axis=0, keepdims=True)
     matters = (is_wet | (meanings == "unmapped"))[row]
@@ -150,38 +155,29 @@ def zone_meanings(table: Table, column: str | None, log: ImportLog) -> Texts:
     said, is_fema = said_of(table, ZONE, log), profile_of(table, USE) is not None
     whole = said.pop("", {}).get("", Told("flooded", "declared"))
     subtype, special = (table.called(name) if is_fema else None for name in ("zonesubty", "sfhatf"))
-    parts = {subtype: "subtype", column: "zone", special: "is_special"}
-    facets = {
-        name: _facet(
-            table, name, said.get(name, {}), _FEMA[parts[name]] if is_fema and name in parts else {}
-        )
-        for name in dict.fromkeys((*parts, *said))
-        if name
-    }
+    patterns = dict(zip((subtype, column, special), _FEMA, strict=True)) if is_fema else {}
+
+    def facet(rows: Table, name: str) -> Facet:
+        return _facet(rows, name, said.get(name, {}), patterns.get(name, {}))
+
+    facets = {name: facet(table, name) for name in (subtype, column, special, *said) if name}
     meanings = np.full(len(table.frame), "", object)
-    is_given = {
-        n: np.array([t.basis == "given" for t in f.told])[f.of_row] for n, f in facets.items()
-    }
-    for name, facet in facets.items():
-        meanings = np.where((meanings == "") & is_given[name], facet.meanings, meanings)
-    for name, facet in facets.items():
+    for each in facets.values():
+        is_given = np.array([told.basis == "given" for told in each.told])[each.of_row]
+        meanings = np.where((meanings == "") & is_given, each.meanings, meanings)
+    for name, each in facets.items():
         rest, is_open = Told("", "declared"), meanings == ""
         if name == subtype and column:  # It only matters where the zone itself is dry.
-            is_open = is_open & (facets[column].meanings == "dry")
-        doubted = _facet(
-            table.take(is_open),
-            name,
-            said.get(name, {}),
-            _FEMA[parts[name]] if is_fema and name in parts else {},
-        )
+            is_open &= facets[column].meanings == "dry"
+        doubted = facet(table.take(is_open), name)
         if name in (subtype, column) and doubted.unknown and whole.basis != "given":
-            rows = is_open & np.isin(np.array(facet.values)[facet.of_row], list(facet.unknown))
+            rows = is_open & np.isin(np.array(each.values)[each.of_row], list(each.unknown))
             marks = set(facets[special].meanings[rows]) if special else set()
-            rest = Told("dry" if marks == {"dry"} or name == subtype else "flooded", "guessed")
-            ask_about(table, ZONE, doubted, rest.meaning, log)
-            meanings[rows] = rest.meaning
-        record(table, ZONE, facet, log, rest)
-        meanings = np.where(meanings == "", facet.meanings, meanings)
+            taken = "dry" if marks == {"dry"} or name == subtype else "flooded"
+            ask_about(table, ZONE, doubted, taken, log)
+            meanings[rows], rest = taken, Told(taken, "guessed") if name == column else rest
+        record(table, ZONE, each, log, rest)
+        meanings = np.where(meanings == "", each.meanings, meanings)
     if (is_rest := meanings == "").any():
         record_all(table, ZONE, whole, int(is_rest.sum()), log)
     return np.where(is_rest, whole.meaning, meanings)
