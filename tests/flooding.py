@@ -6,7 +6,7 @@ The road runs 1 km east at 60 km/h, so it takes a minute. A detour of 5 km takes
 import geopandas as gpd
 import numpy as np
 import rasterio
-from pyproj import Transformer
+from pyproj import CRS, Transformer
 from rasterio.transform import Affine
 from shapely import LineString, Point, box
 
@@ -64,3 +64,19 @@ def write_zones(path, *spans, **columns):
     zones = gpd.GeoDataFrame(columns, range(len(boxes)), geometry=boxes, crs=UTM)
     zones.to_crs(4326).to_file(path, index=False)
     return path
+
+
+def write_ascii(path, cells="0 0.2 -9999", corner="corner", prj=None):
+    """Three cells of 200 m, from 200 m along Main Street."""
+    shift = 100 * (corner == "center")
+    head = (
+        f"NCOLS 3\r\nnrows 1\nxll{corner} {EAST + 200 + shift}\nyll{corner} {NORTH - 100 + shift}"
+    )
+    path.write_text(f"{head}\ncellsize 200\nNODATA_value -9999\n{cells}")
+    path.with_suffix(".prj").write_text(CRS(UTM).to_wkt("WKT1_ESRI") if prj is None else prj)
+    return path
+
+
+def write_station(folder):
+    gpd.GeoDataFrame(geometry=[Point(EAST, NORTH)], crs=UTM).to_file(folder / "stations.gpkg")
+    return {"roads": write_roads(folder)["roads"], "stations": folder / "stations.gpkg"}

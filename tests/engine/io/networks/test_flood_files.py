@@ -10,7 +10,16 @@ import numpy as np
 import pytest
 import rasterio
 import shapely
-from flooding import EAST, NORTH, UTM, write_depths, write_roads, write_zones
+from flooding import (
+    EAST,
+    NORTH,
+    UTM,
+    write_ascii,
+    write_depths,
+    write_roads,
+    write_station,
+    write_zones,
+)
 from pyproj import CRS
 from rasterio.transform import Affine
 
@@ -62,7 +71,7 @@ def test_femas_layer_is_read_by_zone(read, tmp_path):
         *((zone, None, 0) for zone in ("X", "D", "OPEN WATER")),
     ]
     names, subtypes, years = zip(*zones, strict=True)
-    spans = [(70 * n, 70 * n + 10 + n) for n in range(len(zones))]
+    spans = [(70 * n + 20, 70 * n + 30 + n) for n in range(len(zones))]
     layer = write_zones(
         tmp_path / "z.gpkg", *spans, FLD_ZONE=names, ZONE_SUBTY=subtypes, DEPTH=-9999
     )
@@ -167,17 +176,6 @@ def test_the_road_in_random_polygons_is_what_shapely_finds(seed):
         assert ours == pytest.approx(theirs, abs=0.01)
 
 
-def write_ascii(path, cells="0 0.2 -9999", corner="corner", prj=None):
-    """Three cells of 200 m, from 200 m along Main Street."""
-    shift = 100 * (corner == "center")
-    head = (
-        f"NCOLS 3\r\nnrows 1\nxll{corner} {EAST + 200 + shift}\nyll{corner} {NORTH - 100 + shift}"
-    )
-    path.write_text(f"{head}\ncellsize 200\nNODATA_value -9999\n{cells}")
-    path.with_suffix(".prj").write_text(CRS(UTM).to_wkt("WKT1_ESRI") if prj is None else prj)
-    return path
-
-
 def test_an_ascii_grid_is_read_like_a_geotiff(read, tmp_path, monkeypatch):
     path = tmp_path / "depth.asc"
     monkeypatch.setattr(ascii_grid, "_CHUNK_BYTES", 2)
@@ -230,11 +228,6 @@ def test_cells_far_coarser_than_the_roads_are_a_question(read, tmp_path):
     grid = Affine(1_000, 0, EAST - 5_000, 0, -1_000, NORTH + 5_000)
     assert "fine enough" in asked(read({10: write_depths(tmp_path / "a.tif", transform=grid)}))
     assert "fine enough" not in asked(read({10: write_depths(tmp_path / "a.tif")}))
-
-
-def write_station(folder):
-    gpd.GeoDataFrame(geometry=[shapely.Point(EAST, NORTH)], crs=UTM).to_file(folder / "s.gpkg")
-    return {"roads": write_roads(folder)["roads"], "stations": folder / "s.gpkg"}
 
 
 def test_a_population_raster_keeps_its_total_when_cells_are_gathered(tmp_path, monkeypatch):
@@ -294,6 +287,9 @@ def test_cambridge_has_the_independently_computed_times(data):
     *flooded, dry = np.array(minutes(roads)) / roads.trips.weight.sum()
     assert dry == pytest.approx(5.42, rel=0.03)
     assert flooded == pytest.approx([9.85, 14.0], rel=0.15)
+    times = roads.held_out(0).outcome(np.zeros(len(roads), bool)).detail
+    is_cut_off = np.isclose(times, roads.trips.penalty) & (roads.trips.penalty > 0)
+    assert is_cut_off.mean(axis=1) == pytest.approx([0.028, 0.067, 0], rel=0.15)
 
 
 def test_kampen_is_cut_off_in_its_ten_year_flood(data):
