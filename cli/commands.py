@@ -100,8 +100,9 @@ def serve(**flags: Any) -> None:
     metavar="N",
     help="Small roads, land, graphs: bound the optimum statistically, from N samples.",
 )
-@options.out("the plan as .csv, .xlsx, .geojson or .gpkg, or a briefing as .html")
+@options.out("the plan as .csv, .xlsx, .geojson, .gpkg or .gpx, or a briefing as .html")
 @options.sheets
+@options.stretches
 @options.streams
 @options.totals_by
 @options.save_scenario
@@ -142,8 +143,9 @@ def trade_off(**flags: Any) -> None:
 @click.option("--plan", required=True, metavar="FILE", help="A column id, and optionally action.")
 @options.scenario
 @options.sampling
-@options.out("the scored list as .csv, .xlsx, .geojson, .gpkg or .html")
+@options.out("the scored list as .csv, .xlsx, .geojson, .gpkg, .gpx or .html")
 @options.sheets
+@options.stretches
 @options.streams
 @options.totals_by
 @options.save_scenario

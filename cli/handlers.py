@@ -16,8 +16,8 @@ from ..engine import (
     write_briefing,
 )
 from ..engine.core.text import parse_amount
-from ..engine.export.plan_files import write_plans
-from ..engine.export.table_files import FORMATS, write_table
+from ..engine.export.plan_files import PLAN_FORMATS, write_plans
+from ..engine.export.table_files import write_table
 from ..engine.export.totals_files import totals_sheets
 from ..engine.io.project_list import read_list
 from ..engine.io.study.study import source_at
@@ -37,7 +37,7 @@ def solve(flags: Flags) -> None:
         raise InputError("Ask one question: --budget, --target or --price.")
     if len(budgets) > 1 and (flags["save_scenario"] or _wants_briefing(flags)):
         raise InputError("A scenario or a briefing is for one budget.")
-    context = CommandContext(flags, (*FORMATS, ".html"))
+    context = CommandContext(flags, (*PLAN_FORMATS, ".html"))
 
     def amounts(frontier: Frontier) -> list[float]:
         return [parse_amount(text, frontier.total_cost) for text in budgets]
@@ -54,7 +54,7 @@ def solve(flags: Flags) -> None:
 
 
 def evaluate(flags: Flags) -> None:
-    context = CommandContext(flags, (*FORMATS, ".html"))
+    context = CommandContext(flags, (*PLAN_FORMATS, ".html"))
     projects = read_list(source_at(flags["plan"]), context.study.columns)
     frontier = context.frontier(budgets=lambda frontier: [frontier.planner.scored(projects).cost])
     _answer(context, frontier, [replace(context.scenario, question="list", projects=projects)])

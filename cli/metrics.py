@@ -8,6 +8,7 @@ import pandas as pd
 from ..engine import Frontier, InputError, Plan
 from ..engine.core.text import parse_amount
 from ..engine.export.metric_files import write_metrics
+from ..engine.export.plan_files import check_has_stretches, write_stretches
 from ..engine.export.streams import streams_of, write_streams
 from ..engine.export.table_files import MAP_FORMATS, check_format
 from ..engine.kinds import presenter_for
@@ -22,7 +23,7 @@ from .context import CommandContext
 from .study_flags import Flags
 
 _ROWS_SHOWN = 20
-_FURTHER_FILES = {"sheets": (".html",), "streams": MAP_FORMATS}
+_FURTHER_FILES = {"sheets": (".html",), "streams": MAP_FORMATS, "stretches": MAP_FORMATS}
 
 
 def metrics(flags: Flags) -> None:
@@ -67,11 +68,15 @@ def check_further_files(context: CommandContext, plans: int) -> None:
                 raise InputError(f"{path} is an input, or another output. Choose another name.")
     if flags.get("streams"):
         streams_of(context.problem)
+    if flags.get("stretches"):
+        check_has_stretches(context.problem)
 
 
 def write_further_files(context: CommandContext, frontier: Frontier, plan: Plan) -> None:
     if path := context.flags.get("streams"):
         write_streams(presenter_for(plan), plan, path)
+    if path := context.flags.get("stretches"):
+        write_stretches(presenter_for(plan), plan, path)
     if path := context.flags.get("sheets"):
         write_project_sheets(frontier, plan, path)
 

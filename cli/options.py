@@ -148,6 +148,9 @@ scheduler = _flag("--scheduler", "ADDRESS", "Run independent jobs on this Dask c
 streams = _flag(
     "--streams", "FILE", "Write the streams and their reach as .gpkg or .geojson.", type=FILE
 )
+stretches = _flag(
+    "--stretches", "FILE", "Write the raised roads' lines as .gpkg or .geojson.", type=FILE
+)
 sheets = _flag("--sheets", "FILE", "Write a printable page for each project as .html.", type=FILE)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else.")
 

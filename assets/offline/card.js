@@ -15,6 +15,12 @@ function factsOf({ cells }) {
   for (const { heading, words } of columnsShown().filter(({ order }) => !["id", "name"].includes(now.scope.columns[order]))) {
     facts.append(create("dt", { textContent: heading }), create("dd", { textContent: String(cells[words] ?? "") }));
   }
+  const cell = (/** @type {string} */ name) => cells[now.scope.columns.indexOf(name)];
+  for (const [side, heading] of [["from", "From"], ["to", "To"]]) {
+    if (!study.traits.includes("floods") || typeof cell(`${side}_lon`) !== "number") continue;
+    const place = `${cell(`${side}_street`)} (${cell(`${side}_lat`)}, ${cell(`${side}_lon`)})`;
+    facts.append(create("dt", { textContent: heading }), create("dd", { textContent: place }));
+  }
   return facts;
 }
 

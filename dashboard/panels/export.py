@@ -7,6 +7,7 @@ from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
 
 from ...engine import InputError, write_briefing
 from ...engine.export.metric_files import write_metrics
+from ...engine.export.plan_files import write_stretches
 from ...engine.export.streams import write_streams
 from ...engine.solving import write_project_sheets
 from ..components import Children, command, problem
@@ -21,10 +22,13 @@ _FORMATS = {
     "csv": ("CSV", "a plain table"),
     "gpkg": ("GeoPackage", "points for QGIS or ArcGIS"),
     "geojson": ("GeoJSON", "points for web maps"),
+    "stretches_geojson": ("Stretches (.geojson)", "the raised roads as lines"),
+    "gpx": ("GPX", "for a GPS unit"),
     "sheets_html": ("Project sheets", "a page to print for each project"),
     "streams_gpkg": ("Streams (.gpkg)", "lines with reach before and after"),
     "streams_geojson": ("Streams (.geojson)", "the same, for web maps"),
 }
+_ONLY_FOR = {"streams": "for-rivers", "stretches": "for-floods", "gpx": "for-floods"}
 
 
 def layout() -> html.Div:
@@ -32,7 +36,7 @@ def layout() -> html.Div:
         html.Button(
             [html.Strong(name), html.Small(note)],
             id={"export": key},
-            className="for-rivers" if key.startswith("streams") else "",
+            className=_ONLY_FOR.get(key.partition("_")[0], ""),
         )
         for key, (name, note) in _FORMATS.items()
     ]
@@ -84,6 +88,8 @@ def _writer(resolved: ResolvedView, what: str, ending: str) -> Write:
             return partial(write_project_sheets, frontier, plan)
         case "streams":
             return partial(write_streams, resolved.presenter, plan)
+        case "stretches":
+            return partial(write_stretches, resolved.presenter, plan)
         case "barriers":
             return partial(write_metrics, resolved.presenter, frontier, plan, table_of(resolved))
     return partial(write_briefing, frontier, plan) if ending == "html" else plan.to_file

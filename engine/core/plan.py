@@ -185,7 +185,7 @@ class Plan(ABC):
         """Write the plan with its assumptions.
 
         Args:
-            path: The file to write. It ends in .csv, .xlsx, .geojson or .gpkg.
+            path: The file to write. It ends in .csv, .xlsx, .geojson, .gpkg or .gpx.
 
         Raises:
             InputError: For another ending, a map format without coordinates, or a failed write.
@@ -196,16 +196,19 @@ class Plan(ABC):
     def to_dataframe(self) -> pd.DataFrame:
         """Returns a table with one row per project, the one that matters most first."""
 
-    def to_geodataframe(self) -> "gpd.GeoDataFrame":
+    def to_geodataframe(self, *, lines: bool = False) -> "gpd.GeoDataFrame":
         """Put the projects on a map.
+
+        Args:
+            lines: With flood maps, whether to give the stretches' lines in place of points.
 
         Returns:
             The rows of `to_dataframe`, as points in longitude and latitude.
 
         Raises:
-            InputError: If the study has no coordinates.
+            InputError: If the study has no coordinates or, for lines, no flood maps.
         """
-        return seam.plan_points(self)
+        return seam.plan_points(self, lines=lines)
 
     @property
     def money(self) -> float:

@@ -1,18 +1,20 @@
-"""The survey's field list as a file: waypoints for a GPS unit, or a table."""
+"""Files for the field: a plan for a GPS unit, and the survey's list for one or as a table."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..core.errors import counted
+from ..core.plan import Plan
 from ..core.project_table import wrapped
 from ..presentation.presenter import Presenter
+from ..presentation.reasons.stretches import lines_of
 from ..presentation.reasons.uncertainty import SURVEY_COLUMNS, on_survey, survey_notes
 from ..presentation.sentences import on_what_ifs
+from ..runtime.geodata import shapely
 from ..whatif.uncertainty.survey import Survey
-from .plan_files import check_located
-from .table_files import FORMATS, MAP_FORMATS, check_format, whole_file, write_table
+from .table_files import FORMATS, MAP_FORMATS, check_format, check_located, whole_file, write_table
 from .templating import render
 
 SURVEY_FORMATS = (*FORMATS, ".gpx")
@@ -24,12 +26,35 @@ class Waypoint(NamedTuple):
     description: str
     lon: float
     lat: float
+    track: Sequence[Any] = ()
+    """The longitudes and latitudes of each part of its line."""
 
 
 def write_gpx(points: Iterable[Waypoint], path: Path, title: str, notes: str) -> None:
-    text = render("waypoints.gpx", points=points, title=title, notes=notes)
+    text = render("waypoints.gpx", points=list(points), title=title, notes=notes)
     with whole_file(path) as draft:
         draft.write_bytes(_NOT_XML.sub(" ", text).encode())
+
+
+def write_plan_gpx(presenter: Presenter[Any, Any], plan: Plan, path: Path) -> None:
+    """A waypoint for each project. A stretch has one at each end too, and a track."""
+    check_located(plan.problem)
+    table, lines, points = plan.to_dataframe(), lines_of(plan), []
+    for row in table.dropna(subset=["lon", "lat"]).to_dict("records"):
+        words = ", ".join(filter(None, (row["name"], row["action"], presenter.cost_in(row))))
+        track = list(map(shapely.get_coordinates, shapely.get_parts(lines.get(row["id"]))))
+        points.append(Waypoint(row["id"], words, row["lon"], row["lat"], track))
+        points += [
+            Waypoint(f"{row['id']} {side}", *(row[f"{side}_{k}"] for k in ("street", "lon", "lat")))
+            for side in ("from", "to") * bool(track)
+        ]
+    lost = int(table["lon"].isna().sum())
+    notes = [
+        *["The data is synthetic."] * plan.problem.labels.synthetic,
+        f"{presenter.summary(plan)}.",
+        *[f"It leaves out {counted(lost, 'project')} with no coordinates."] * (lost > 0),
+    ]
+    write_gpx(points, path, plan.problem.labels.name, " ".join(notes))
 
 
 def write_survey(presenter: Presenter[Any, Any], survey: Survey, path: Path) -> None:

@@ -11,8 +11,8 @@ from ..core.plan import Plan
 from ..presentation.presenter import Presenter
 from ..presentation.reasons.metric_words import metric_words
 from ..river.frontier import of_a_river
-from .plan_files import about_plans, check_located
-from .table_files import MAP_FORMATS, write_table
+from .plan_files import about_plans
+from .table_files import MAP_FORMATS, check_located, write_table
 
 
 def write_metrics(

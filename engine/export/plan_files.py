@@ -11,15 +11,29 @@ from ..core.plan import Plan
 from ..core.problem import Problem
 from ..core.project_table import beside
 from ..io.project_list import PLAN_SHEET
+from ..io.tables.crs import LON_LAT
 from ..presentation.presenter import Presenter
+from ..presentation.reasons.stretches import lines_of, stretch_meanings
 from ..presentation.rules import SERVES, figures_of_terms, on_terms
 from ..presentation.sentences import NOT_ADDITIVE, on_what_ifs
 from ..whatif.areas.totals import how_gain_is_shared
 from ..whatif.phases import Phase
-from .table_files import MAP_FORMATS, Sections, as_points, write_table
+from .gpx import write_plan_gpx
+from .table_files import (
+    FORMATS,
+    MAP_FORMATS,
+    Sections,
+    as_points,
+    check_format,
+    check_located,
+    write_table,
+)
 
 if TYPE_CHECKING:
     import geopandas as gpd
+
+PLAN_FORMATS = (*FORMATS, ".gpx")
+_STRETCHES = "Stretches"
 
 
 def write_plans(
@@ -29,11 +43,16 @@ def write_plans(
     totals: dict[str, pd.DataFrame] | None = None,
 ) -> None:
     """Several plans go in one table, told apart by a first column, budget."""
+    check_format(path, PLAN_FORMATS)
+    if path.suffix.lower() == ".gpx":
+        if len(plans) > 1:
+            raise InputError("A GPX file is for one budget.")
+        return write_plan_gpx(presenter, plans[0], path)
     tables = [plan.to_dataframe() for plan in plans]
     if len(plans) > 1:
         for plan, table in zip(plans, tables, strict=True):
             table.insert(0, "budget", plan.budget)
-    _write(presenter, pd.concat(tables, ignore_index=True), plans, path, totals)
+    return _write(presenter, pd.concat(tables, ignore_index=True), plans, path, totals)
 
 
 def write_phases(presenter: Presenter[Any, Any], phases: Sequence[Phase], path: Path) -> None:
@@ -59,6 +78,10 @@ def _write(
     about = dict(about_plans(presenter, plans))
     if totals and path.suffix.lower() == ".xlsx":
         about["Totals"] = [("gain", how_gain_is_shared(plans[0]))]
+    if path.suffix.lower() == ".gpkg":
+        # A programme's table holds only the last of its plans.
+        listed = plans if len(table) > len(plans[-1].chosen) else plans[-1:]
+        totals = {_STRETCHES: _as_lines(table, listed)} if any(map(lines_of, listed)) else None
     write_table(table, path, PLAN_SHEET, about, theirs, totals)
 
 
@@ -92,6 +115,7 @@ def about_plans(presenter: Presenter[Any, Any], plans: Sequence[Plan]) -> Sectio
     ]
     sections["Columns"] = [
         *presenter.column_meanings().items(),
+        *stretch_meanings(first.problem).items(),
         *[("serves", SERVES)] * (first.second_goal is not None),
         ("other columns", "From the input."),
     ]
@@ -119,12 +143,25 @@ def remarks(presenter: Presenter[Any, Any], plan: Plan) -> list[str]:
     return list(filter(None, lines))
 
 
-def plan_points(plan: Plan) -> "gpd.GeoDataFrame":
-    """A plan's projects as points in longitude and latitude."""
+def plan_points(plan: Plan, *, lines: bool = False) -> "gpd.GeoDataFrame":
+    """A plan's projects as points in longitude and latitude, or its stretches as lines."""
     check_located(plan.problem)
-    return as_points(plan.to_dataframe())
+    return _as_lines(plan.to_dataframe(), [plan]) if lines else as_points(plan.to_dataframe())
 
 
-def check_located(problem: Problem) -> None:
-    if problem.sites["lon"].isna().all():
-        raise InputError("This study has no coordinates to put on a map. Export CSV or xlsx.")
+def write_stretches(presenter: Presenter[Any, Any], plan: Plan, path: Path) -> None:
+    check_format(path, MAP_FORMATS)
+    write_table(plan_points(plan, lines=True), path, _STRETCHES, about_plans(presenter, [plan]))
+
+
+def check_has_stretches(problem: Problem) -> None:
+    if not stretch_meanings(problem):
+        raise InputError("Only the projects of a study with flood maps are lines.")
+
+
+def _as_lines(table: pd.DataFrame, plans: Sequence[Plan]) -> "gpd.GeoDataFrame":
+    """The table has the rows of each plan in turn. One with no line is left out."""
+    check_has_stretches(plans[0].problem)
+    owners = (by_id for plan in plans for by_id in [lines_of(plan)] * len(plan.chosen))
+    lines = [by_id.get(key) for by_id, key in zip(owners, table["id"], strict=True)]
+    return as_points(table).set_geometry(lines, crs=LON_LAT).dropna(subset="geometry")

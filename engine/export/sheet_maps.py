@@ -37,10 +37,12 @@ class Frame(NamedTuple):
     size: Ints
 
     @classmethod
-    def around(cls, points: Floats, size: Ints, margin: float) -> Frame:
+    def around(
+        cls, points: Floats, size: Ints, margin: float, least: float = _LEAST_DEGREES
+    ) -> Frame:
         low, high = points.min(axis=0), points.max(axis=0)
         stretch = np.array([np.cos(np.radians((low[1] + high[1]) / 2)), -1])
-        extent = np.maximum(np.abs((high - low) * stretch), _LEAST_DEGREES)
+        extent = np.maximum(np.abs((high - low) * stretch), least)
         return cls((low + high) / 2, stretch * ((size - 2 * margin) / extent).min(), size)
 
     def place(self, lon_lat: Floats) -> Floats:
@@ -108,11 +110,17 @@ class SheetMaps:
             projects=_dots(np.unique(frame.place(self._points[self.projects]).round(), axis=0)),
         )
 
-    def of(self, row: int, opened: Ints, tones_of: Callable[[Ints], Ints]) -> dict[str, Any]:
-        """What a sheet's template draws. `opened` and `tones_of` are those of its story."""
+    def of(
+        self, row: int, opened: Ints, tones_of: Callable[[Ints], Ints], work: Any
+    ) -> dict[str, Any]:
+        """What a sheet's template draws. `opened` and `tones_of` are those of its story, and
+        `work` is the project's own line, or None."""
         checkpoint()
         geometry, spot = self.geometry, self._points[row]
-        frame = Frame.around(self._to_show(row, opened), CLOSE_UP, 60)
+        if work is None:
+            frame = Frame.around(self._to_show(row, opened), CLOSE_UP, 60)
+        else:
+            frame = Frame.around(shapely.get_coordinates(work), CLOSE_UP, 150, _LEAST_DEGREES / 5)
         lines = self._tree.query(shapely.box(*frame.corners().ravel()))
         lines = lines[np.lexsort((lines, -geometry.line_width[lines]))]
         tones = tones_of(lines)
@@ -131,6 +139,7 @@ class SheetMaps:
         return {
             "strokes": self._strokes(frame, lines, tones, 1.0),
             "here": here,
+            "work": "" if work is None else _path(frame.drawn(np.array([work]))),
             **self._neighbours(frame, row, labels),
             "names": self._names(frame, lines, tones, labels),
             "scale_bar": self._scale_bar(frame, 260) if is_true else None,

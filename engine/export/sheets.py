@@ -13,6 +13,7 @@ from ..core.frontier import Frontier
 from ..core.plan import Plan
 from ..core.project_table import wrapped
 from ..presentation.presenter import Presenter
+from ..presentation.reasons.stretches import lines_of
 from ..presentation.sentences import on_what_ifs
 from ..presentation.views import Facts
 from ..whatif.metrics import check_same_study
@@ -39,6 +40,7 @@ def write_sheets(
     is_river = "streams" in presenter.traits
     maps = SheetMaps(geometry, problem.labels, rows, len(problem), is_river)
     stories = stories_of(presenter, frontier, plan, geometry, rows)
+    lines = lines_of(plan)
     notes, places = _Notes(plan), problem.sites[["lon", "lat"]].to_numpy(float)
     projects = table[["id", "name", "type", "action", "cost", "loss_if_dropped"]].to_dict("records")
     sheets = (
@@ -49,7 +51,7 @@ def write_sheets(
             "cost": presenter.money(project["cost"]),
             "adds": presenter.in_words(project["loss_if_dropped"]) + presenter.measure.qualifier,
             "story": story,
-            "map": maps.of(row, story.opened, story.tones),
+            "map": maps.of(row, story.opened, story.tones, lines.get(project["id"])),
             "own": _own_columns(problem.user_columns.iloc[row : row + 1]),
             "notes": notes.of(project["id"], story),
         }

@@ -5,9 +5,10 @@ import json
 import os
 import re
 import secrets
+import tempfile
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import InputError, quoted
+from ..core.problem import Problem
 from ..core.project_table import wrapped
 from ..io.formats.formula_guard import guarded
 from ..io.tables.crs import LON_LAT
@@ -37,6 +39,11 @@ def check_format(path: Path, formats: tuple[str, ...] = FORMATS) -> None:
         raise InputError(f"{path.name} must end in one of {quoted(formats)}.")
     if not path.parent.is_dir():
         raise InputError(f"{path} cannot be written: there is no folder {path.parent}.")
+
+
+def check_located(problem: Problem) -> None:
+    if problem.sites["lon"].isna().all():
+        raise InputError("This study has no coordinates to put on a map. Export CSV or xlsx.")
 
 
 @contextmanager
@@ -69,7 +76,7 @@ def write_table(
     """The ending picks the format. Map formats take a column geometry, or else lon and lat.
 
     `theirs` names the user's own columns, which get none of our number formats. `more` holds
-    further sheets, by title, which only a workbook has.
+    a workbook's further sheets, or a GeoPackage's further layers, by title.
     """
     check_format(path)
     if "lon" in table:
@@ -79,7 +86,7 @@ def write_table(
         ".csv": lambda: _csv(table, about),
         ".xlsx": lambda: _xlsx({title: table, **(more or {})}, about, theirs),
         ".geojson": lambda: _geojson(table, about),
-        ".gpkg": lambda: _geopackage(table, title, about),
+        ".gpkg": lambda: _geopackage({title: table, **(more or {})}, about),
     }[path.suffix.lower()]()
     with whole_file(path) as draft:
         draft.write_bytes(content)
@@ -158,10 +165,8 @@ def _write_cell(sheet: Any, row: int, column: int, cell: Any, style: Any = None)
 
 
 def _features(table: pd.DataFrame) -> Any:
-    if "geometry" in table:
-        return table
-    mixed = [name for name in table if table[name].dtype == object]
-    return as_points(table.astype(dict.fromkeys(mixed, str)))
+    table = table.astype({name: str for name in table if table[name].dtype == object})
+    return table if "geometry" in table else as_points(table)
 
 
 def _geojson(table: pd.DataFrame, about: Sections) -> bytes:
@@ -170,7 +175,7 @@ def _geojson(table: pd.DataFrame, about: Sections) -> bytes:
     return json.dumps(document, ensure_ascii=False, default=str).encode()
 
 
-def _geopackage(table: pd.DataFrame, title: str, about: Sections) -> bytes:
+def _geopackage(tables: Mapping[str, pd.DataFrame], about: Sections) -> bytes:
     """Metadata has no sections, so a label that several of them use gets its heading too."""
     rows = [(heading, *entry) for heading, entries in about.items() for entry in entries]
     uses = Counter(label for _, label, _ in rows)
@@ -179,15 +184,22 @@ def _geopackage(table: pd.DataFrame, title: str, about: Sections) -> bytes:
         (re.sub("[=:]", " ", f"{heading}, {label}" if uses[label] > 1 else label), str(value))
         for heading, label, value in rows
     ]
-    content = io.BytesIO()
-    _features(table).to_file(
-        content,
-        driver="GPKG",
-        layer=title.lower(),
-        geometry_type="LineString" if "geometry" in table else "Point",
-        layer_metadata=_by_label(remarks) or None,
-    )
-    return content.getvalue()
+    # GDAL adds no layer to a file in memory, so only a single one is made there.
+    with tempfile.TemporaryDirectory() if len(tables) > 1 else nullcontext() as folder:
+        content = Path(folder, "layers.gpkg") if folder else io.BytesIO()
+        for title, table in tables.items():
+            features = _features(table)
+            is_multi = (features.geom_type == "MultiLineString").any()
+            lines = "MultiLineString" if is_multi else "LineString"
+            features.to_file(
+                content,
+                driver="GPKG",
+                layer=title.lower(),
+                geometry_type=lines if "geometry" in table else "Point",
+                promote_to_multi=bool(is_multi),
+                layer_metadata=_by_label(remarks) or None,
+            )
+        return content.read_bytes() if isinstance(content, Path) else content.getvalue()
 
 
 def _by_label(entries: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -20,8 +20,10 @@ def read_list(source: Source, columns: ColumnMap | None = None) -> dict[str, str
 
     `columns` is the study's mapping, since a list is often a cut of the study's own table.
     """
-    if not source.layer and PLAN_SHEET in layer_names(source.path):
-        source = Source(source.path, PLAN_SHEET)
+    if not source.layer:
+        layers = layer_names(source.path)
+        ours = [name for name in (PLAN_SHEET, PLAN_SHEET.lower()) if name in layers]
+        source = Source(source.path, ours[0]) if ours else source
     log = ImportLog()
     table = read_table(source, log)
     if not len(table.frame):

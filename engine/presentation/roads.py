@@ -16,6 +16,7 @@ from ..saa.plan import SampledPlan
 from . import wording
 from .geometry import PURPLES, MapGeometry, scale_end, widths_for
 from .reasons.fates import on_fates
+from .reasons.stretches import on_work
 from .sampled import LINKS_LISTED, SampledPresenter, chances
 from .views import Card, Effect, Shading
 
@@ -125,6 +126,7 @@ class RoadsPresenter(SampledPresenter[Roads]):
         if row < len(roads):
             using = wording.percent(roads.site_traffic[row] / roads.trips.weight.sum())
             facts = [
+                *on_work(plan, row, self.money),
                 *on_fates(roads, row, self._time),
                 ("On the usual route of", f"{using} of {self._trip}s"),
             ]

@@ -55,6 +55,7 @@ NOTICED = {
 NO_EFFECT = {
     *("--context", "--no-cache", "--scheduler", "--replications", "--scenario", "--save-scenario"),
     *("--out", "--sheets", "--streams", "--totals-by", "--json", "--accept", "--strict"),
+    "--stretches",
 }
 """They say where the plan is worked out and what is shown of it, and leave it as it is."""
 

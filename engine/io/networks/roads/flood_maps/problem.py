@@ -1,7 +1,7 @@
 """Roads whose floods come from depth rasters."""
 
 from dataclasses import dataclass, replace
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -35,6 +35,11 @@ class FloodedRoads(Roads):
         is_ours = pd.MultiIndex.from_arrays([site, name]).isin(self.works.index)
         keys = pd.MultiIndex.from_arrays([site, np.where(is_ours, name, "")])
         return self.works.reindex(keys).reset_index(drop=True)
+
+    def action_columns(self, actions: Ints) -> dict[str, Any]:
+        works = self.works_of(actions).drop(columns=["line", "years"])
+        works = works.fillna({"from_street": "", "to_street": ""})
+        return super().action_columns(actions) | {str(k): cells for k, cells in works.items()}
 
     def edited(self, edit: Edit) -> Self:
         if edit.field != "cost" or edit.id not in self.former_ids:
