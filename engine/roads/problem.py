@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.problem import Objective, actions_at
+from ..core.rules.question import Found, Question
 from ..runtime.arrays import Floats, Ints
 from ..runtime.memo import cached_property
 from ..saa.greedy import Greedy
@@ -16,6 +17,7 @@ from ..saa.scenarios import Choices, Outcome, Sample
 from . import scenarios
 from .fates import Fates
 from .network import Floods, Hub, Links, Risks, Trips
+from .proof.proving import proved
 from .rivals import RivalGreedy
 from .routes import usual_routes
 from .search_graph import SearchGraph, search_graph_of
@@ -72,6 +74,12 @@ class Roads(SampledProblem):
         if not self.has_rivals:
             return super().greedy(sample, choices, stride)
         return RivalGreedy(sample, choices, stride, site=self.switch_site)
+
+    def proved(
+        self, sample: Sample, question: Question, known: Ints, work: float, deadline: float
+    ) -> Found:
+        assert isinstance(sample, scenarios.RoadSample)
+        return proved(self, sample, question, known, work, deadline)
 
     def fullest_action(self, span: slice) -> int:
         """The one that is closed least often, then is intact most often, then delays least."""

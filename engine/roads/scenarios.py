@@ -17,6 +17,7 @@ from ..saa.scenarios import EACH, Ascent, Choices, Flips, Outcome, ScoringSample
 from . import primal_dual
 from .fates import Fates
 from .network import Floods, Risks
+from .proof.detours import KnownFloods, known_floods
 from .search_graph import SearchGraph
 from .trip_times import LastPlan, Totals, drive, last_plan_for, scratch_for
 
@@ -111,6 +112,12 @@ class RoadSample(ScoringSample):
         yield last
         with self._lock:
             spare[:] = [*spare, last][-PLANS_KEPT:]
+
+    def as_detours(self, forced: Flags, free: Flags, most_arcs: float) -> KnownFloods | None:
+        """For a proof; None if that would take more arcs, over all floods and hubs."""
+        if size_of(self._graph) * len(self.weights) > most_arcs:
+            return None
+        return known_floods(self._graph, self._lost, self.weights, forced, free)
 
     def ascent(self, choices: Choices, stride: float) -> Ascent:
         """All its scenarios are in memory at once, so on a large problem it takes the first few."""

@@ -31,7 +31,7 @@ class Milp:
         if self._width > MOST_VARIABLES:
             raise InputError(
                 f"The MILP would have more than {MOST_VARIABLES:,} variables. Ask for fewer "
-                "samples, or use the default method."
+                "samples, or use the default method, which proves a gap for known floods."
             )
         return np.arange(self._width - len(worth), self._width)
 

@@ -21,6 +21,9 @@ from .solver import DEFAULT_METHOD
 if TYPE_CHECKING:
     from .frontier import SampledFrontier
 
+_WORK_ON_A_CURVE, _WORK_FOR_ONE_BUDGET = 3e4, 4e5
+"""For a proof, in simplex pivots."""
+
 
 class SampledGoal(Goal):
     """Searched on the training scenarios, and reported on the held-out ones."""
@@ -70,6 +73,16 @@ class SampledModel(Model):
         if bound is None or not self.frontier.solver.sample.is_exact:
             bound = np.inf
         return Found(self.problem.actions_of(chosen), bound)
+
+    def proved(self, question: Question, found: Found, accuracy: Accuracy) -> Found:
+        """A budget that is solved by itself gets the whole effort."""
+        frontier, sample = self.frontier, self.goal.sample
+        is_waiting = self.baseline_method or frontier.is_provisional
+        if is_waiting or found.chosen is None or not sample.is_exact:
+            return found
+        is_alone = frontier.refinement or frontier.only_budgets
+        work = _WORK_FOR_ONE_BUDGET if is_alone else _WORK_ON_A_CURVE
+        return self.problem.proved(sample, question, found.chosen, work, accuracy.deadline)
 
     def curve(self, question: Question) -> Curve:
         curve = self.frontier.budget_curve()

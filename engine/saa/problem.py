@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from ..core.errors import InputError, quoted
 from ..core.problem import Actions, Edit, Objective, Problem, action_called, actions_at, row_of
+from ..core.rules.question import Found, Question
 from ..runtime.arrays import Flags, Floats, Ints
 from ..runtime.memo import Memo, cached_property
 from .greedy import Greedy
@@ -113,6 +114,12 @@ class SampledProblem(Problem):
 
     def greedy(self, sample: Sample, choices: Choices, stride: float) -> Greedy:
         return Greedy(sample, choices, stride)
+
+    def proved(
+        self, sample: Sample, question: Question, known: Ints, work: float, deadline: float
+    ) -> Found:
+        """Where the sample holds every scenario: that plan or a better, and a bound if it can."""
+        return Found(known)
 
     def gains(self, sample: Sample, chosen: Ints, switches: Ints) -> Floats:
         """What each switch adds over leaving its site alone, the other sites being as chosen."""

@@ -54,6 +54,10 @@ class Model(ABC):
         """As `best`, for a search that will go on from there."""
         return self.best(question, effort)
 
+    def proved(self, question: Question, found: Found, accuracy: Accuracy) -> Found:
+        """A finished answer for `goal`, taken further by any proof that only this kind has."""
+        return found
+
     @abstractmethod
     def curve(self, question: Question) -> Curve | None:
         """A plain question's quick answers for every budget, if one solve gives them all."""

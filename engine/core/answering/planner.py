@@ -208,9 +208,11 @@ class Planner:
             cheapest = self.requirements.cheapest.chosen if found.chosen is None else None
             if cheapest is not None and question.admits(cheapest):
                 found = searched(question, effort, accuracy, [cheapest])
-            if self.is_ruled and goal is first and effort is Effort.FINISHED:
-                return self._no_worse_than_plainer(found, budget, accuracy.deadline)
-            return found
+            if goal is not first or effort is not Effort.FINISHED:
+                return found
+            if self.is_ruled:
+                found = self._no_worse_than_plainer(found, budget, accuracy.deadline)
+            return self.model.proved(question, found, accuracy)
 
         self.requirements.check_locks_fit(budget)
         return self._found.get((goal, budget, effort), answered) if self.is_ruled else answered()

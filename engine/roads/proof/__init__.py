@@ -1,0 +1,1 @@
+"""A proven bound on plans for known floods, by Benders' cuts from flows along the roads."""
