@@ -1,4 +1,4 @@
-from flooding import write_depths, write_roads
+from flooding import write_ascii, write_depths, write_roads, write_station, write_zones
 from playwright.sync_api import expect
 
 from river_explorer.engine import read_river, solve
@@ -39,6 +39,31 @@ def test_a_raster_is_uploaded_and_drawn_and_a_stretch_is_raised(open_tab, small_
 
     pictures = set()
     for label in ("100-year flood", "10-year flood", "Hide the water"):
+        page.select_option("#flood-choice", label=label)
+        tab.settle()
+        pictures.add(tab.picture())
+    assert len(pictures) == 3
+
+
+def test_zones_and_a_population_grid_get_their_cards(open_tab, small_table, tmp_path):
+    tab = open_tab(solve(read_river(barriers=small_table)))
+    page = tab.page
+    tab.press("Open your data")
+    files = [
+        write_station(tmp_path)["stations"],
+        tmp_path / "roads.gpkg",
+        write_ascii(tmp_path / "population.asc", "0 0 7"),
+        tmp_path / "population.prj",
+        write_zones(tmp_path / "hazard.geojson", (100, 200), (300, 400), FLD_ZONE=["AE", "B"]),
+    ]
+    page.set_input_files("#drop input", files)
+    expect(page.locator("[name='hazard.geojson/years']")).to_have_value("100, 500")
+    expect(page.locator("[name='population.asc/use']")).to_have_value("calls")
+    tab.open_files()
+    expect(page.locator(".panel-review")).to_contain_text("Flood zones, 2 rows")
+    tab.go_to_the_plan()
+    pictures = set()
+    for label in ("100-year flood", "500-year flood", "Hide the water"):
         page.select_option("#flood-choice", label=label)
         tab.settle()
         pictures.add(tab.picture())

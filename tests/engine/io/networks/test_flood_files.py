@@ -49,7 +49,7 @@ def read(tmp_path):
 
 def minutes(roads):
     """In each flood, and then when dry."""
-    return roads.held_out(0).outcome(np.zeros(len(roads), bool)).values.tolist()
+    return roads.outcome(np.empty(0, int), 0).values.tolist()
 
 
 def near(expected):
@@ -206,13 +206,13 @@ def test_hazard_classes_are_never_silently_metres(read, tmp_path):
     maps = {10: write_depths(tmp_path / "h.tif", *ponds, dtype="uint8", dry=0)}
     guessed = read(maps)
     assert "hazard classes, not depths" in asked(guessed)
-    assert len(guessed) == 2
+    assert guessed.user_columns["flooded_length_m"].sum() == 200
     assert 3 not in guessed.user_columns["depth_10yr_m"].tolist()
     told = read(maps, meanings=["class@h.tif=1:dry", "class@h.tif=3:flooded"])
-    assert (len(told), minutes(told)) == (1, near([5, 1]))
+    assert told.user_columns["flooded_length_m"].sum() == 100
     assert set(zlib.decompress(told.extents[0].pixels)) == {0, 2}
     metres = read(maps, settings={"depth_unit": "m"})
-    assert metres.user_columns["depth_10yr_m"].tolist() == [1, 3]
+    assert metres.user_columns["depth_10yr_m"].max() == 3
     assert "classes" not in asked(told) + asked(metres)
 
     coloured = write_depths(tmp_path / "c.tif", (100, 200, 200), dtype="uint8", dry=0)
@@ -287,9 +287,9 @@ def test_cambridge_has_the_independently_computed_times(data):
     *flooded, dry = np.array(minutes(roads)) / roads.trips.weight.sum()
     assert dry == pytest.approx(5.42, rel=0.03)
     assert flooded == pytest.approx([9.85, 14.0], rel=0.15)
-    times = roads.held_out(0).outcome(np.zeros(len(roads), bool)).detail
-    is_cut_off = np.isclose(times, roads.trips.penalty) & (roads.trips.penalty > 0)
-    assert is_cut_off.mean(axis=1) == pytest.approx([0.028, 0.067, 0], rel=0.15)
+    cut_off = roads.outcome(np.empty(0, int), 0).detail[1]  # Each block's chance of it.
+    shares = [(cut_off > 0.99 / years).mean() for years in zones]
+    assert shares == pytest.approx([0.028, 0.067], rel=0.15)
 
 
 def test_kampen_is_cut_off_in_its_ten_year_flood(data):
