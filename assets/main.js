@@ -19,7 +19,7 @@ const saved = remembered();
 const opening = studyToOpen(saved);
 await eventually(() => byId("slider-slot"));
 setTimeout(explainMissingMap, 10_000);
-const [{ openStudy }] = await Promise.all(["state/answers", "map/pointer", "state/commands", "panels/forms", "importing/upload", "importing/formulas", "panels/report", "review/review", "panels/what_ifs", "panels/in_force", "panels/kept", "panels/uncertainty", "panels/views", "panels/finding", "panels/focus", "map/correcting", "areas/drawing", "projects/recent", "terms/terms"].map((name) => import(`./${name}.js`)));
+const [{ openStudy }] = await Promise.all(["state/answers", "map/pointer", "state/commands", "panels/forms", "importing/upload", "importing/formulas", "panels/report", "review/review", "panels/what_ifs", "panels/in_force", "floods/bars", "panels/kept", "panels/uncertainty", "panels/views", "panels/finding", "panels/focus", "map/correcting", "areas/drawing", "projects/recent", "terms/terms"].map((name) => import(`./${name}.js`)));
 const study = await opening;
 if (study.error) setText("problem", study.error);
 else await openStudy(study, saved);

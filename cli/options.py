@@ -95,6 +95,12 @@ scenario = together(
         "Projects only where, say, county=Windham or huc12=0108*. With --area, it picks polygons.",
         multiple=True,
     ),
+    _flag(
+        "--within",
+        "MINUTES",
+        "Roads: plan for the most calls that a station reaches, or trips that end, in this time.",
+        type=float,
+    ),
     click.option("--only-inside", is_flag=True, help="Count only the habitat inside the area."),
     _flag("--lock-in", "ID[:ACTION]", "Must do. Repeatable.", multiple=True),
     _flag("--lock-out", "ID", "Can't do. Repeatable.", multiple=True),

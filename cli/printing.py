@@ -21,6 +21,7 @@ from ..engine.core.reading.questions import MOST_AT_ONCE, OpenQuestion
 from ..engine.kinds import presenter_for
 from ..engine.presentation import rules, sentences, wording
 from ..engine.presentation.presenter import Presenter
+from ..engine.presentation.views import FloodTable
 from ..engine.runtime.progress import Progress
 
 _ROWS_SHOWN = 20
@@ -99,6 +100,8 @@ def print_plan(
     if plan.budget is not None:
         heading += f": budget {wording.money(plan.budget, labels)}"
     click.secho(heading, bold=True)
+    if (words := presenter.headline(plan)).lead:
+        click.echo(f"{words.lead} {words.lead_note}.")
     says_nothing = plan.budget is None and plan.interval is None
     click.echo(presenter.summary(plan) + ("" if says_nothing else f", {presenter.quality(plan)}"))
     if area := sentences.on_area(plan):
@@ -111,7 +114,7 @@ def print_plan(
         click.echo(
             f"That is a mean. The value, summed by weight, is {wording.rounded(plan.value)}."
         )
-    for line in filter(None, (presenter.headline(plan).other, presenter.elsewhere(plan))):
+    for line in filter(None, (words.other, presenter.elsewhere(plan))):
         click.echo(line)
     if bound is not None:
         click.echo(f"With 95% confidence, no plan does better than {presenter.in_words(bound)}.")
@@ -124,6 +127,8 @@ def print_plan(
             f"{name} {wording.rounded(value)}" for name, value in presenter.by_species(plan).items()
         )
         click.echo(f"By species, before weights: {', '.join(each)}")
+    if floods := presenter.each_flood(plan):
+        print_floods(floods)
     table = plan.to_dataframe()
     more = ["serves"] * (plan.second_goal is not None and "serves" in table)
     shown = table.head(_ROWS_SHOWN)
@@ -144,6 +149,15 @@ def print_plan(
     if len(table) > _ROWS_SHOWN:
         click.echo(f"  {len(table) - _ROWS_SHOWN:,} more projects; --out FILE writes them all.")
     click.echo()
+
+
+def print_floods(floods: FloodTable) -> None:
+    rows = [(row.name, *(pair.words for pair in row.bars)) for row in floods.rows]
+    print_columns([("today → with the plan", *floods.headings), *rows], right=len(floods.headings))
+    for row in floods.rows:
+        if row.note:
+            click.echo(f"  {row.name}. {row.note}")
+    click.echo(f"  {floods.note}\n")
 
 
 def records(table: pd.DataFrame) -> list[Any]:

@@ -23,6 +23,7 @@ def scenario_of(flags: Flags, saved: Scenario, problem: Problem) -> Scenario:
     given = {name: flags.get(name) for name in ("objective", "above", "max_projects", "also")}
     given |= {"rules": (*saved.rules, *flags.get("rule", ())), "keep": _keep(flags, saved)}
     given |= {"samples": flags.get("scenarios"), "seed": flags.get("scenario_seed")}
+    given["within"] = flags.get("within")
     if flags["weights"]:
         given["weights"] = tuple(numbers_in(flags["weights"], "--weights"))
     edits = tuple(

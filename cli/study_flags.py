@@ -130,6 +130,8 @@ def kind_of(flags: Flags, loader: Loader, saved_objective: str | None) -> str:
         return kind_for(objective).name
     uses = [use for use in NETWORK_FILES if flags[use]] + ["roads"] * bool(flags["flood_map"])
     named = kinds_with(uses)
+    if flags.get("within") is not None and "roads" in loader.kinds:
+        return "roads"
     return named[0].name if named else loader.kinds[0]
 
 

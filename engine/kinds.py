@@ -91,7 +91,7 @@ _ROWS = (
             *("stations", "hospitals", "facilities", "floods", "crossing_actions", "delays"),
         ),
         settings=(
-            *("snap", "gap", "survival", "bridge_survival", "penalty"),
+            *("snap", "gap", "survival", "bridge_survival", "penalty", "least_penalty"),
             *("place_snap", "time_unit", "closing_depth", "speeds", "estimate_costs"),
         ),
         twin="river",

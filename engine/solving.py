@@ -13,6 +13,7 @@ from .core.problem import Problem, actions_named
 from .export.briefing import write_briefing_page
 from .export.sheets import write_sheets
 from .kinds import KINDS, presenter_for
+from .roads.problem import Roads
 from .runtime.progress import Progress, silent
 
 _ALL_OR_NOTHING = ("dp", "dp+", "greedy", "ranking", "primal-dual")
@@ -28,6 +29,7 @@ def solve(
     cache: bool = False,
     samples: int | None = None,
     seed: int = 0,
+    within: float | None = None,
     budgets: Iterable[float] | None = None,
     time_limit: float | None = None,
     executor: Executor | None = None,
@@ -51,6 +53,9 @@ def solve(
         cache: Keep the solution on disk, and reuse one that is there.
         samples: How many training scenarios to draw; by default, as many as suit the size.
         seed: The seed of those scenarios.
+        within: For roads, a response-time standard in minutes. A plan's value is then the expected
+            weight of the calls that a station reaches in that time, or of the trips that take no
+            longer, and more is better.
         budgets: Solve these budgets alone, in place of the whole curve. An empty list puts all
             work off until the first question, which saves time before a what-if.
         time_limit: After this many seconds a proof or a search stops, and gives its best plan so
@@ -72,6 +77,10 @@ def solve(
         raise InputError(f"The time limit must be a number of seconds above 0, not {time_limit}.")
     if time_limit and (method or "").lower() in _ALL_OR_NOTHING:
         raise InputError(f"The {method} method has no plan until it ends, so takes no time limit.")
+    if isinstance(problem, Roads):
+        problem = problem.with_standard(within)
+    elif within is not None:
+        raise InputError("A response-time standard is for roads only.")
     kind = KINDS[problem.kind]
     options = SolveOptions(
         objective=kind.objective_called(objective),
@@ -95,6 +104,7 @@ def evaluate(
     objective: str | None = None,
     above: str | None = None,
     seed: int = 0,
+    within: float | None = None,
 ) -> Plan:
     """Score anyone's list of projects.
 
@@ -105,6 +115,7 @@ def evaluate(
         objective: As in `solve`.
         above: The id of a barrier, to count only it and all that lies above it.
         seed: For roads, land and graphs, the seed of the scenarios.
+        within: For roads, a response-time standard in minutes, as in `solve`.
 
     Returns:
         The list as a plan, with no budget and no bound.
@@ -113,7 +124,7 @@ def evaluate(
         InputError: Listing every id and action that the problem lacks.
     """
     named = projects if isinstance(projects, Mapping) else dict.fromkeys(listed(projects))
-    frontier = solve(problem, objective=objective, seed=seed, budgets=())
+    frontier = solve(problem, objective=objective, seed=seed, within=within, budgets=())
     frontier = frontier if above is None else frontier.above(above)
     return frontier.model.listed(
         actions_named(problem, named, frontier.planner.requirements.in_play)

@@ -28,7 +28,7 @@ const markers = markersOver(map);
 export const places = placesOn(map, drawn);
 export const { showBasemap } = places;
 export const fit = framingOf(map);
-const floods = floodsOver(map);
+export const floods = floodsOver(map, drawn);
 let rowById = new Map();
 /** @type {any} */
 let layer = null;

@@ -27,6 +27,7 @@ const KINDS = {
   above: { remove: () => commands.wholeRiver() },
   area: { section: "area", remove: () => commands.clearArea() },
   also: { section: "second_goal", remove: () => changeUndoably({ also: null, keep: null }) },
+  within: { section: "standard", remove: () => commands.standard({ within: null }) },
   weights: { remove: () => changeUndoably({ weights: null }) },
   limit: { section: "questions", remove: () => changeUndoably({ max_projects: null }) },
   must: { section: "locks", remove: (key) => commands.unlock({ barriers: key === null ? Object.keys(state.scenario.lock_in) : [key] }) },
@@ -93,4 +94,6 @@ onChange((changes) => {
   setText("removed-words", words && `Removed: ${words}`);
 });
 
+// A target or a price is in the value's unit, which a standard changes.
+commands.standard = ({ within }) => changeUndoably({ within, ...(state.scenario.question !== "list" && { question: "budget", amount: budgetShown() }) });
 commands.removeEdit = ({ edit }) => withoutEdit(edit);

@@ -27,6 +27,7 @@ _SETTINGS = {
     "freeboard": ("Freeboard (m)", "0"),
     "assumed_depth": ("Depth in a zone that gives none (m)", "1"),
     "slowing_depth": ("Water slows traffic above (m)", "0"),
+    "out_of_service": ("Stations and hospitals that stop when flooded", "none, flooded, or names"),
 }
 _UNITS = {"": "As the file says, or metres", "m": "Metres", "cm": "Centimetres"}
 _UNITS |= {"mm": "Millimetres", "ft": "Feet", "in": "Inches"}

@@ -51,6 +51,7 @@ SETTINGS = {
     "survival": "Unknown survival",
     "bridge_survival": "Unknown survival, bridge",
     "penalty": "Cut off counts as (× intact time)",
+    "least_penalty": "Cut off counts as at least (time)",
     "place_snap": "Places join a road within (m)",
     "years": "Years",
     "colonisation": "Colonisation at no distance",

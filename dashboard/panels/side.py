@@ -73,6 +73,8 @@ def layout() -> html.Aside:
             ),
             html.Section(
                 [
+                    _figure("lead", html.Span(id="figure-lead-gain", className="gain")),
+                    html.Div(id="each-flood", **aria(live="off")),
                     _figure(
                         "value",
                         html.Span(id="figure-gain", className="gain", title="More than today"),

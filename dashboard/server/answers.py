@@ -84,6 +84,7 @@ def describe_plan(
     sites, rows = len(resolved.study.problem), len(resolved.study.drawing.boxes)
     most_money, most_value = resolved.axis_ends
     shaded = presenter.map_shades(plan, resolved.study.drawing.geometry.ramp, showing, year)
+    floods = presenter.each_flood(plan)
     figures = {
         f"figure-{name.replace('_', '-')}": text
         for name, text in presenter.headline(plan)._asdict().items()
@@ -97,6 +98,7 @@ def describe_plan(
         "marker": [min(plan.money / most_money, 1), plan.value / most_value],
         "point": _point_on_the_curve(resolved),
         "figures": figures,
+        "floods": floods and floods._asdict() | {"rows": [row._asdict() for row in floods.rows]},
         "species": [presenter.in_words(value) for value in presenter.by_species(plan).values()],
         "shades": base64.b64encode(shaded.levels[:rows].tobytes()).decode(),
         "shading": shaded.shading,

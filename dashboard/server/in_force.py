@@ -41,6 +41,8 @@ def in_force(resolved: ResolvedView) -> list[WhatIf]:
     if area := scenario.area:
         counting = ". Only habitat inside counts" * area.only_inside
         listed.append(WhatIf("area", f"Area: {area.title}{counting}"))
+    if scenario.within is not None:
+        listed.append(WhatIf("within", f"The most served within {scenario.within:g} min"))
     if scenario.also:
         listed.append(WhatIf("also", f"Second goal: {goal_title(scenario.also)}"))
     if scenario.weights is not None:

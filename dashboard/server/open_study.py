@@ -205,7 +205,7 @@ class OpenStudy:
 
     def frontier(self, scenario: Scenario) -> Frontier:
         grows = replace(scenario, weights=None).weighted(self.problem) is not self.problem
-        goal = (scenario.objective, scenario.weights, scenario.samples, scenario.seed, grows)
+        goal = (scenario.weights, grows, *scenario.solve_options(self.problem).values())
         changes = (goal, repr(scenario.changes))
 
         def changed() -> Frontier:

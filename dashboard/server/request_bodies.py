@@ -80,6 +80,7 @@ _STORES = {
     "drawer": _texts("panel", "study"),
     "file": _texts("token", "name"),
     "question-values": _texts("amount", pressed=Literal["target", "price", "max_projects"]),
+    "standard-values": _texts("minutes", "pressed"),
     "redraw-values": _texts("passability", "cost", "samples"),
     "survey-values": _texts("dam", "waterfall", "other", "spread"),
     "filter-values": _texts("column", "test", "value", "pressed"),

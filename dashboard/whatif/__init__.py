@@ -11,6 +11,7 @@ from . import (
     questions,
     scenario_files,
     sensitivity,
+    standard,
     survey,
     totals,
 )
@@ -18,7 +19,7 @@ from .terms import rules, second_goal
 
 _GROUPS = {
     "narrow": ("Narrow the choice", ("locks", "area", "rules")),
-    "ask": ("Ask another question", ("questions", "second_goal", "budget_changes")),
+    "ask": ("Ask another question", ("questions", "standard", "second_goal", "budget_changes")),
     "doubt": ("Test the plan", ("sensitivity", "survey")),
     "keep": ("Sum up, compare and keep", ("totals", "comparing", "scenario_files")),
 }
@@ -27,6 +28,7 @@ _SECTIONS = {
     "area": ("Plan for an area", area),
     "rules": ("Rules", rules),
     "questions": ("A target, a price or a limit", questions),
+    "standard": ("A response-time standard", standard),
     "second_goal": ("A second goal", second_goal),
     "budget_changes": ("As the budget moves, and phases", budget_changes),
     "sensitivity": ("How sure?", sensitivity),

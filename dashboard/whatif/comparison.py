@@ -94,6 +94,7 @@ def _goal(resolved: ResolvedView) -> tuple[object, ...]:
     counted_in = area if area and area.only_inside else None
     return (
         resolved.frontier.objective.name,
+        scenario.within,
         resolved.presenter.species(),
         scenario.above,
         counted_in,

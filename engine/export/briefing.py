@@ -26,6 +26,7 @@ def write_briefing_page(
         title=labels.name + (f", above {plan.above}" if plan.above else ""),
         about=about,
         figures=_figures(presenter, plan),
+        floods=presenter.each_flood(plan),
         cautions=[*filter(None, [presenter.rests_on(plan)]), *questions[:2]],
         map=pictures.map_svg(presenter, plan),
         shading=presenter.shading(plan).title.replace("\n", ". "),
@@ -40,7 +41,7 @@ def write_briefing_page(
 
 def _figures(presenter: Presenter[Any, Any], plan: Plan) -> list[tuple[str, str]]:
     words = presenter.headline(plan)
-    figures = [
+    figures = [(words.lead, words.lead_note)] * bool(words.lead) + [
         (f"{words.value} ({words.gain})", words.value_note),
         (words.projects, words.projects_note),
         (words.proof, words.proof_note),

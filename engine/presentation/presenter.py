@@ -16,7 +16,17 @@ from ..runtime.arrays import Floats, Ints
 from ..whatif.reliance import Reliance, reliance_of
 from . import wording
 from .geometry import BLUES, GREENS, TEALS, MapGeometry, scale_end
-from .views import Card, Effect, Headline, HeldBack, MapShades, Scope, Shading, SiteLinks
+from .views import (
+    Card,
+    Effect,
+    FloodTable,
+    Headline,
+    HeldBack,
+    MapShades,
+    Scope,
+    Shading,
+    SiteLinks,
+)
 
 AnyProblem = TypeVar("AnyProblem", bound=Problem)
 AnyPlan = TypeVar("AnyPlan", bound=Plan)
@@ -141,6 +151,10 @@ class Presenter(ABC, Generic[AnyProblem, AnyPlan]):
     def floods(self) -> dict[str, Any]:
         """What assets/floods/extents.js draws: each flood's picture, and the roads it reaches."""
         return {"floods": [], "lines": []}
+
+    def each_flood(self, plan: AnyPlan) -> FloodTable | None:
+        """None unless the floods are the user's own, from maps or a list."""
+        return None
 
     def held_back(self, plan: AnyPlan) -> HeldBack | None:
         """None unless the plan is for an area, and sites outside can stand in its way."""

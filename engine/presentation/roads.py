@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import counted
+from ..core.problem import NOTHING
 from ..io.networks.roads.flood_maps.problem import FloodedRoads
 from ..roads.problem import Roads
 from ..runtime.arrays import Floats, Ints
@@ -15,15 +16,16 @@ from ..runtime.geodata import shapely
 from ..saa.plan import SampledPlan
 from . import wording
 from .geometry import PURPLES, MapGeometry, scale_end, widths_for
+from .reasons import floods
 from .reasons.fates import on_fates
 from .reasons.stretches import on_work
 from .sampled import LINKS_LISTED, SampledPresenter, chances
-from .views import Card, Effect, Shading
+from .views import Card, Effect, FloodTable, Headline, Shading
 
 
 class RoadsPresenter(SampledPresenter[Roads]):
     effect = Effect("Survives", "survival_before", "survival_after")
-    traits = frozenset({"estimates", "floods", "places", "reasons"})
+    traits = frozenset({"estimates", "floods", "places", "reasons", "standard"})
     arrow_key = "One-way"
     own_meanings: ClassVar[dict[str, str]] = {
         "survival_before": "The chance that it comes through a flood intact today.",
@@ -37,6 +39,14 @@ class RoadsPresenter(SampledPresenter[Roads]):
 
     @property
     def measure(self) -> wording.Measure:
+        if (within := self.problem.within) is None:
+            return self._mean_time
+        one, many = self.problem.counted_as
+        axis = f"{many.capitalize()} served within {within:g} min"
+        return wording.Measure(many, f"{one} more served in time", axis)
+
+    @property
+    def _mean_time(self) -> wording.Measure:
         unit, scale = self.problem.labels.time_unit, 1 / float(self.problem.trips.weight.sum())
         one_unit, axis = f"{unit} off the mean {self._trip}", f"Mean {self._trip} ({unit})"
         return wording.Measure(unit, one_unit, axis, scale=scale)
@@ -46,15 +56,45 @@ class RoadsPresenter(SampledPresenter[Roads]):
         return f"{counted(len(self.problem), self.problem.noun)} · {trips}"
 
     def meaning(self) -> str:
-        intact = self.in_words(float(self.problem.trips.weight @ self.problem.trips.intact))
-        when = "in a year's worst flood" if isinstance(self.problem, FloodedRoads) else "in a flood"
+        roads = self.problem
+        intact = self._mean_time.in_words(float(roads.trips.weight @ roads.trips.intact))
+        when = "in a year's worst flood" if isinstance(roads, FloodedRoads) else "in a flood"
+        if roads.within is not None:
+            leg = ", not counting the way to hospital" * (roads.has_calls and len(roads.hubs) > 1)
+            return f"{floods.standard_in_words(roads)} {when}, on average{leg}"
         return f"for the mean {self._trip} {when}, penalties included; {intact} when dry"
 
     def remark(self, plan: SampledPlan) -> str:
-        shares = (self.problem.figures(o)["share_cut_off"] for o in (plan.outcome, plan.today))
-        now, before = map(wording.percent, shares)
-        than = "as today" if now == before else f"down from {before}"
-        return f"{now[0].upper()}{now[1:]} of {self._trip}s cut off, {than}."
+        """An average over floods and dry years would hide what the lead says of one flood."""
+        roads, shares = self.problem, {}
+        if roads.within is not None:
+            shares["share_in_time"] = floods.standard_in_words(roads), "up"
+        if not roads.flood_names:
+            shares["share_cut_off"] = "cut off", "down"
+        means, lines = [roads.means(each, plan.seed) for each in (plan.chosen, NOTHING)], []
+        for key, (what, way) in shares.items():
+            now, before = (wording.percent(each[key]) for each in means)
+            than = "as today" if now == before else f"{way} from {before}"
+            lines.append(f"{now[0].upper()}{now[1:]} of {self._trip}s {what}, {than}.")
+        return " ".join(lines)
+
+    def headline(self, plan: SampledPlan) -> Headline:
+        words = super().headline(plan)
+        if not self.problem.flood_names:
+            return words
+        lead, gain, note = floods.lead_of(self.problem, plan.chosen)
+        return words._replace(lead=lead, lead_gain=gain, lead_note=note)
+
+    def each_flood(self, plan: SampledPlan) -> FloodTable | None:
+        return floods.table_of(self.problem, plan.chosen) if self.problem.flood_names else None
+
+    def settings(self, plan: SampledPlan) -> list[tuple[str, Any]]:
+        within = self.problem.within
+        return [*[("Response time (min)", within)] * (within is not None), *super().settings(plan)]
+
+    def _times(self, plan: SampledPlan, *, today: bool = False) -> Floats:
+        """By trip, whatever plans are valued by: the mean time, and the chance of being cut off."""
+        return self.problem.timed.outcome(NOTHING if today else plan.chosen, plan.seed).detail
 
     def geometry(self) -> MapGeometry:
         """After the points, a row for each link."""
@@ -112,7 +152,7 @@ class RoadsPresenter(SampledPresenter[Roads]):
 
     def _burdens(self, plan: SampledPlan) -> Floats:
         """As `shades`, but a delay may run past the end of the scale."""
-        roads, (time, cut_off) = self.problem, plan.outcome.detail
+        roads, (time, cut_off) = self.problem, self._times(plan)
         trips, (trip, link), rows = roads.trips, roads.routes.T, len(roads.map_points)
         delay = trips.weight * (time - trips.intact) / self._longest_delay(plan)
         with np.errstate(invalid="ignore"):
@@ -136,7 +176,8 @@ class RoadsPresenter(SampledPresenter[Roads]):
         if not weight.any():
             return card
         before, now = (
-            np.average(o.detail[:, trips], 1, weight) for o in (plan.today, plan.outcome)
+            np.average(self._times(plan, today=today)[:, trips], 1, weight)
+            for today in (True, False)
         )
         facts = [
             ("When dry", self._time(np.average(roads.trips.intact[trips], weights=weight))),
@@ -144,6 +185,12 @@ class RoadsPresenter(SampledPresenter[Roads]):
             ("Chance of being cut off", chances(before[1], now[1])),
             ("Weight", wording.rounded(weight.sum())),
         ]
+        if roads.within is not None:
+            late = (
+                np.average(o.detail[1, trips], None, weight) for o in (plan.today, plan.outcome)
+            )
+            in_time = chances(*(max(1 - float(share), 0) for share in late))
+            facts.insert(-1, (f"Chance of being served within {roads.within:g} min", in_time))
         links = np.unique(roads.routes[np.isin(roads.routes[:, 0], trips), 1])
         return self._with_route(replace(card, facts=facts), plan, links)
 
@@ -168,9 +215,10 @@ class RoadsPresenter(SampledPresenter[Roads]):
         )
 
     def _time(self, time: float) -> str:
-        return self.measure._replace(scale=1.0).in_words(time)
+        return self._mean_time._replace(scale=1.0).in_words(time)
 
     def _longest_delay(self, plan: SampledPlan) -> float:
         """The delay at which the map's scale ends."""
-        delay = float(np.quantile(plan.today.detail[0] - self.problem.trips.intact, 0.9))
+        times = self._times(plan, today=True)[0]
+        delay = float(np.quantile(times - self.problem.trips.intact, 0.9))
         return wording.round_steps(1.3 * delay)[-1] if delay > 1e-9 else 1.0

@@ -28,6 +28,38 @@ class Headline(NamedTuple):
     proof_note: str
     other: str
     """What the plan does for the other objective."""
+    lead: str = ""
+    """A figure that says more than the value, and stands before it. Most plans have none."""
+    lead_gain: str = ""
+    lead_note: str = ""
+
+
+class BarPair(NamedTuple):
+    """Two bars' lengths, from 0 to 1, and their figures."""
+
+    today: float
+    plan: float
+    words: str
+
+
+class FloodRow(NamedTuple):
+    flood: int
+    name: str
+    bars: list[BarPair]
+    note: str
+    """Which stations and hospitals are under water."""
+    cut_off: list[str]
+    """Today and with the plan: a bit for each point of the map, in Base64."""
+
+
+class FloodTable(NamedTuple):
+    """Each flood by itself, with a pair of bars under each heading."""
+
+    headings: list[str]
+    rows: list[FloodRow]
+    lead: int
+    """The flood that the headline is about."""
+    note: str
 
 
 class Shading(NamedTuple):

@@ -15,6 +15,7 @@ from ..runtime.stopping import checkpoint, stop_flag
 from ..saa.milp import Milp
 from ..saa.scenarios import EACH, Ascent, Choices, Flips, Outcome, ScoringSample
 from . import primal_dual
+from .facilities import Facilities
 from .fates import Fates
 from .network import Floods, Risks
 from .proof.detours import KnownFloods, known_floods
@@ -60,9 +61,16 @@ def drawn(
     return RoadSample(graph, np.stack([lost, after], 1), weights, is_certain)
 
 
-def given(graph: SearchGraph, floods: Floods, fates: Fates | None = None) -> "RoadSample":
+def given(
+    graph: SearchGraph,
+    floods: Floods,
+    fates: Fates | None = None,
+    outages: Facilities | None = None,
+) -> "RoadSample":
     lost = fates.given(floods) if fates else np.stack([floods.lost, np.zeros_like(floods.lost)], 1)
-    return RoadSample(graph, lost, floods.probability, True)
+    return RoadSample(
+        graph, outages.with_gates(lost) if outages else lost, floods.probability, True
+    )
 
 
 class RoadSample(ScoringSample):
@@ -72,18 +80,36 @@ class RoadSample(ScoringSample):
         size = max(-(-len(weights) // _MOST_BLOCKS), _SIZE_OF_A_BLOCK // size_of(graph), 1)
         self._blocks = [slice(start, start + size) for start in range(0, len(weights), size)]
         self.dust = 1e-14 * float(graph.weight @ graph.penalty) + 1e-300
+        self.full_worth = 0.0 if graph.time_counts else float(graph.weight @ graph.penalty)
+        """The worth if no trip cost anything. Under a standard, worth is the weight in time."""
         self._lock, self._last_plans = threading.Lock(), defaultdict[int, list[LastPlan]](list)
 
     def flips(self, chosen: Flags, sites: Ints, how: int = EACH) -> Flips:
         totals, steps = self._driven(chosen, sites, how)
-        return Flips(-float(totals.values @ self.weights), totals.changes, steps)
+        return Flips(self.full_worth - float(totals.values @ self.weights), totals.changes, steps)
 
     def outcome(self, chosen: Flags) -> Outcome:
         totals, _ = self._driven(chosen, NOTHING, EACH)
-        return Outcome(totals.values, totals.detail)
+        in_time = (self.full_worth - totals.values).clip(0)
+        return Outcome(totals.values if self._graph.time_counts else in_time, totals.detail)
+
+    def details_in(self, chosen: Flags, scenarios: Ints) -> Iterator[Floats]:
+        """For each of these scenarios by itself, by trip: its cost, and 1 if beyond its limit."""
+        graph, chosen, certain = self._graph, self._padded(chosen), np.ones(1)
+        work, last = scratch_for(graph, self._lost.shape[2]), last_plan_for(graph, 0)
+        for at in scenarios.tolist():
+            totals = Totals(np.zeros(1), np.zeros(0), np.zeros((2, len(graph.weight))))
+            lost = self._lost[at : at + 1]
+            drive(graph, lost, certain, chosen, NOTHING, EACH, self.dust, last, work, totals)
+            checkpoint()
+            yield totals.detail
+
+    def _padded(self, chosen: Flags) -> Flags:
+        """Where no road floods, the graph may still have one site, for facilities that do."""
+        return chosen if len(chosen) else np.zeros(len(self._graph.site_first) - 1, bool)
 
     def _driven(self, chosen: Flags, sites: Ints, how: int) -> tuple[Totals, int]:
-        work = partial(self._drive, chosen, np.ascontiguousarray(sites), how)
+        work = partial(self._drive, self._padded(chosen), np.ascontiguousarray(sites), how)
         parts, steps = zip(*on_all_cores(work, self._blocks), strict=True)
         values, changes, details = zip(*parts, strict=True)
         return Totals(np.concatenate(values), np.sum(changes, 0), np.sum(details, 0)), sum(steps)
@@ -121,6 +147,8 @@ class RoadSample(ScoringSample):
 
     def ascent(self, choices: Choices, stride: float) -> Ascent:
         """All its scenarios are in memory at once, so on a large problem it takes the first few."""
+        if not len(choices.cost):
+            return lambda _price: choices.forced
         count = max(_SIZE_FOR_PRIMAL_DUAL // size_of(self._graph), 1)
         likeliest = np.argsort(-self.weights, kind="stable")[: min(count, 100)]
         lost, weights = self._lost[likeliest], self.weights[likeliest]
@@ -139,7 +167,7 @@ class RoadSample(ScoringSample):
         nodes, sites = graph.first.shape[1] - 1, len(graph.site_first) - 1
         site_of = np.zeros(self._lost.shape[2] + 1, np.int64)
         site_of[graph.site_risk] = np.repeat(np.arange(sites), np.diff(graph.site_first))
-        milp.constant = -float(graph.weight @ graph.penalty)
+        milp.constant = self.full_worth - float(graph.weight @ graph.penalty)
         for lost, chance in zip(self._lost, self.weights, strict=True):
             checkpoint()
             lost = np.c_[lost, [0, 0]]

@@ -108,6 +108,7 @@ class SampledFrontier(Frontier):
             "objective": self.objective.name,
             "samples": options.samples,
             "seed": options.seed,
+            "within": getattr(self.objective, "within", None),
         }
 
     def _derived(self) -> Self:
@@ -221,7 +222,8 @@ class SampledFrontier(Frontier):
         is_derived = self.refinement or self.only_budgets or self.origin
         if is_derived or not self.uses_cache or self.options.time_limit is not None:
             return ()
-        return self.options, fingerprint(self.problem), self.changes, self.most_projects
+        asked = self.objective, self.changes, self.most_projects
+        return self.options, fingerprint(self.problem), *asked
 
     def _stored(self, build: Callable[[], BudgetCurve]) -> BudgetCurve:
         return cached(self._cache_key, build, BudgetCurve.packed, BudgetCurve.unpacked)

@@ -82,11 +82,11 @@ class SampledPlan(Plan):
 
     @property
     def own_scores(self) -> dict[str, float]:
-        return {self.objective.name: self.value}
+        return self.problem.scores(self.chosen, self.seed, self.value)
 
     def more_figures(self) -> dict[str, Any]:
         samples = {"training": self.trained_on, "held_out": len(self.held_out.weights)}
-        figures = self.problem.figures(self.outcome)
+        figures = self.problem.figures(self.chosen, self.seed)
         return {"interval": list(self.interval), "samples": samples, **figures}
 
 

@@ -8,7 +8,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,7 +32,7 @@ class SampledProblem(Problem):
     _outcomes: Memo[Outcome] = field(default_factory=lambda: Memo(24))
     """Costs play no part in a scenario, so an edited problem shares these three."""
 
-    objective: ClassVar[Objective]
+    objective: Objective
     action_name: ClassVar[str]
     """What an action is called."""
 
@@ -150,8 +150,12 @@ class SampledProblem(Problem):
     def draw_held_out(self, seed: tuple[int, ...]) -> ScoringSample:
         """Independent scenarios, as many as suit the size."""
 
-    def figures(self, outcome: Outcome) -> dict[str, float]:
+    def figures(self, chosen: Ints, seed: int) -> dict[str, Any]:
+        """What a plan's JSON has besides its value."""
         return {}
+
+    def scores(self, chosen: Ints, seed: int, value: float) -> dict[str, float]:
+        return {self.objective.name: value}
 
     @abstractmethod
     def project_columns(self, sites: Ints, outcome: Outcome) -> dict[str, Floats | Ints]: ...

@@ -1,6 +1,6 @@
 """The general problem: which edges to improve, or which sources to choose (§2.1, §2.2.1)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 import numpy as np
@@ -71,7 +71,7 @@ class Graph(SpreadProblem):
 
     kind: ClassVar[str] = "graph"
     noun: ClassVar[str] = "action"
-    objective: ClassVar[Objective] = Objective("reach")
+    objective: Objective = field(default=Objective("reach"))
     action_name: ClassVar[str] = "take"
 
     @property

@@ -1,6 +1,6 @@
 """The land problem: which parcels to buy so that a species spreads (§5.7)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, Self
 
 import numpy as np
@@ -53,7 +53,7 @@ class Landscape(SpreadProblem):
 
     kind: ClassVar[str] = "landscape"
     noun: ClassVar[str] = "parcel"
-    objective: ClassVar[Objective] = Objective("spread")
+    objective: Objective = field(default=Objective("spread"))
     action_name: ClassVar[str] = "buy"
 
     @property

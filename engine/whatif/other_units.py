@@ -48,7 +48,8 @@ def factor_between(then: str, now: str) -> float | None:
 def amounts_in_unit(scenario: "Scenario", problem: Problem) -> list[str]:
     """Which of "target", "price" and "limit on habitat" it has in the problem's unit."""
     is_habitat = isinstance(problem, River) and scenario.objective == "upstream"
-    has_unit = is_habitat or isinstance(problem, Roads)  # Connectivity is a share.
+    # Connectivity is a share, and the trips that meet a standard are a count.
+    has_unit = is_habitat or (isinstance(problem, Roads) and scenario.within is None)
     asked = [scenario.question] * (has_unit and scenario.question in ("target", "price"))
     return asked + ["limit on habitat"] * (_rules(scenario, problem, 2) != scenario.rules)
 

@@ -135,7 +135,10 @@ def explain_crossing(frontier: Frontier, crossing_id: str, budget: float) -> Roa
 
 def _lead(plan: SampledPlan, other: SampledPlan) -> tuple[float, float]:
     """By how much a plan beats another, and the margin of that. Both meet the same floods."""
-    sample, saved = plan.held_out, other.outcome.values - plan.outcome.values
+    sample, saved = (
+        plan.held_out,
+        plan.objective.sign * (plan.outcome.values - other.outcome.values),
+    )
     saved[np.abs(saved) <= sample.dust] = 0
     return float(saved @ sample.weights), 0.0 if sample.is_exact else margin_of(saved, 0.975)
 
@@ -181,9 +184,11 @@ def _partners(
 
 
 def _places(roads: Roads, with_it: SampledPlan, without: SampledPlan) -> list[PlaceServed]:
-    (time, cut_off), (longer, cut_off_without) = with_it.outcome.detail, without.outcome.detail
-    trips = roads.trips
-    by_trip = np.c_[np.ones(len(time)), longer - time, cut_off_without, cut_off]
+    (time, cut_off), (longer, cut_off_without) = (
+        roads.timed.outcome(plan.chosen, plan.seed).detail for plan in (with_it, without)
+    )
+    trips, saved = roads.trips, without.outcome.detail[0] - with_it.outcome.detail[0]
+    by_trip = np.c_[np.ones(len(time)), saved, longer - time, cut_off_without, cut_off]
     weighted = by_trip * trips.weight[:, None]
     gains = weighted[:, 1] > 1e3 * with_it.held_out.dust
     sums = pd.DataFrame(weighted[gains]).groupby(trips.place[gains]).sum()
@@ -191,7 +196,7 @@ def _places(roads: Roads, with_it: SampledPlan, without: SampledPlan) -> list[Pl
     points = roads.map_points.iloc[sums.index]
     return [
         PlaceServed(key, name, weight, *(amount / weight for amount in amounts))
-        for key, name, (weight, *amounts) in zip(
+        for key, name, (weight, _, *amounts) in zip(
             points["id"], points["name"], sums.to_numpy().tolist(), strict=True
         )
     ]

@@ -25,7 +25,9 @@ from .areas.area import area_of
 from .basis import UNIT, basis_of, doubts_about, has_changed
 from .other_units import converted, factor_between, habitat_factor, unit_of
 
-_CHECKED_WHEN_MADE = ("weights", "question", "amount", "max_projects", "refined", "samples", "seed")
+_CHECKED_WHEN_MADE = (
+    *("weights", "question", "amount", "max_projects", "refined", "samples", "seed", "within"),
+)
 MOST_REFINED = 200
 USUAL_SOLVING: dict[str, Any] = {
     "method": None,
@@ -36,7 +38,7 @@ USUAL_SOLVING: dict[str, Any] = {
 """The keys that choose a solver and its accuracy, with their defaults."""
 VERSION_OF_KEY = {
     **dict.fromkeys(("area", "rules", "also", "keep"), 2),
-    **dict.fromkeys((*USUAL_SOLVING, "basis"), 3),
+    **dict.fromkeys((*USUAL_SOLVING, "basis", "within"), 3),
 }
 """The keys that version 1 lacks. Each is written only when it is used, so that a scenario that
 needs none of them still opens in every release."""
@@ -116,6 +118,8 @@ class Scenario:
     """The number of training scenarios, as in `solve`."""
     seed: Count = 0
     """The seed of those scenarios."""
+    within: Amount | None = None
+    """For roads: a response-time standard in minutes, as in `solve`, or None."""
     method: Text | None = None
     """A baseline as in `solve`, or None for the default."""
     epsilon: Amount | None = None
@@ -243,7 +247,8 @@ class Scenario:
         """For `solve`. A scenario that names no objective suits any problem."""
         is_unsaid = self.objective == "upstream" and not self.fingerprint
         objective = None if is_unsaid else self.objective
-        return {"objective": objective, "samples": self.samples, "seed": self.seed}
+        given = {name: getattr(self, name) for name in ("samples", "seed", "within")}
+        return {"objective": objective, **given}
 
     def narrowed(self, frontier: Frontier) -> Frontier:
         frontier = frontier if self.above is None else frontier.above(self.above)

@@ -42,6 +42,7 @@ STORED = {
     "--time-limit": ("30", "time_limit"),
     "--samples": ("7", "samples"),
     "--seed": ("3", "seed"),
+    "--within": ("8", "within"),
 }
 """By flag of `solve`: what to give it, and the key that must then hold it."""
 NOTICED = {
@@ -96,7 +97,7 @@ def test_a_stored_flag_gives_the_same_plan_again(flag, cli, write, tmp_path, mon
     square = {"type": "Feature", "geometry": {"type": "Polygon", "coordinates": [ring]}}
     write("square.geojson", json.dumps({"type": "FeatureCollection", "features": [square]}))
     study, (given, key) = ["solve", "--barriers", write("b.csv", TABLE)], STORED[flag]
-    if key in ("samples", "seed"):
+    if key in ("samples", "seed", "within"):
         roads_in(write)
         study = ["solve", "--roads", "links.csv", "--trips", "trips.csv"]
     budget = ["--budget", 120] * (key not in ("amount", "question"))

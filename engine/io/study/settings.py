@@ -118,6 +118,8 @@ class Settings:
     bridge_survival: Share = 0.95
     penalty: Penalty = 15.0
     """Times the intact time."""
+    least_penalty: Size = 0.0
+    """The least time that a trip counts as when it is cut off, unless it has its own penalty."""
     place_snap: Size = 1_000.0
     closing_depth: Size = 0.0
     """With flood maps, 0 stands for 0.3 m."""
@@ -130,6 +132,8 @@ class Settings:
     """For flood maps that declare none."""
     flood_bridges: Flag = False
     flood_tunnels: Flag = False
+    out_of_service: Words = ""
+    """Which stations and hospitals stop work when under water: "flooded", "none", or names."""
     raise_cost: Size | None = None
     """For a metre of road, in the study's currency."""
     raise_fixed_cost: Size | None = None

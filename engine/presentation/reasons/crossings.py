@@ -49,9 +49,12 @@ def _on_actions(presenter: Presenter[Any, Any], why: RoadExplanation) -> list[st
         cost = wording.cost(option.cost, presenter.problem.labels, is_estimate=is_estimate)
         named = f'"{option.action}" for {cost}'
         saving = f"would take {amount if option.adds else 'nothing'} off {mean}"
+        effect = f"{mean} would {f'take {amount} longer' if option.adds else 'be no slower'}"
+        if presenter.problem.within is not None:
+            saving = f"would bring {amount if option.adds else 'no'} more within the standard"
+            effect = f"{amount if option.adds else 'no'} more would miss the standard"
         if option.action == why.action:
-            effect = f"would take {amount} longer" if option.adds else "would be no slower"
-            lines.append(f"The plan does {named} at {why.id}. Without it, {mean} {effect}.")
+            lines.append(f"The plan does {named} at {why.id}. Without it, {effect}.")
         elif option.action == why.weighed:
             lines.append(f"{why.id} is not in the plan. On top of the plan, {named} {saving}.")
         else:
@@ -71,7 +74,7 @@ def _on_places(presenter: Presenter[Any, Any], why: RoadExplanation) -> list[str
 
 
 def _on_place(presenter: Presenter[Any, Any], place: PlaceServed) -> str:
-    saved = presenter.measure._replace(scale=1.0).in_words(place.time_saved)
+    saved = wording.Measure(presenter.problem.labels.time_unit, "", "").in_words(place.time_saved)
     without, with_it = map(wording.percent, (place.cut_off_without, place.cut_off_with))
     cut_off = f"; chance of being cut off {without} → {with_it}" * (without != with_it)
     name = f"{place.name} ({place.id})" if place.name not in ("", place.id) else place.id
@@ -90,12 +93,15 @@ def _on_replanning(presenter: Presenter[Any, Any], why: RoadExplanation) -> str:
     }
     moves = [f"{verb} {_projects(presenter, each)}" for verb, each in groups.items() if each]
     size = _amount(presenter, abs(change.loss), change.margin)
-    effect = f"takes {size} {'longer' if change.loss > 0 else 'less'}"
+    effect = f"{size} {'longer' if change.loss > 0 else 'less'}" if change.loss else "just as long"
+    effect = f"The mean {_trip(presenter)} then takes {effect}"
+    if presenter.problem.within is not None:
+        count = f"{size} {'fewer' if change.loss > 0 else 'more'}" if change.loss else "as many"
+        effect = f"Then {count} are served in time"
     unproven = " Neither plan is proven the best." * (change.loss < 0 and not why.lock)
     return (
         f"Forced {'out' if why.action else 'in'}, the plan for the same budget "
-        f"{'; '.join(moves) or 'changes nothing else'}. The mean {_trip(presenter)} then "
-        f"{effect if change.loss else 'takes just as long'}.{unproven}"
+        f"{'; '.join(moves) or 'changes nothing else'}. {effect}.{unproven}"
     )
 
 

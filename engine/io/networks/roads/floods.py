@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ....core.errors import InputError, counted
+from ....roads.each_flood import NamedFlood
 from ....roads.network import Floods
 from ....runtime.arrays import Floats, Ints
 from ...log import ImportLog
@@ -32,7 +33,7 @@ def open_floods(job: NetworkImport) -> Sheet | None:
     return sheet
 
 
-def read_floods(sheet: Sheet, hazards: Hazards) -> Floods:
+def read_floods(sheet: Sheet, hazards: Hazards) -> tuple[Floods, tuple[NamedFlood, ...]]:
     """A row names a crossing or group that fails in a flood. With no id, the flood is harmless."""
     years = _return_periods(sheet)
     flood, probability = _exclusive(sheet) if years is None else _nested(sheet, years)
@@ -59,8 +60,14 @@ def read_floods(sheet: Sheet, hazards: Hazards) -> Floods:
     np.maximum.at(lost, (pairs["flood"], pairs["risk"]), np.nan_to_num(amount, nan=np.inf))
     if years is not None:
         lost[:-1] = np.maximum.accumulate(lost[:-1])
+    names = list(
+        map(NamedFlood, np.unique(sheet.filled("flood")))
+        if years is None
+        else map(NamedFlood.once_in, np.unique(years))
+    )
+    named = tuple(names[at] for at in np.flatnonzero(probability > 0))
     probability = np.r_[probability, rest if rest > 1e-6 else 0]
-    return Floods(probability[probability > 0] / probability.sum(), lost[probability > 0])
+    return Floods(probability[probability > 0] / probability.sum(), lost[probability > 0]), named
 
 
 def periods_of(sheet: Sheet) -> Floats | None:

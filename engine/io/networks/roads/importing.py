@@ -6,6 +6,7 @@ import pandas as pd
 from ....core.errors import InputError, counted, quoted
 from ....core.reading.decisions import Decision
 from ....core.remedies import add_file, name_column
+from ....roads.each_flood import NamedFlood
 from ....roads.network import Links, Risks
 from ....roads.problem import Roads
 from ....runtime.arrays import Floats, Ints, Texts
@@ -22,6 +23,7 @@ from ..assembly import (
 )
 from .alternatives import Alternatives
 from .crossings import from_file
+from .demand.outages import check_without_maps
 from .demand.places import on_the_roads, read_demand
 from .estimates import with_estimates
 from .flood_maps.assembly import Flooding
@@ -31,7 +33,7 @@ from .lines import main_links, read_road_lines, report_islands
 from .stakes import Stakes
 from .streams import at_streams
 from .structures import names_a_sound_bridge, structures_of
-from .trips import routed
+from .trips import counted_as, facilities_of, routed
 
 _BLANKS = {"group": "", "action": "", "origin": "", "own": -1}
 _NUMBERS = ("survival", "delayed", "delay", "survival_after", "cost")
@@ -94,6 +96,11 @@ def roads_from(start: Import) -> Roads:
     if alternatives.actions is None:
         _say_what_has_no_cost(job, hazards, cost, sites)
     estimated = sites["id"][sites.get("cost_estimated", np.zeros(len(sites), bool))]
+    listed, names = (None, ()) if floods is None else read_floods(floods, hazards)
+    names = tuple(NamedFlood.once_in(each.years) for each in job.study.flood_maps) or names
+    facilities = facilities_of(demand, roads)
+    if not (has_maps and facilities):
+        check_without_maps(job.log)
     problem = Roads(
         actions=actions_at_sites(cost, Roads.action_name),
         estimated=frozenset((key, Roads.action_name) for key in estimated),
@@ -101,7 +108,10 @@ def roads_from(start: Import) -> Roads:
         user_columns=own,
         links=links,
         risks=_risks(job, hazards, site, has_floods=floods is not None or has_maps),
-        floods=None if floods is None else read_floods(floods, hazards),
+        floods=listed,
+        flood_names=names,
+        facilities=facilities,
+        counted_as=counted_as(demand, trips),
         hubs=tuple(hubs),
         trips=trips._replace(place=trips.place + len(sites)),
         has_calls=demand.ends.shape[1] == 1,

@@ -1,19 +1,30 @@
 """Trips: pairs of an origin and a destination, or calls with stations and hospitals."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from ....core.errors import InputError, counted
 from ....core.remedies import add_file, change_setting, name_column
+from ....roads.facilities import Facilities
 from ....roads.network import Hub, Links, Trips
 from ....roads.routes import hubs_for_pairs, intact_times
-from ....runtime.arrays import Floats, Ints
+from ....runtime.arrays import Flags, Floats, Ints
+from ...sources.networks.openstreetmap import is_osm
 from ..assembly import NetworkImport, Sheet, points_frame
 from .demand.places import Demand
 from .demand.weights import weights_of
 from .links.network import RoadLines
 
 _FAR = 250.0
+_MANY_ARE_CHEAP = 0.25
+"""A few calls lie near a station in nearly every study. From this share, that is a question."""
+_COUNTED = {
+    ("household", "households"): "household|^hh|dwelling|homes",
+    ("person", "people"): "pop|people|person|resident|habitant|einwohner|inwoner|bev[oö]lk",
+}
+"""What the weights count, by the name of their column."""
 
 
 def routed(
@@ -41,10 +52,12 @@ def routed(
     is_shown = ~places["kind"].isin(["place"]).to_numpy() & (places["node"] >= 0).to_numpy()
     is_shown[demand.ends[rows[has_route]]] = True
     place = (np.cumsum(is_shown) - 1)[demand.ends[rows, 0]]
-    is_free = np.isnan(penalty[rows]) & (intact == 0)
+    is_ours = np.isnan(penalty[rows])
     penalty = _penalties(sheet, penalty[rows], intact)
     trips = Trips(hub, node, weight[rows], intact, penalty, place)
-    _doubt_free_trips(sheet, trips.take(is_free), hubs, weight.sum())
+    _doubt_free_trips(sheet, trips.take(is_ours & (penalty == 0)), hubs, weight.sum())
+    if demand.ends.shape[1] == 1:
+        _doubt_low_penalties(sheet, trips.take(has_route), is_ours[has_route], hubs[0])
     trips = trips.take(has_route)
     job.whole, job.trip_weight = float(trips.weight @ trips.intact), float(trips.weight.sum())
     located = spots * (1 if roads.plane else np.nan)
@@ -58,6 +71,29 @@ def routed(
     }
     shown = points_frame(places["id"].to_numpy(), places["name"].to_numpy(), places["kind"], spots)
     return hubs, trips, shown[is_shown]
+
+
+def counted_as(demand: Demand, trips: Trips) -> tuple[str, str]:
+    """What a weight of 1 is, and more."""
+    column, is_even = demand.sheet.found.get("weight", ""), (trips.weight == 1).all()
+    column = column or "population" * (is_osm(demand.sheet.table) and not is_even)
+    for nouns, pattern in _COUNTED.items():
+        if re.search(pattern, column, re.IGNORECASE):
+            return nouns
+    noun = "trip" if demand.ends.shape[1] == 2 else "place" if is_even and not column else "call"
+    return noun, f"{noun}s"
+
+
+def facilities_of(demand: Demand, roads: RoadLines) -> Facilities | None:
+    """Those that are on the roads, in the map's order, before any flood is known."""
+    places = demand.places
+    places = places[places["kind"].isin(["station", "hospital"]) & (places["node"] >= 0)]
+    if not len(places):
+        return None
+    nodes, dry = places["node"].to_numpy(np.int64), np.zeros((0, len(places)), bool)
+    names = places["name"].where(places["name"] != "", places["id"]).to_numpy(object)
+    is_hospital = (places["kind"] == "hospital").to_numpy()
+    return Facilities(names, is_hospital, np.c_[nodes, _arrivals(roads, nodes)], dry, dry)
 
 
 def _arrivals(roads: RoadLines, nodes: Ints) -> Ints:
@@ -193,12 +229,37 @@ def _doubt_free_trips(sheet: Sheet, free: Trips, hubs: list[Hub], total: float) 
         )
 
 
+def _doubt_low_penalties(sheet: Sheet, calls: Trips, is_ours: Flags, hub: Hub) -> None:
+    """A multiple of a short time is short, so a plan may leave those near a station cut off."""
+    settings, slowest = sheet.log.settings, float(calls.intact[calls.weight > 0].max())
+    is_cheap = is_ours & (calls.weight > 0) & (calls.penalty < slowest)
+    if settings.least_penalty or not is_cheap.any():
+        return
+    unit, near = settings.time_unit, "hospital" if hub.is_destination else "station"
+    usual = max(settings.penalty * np.average(calls.intact, weights=calls.weight), slowest)
+    least, share = f"{np.ceil(usual):.0f}", float(np.average(is_cheap, weights=calls.weight))
+    text = (
+        f"It is cheap to isolate {counted(is_cheap.sum(), 'place')} near a {near}. At "
+        f"{settings.penalty:g} times the dry time, being cut off there counts as little as "
+        f"{calls.penalty[is_cheap].min():,.3g} {unit}, which is less than the slowest call takes "
+        f"on dry roads ({slowest:,.3g} {unit})."
+    )
+    if share < _MANY_ARE_CHEAP:
+        sheet.log.assume(f"{text} A least_penalty, such as {least}, would prevent that.")
+    else:
+        remedy = change_setting("Set a least penalty", "least_penalty", least)
+        sheet.log.note("low_penalties", text, remedy, share=share)
+
+
 def _penalties(sheet: Sheet, given: Floats, intact: Floats) -> Floats:
-    factor = sheet.log.settings.penalty
+    factor, least = sheet.log.settings.penalty, sheet.log.settings.least_penalty
     if np.isnan(given).any():
-        sheet.log.assume(f"A trip that is cut off counts as {factor:g} times its intact time.")
+        floor = f", and at least {least:g} {sheet.log.settings.time_unit}" * bool(least)
+        sheet.log.assume(
+            f"A trip that is cut off counts as {factor:g} times its intact time{floor}."
+        )
     sheet.log.assume("A trip that would take longer than its penalty counts as cut off.")
     if low := (np.isfinite(intact) & (given < intact)).sum():
         message = f"{counted(low, 'trip')}: always cut off, as the penalty is below the dry time."
         sheet.log.note("penalties", message)
-    return np.where(np.isnan(given), factor * intact, given)
+    return np.where(np.isnan(given), np.maximum(factor * intact, least), given)

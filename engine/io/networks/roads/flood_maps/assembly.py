@@ -16,6 +16,7 @@ from .....runtime.arrays import Flags, Floats, Ints, Texts
 from .....runtime.geodata import shapely
 from ....river.costs.estimating import rounded
 from ...assembly import NetworkImport, Sheet, numbered, points_frame, with_distinct_ids
+from ..demand.outages import facility_points, under_water
 from ..floods import nested_chances
 from ..hazards import Hazards
 from ..links.network import RoadLines
@@ -66,7 +67,9 @@ class Flooding:
     def problem(self) -> FloodedRoads:
         job, dry, stakes = self.job, self.dry, Stakes(self.job.log)
         chainage = self._chainage()
-        pieces, extents = Exposure(job, self.sheet, self.roads, chainage, stakes).read(self.hazards)
+        exposure = Exposure(job, self.sheet, self.roads, chainage, stakes, facility_points(dry))
+        pieces, extents = exposure.read(self.hazards)
+        dry = replace(dry, facilities=under_water(dry, np.array(exposure.at_points), job.log))
         stakes.weigh(dry.links, list(dry.hubs), dry.trips)
         names = road_names(self.sheet)[self.roads.row]
         ends = Ends(self.roads, chainage, roads_of(self.roads, self.sheet), names)

@@ -1,6 +1,6 @@
 """The water that reaches the roads: floods made nested, and without what bridges pass over."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -43,6 +43,10 @@ class Exposure:
     roads: RoadLines
     chainage: Chainage
     stakes: Stakes
+    points: Floats
+    """Longitudes and latitudes beside the roads, where the depth is wanted too."""
+    at_points: list[Floats] = field(default_factory=list)
+    """Those depths, for each map that has been read."""
 
     def read(self, hazards: Hazards) -> tuple[Pieces, tuple[Extent, ...]]:
         maps, log = self.job.study.flood_maps, self.job.log
@@ -82,6 +86,8 @@ class Exposure:
             flood = with_classes(self.job, source, flood, self.chainage, frame.positions)
             flood.say_what_it_holds(years)
         profile = profile_of(self.chainage, flood)
+        if len(self.points):
+            self.at_points.append(flood.depths_at(flood.positions(self.points)))
         its, theirs = transformed(flood.centre, flood.crs, LON_LAT), np.median(lon_lat, axis=0)
         is_dry = isinstance(flood, ZoneMap) and not (profile.depth > 0).any()
         is_far = is_dry and not ellipsoid_metres(its, theirs[None])[0] < _ELSEWHERE
