@@ -143,7 +143,8 @@ class RoadSample(ScoringSample):
         """For a proof; None if that would take more arcs, over all floods and hubs."""
         if size_of(self._graph) * len(self.weights) > most_arcs:
             return None
-        return known_floods(self._graph, self._lost, self.weights, forced, free)
+        floods = known_floods(self._graph, self._lost, self.weights, forced, free)
+        return floods._replace(constant=floods.constant + self.full_worth)
 
     def ascent(self, choices: Choices, stride: float) -> Ascent:
         """All its scenarios are in memory at once, so on a large problem it takes the first few."""

@@ -74,8 +74,9 @@ def test_a_standard_against_enumeration(tmp_path, seed):
     assert frontier.baseline == pytest.approx(value[()])
     for budget in (3, 8):
         assert frontier.at_budget(budget).value == best(budget)
-        proven = solve(roads, within=WITHIN, method="milp").at_budget(budget)
-        assert (proven.value, proven.bound) == (best(budget), best(budget))
+        for method in (None, "milp"):
+            proven = solve(roads, within=WITHIN, method=method, budgets=[budget]).at_budget(budget)
+            assert (proven.value, proven.bound) == (best(budget), best(budget))
     assert frontier.with_rules("projects <= 1").at_budget(8).value == best(8, most=1)
     target = max(value.values())
     cheapest = min(spent[plan] for plan in plans if value[plan] >= target - 1e-9)
