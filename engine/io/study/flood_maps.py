@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ...core.errors import InputError
@@ -41,7 +41,7 @@ def flood_map(years: Any, source: Source) -> FloodMap:
             f"The return period of {source.name} must be a number of years from 1 to a million, "
             f"not {shown(years)}. The flood with a yearly chance of 1% has 100."
         )
-    found = FloodMap(**vars(source) | {"years": period})
+    found = replace(FloodMap(**vars(source)), years=period)
     if source.layer and found.is_raster:
         raise InputError(f"{source.path.name} is a raster, which has no layers to pick from.")
     return found

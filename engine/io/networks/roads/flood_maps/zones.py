@@ -156,6 +156,13 @@ def zone_meanings(table: Table, column: str | None, log: ImportLog) -> Texts:
     whole = said.pop("", {}).get("", Told("flooded", "declared"))
     subtype, special = (table.called(name) if is_fema else None for name in ("zonesubty", "sfhatf"))
     patterns = dict(zip((subtype, column, special), _FEMA, strict=True)) if is_fema else {}
+    for name, role in ((subtype, "zone_subtype"), (special, "special_hazard")):
+        if name:
+            log.roles.setdefault((table.name, name), role)
+    if subtype:
+        log.assume(
+            "A FEMA zone's subtype overrules it, as where zone X has a 0.2% chance.", "profile"
+        )
 
     def facet(rows: Table, name: str) -> Facet:
         return _facet(rows, name, said.get(name, {}), patterns.get(name, {}))
