@@ -11,6 +11,8 @@ from ..rules.search import Accuracy, best_of, finished, is_small, proven, quick
 from .model import Effort, Model
 
 _GUIDED_ROUNDS = 2
+_MOST_SCORED = 400
+"""Among more actions, a search on a slow goal's own scores doubles the time and gains nothing."""
 
 
 def answer(
@@ -64,7 +66,7 @@ def guided(question: Question, effort: Effort, accuracy: Accuracy, starts: Seque
             break
         plans.insert(0, chosen)
     found = best_of(question, plans)
-    is_enough = is_settled or effort is not Effort.FINISHED
-    if found.chosen is None or (is_enough and not is_small(question)):
+    can_pay = effort is Effort.FINISHED and not is_settled and question.free.sum() <= _MOST_SCORED
+    if found.chosen is None or not (can_pay or is_small(question)):
         return found
     return searched(question, effort, accuracy, [found.chosen])

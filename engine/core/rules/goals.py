@@ -64,6 +64,10 @@ class Goal(ABC):
     def scores(self, chosen: Ints) -> Floats:
         """For every action, what it adds over leaving its site alone, the other sites as chosen."""
 
+    def losses(self, chosen: Ints) -> Floats:
+        """The scores of the chosen actions alone, which a slow goal can give much sooner."""
+        return self.scores(chosen)[chosen]
+
     def reported(self, chosen: Ints) -> float:
         """The figure that people read. A sampled goal gives its held-out value here."""
         return self.sign * self.value(chosen)

@@ -33,7 +33,7 @@ _STALLED_GAP = 0.02
 _MOST_BRANCHES, _LARGE_STAKE = 12, 0.02
 _QUICK_GAP, _GOOD_ENOUGH = 1e-3, 8e-3
 _MOST_ANCHORS, _MOST_STEPS, _MOST_MISSES = 5, 24, 3
-_MOST_RETRIES = 20
+_MOST_RETRIES, _MOST_RESTARTS = 20, 6
 _QUICK_WORK, _FINISHED_WORK = 2_000_000, 7_000_000
 """The search ends when it has done so much. Pricing one action is a unit, and so is one move."""
 _MOVES_AN_ACTION, _LEAST_MOVES = 35, 50_000
@@ -172,8 +172,24 @@ class _Incumbent:
     def explore_further(self) -> None:
         """More branches and longer runs of the local search, where HiGHS will prove nothing."""
         self.enough, self.most_work = max(self.accuracy.gap, _GOOD_ENOUGH / 4), _FINISHED_WORK
-        if self._local_search and not (self._is_done() or is_small(self.question)):
-            self._refine(self._branch())
+        if not self._local_search or self._is_done() or is_small(self.question):
+            return
+        hint = self._branch()
+        if self._has_work_left(0.8):
+            self._refine(hint)
+        else:
+            self._restart(hint)
+
+    def _restart(self, hint: Hint) -> None:
+        """Where pricing took most of the work, a short run from each of its plans.
+
+        A run seldom changes the largest projects, so its start matters more than its length.
+        """
+        for plan in hint.plans[1:_MOST_RESTARTS]:
+            if not self.is_within(self.enough):
+                self.improve(plan, hint.prices)
+        if self.best is not None and not self.is_within(self.enough):
+            self.improve(self.best, hint.prices, 2)
 
     def improve(self, start: Ints, prices: Floats | None = None, length: int = 1) -> None:
         """One run of the local search, if there is one. `length` is in usual runs."""
@@ -387,9 +403,9 @@ class _Incumbent:
         """HiGHS is free to spend spare money on projects that do nothing."""
         question, best = self.question, self.best
         assert best is not None
-        is_idle = question.free[best] & (question.goal.scores(best)[best] <= 0)
+        is_idle = question.free[best] & (question.goal.losses(best) <= 0)
         if question.lead:
-            is_idle &= question.lead.scores(best)[best] <= 0
+            is_idle &= question.lead.losses(best) <= 0
         idle = best[is_idle]
         bundle = np.full(len(idle), -1) if question.bundle is None else question.bundle[idle]
         unit = np.where(bundle < 0, -1 - idle, bundle)

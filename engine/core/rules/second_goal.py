@@ -116,7 +116,7 @@ class SecondGoal:
     @cached_property
     def served_codes(self) -> Ints:
         """By action: 1 for the first goal, plus 2 for the second."""
-        first, second = (g.scores(self.chosen)[self.chosen] > 0 for g in (self.first, self.goal))
+        first, second = (g.losses(self.chosen) > 0 for g in (self.first, self.goal))
         return first + 2 * second
 
     def to_dict(self) -> dict[str, Any]:

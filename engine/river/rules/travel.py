@@ -82,6 +82,11 @@ class TravelGoal(Goal):
 
         return self._scores.get(flags.tobytes(), each_flipped)
 
+    def losses(self, chosen: Ints) -> Floats:
+        flags = self._reinforced(chosen)
+        sites = np.flatnonzero(flags)
+        return self._by_action(sites, self._sample.flips(flags, sites).changes)[chosen]
+
     def own_plan(self, question: Question, budget: float) -> Ints:
         """The roads' own solver sees crossings that help only together, which scores cannot."""
         cost = self.river.actions.cost
@@ -93,8 +98,12 @@ class TravelGoal(Goal):
         choices = Choices(prices, self._reinforced(question.forced), self._reinforced(offers))
         left = min(max(budget - total_cost(cost[question.forced]), 0.0), prices.sum())
         solver, limits = self._solver(choices), Limits(left)
-        greedy = flipped(choices.forced, solver.ascending(limits))
-        found = solver.search(Task(limits, [greedy], _PASSES * solver.steps)).chosen
+        starts = [flipped(choices.forced, solver.ascending(limits))]
+        task = Task(limits, starts, _PASSES * solver.steps)
+        if solver.is_large:  # More search there fits the training floods, and no others.
+            starts += [each for each in solver.first_pass.primal_dual(limits) if each is not None]
+            task = Task(limits, starts, is_fresh=False)
+        found = solver.search(task).chosen
         return np.union1d(question.forced, offers[found[self._crossing[offers]]])
 
     def guide(self, best: Ints) -> Goal:
