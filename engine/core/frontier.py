@@ -53,6 +53,7 @@ class Frontier(ABC):
     """
 
     as_read: Problem
+    objective: Objective
     changes: Changes
     locked: Locked[Problem]
     most_projects: int | None = None
@@ -364,11 +365,6 @@ class Frontier(ABC):
     def only_for(self, budgets: Iterable[float]) -> Self:
         """For a caller that will ask about these budgets alone, where that saves work."""
         return self
-
-    @property
-    @abstractmethod
-    def objective(self) -> Objective:
-        """What its plans are valued by."""
 
     @property
     @abstractmethod

@@ -4,9 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Self, cast
 
-import numpy as np
-
 from ..core import seam
+from ..core.answering.setting_up import sites_counted
 from ..core.changes import Changes, Locked
 from ..core.errors import InputError
 from ..core.frontier import Frontier, SolveOptions
@@ -15,9 +14,9 @@ from ..runtime.memo import cached_property
 from ..runtime.progress import Progress, silent
 from .lazy_tables import LazyTables
 from .methods import Method
-from .model.locks import LockedRiver
+from .model.locks import LockedRiver, fullest_by_site
 from .model.objectives import RiverObjective
-from .model.river import River, rows_above
+from .model.river import NO_ACTION, River, rows_above
 from .rules.travel import is_travel
 from .rules.with_roads import with_crossings
 from .solvers import RiverModel
@@ -29,7 +28,7 @@ class RiverFrontier(Frontier):
 
     locked: LockedRiver
     tables: LazyTables
-    river_objective: RiverObjective
+    objective: RiverObjective
 
     @cached_property
     def model(self) -> RiverModel:
@@ -53,18 +52,11 @@ class RiverFrontier(Frontier):
     def rows_in_play(self) -> slice:
         return rows_above(self.river, self.top)
 
-    @property
-    def objective(self) -> RiverObjective:
-        return self.river_objective
-
     @cached_property
     def ceiling(self) -> float:
         """The value of the most passable action wherever there may be projects."""
-        actions = self.river.actions
-        order = np.lexsort((actions.passability @ self.river.weights, actions.site))
-        is_last = np.diff(actions.site, append=len(self.river)) > 0
-        is_last &= (self.sites_inside | self.river.site_flags(self.locked.forced))[actions.site]
-        return self.objective.value(self.river, order[is_last], self.top)
+        fullest = fullest_by_site(self.river)[sites_counted(self)]
+        return self.objective.value(self.river, fullest[fullest != NO_ACTION], self.top)
 
     def scenario_fields(self) -> dict[str, Any]:
         return {"objective": self.objective.name}
@@ -94,7 +86,7 @@ def solve_river(river: River, options: SolveOptions) -> RiverFrontier:
     tables = LazyTables(objective.counted(locked.remaining), method, options.cache and not limit)
     method.check(tables.river)
     frontier = RiverFrontier(
-        as_read=river, changes=changes, locked=locked, tables=tables, river_objective=objective
+        as_read=river, changes=changes, locked=locked, tables=tables, objective=objective
     )
     if options.budgets is None and method.epsilon != 0 and name == "rdp" and objective.solved_as:
         tables.built(options.progress)

@@ -19,7 +19,7 @@ from ..runtime.parallel import stoppable
 from ..runtime.stopping import OutOfTimeError, within
 from .baselines.dp_plus import dp_plus
 from .baselines.greedy import greedy
-from .baselines.ranking import ranking
+from .baselines.ranking import ranking, ranking_scores
 from .hulls.optimum import optimum
 from .lazy_tables import LazyTables
 from .model.locks import LockedRiver
@@ -101,9 +101,7 @@ class RiverModel(Model):
         return chosen
 
     def ranking_scores(self) -> Floats:
-        river = self.objective.counted(self.locked.river)
-        raised = river.actions.passability - river.passability[river.actions.site]
-        return np.asarray((raised * river.habitat[river.actions.site]) @ river.weights)
+        return ranking_scores(self.objective.counted(self.locked.river))
 
     def listed(self, chosen: Ints) -> RiverPlan:
         river = self.locked.river

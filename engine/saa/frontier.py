@@ -14,7 +14,7 @@ from ..core.changes import Changes, Locked
 from ..core.errors import InputError
 from ..core.frontier import Frontier, SolveOptions, check_amount
 from ..core.plan import Plan
-from ..core.problem import Objective, fingerprint
+from ..core.problem import fingerprint
 from ..core.rules.parsing import Terms
 from ..runtime.memo import Memo, cached_property
 from ..runtime.progress import Progress, silent
@@ -135,10 +135,6 @@ class SampledFrontier(Frontier):
     @cached_property
     def _whole(self) -> Self:
         return replace(self, only_budgets=None, origin=None, refinement=None)
-
-    @property
-    def objective(self) -> Objective:
-        return self.problem.objective
 
     @cached_property
     def ceiling(self) -> float:
@@ -269,6 +265,7 @@ def solve_by_saa(problem: SampledProblem, options: SolveOptions) -> SampledFront
     changes = Changes(problem.file_lock_in, problem.file_lock_out)
     frontier = SampledFrontier(
         as_read=problem,
+        objective=problem.objective,
         changes=changes,
         locked=changes.applied_to(problem),
         options=Options(

@@ -13,7 +13,8 @@ from ..core.problem import NOTHING, Labels, Problem
 from ..core.project_table import beside, wrapped
 from ..river.frontier import RiverFrontier, of_a_river
 from ..river.functional_networks import FunctionalNetworks
-from ..river.model.river import NO_ACTION, River, across_species, sum_above, sum_below
+from ..river.model.locks import fullest_by_site
+from ..river.model.river import River, across_species, sum_above, sum_below
 from ..runtime.arrays import Flags, Floats, Ints
 from .budget_changes import least_budgets
 from .reliance import passability_is_assumed, site_flags, without_edited_costs
@@ -49,10 +50,10 @@ def barrier_metrics(frontier: Frontier, plan: Plan | None = None) -> pd.DataFram
 
 def metrics_by_row(frontier: RiverFrontier, plan: Plan | None) -> pd.DataFrame:
     """Our own columns, for every row of the river in its order."""
-    river = frontier.river
+    river, action = frontier.river, fullest_by_site(frontier.river)
     if plan:
         check_same_study(frontier, plan)
-    action = _actions_meant(river, plan.chosen if plan else NOTHING)
+        action[plan.chosen_sites] = plan.chosen
 
     def of_action(values: Any, missing: Any = np.nan) -> Any:
         return np.append(values, missing)[action]
@@ -129,17 +130,6 @@ def _network_columns(river: River) -> dict[str, Any]:
         "barriers_above": (sum_above(river.downstream, is_barrier) - is_barrier).astype(np.int64),
         "next_below": pd.array(below, str),
     }
-
-
-def _actions_meant(river: River, chosen: Ints) -> Ints:
-    """By row: the plan's action, or else the one that `River.fullest_action` names."""
-    actions, meant = river.actions, np.full(len(river), NO_ACTION)
-    fullness = (actions.passability + 1e-6 * actions.passability_down) @ river.weights
-    order = np.lexsort((-fullness, actions.site))
-    sites, first = np.unique(actions.site[order], return_index=True)
-    meant[sites] = order[first]
-    meant[actions.site[chosen]] = chosen
-    return meant
 
 
 def cost_is_ours(problem: Problem, changes: Changes) -> Flags:

@@ -77,22 +77,18 @@ def redrawn_band(
         tested if budget == tested.money else frontier.plan(budget, Effort.QUICK)
         for budget in budgets.tolist()
     ]
-    valuer = _Valuer(redraws.draws, cast(RiverObjective, tested.objective), frontier.top)
-    work = partial(valuer.values, [plan.chosen for plan in plans])
+    objective, lists = cast(RiverObjective, tested.objective), [plan.chosen for plan in plans]
+    work = partial(_values, redraws.draws, objective, frontier.top, lists)
     values = run_jobs(work, range(len(redraws.runs)), executor, progress, "Trying other budgets")
     return Band(budgets, *np.quantile(values, [0.05, 0.95], axis=0))
 
 
-class _Valuer(NamedTuple):
-    """It holds no tables, so that it can go to another machine."""
-
-    draws: Draws
-    objective: RiverObjective
-    top: int
-
-    def values(self, plans: list[Ints], number: int) -> list[float]:
-        river = self.draws.drawn(number)
-        return [self.objective.value(river, chosen, self.top) for chosen in plans]
+def _values(
+    draws: Draws, objective: RiverObjective, top: int, plans: list[Ints], number: int
+) -> list[float]:
+    """The plans' values in one redraw. It takes no tables, so that it can go to another machine."""
+    river = draws.drawn(number)
+    return [objective.value(river, chosen, top) for chosen in plans]
 
 
 def _around_jumps(frontier: Frontier, most: float) -> Floats:

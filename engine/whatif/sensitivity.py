@@ -120,8 +120,7 @@ def redraw(
     """
     if assumed_range is None:
         assumed_range = min(_ASSUMED_WIDENING * passability_range, 1)
-    ranges = (passability_range, assumed_range, cost_range)
-    if not all(0 <= each <= 1 for each in ranges):
+    if not all(0 <= each <= 1 for each in (passability_range, assumed_range, cost_range)):
         raise InputError("The ranges for passability and cost must lie between 0 and 100%.")
     if not 1 <= samples <= 100_000 or seed < 0:
         raise InputError("Ask for 1 to 100,000 redraws, and a seed from 0 up.")
@@ -130,7 +129,8 @@ def redraw(
     if cost_spread is None:
         assumed = replace(assumed, spread=np.maximum(assumed.spread, cost_range) * (cost_range > 0))
     resolver = Resolver.of(frontier, plan, Effort.QUICK)
-    draws = Draws.of(resolver.river, assumed, ranges, seed)
+    shift = np.where(assumed.passability, assumed_range, passability_range)
+    draws = Draws(resolver.river, assumed, shift, cost_range, seed)
 
     def run(work: Callable[[int], Any], numbers: range, stage: str) -> list[Any]:
         return run_jobs(work, numbers, executor, progress, stage)

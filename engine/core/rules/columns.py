@@ -20,14 +20,11 @@ _action_tables: WeakKeyDictionary[Problem, pd.DataFrame] = WeakKeyDictionary()
 def site_columns(problem: Problem) -> pd.DataFrame:
     """`cost` is that of a site's cheapest action. Every rule asks, so the table is shared."""
     if problem not in _tables:
-        _tables[problem] = _site_columns(problem)
+        cheapest = pd.Series(problem.actions.cost).groupby(problem.actions.site).min()
+        ours = problem.sites[["id", "name", "type"]].reset_index(drop=True)
+        ours = ours.assign(**problem.site_measures(), cost=cheapest)
+        _tables[problem] = beside_own_columns(ours, problem)
     return _tables[problem]
-
-
-def _site_columns(problem: Problem) -> pd.DataFrame:
-    cheapest = pd.Series(problem.actions.cost).groupby(problem.actions.site).min()
-    ours = problem.sites[["id", "name", "type"]].reset_index(drop=True)
-    return beside_own_columns(ours.assign(**problem.site_measures(), cost=cheapest), problem)
 
 
 def action_columns(problem: Problem) -> pd.DataFrame:

@@ -50,13 +50,13 @@ def on_redraws(presenter: Presenter[Any, Any], redraws: Redraws) -> list[str]:
 
 def _on_wider_ranges(redraws: Redraws) -> list[str]:
     draws, lines = redraws.draws, []
-    if draws.is_guess.any():
+    if draws.assumed.passability.any():
         lines.append(
-            f"Passabilities that are assumed ({draws.is_guess.sum():,}) move by up to "
-            f"{100 * draws.shift[draws.is_guess].max():.3g} points."
+            f"Passabilities that are assumed ({draws.assumed.passability.sum():,}) move by up to "
+            f"{100 * draws.shift[draws.assumed.passability].max():.3g} points."
         )
-    if len(rows := np.unique(draws.river.actions.site[draws.is_estimate])):
-        spread = np.median(draws.spread[rows])
+    if len(rows := np.unique(draws.river.actions.site[draws.assumed.cost])):
+        spread = np.median(draws.assumed.spread[rows])
         low, high = np.exp(spread * np.array([-1.645, 1.645]) - spread**2 / 2)
         lines.append(
             f"Costs that are estimated or assumed ({counted(len(rows), 'barrier')}) have their own "

@@ -3,18 +3,21 @@
 import numpy as np
 
 from ...core.money import DUST
+from ...runtime.arrays import Floats
 from ..model.river import River
 from ..model.search import Answer, trimmed_to
 
 
-def ranking(river: River, budget: float, most_projects: int | None = None) -> Answer:
-    """Score each action once, by the habitat just above it per cost, and buy down the list.
-
-    The score is that habitat times the rise in passability. It ignores every other barrier.
-    """
+def ranking_scores(river: River) -> Floats:
+    """By action: the habitat just above it times the rise in passability, whatever lies below."""
     actions = river.actions
     raised = actions.passability - river.passability[actions.site]
-    opened = (raised * river.habitat[actions.site]) @ river.weights
+    return (raised * river.habitat[actions.site]) @ river.weights
+
+
+def ranking(river: River, budget: float, most_projects: int | None = None) -> Answer:
+    """Score each action once, and buy down the list by score per cost."""
+    actions, opened = river.actions, ranking_scores(river)
     with np.errstate(divide="ignore", invalid="ignore"):
         order = np.argsort(-opened / actions.cost, kind="stable")
     order = order[opened[order] > 0]

@@ -8,7 +8,7 @@ from ...core.changes import Locked
 from ...core.problem import actions_at
 from ...runtime.arrays import Ints
 from ...runtime.memo import cached_property
-from .river import River, rows_above
+from .river import NO_ACTION, River, rows_above
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,15 +26,30 @@ class LockedRiver(Locked[River]):
         """What is left to decide. Its action k is the river's action free_actions[k]."""
         if len(self.free_actions) == len(self.river.actions):
             return self.river
-        done = self.river.actions.take(self.forced)
-        up, down = self.river.passability.copy(), self.river.passability_down.copy()
-        up[done.site], down[done.site] = done.passability, done.passability_down
         free = self.river.actions.take(self.free_actions)
-        return replace(self.river, passability=up, passability_down=down, actions=free)
+        return replace(with_done(self.river, self.forced), actions=free)
 
     def forced_above(self, top: int) -> Ints:
         span = actions_at(self.river, rows_above(self.river, top))
         return self.forced[(self.forced >= span.start) & (self.forced < span.stop)]
+
+
+def with_done(river: River, actions: Ints) -> River:
+    """The river as it would be today, had these actions been taken."""
+    done = river.actions.take(actions)
+    up, down = river.passability.copy(), river.passability_down.copy()
+    up[done.site], down[done.site] = done.passability, done.passability_down
+    return replace(river, passability=up, passability_down=down)
+
+
+def fullest_by_site(river: River) -> Ints:
+    """By row: the action that `River.fullest_action` names, or NO_ACTION if there is none."""
+    actions, fullest = river.actions, np.full(len(river), NO_ACTION)
+    fullness = (actions.passability + 1e-6 * actions.passability_down) @ river.weights
+    order = np.lexsort((-fullness, actions.site))
+    sites, first = np.unique(actions.site[order], return_index=True)
+    fullest[sites] = order[first]
+    return fullest
 
 
 def differing_rows(old: River, new: River) -> Ints:

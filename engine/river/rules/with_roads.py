@@ -22,13 +22,15 @@ class RiverWithRoads(River):
     """The river's rows come first. Each other crossing is a mouth with no habitat above it."""
 
     def edited(self, edit: Edit) -> Self:
+        return super().edited(edit).with_roads_idle()
+
+    def with_roads_idle(self) -> Self:
         """Reinforcing a road leaves a barrier as passable as it is today."""
-        river = super().edited(edit)
-        actions = river.actions
+        actions = self.actions
         is_added = (actions.name == REINFORCE)[:, None]
-        up = np.where(is_added, river.passability[actions.site], actions.passability)
-        down = np.where(is_added, river.passability_down[actions.site], actions.passability_down)
-        return replace(river, actions=replace(actions, passability=up, passability_down=down))
+        up = np.where(is_added, self.passability[actions.site], actions.passability)
+        down = np.where(is_added, self.passability_down[actions.site], actions.passability_down)
+        return replace(self, actions=replace(actions, passability=up, passability_down=down))
 
 
 def costs_add_up(river: River, roads: Problem) -> bool:

@@ -7,7 +7,8 @@ import pandas as pd
 
 from ...core.errors import InputError
 from ...core.plan import Plan
-from ...core.problem import NOTHING, action_called
+from ...core.problem import NOTHING
+from ...river.model.locks import fullest_by_site, with_done
 from ...river.model.river import BarrierActions, River, across_species, rows_above, sum_above
 from ...river.plan import RiverPlan
 from ...runtime.arrays import Ints
@@ -32,9 +33,9 @@ def held_back_by(plan: Plan) -> pd.DataFrame:
     """
     if not isinstance(plan, RiverPlan) or plan.changes.area is None:
         raise InputError("Only a river's plan for an area has outside barriers to rank.")
-    river, done = plan.river, _with_plan_done(plan)
+    river, done = plan.river, with_done(plan.river, plan.chosen)
     rows = _in_the_way(plan, done)
-    opened, action = _opened(done, river, rows)
+    opened, action = _opened(done, rows)
     # What is lost by going from `opened` back to `done` at one barrier, the rest staying as done.
     names = np.full(len(rows), "", object)
     back = BarrierActions(
@@ -62,19 +63,9 @@ def held_back_by(plan: Plan) -> pd.DataFrame:
 
 def gain_if_all_fixed(plan: RiverPlan) -> float:
     """What fixing every outside barrier in the way would add to the plan's own projects."""
-    done = _with_plan_done(plan)
-    opened, _ = _opened(done, plan.river, _in_the_way(plan, done))
+    done = with_done(plan.river, plan.chosen)
+    opened, _ = _opened(done, _in_the_way(plan, done))
     return max(plan.objective.value(opened, NOTHING, plan.top) - plan.value, 0.0)
-
-
-def _with_plan_done(plan: RiverPlan) -> River:
-    return _with(plan.river, plan.river.actions.take(plan.chosen))
-
-
-def _with(river: River, taken: BarrierActions) -> River:
-    up, down = river.passability.copy(), river.passability_down.copy()
-    up[taken.site], down[taken.site] = taken.passability, taken.passability_down
-    return replace(river, passability=up, passability_down=down)
 
 
 def _in_the_way(plan: RiverPlan, done: River) -> Ints:
@@ -91,11 +82,9 @@ def _in_the_way(plan: RiverPlan, done: River) -> Ints:
     return rows[(blocks & ~inside & ~plan.chosen_sites)[rows]]
 
 
-def _opened(done: River, river: River, rows: Ints) -> tuple[River, Ints]:
+def _opened(done: River, rows: Ints) -> tuple[River, Ints]:
     """The river with these barriers fixed too, and each one's action: −1 if it has none."""
-    choices = np.diff(river.first_action)[rows]
-    action = np.where(choices > 0, river.first_action[rows], -1)
-    action[choices > 1] = [action_called(river, row, None) for row in rows[choices > 1]]
-    opened = _with(done, river.actions.take(action[action >= 0]))
+    action = fullest_by_site(done)[rows]
+    opened = with_done(done, action[action >= 0])
     opened.passability[rows[action < 0]] = opened.passability_down[rows[action < 0]] = 1
     return opened, action

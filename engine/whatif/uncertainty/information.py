@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.errors import InputError
-from ...core.problem import actions_at
+from ...core.problem import Edit, actions_at
 from ...river.model.river import River
 from ...runtime.arrays import Flags, Ints
 from .assumed import Prior
-from .resolving import Resolver, averaged, best_within, with_costs, with_passabilities
+from .resolving import Resolver, averaged, best_within, with_costs
 
 
 class Information(NamedTuple):
@@ -24,8 +24,8 @@ class Information(NamedTuple):
 def about_passability(resolver: Resolver, chosen: Ints, row: int, prior: Prior) -> Information:
     """`chosen` is the plan for the assumed value. The fair rival of a survey is not that plan, but
     the one that is best on average: the prior's mean need not be what was assumed."""
-    site = resolver.river.actions.site
-    truths = [_passing(resolver.river, row, share) for share in prior.outcomes]
+    river, site = resolver.river, resolver.river.actions.site
+    truths = [river.edited(Edit(river.ids[row], None, "passability", p)) for p in prior.outcomes]
     rivers = [*truths, averaged(truths, prior.chances)]
     plans = [chosen, *map(resolver.best, rivers)]
     # Every plan is tried at every truth, so a solver's small shortfall cannot pass for knowledge.
@@ -36,14 +36,6 @@ def about_passability(resolver: Resolver, chosen: Ints, row: int, prior: Prior) 
         float(means.max() - means[0]),
         np.array([row in site[plans[at]] for at in best]),
     )
-
-
-def _passing(river: River, row: int, share: float) -> River:
-    """As an edit would leave it: a downstream passability follows, unless it has its own value."""
-    up, down = river.passability.copy(), river.passability_down.copy()
-    down[row] = np.where(down[row] == up[row], share, down[row])
-    up[row] = share
-    return with_passabilities(river, up, down)
 
 
 def about_cost(

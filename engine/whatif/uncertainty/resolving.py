@@ -18,6 +18,7 @@ from ...river.model.locks import LockedRiver
 from ...river.model.objectives import RiverObjective
 from ...river.model.river import River
 from ...river.rules.goals import RiverGoal
+from ...river.rules.with_roads import RiverWithRoads
 from ...river.solvers import RiverModel
 from ...runtime.arrays import Floats, Ints
 
@@ -111,7 +112,8 @@ def with_passabilities(river: River, up: Floats, down: Floats) -> River:
         passability=np.maximum(river.actions.passability, up[river.actions.site]),
         passability_down=np.maximum(river.actions.passability_down, down[river.actions.site]),
     )
-    return replace(river, passability=up, passability_down=down, actions=actions)
+    river = replace(river, passability=up, passability_down=down, actions=actions)
+    return river.with_roads_idle() if isinstance(river, RiverWithRoads) else river
 
 
 def averaged(rivers: list[River], chances: Floats) -> River:

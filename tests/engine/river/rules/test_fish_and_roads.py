@@ -180,3 +180,11 @@ def test_redraws_and_reasons_follow_travel(study):
     assert redraws.plan.actions == plan.actions
     assert redraws.least_regret.second_goal.value <= plan.second_goal.value + 1e-9
     assert explain(both, plan.actions[0].id, 52).second_loss is not None
+
+
+def test_reinforcing_a_road_does_nothing_for_fish_in_any_redraw(study):
+    draws = redraw(solve(read_river(study)).with_second_goal("travel"), 40, samples=2).draws
+    for river in map(draws.drawn, range(6)):
+        added = river.actions.take(river.actions.name == "reinforce road")
+        assert "C" in river.ids[added.site]
+        assert (added.passability == river.passability[added.site]).all()
