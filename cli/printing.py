@@ -157,7 +157,7 @@ def print_floods(floods: FloodTable) -> None:
     for row in floods.rows:
         if row.note:
             click.echo(f"  {row.name}. {row.note}")
-    click.echo(f"  {floods.note}\n")
+    click.echo(f"  {floods.note} {floods.left_off}".rstrip() + "\n")
 
 
 def records(table: pd.DataFrame) -> list[Any]:

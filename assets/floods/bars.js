@@ -10,23 +10,23 @@ const box = byId("each-flood");
 let layout = "";
 
 /** All that a slider's step leaves as it is. @param {FloodTable} table */
-function layOut({ headings, rows, note }) {
+function layOut({ headings, rows, note, left_off }) {
   const grid = create("table");
   const keys = create("caption");
   keys.append(create("i", { className: "today" }), "Today", create("i", { className: "plan" }), "With the plan");
-  const head = create("tr");
+  const head = create("tr", { title: note });
   head.append(create("td"), ...headings.map((textContent) => create("th", { scope: "col", textContent })));
   grid.append(keys, head);
   for (const { flood, name, note } of rows) {
     const group = grid.appendChild(create("tbody", { onclick: () => floods.pick(flood) }));
     group.dataset.flood = String(flood);
     const row = group.appendChild(create("tr"));
-    const label = create("button", { type: "button", textContent: name.replace(/-year flood$/, "-year"), title: `${name}: show who is cut off on the map` });
+    const label = create("button", { type: "button", textContent: name.replace(/-year flood$/, " yr"), title: `${name}: show who is cut off on the map` });
     row.appendChild(create("th", { scope: "row" })).append(label);
     for (const cell of headings.map(() => create("td"))) row.appendChild(cell).append(create("i", { className: "today" }), create("i", { className: "plan" }), create("span"));
     if (note) group.appendChild(create("tr")).append(create("td", { colSpan: headings.length + 1, className: "facilities", textContent: note, title: note }));
   }
-  box.replaceChildren(grid, create("small", { textContent: note }));
+  box.replaceChildren(grid, create("small", { textContent: left_off }));
 }
 
 /** @param {number} picked */
@@ -40,7 +40,7 @@ onAnswer((answer) => {
   /** @type {FloodTable | null} */
   const table = answer.floods ?? null;
   // Laying out anew would take the keyboard's focus away.
-  const needed = table ? JSON.stringify([table.headings, table.note, table.rows.map(({ flood, name, note }) => [flood, name, note])]) : "";
+  const needed = table ? JSON.stringify([table.headings, table.left_off, table.rows.map(({ flood, name, note }) => [flood, name, note])]) : "";
   if (needed !== layout && table) layOut(table);
   else if (needed !== layout) box.replaceChildren();
   layout = needed;

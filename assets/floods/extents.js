@@ -6,7 +6,7 @@ import { byId, bytes, create } from "../state/page.js";
 /** @typedef {{years: number, box: number[], width: number, height: number, pixels: string}} Flood */
 /** @typedef {{east: number, north: number}} Spot */
 /** @typedef {{flood: number, name: string, bars: [number, number, string][], note: string, cut_off: string[]}} FloodRow */
-/** As engine/presentation/views.py has it. @typedef {{headings: string[], rows: FloodRow[], lead: number, note: string}} FloodTable */
+/** As engine/presentation/views.py has it. @typedef {{headings: string[], rows: FloodRow[], lead: number, note: string, left_off: string}} FloodTable */
 
 /** Dry, wet and closing, as in floods.css. */
 const COLOURS = [[0, 0, 0, 0], [190, 224, 240, 190], [116, 180, 221, 190]];

@@ -68,20 +68,28 @@ def map_svg(presenter: Presenter[Any, Any], plan: Plan) -> str:
 def curve_svg(presenter: Presenter[Any, Any], frontier: Frontier, plan: Plan) -> str:
     budgets, values = curve_to_draw(frontier)
     most = np.array([frontier.total_cost or 1, 1.05 * max(values.max(), plan.value) or 1])
-    corner, size = np.array([70, _CURVE_HEIGHT - 24]), np.array([_WIDTH - 110, 36 - _CURVE_HEIGHT])
+    corner, size = np.array([100, _CURVE_HEIGHT - 24]), np.array([_WIDTH - 140, 36 - _CURVE_HEIGHT])
+    scale, unit = presenter.measure.scale, presenter.measure.unit
+    steps, least = wording.round_steps(most[1] * scale), 0.0
+    ticks = [(step / scale, presenter.in_words(step / scale)) for step in steps]
+    low, high = (end(np.r_[values, plan.value]) * scale for end in (np.min, np.max))
+    if 1e-6 * high < high - low < high / 10:  # From 0, rare floods' curve would be a flat line.
+        step = wording.round_steps(high - low)[1]
+        steps = (np.arange(low // step, high // step + 2) * step).tolist()
+        ticks = [(each / scale, f"{wording.decimals(each, 8)} {unit}") for each in steps]
+        least, most[1] = ticks[0][0], ticks[-1][0] - ticks[0][0]
 
     def on_page(cost: Floats | float, value: Floats | float) -> Floats:
-        return (corner + np.column_stack(np.broadcast_arrays(cost, value)) / most * size).round(1)
+        spots = np.column_stack(np.broadcast_arrays(cost, value - least))
+        return (corner + spots / most * size).round(1)
 
-    scale = presenter.measure.scale
-    ticks = [step / scale for step in wording.round_steps(most[1] * scale)]
     return render(
         "curve.svg",
         width=_WIDTH,
         height=_CURVE_HEIGHT,
-        values=[(on_page(0, value)[0], presenter.in_words(value)) for value in ticks],
+        values=[(on_page(0, value)[0], words) for value, words in ticks],
         costs=[
-            (on_page(cost, 0)[0], presenter.money(cost, short=True))
+            (on_page(cost, least)[0], presenter.money(cost, short=True))
             for cost in wording.round_steps(most[0])
         ],
         steps=_path(on_page(np.repeat(budgets, 2)[1:], np.repeat(values, 2)[:-1])),

@@ -42,7 +42,7 @@ class RoadsPresenter(SampledPresenter[Roads]):
         if (within := self.problem.within) is None:
             return self._mean_time
         one, many = self.problem.counted_as
-        axis = f"{many.capitalize()} served within {within:g} min"
+        axis = f"{many.capitalize()} within {within:g} min"
         return wording.Measure(many, f"{one} more served in time", axis)
 
     @property

@@ -60,6 +60,8 @@ class FloodTable(NamedTuple):
     lead: int
     """The flood that the headline is about."""
     note: str
+    left_off: str
+    """Says how many floods have no row, if any."""
 
 
 class Shading(NamedTuple):

@@ -66,10 +66,9 @@ def table_of(roads: Roads, chosen: Ints) -> FloodTable:
     }
     if roads.within is not None:
         shares = [1 - roads.in_floods(each, shown).share_failed for each in (NOTHING, chosen)]
-        columns[f"Within {roads.within:g} min"] = [
-            BarPair(today, plan, wording.from_to(wording.percent(today), wording.percent(plan)))
-            for today, plan in np.transpose(shares).tolist()
-        ]
+        # Rounded down, so that 100 means all.
+        percents = [np.floor(1_000 * each + 1e-6) / 10 for each in shares]
+        columns[f"Within {roads.within:g} min (%)"] = _bars(percents[0], percents[1], end=100)
     rows = [
         FloodRow(
             int(shown[at]),
@@ -84,13 +83,13 @@ def table_of(roads: Roads, chosen: Ints) -> FloodTable:
         f"Cut off: no route, or one that takes longer than the {trip}'s penalty, which the mean "
         "then counts."
     )
-    if more := len(roads.flood_names) - len(rows):
-        note += f" Not shown: {counted(more, 'flood')} with less to lose in an average year."
-    return FloodTable(list(columns), rows, int(shown[0]), note)
+    more = len(roads.flood_names) - len(rows)
+    left_off = f"Not shown: {counted(more, 'flood')} with less to lose in an average year."
+    return FloodTable(list(columns), rows, int(shown[0]), note, left_off * bool(more))
 
 
-def _bars(today: Floats, plan: Floats) -> list[BarPair]:
-    end = float(today.max()) or 1.0
+def _bars(today: Floats, plan: Floats, end: float = 0) -> list[BarPair]:
+    end = end or float(today.max()) or 1.0
     return [
         BarPair(was / end, now / end, wording.from_to(wording.rounded(was), wording.rounded(now)))
         for was, now in zip(today.tolist(), plan.tolist(), strict=True)

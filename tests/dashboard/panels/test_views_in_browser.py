@@ -56,6 +56,32 @@ def test_rivers_roads_and_land_on_one_page(open_tab, tmp_path):
     page.click("summary:has-text('Compare')")
     tab.press("Show it")
     expect(page.locator("#comparison")).to_contain_text("Plain ranking: ")
+    assert "Mean call" in tab.text("#yardsticks")
+
+    assert len(tab.table_rows()) > 2
+    page.click("#section-rules > summary")
+    for name, choice in {"total": "projects", "test": "<="}.items():
+        page.select_option(f"#rule-fields [name={name}]", choice)
+    page.fill("#rule-fields [name=amount]", "2")
+    tab.press("Add the rule")
+    expect(page.locator("#section-rules .rule:visible")).to_contain_text("This binds")
+    tab.settle()
+    assert len([row for row in tab.table_rows() if row["side"] != "Other only"]) == 2
+    tab.press("Stop comparing")
+    page.click("#section-rules > summary")
+
+    spot = roads.sites.set_index("id").loc[last := tab.table_rows()[-1]["id"]]
+    tab.map(f"void map.jumpTo({{center: [{spot.lon}, {spot.lat}], zoom: 18}})")
+    page.click("#section-area summary")
+    tab.press("Draw on the map")
+    x, y = tab.point_at(spot.lon, spot.lat)
+    for east, south in ((-40, 30), (40, 30), (0, -40), (-40, 30)):
+        page.mouse.click(x + east, y + south)
+    expect(page.locator("#in-force")).to_contain_text("drawn on the map")
+    tab.settle()
+    assert [row["id"] for row in tab.table_rows()] == [last]
+    for what in ("Area", "Do at most"):
+        tab.press(f"Remove: {what}")
 
     page.keyboard.press("Escape")
     tab.press("Land")

@@ -209,6 +209,6 @@ def test_the_terminal_leads_with_who_is_cut_off_in_which_flood(cli, tmp_path):
     files = saved(tmp_path, roads=links, calls=calls, stations=[{"node": "s"}], floods=floods)
     flags = [word for use, path in files.items() for word in (f"--{use}", path)]
     said = " ".join(cli("solve", *flags, "--budget", 1, "--within", 3).stdout.split())
-    assert "100-year flood 400 → 100 16.8 → 8.4 60% → 90%" in said
+    assert "100-year flood 400 → 100 16.8 → 8.4 60 → 90" in said
     said = cli("solve", *flags, "--budget", 1).stdout
     assert "100 people cut off in the 100-year flood (10%), down from 400 today (40%)." in said
