@@ -31,7 +31,7 @@ def test_a_raster_is_uploaded_and_drawn_and_a_stretch_is_raised(open_tab, small_
     assert not page.evaluate(RAISED_PIXELS)
     tab.type_budget(25_000)
     [row] = tab.table_rows()
-    assert (row["name"], row["action"]) == ("Main Street", "raise")
+    assert (row["name"], row["action"]) == ("Main Street", "raise to 100-year")
     assert page.evaluate(RAISED_PIXELS)
     page.locator(".ag-row [col-id='id']").first.click()
     expect(page.locator("#details")).to_contain_text("flooded stretch")
