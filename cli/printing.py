@@ -21,6 +21,7 @@ from ..engine.core.reading.questions import MOST_AT_ONCE, OpenQuestion
 from ..engine.kinds import presenter_for
 from ..engine.presentation import rules, sentences, wording
 from ..engine.presentation.presenter import Presenter
+from ..engine.presentation.reasons.benefits import by_project, on_benefits
 from ..engine.presentation.views import FloodTable
 from ..engine.runtime.progress import Progress
 
@@ -148,6 +149,7 @@ def print_plan(
         click.echo("  * These losses do not add up: projects depend on each other.")
     if len(table) > _ROWS_SHOWN:
         click.echo(f"  {len(table) - _ROWS_SHOWN:,} more projects; --out FILE writes them all.")
+    print_benefits(plan)
     click.echo()
 
 
@@ -158,6 +160,17 @@ def print_floods(floods: FloodTable) -> None:
         if row.note:
             click.echo(f"  {row.name}. {row.note}")
     click.echo(f"  {floods.note} {floods.left_off}".rstrip() + "\n")
+
+
+def print_benefits(plan: Plan) -> None:
+    words = on_benefits(plan)
+    if words.summary:
+        click.echo(f"\n{words.summary}")
+    if rows := by_project(words, plan)[:_ROWS_SHOWN]:
+        print_columns(words.facts, right=1)
+        click.echo()
+        print_columns([("id", "name", "avoids a year", "ratio", "alone"), *rows], right=3)
+        click.echo("\n".join(f"  {note}" for note in words.notes))
 
 
 def records(table: pd.DataFrame) -> list[Any]:

@@ -18,6 +18,7 @@ from river_explorer.engine.core.rules.rulebook import Standing
 from river_explorer.engine.core.rules.second_goal import SecondGoal
 from river_explorer.engine.river.frontier import RiverFrontier
 from river_explorer.engine.river.plan import RiverPlan
+from river_explorer.engine.roads.benefit_cost import BenefitCost
 from river_explorer.engine.whatif.explanation import Explanation
 from river_explorer.engine.whatif.phases import Phase
 from river_explorer.engine.whatif.road_explanation import RoadExplanation
@@ -60,6 +61,8 @@ MEMBERS = {
     Phase: "budget projects plan optimum shortfall",
     Redraws: "plan runs barriers share_over_budget least_regret within_budget comparison summary",
     Survey: "plan barriers summary",
+    BenefitCost: "loss_avoided delays_avoided cut_offs_avoided repairs_avoided benefit "
+    "present_worth_factor cost ratio share_from_penalty projects to_dict",
     engine.InputError: "",
 }
 """The public members of each class. A member that is not listed may change in any release."""

@@ -13,7 +13,7 @@ from .reading import read_graph, read_landscape, read_river, read_roads, save_pr
 from .river.model.river import River
 from .roads.problem import Roads
 from .sharing import write_explorer
-from .solving import evaluate, solve, write_briefing, write_project_sheets
+from .solving import benefit_cost, evaluate, solve, write_briefing, write_project_sheets
 from .spread.graph import Graph
 from .spread.landscape import Landscape
 from .whatif.areas.outside import held_back_by
@@ -40,6 +40,7 @@ __all__ = [
     "Scenario",
     "barrier_metrics",
     "barriers_where",
+    "benefit_cost",
     "budget_shares",
     "compare",
     "evaluate",

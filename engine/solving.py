@@ -6,13 +6,15 @@ from concurrent.futures import Executor
 from os import PathLike
 from pathlib import Path
 
-from .core.errors import InputError
+from .core.errors import InputError, quoted
 from .core.frontier import Frontier, SolveOptions, listed
 from .core.plan import Plan
 from .core.problem import Problem, actions_named
 from .export.briefing import write_briefing_page
 from .export.sheets import write_sheets
+from .io.study.settings import settings_from
 from .kinds import KINDS, presenter_for
+from .roads.benefit_cost import NO_RETURN_PERIODS, Appraisal, BenefitCost, appraised
 from .roads.problem import Roads
 from .runtime.progress import Progress, silent
 
@@ -143,6 +145,29 @@ def write_briefing(frontier: Frontier, plan: Plan, path: str | PathLike[str]) ->
         InputError: If the file cannot be written.
     """
     write_briefing_page(presenter_for(plan), frontier, plan, Path(path))
+
+
+def benefit_cost(plan: Plan, settings: Mapping[str, object] | None = None) -> BenefitCost:
+    """Put a plan for roads in money: the loss that it avoids, and its benefit–cost ratio.
+
+    Args:
+        plan: A plan for roads whose floods have return periods.
+        settings: In place of the study's own: `value_of_hour` (money, for one trip),
+            `trips_a_day` (for each unit of weight), `closure_days`, `lifetime` (years) and
+            `discount_rate`; and optionally `repair_cost` (a metre) and `repair_fixed_cost`.
+
+    Returns:
+        The figures for the plan and for each project.
+
+    Raises:
+        InputError: For any other kind of plan, or if a figure is missing. It says which.
+    """
+    if not isinstance(roads := plan.problem, Roads):
+        raise InputError(NO_RETURN_PERIODS)
+    if others := [name for name in settings or {} if name not in vars(roads.appraisal)]:
+        raise InputError(f"These settings are {quoted(vars(roads.appraisal))}, not {others[0]}.")
+    figures = Appraisal.of(settings_from(roads.appraisal.given, settings or {}))
+    return appraised(roads, plan.chosen, figures)
 
 
 def write_project_sheets(frontier: Frontier, plan: Plan, path: str | PathLike[str]) -> None:

@@ -78,17 +78,17 @@ def _on_estimates(study: OpenStudy, settings: Settings) -> list[Children]:
             )
         )
         parts += [
-            _field(label, name, _as_typed(getattr(settings, name)), hint)
+            _field(label, name, as_typed(getattr(settings, name)), hint)
             for name, (label, hint) in FIGURES.items()
         ]
     return parts
 
 
-def _as_typed(value: Any) -> str:
+def as_typed(value: Any) -> str:
     if isinstance(value, dict):
-        return ",".join(f"{key}:{_as_typed(each)}" for key, each in value.items())
+        return ",".join(f"{key}:{as_typed(each)}" for key, each in value.items())
     if isinstance(value, tuple):
-        return ",".join(map(_as_typed, value))
+        return ",".join(map(as_typed, value))
     return "" if value is None else f"{value:.15g}"
 
 

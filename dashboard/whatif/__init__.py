@@ -5,6 +5,7 @@ from dash import Dash, dcc, html
 from ..components import command
 from . import (
     area,
+    benefits,
     budget_changes,
     comparison,
     locks,
@@ -21,7 +22,7 @@ _GROUPS = {
     "narrow": ("Narrow the choice", ("locks", "area", "rules")),
     "ask": ("Ask another question", ("questions", "standard", "second_goal", "budget_changes")),
     "doubt": ("Test the plan", ("sensitivity", "survey")),
-    "keep": ("Sum up, compare and keep", ("totals", "comparing", "scenario_files")),
+    "keep": ("Sum up, compare and keep", ("totals", "benefits", "comparing", "scenario_files")),
 }
 _SECTIONS = {
     "locks": ("Must do, can't do", locks),
@@ -34,6 +35,7 @@ _SECTIONS = {
     "sensitivity": ("How sure?", sensitivity),
     "survey": ("What to survey next", survey),
     "totals": ("Totals by any column", totals),
+    "benefits": ("Benefit and cost", benefits),
     "comparing": ("Compare", comparison),
     "scenario_files": ("Save and reopen", scenario_files),
 }

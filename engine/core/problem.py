@@ -260,7 +260,7 @@ def fingerprint(problem: Problem) -> str:
 
 def actions_named(problem: Problem, projects: Mapping[str, str | None], in_play: Flags) -> Ints:
     """The numbers of a list's actions. Raises InputError with all its faults."""
-    faults, chosen = Faults(), {}
+    faults, chosen = Faults(), dict[int, int]()
     for site_id, action in projects.items():
         try:
             row = row_of(problem, site_id)

@@ -7,6 +7,7 @@ from typing import Any
 from ..core.frontier import Frontier
 from ..core.plan import Plan
 from ..presentation.presenter import Presenter
+from ..presentation.reasons.benefits import by_project, on_benefits
 from . import pictures
 from .plan_files import remarks
 from .table_files import whole_file
@@ -21,6 +22,7 @@ def write_briefing_page(
     about = [] if plan.budget is None else [f"Budget {presenter.exact_money(plan.budget)}"]
     about += ["synthetic data"] * labels.synthetic + [f"River Explorer, {date.today():%d %B %Y}"]
     questions = [question.sentence for question in plan.problem.report.questions]
+    benefits = on_benefits(plan)
     page = render(
         "briefing.html",
         title=labels.name + (f", above {plan.above}" if plan.above else ""),
@@ -33,6 +35,8 @@ def write_briefing_page(
         curve=pictures.curve_svg(presenter, frontier.for_every_budget(), plan),
         headings=("#", "Id", "Name", "Action", "Cost", presenter.effect.heading, "Lost if dropped"),
         rows=_rows(presenter, plan),
+        benefits=benefits,
+        ratios=by_project(benefits, plan),
         remarks=remarks(presenter, plan),
     )
     with whole_file(path) as draft:

@@ -13,6 +13,7 @@ from ..core.project_table import beside
 from ..io.project_list import PLAN_SHEET
 from ..io.tables.crs import LON_LAT
 from ..presentation.presenter import Presenter
+from ..presentation.reasons.benefits import MEANINGS, figures_of_benefits, on_benefits
 from ..presentation.reasons.stretches import lines_of, stretch_meanings
 from ..presentation.rules import SERVES, figures_of_terms, on_terms
 from ..presentation.sentences import NOT_ADDITIVE, on_what_ifs
@@ -109,6 +110,7 @@ def about_plans(presenter: Presenter[Any, Any], plans: Sequence[Plan]) -> Sectio
             ("Quality", presenter.quality(plan)),
             *(("Rests on", words) for words in [presenter.rests_on(plan)] if words),
             *figures_of_terms(plan),
+            *figures_of_benefits(plan),
         ]
     sections["Assumptions"] = [
         (f"Note {n}", text) for n, text in enumerate(remarks(presenter, first), start=1)
@@ -116,6 +118,7 @@ def about_plans(presenter: Presenter[Any, Any], plans: Sequence[Plan]) -> Sectio
     sections["Columns"] = [
         *presenter.column_meanings().items(),
         *stretch_meanings(first.problem).items(),
+        *(MEANINGS.items() if on_benefits(first).found else ()),
         *[("serves", SERVES)] * (first.second_goal is not None),
         ("other columns", "From the input."),
     ]
@@ -127,7 +130,7 @@ def _estimates_in(plan: Plan) -> list[tuple[str, Any]]:
 
 
 def remarks(presenter: Presenter[Any, Any], plan: Plan) -> list[str]:
-    report = plan.problem.report
+    report, benefits = plan.problem.report, on_benefits(plan)
     quality = f"The value, {presenter.in_words(plan.value)}, is {presenter.quality(plan)}."
     lines = [
         *(question.sentence for question in report.questions),
@@ -138,6 +141,8 @@ def remarks(presenter: Presenter[Any, Any], plan: Plan) -> list[str]:
         quality if plan.interval and plan.interval[0] < plan.value else "",
         presenter.headline(plan).other,
         presenter.elsewhere(plan),
+        benefits.summary,
+        *benefits.notes,
         NOT_ADDITIVE,
     ]
     return list(filter(None, lines))

@@ -14,6 +14,7 @@ from ..core.problem import NOTHING
 from ..presentation import wording
 from ..presentation.geometry import MapGeometry
 from ..presentation.presenter import Presenter
+from ..presentation.reasons.stretches import on_standards
 from ..presentation.sampled import SampledPresenter, chances
 from ..presentation.views import Card, Facts
 from ..river.frontier import RiverFrontier
@@ -109,6 +110,7 @@ def _sampled(
             [
                 ("Gains are in", presenter.measure.axis),
                 *presenter.with_facts(Card("", "", []), plan, geometry, row).facts,
+                *on_standards(problem, row, presenter.money),
             ],
             [("The plan's other projects", link)] * (len(rows) > 1),
             notes,

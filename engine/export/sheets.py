@@ -13,6 +13,7 @@ from ..core.frontier import Frontier
 from ..core.plan import Plan
 from ..core.project_table import wrapped
 from ..presentation.presenter import Presenter
+from ..presentation.reasons.benefits import on_benefits, on_project
 from ..presentation.reasons.stretches import lines_of
 from ..presentation.sentences import on_what_ifs
 from ..presentation.views import Facts
@@ -40,7 +41,7 @@ def write_sheets(
     is_river = "streams" in presenter.traits
     maps = SheetMaps(geometry, problem.labels, rows, len(problem), is_river)
     stories = stories_of(presenter, frontier, plan, geometry, rows)
-    lines = lines_of(plan)
+    lines, benefits = lines_of(plan), on_benefits(plan)
     notes, places = _Notes(plan), problem.sites[["lon", "lat"]].to_numpy(float)
     projects = table[["id", "name", "type", "action", "cost", "loss_if_dropped"]].to_dict("records")
     sheets = (
@@ -51,6 +52,7 @@ def write_sheets(
             "cost": presenter.money(project["cost"]),
             "adds": presenter.in_words(project["loss_if_dropped"]) + presenter.measure.qualifier,
             "story": story,
+            "benefits": on_project(benefits, plan, project["id"]),
             "map": maps.of(row, story.opened, story.tones, lines.get(project["id"])),
             "own": _own_columns(problem.user_columns.iloc[row : row + 1]),
             "notes": notes.of(project["id"], story),
@@ -64,6 +66,7 @@ def write_sheets(
         study=_cut(problem.labels.name + (f", above {plan.above}" if plan.above else ""), 70),
         is_synthetic=problem.labels.synthetic,
         is_river=is_river,
+        benefit=benefits.summary,
         noun=problem.noun,
         count=len(rows),
         locator=maps.shared_locator(),
@@ -122,7 +125,7 @@ class _Notes:
         for finding in report.findings:
             if finding.id and finding.kind != "assumed":
                 self._findings.setdefault(finding.id, []).append(finding.text)
-        self._general = [*on_what_ifs(plan), *report.assumptions]
+        self._general = [*on_benefits(plan).notes, *on_what_ifs(plan), *report.assumptions]
         if count := len(report.questions):
             self._general.insert(0, f"Reading the data left {counted(count, 'open question')}.")
 

@@ -7,6 +7,7 @@ from typing import Any
 from ..core.cells.units import one_sign
 from ..core.problem import Problem
 from ..core.reading.decisions import Decision
+from ..roads.benefit_cost import NO_RETURN_PERIODS, Appraisal
 from ..runtime.progress import Progress
 from .derived.derivation import Derivation, derivation_of
 from .derived.formulas import overruled_roles
@@ -76,6 +77,8 @@ def start_import(
         profiles=study.profiles,
         turned_off={role for role, names in study.columns.items() if not names},
     )
+    if Appraisal.of(study.settings).given and not (study.osm or "roads" in study.files):
+        log.assume(NO_RETURN_PERIODS)
     # A formula overrules a mapping, which is then no fault for being unused.
     excused = {*roles_elsewhere, *overruled_roles(study)}
     columns, stages = Columns(study, log, excused), stages or Stages()

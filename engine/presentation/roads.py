@@ -166,7 +166,7 @@ class RoadsPresenter(SampledPresenter[Roads]):
         if row < len(roads):
             using = wording.percent(roads.site_traffic[row] / roads.trips.weight.sum())
             facts = [
-                *on_work(plan, row, self.money),
+                *on_work(plan, row),
                 *on_fates(roads, row, self._time),
                 ("On the usual route of", f"{using} of {self._trip}s"),
             ]

@@ -106,7 +106,11 @@ class Effect(NamedTuple):
         if not self.after:
             return [wording.rounded(number) for number in table[self.before]]
         shares = zip(table[self.before], table[self.after], strict=True)
-        return [f"{before:.0%} → {after:.0%}" for before, after in shares]
+        # A road that fails once in 500 years must not read as one that never does.
+        return [
+            " → ".join(wording.percent(each) if each > 0.99 else f"{each:.0%}" for each in pair)
+            for pair in shares
+        ]
 
 
 class SiteLinks(NamedTuple):

@@ -20,6 +20,7 @@ from ..saa.greedy import Greedy
 from ..saa.problem import SampledProblem, content_of
 from ..saa.scenarios import Choices, Outcome, Sample
 from . import scenarios
+from .benefit_cost import Appraisal, BenefitCost, appraised, obstacle
 from .each_flood import InFloods, NamedFlood
 from .facilities import Facilities
 from .fates import Fates
@@ -67,6 +68,9 @@ class Roads(SampledProblem):
     flood_names: tuple[NamedFlood, ...] = ()
     """For the first of `floods`. Any after those is the year in which nothing fails."""
     facilities: Facilities | None = None
+    appraisal: Appraisal = field(default_factory=Appraisal)
+    closed_metres: Floats | None = None
+    """By flood and site, where flood maps say."""
     counted_as: tuple[str, str] = ("trip", "trips")
     """What a weight of 1 is, and more."""
     objective: Objective = _TRAVEL
@@ -216,6 +220,10 @@ class Roads(SampledProblem):
     def figures(self, chosen: Ints, seed: int) -> dict[str, Any]:
         figures: dict[str, Any] = {} if self.within is None else {"within": self.within}
         figures |= self.means(chosen, seed)
+        if found := self.benefit_cost(chosen):
+            figures["benefit_cost"] = found.to_dict()
+        elif self.invites_appraisal:
+            figures["benefit_cost"] = {"why_not": obstacle(self, self.appraisal)}
         if self.floods is None:
             return figures
         columns = {"probability": self.floods.probability}
@@ -303,7 +311,25 @@ class Roads(SampledProblem):
         return worst.reindex(range(len(self.switch_site)), fill_value=1).to_numpy().T.round(12)
 
     def action_columns(self, actions: Ints) -> dict[str, Floats]:
-        return {"survival_after": self.effects[0, self.switches[actions]]} if self.fates else {}
+        columns = {"survival_after": self.effects[0, self.switches[actions]]} if self.fates else {}
+        if found := self.benefit_cost(actions):
+            columns |= {name: found.projects[name].to_numpy() for name in found.projects.columns}
+        return columns
+
+    def benefit_cost(self, chosen: Ints) -> BenefitCost | None:
+        """None unless the study has all that it needs."""
+        if obstacle(self, self.appraisal):
+            return None
+        return self._benefits.get(chosen.tobytes(), lambda: appraised(self, chosen, self.appraisal))
+
+    @property
+    def invites_appraisal(self) -> bool:
+        """Whether to say, unasked, what a benefit–cost ratio still needs."""
+        return bool(self.appraisal.given) or any(flood.years for flood in self.flood_names)
+
+    @cached_property
+    def _benefits(self) -> Memo[BenefitCost]:
+        return Memo(4)
 
     @cached_property
     def site_traffic(self) -> Floats:

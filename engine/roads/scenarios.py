@@ -93,6 +93,9 @@ class RoadSample(ScoringSample):
         in_time = (self.full_worth - totals.values).clip(0)
         return Outcome(totals.values if self._graph.time_counts else in_time, totals.detail)
 
+    def reweighted(self, weights: Floats) -> "RoadSample":
+        return RoadSample(self._graph, self._lost, weights, self.is_exact)
+
     def details_in(self, chosen: Flags, scenarios: Ints) -> Iterator[Floats]:
         """For each of these scenarios by itself, by trip: its cost, and 1 if beyond its limit."""
         graph, chosen, certain = self._graph, self._padded(chosen), np.ones(1)

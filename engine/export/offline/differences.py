@@ -21,7 +21,7 @@ from ...runtime.arrays import Ints
 _SHOWINGS = ("plan", "today", "change")
 _LARGEST_WHOLE = 2**53
 """JavaScript would round a whole number beyond this."""
-_OF_THE_WHOLE_PLAN = ("loss_if_dropped", "reach_after")
+_OF_THE_WHOLE_PLAN = ("loss_if_dropped", "reach_after", "loss_avoided", "benefit_cost_ratio")
 """Their last digits differ from plan to plan, and would all have to be stored."""
 
 

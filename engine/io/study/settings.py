@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, GetPydanticSchema, 
 from ...core.cells.units import unit_named
 from ...core.errors import InputError
 from ...core.schema import LARGEST, checked, must_be, not_tiny
+from ...core.text import parse_amount
 from ..known import DEFAULTS
 from .lengths import LengthWords
 
@@ -67,6 +68,17 @@ Years = Annotated[
     int,
     _number("a whole number from 1 to 1000", ge=1, le=1_000, multiple_of=1),
     AfterValidator(int),
+]
+Rate = Annotated[
+    float,
+    _number("a share below 1, such as 0.04 or 4%", ge=0, lt=1),
+    BeforeValidator(lambda given: parse_amount(given, 1) if "%" in str(given) else given),
+]
+Period = Annotated[str, BeforeValidator(lambda years: f"{float(years):g}")]
+Days = Annotated[
+    Size | Mapping[Period, Size],
+    BeforeValidator(lambda given: _pairs(given) if ":" in str(given) else given),
+    must_be("a number, or one for each return period, such as 10:2,100:5"),
 ]
 Words = Annotated[StrictStr, AfterValidator(str.strip)]
 Key = Annotated[str, BeforeValidator(lambda key: str(key).strip().casefold())]
@@ -147,6 +159,14 @@ class Settings:
     """Metres, for pricing the roads in a flood zone that gives no depth."""
     project_length: Size = 1_000.0
     """Metres of one road whose flooding is one project. With 0, each stretch is, by its number."""
+    value_of_hour: Size | None = None
+    """With the next six, the user's figures for a benefit–cost ratio: see roads/benefit_cost.py."""
+    trips_a_day: Size | None = None
+    closure_days: Days | None = None
+    lifetime: Years | None = None
+    discount_rate: Rate | None = None
+    repair_cost: Size | None = None
+    repair_fixed_cost: Size | None = None
     speeds: Annotated[Mapping[Key, Positive], BeforeValidator(_pairs)] = field(default_factory=dict)
     """Km/h by road class, on top of SPEEDS."""
     speed_unit: Annotated[
@@ -213,7 +233,8 @@ def settings_from(*layers: Mapping[str, Any]) -> Settings:
     for layer in layers:
         own = checked(Settings, layer, "The settings", "The setting {}", noun="setting")
         for name, value in own.items():
-            given[name] = {**given.get(name, {}), **value} if isinstance(value, Mapping) else value
+            adds = isinstance(value, Mapping) and name != "closure_days"
+            given[name] = {**given.get(name, {}), **value} if adds else value
     settings = Settings(**given)
     if len(settings.dam_costs) != len(settings.dam_passabilities):
         raise InputError("The settings dam_costs and dam_passabilities must be equally long.")

@@ -12,11 +12,13 @@ from ...io.networks.roads.flood_maps.problem import FloodedRoads
 from .. import wording
 from ..views import Facts
 
+_NO_BREAK = "\xa0"
 _MEANINGS = {
     "from_street, to_street": "The nearest cross street to each end of the work, within 300 m.",
     "from_lon, from_lat, to_lon, to_lat": "The two ends of the work (WGS 84).",
     "raised_length": "The length that is raised. Dry gaps between the ends are not.",
     "raised_height": "The most by which the road is raised, with any freeboard.",
+    "height_assumed": "Whether some of it lies in a zone that gives no depth.",
 }
 
 
@@ -32,7 +34,7 @@ def lines_of(plan: Plan) -> dict[str, Any]:
     return roads.works_of(plan.chosen)["line"].set_axis(ids).dropna().to_dict()
 
 
-def on_work(plan: Plan, row: int, money: Callable[[float], str]) -> Facts:
+def on_work(plan: Plan, row: int) -> Facts:
     """For a card or a sheet: the plan's work at a site, or else the most that could be done."""
     roads, offered = plan.problem, np.arange(len(plan.problem.actions))
     if not isinstance(roads, FloodedRoads) or not len(offered := offered[actions_at(roads, row)]):
@@ -44,16 +46,27 @@ def on_work(plan: Plan, row: int, money: Callable[[float], str]) -> Facts:
     facts = [(side.capitalize(), _end(work, side)) for side in ("from", "to")]
     for unit in ("m", "ft"):
         if pd.notna(length := work.get(f"raised_length_{unit}")):
-            height = f"{work[f'raised_height_{unit}']:g} {unit}"
+            height = (
+                f"{work[f'raised_height_{unit}']:g} {unit}" + " (assumed)" * work["height_assumed"]
+            )
             facts.append(("Raised", f"{wording.rounded(length)} {unit}, by up to {height}"))
-    marks = roads.cost_is_estimate
-    return facts + [
-        (f"Cost to {roads.actions.name[at]}", wording.ESTIMATE * bool(marks[at]) + money(cost))
-        for at, cost in zip(offered, roads.actions.cost[offered], strict=True)
-        if len(offered) > 1
+    return facts
+
+
+def on_standards(problem: Problem, row: int, money: Callable[[float], str]) -> Facts:
+    """For a sheet, the cost of each choice at a stretch. A card has these among its tools."""
+    span = actions_at(problem, row)
+    offers = problem.actions.name[span], problem.actions.cost[span], problem.cost_is_estimate[span]
+    return [
+        (f"Cost to {name}", wording.ESTIMATE * bool(is_estimate) + money(cost))
+        for name, cost, is_estimate in zip(*offers, strict=True)
+        if isinstance(problem, FloodedRoads) and span.stop - span.start > 1
     ]
 
 
 def _end(work: dict[Any, Any], side: str) -> str:
-    place, street = f"{work[f'{side}_lat']:.5f}, {work[f'{side}_lon']:.5f}", work[f"{side}_street"]
+    place, street = (
+        f"{work[f'{side}_lat']:.5f},{_NO_BREAK}{work[f'{side}_lon']:.5f}",
+        work[f"{side}_street"],
+    )
     return f"near {street[:40]} ({place})" if street else place

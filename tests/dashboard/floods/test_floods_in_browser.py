@@ -44,6 +44,16 @@ def test_a_raster_is_uploaded_and_drawn_and_a_stretch_is_raised(open_tab, small_
         pictures.add(tab.picture())
     assert len(pictures) == 3
 
+    tab.press("What if…")
+    page.get_by_text("Benefit and cost", exact=True).click()
+    expect(page.locator("#benefits")).to_contain_text("needs your own figures")
+    for at, text in enumerate(("30", "6000", "10:0,100:5", "10", "0%")):
+        page.locator("#benefits-form input").nth(at).fill(text)
+    tab.press("Apply, and keep with the study")
+    # 4 minutes for 6,000 trips on 5 days in 100 years, for 10 years, against 400 m at 50.
+    expect(page.locator("#benefits")).to_contain_text("ratio of 0.30")
+    assert "LineString" in tab.export("Stretches").path().read_text()
+
 
 def test_zones_and_a_population_grid_get_their_cards(open_tab, small_table, tmp_path):
     tab = open_tab(solve(read_river(barriers=small_table)))

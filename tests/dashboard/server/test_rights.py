@@ -70,10 +70,11 @@ BY_FIRST_OUTPUT = {
         corrections reread-job locks filter-column filter-result rules-now rules-costed rule-fields
         rule-result goal-choice goal-result area-now area-column area-value area-result area-sites
         totals-column totals question-result standard-result moved shares phases redraw-job survey-job yardsticks
-        ranking-asked scenario-download review""",
+        ranking-asked scenario-download review benefits benefits-form""",
 }
 CALLS = {name: key for key, names in BY_FIRST_OUTPUT.items() for name in names.split()}
 SAY_NOTHING = ("cost-offer", "rests-on", "elsewhere", "rules-costed", "area-sites", "moved")
+SAY_NOTHING += ("benefits-form",)
 """Those that have nothing to say of so plain a study, even to its owner."""
 PANELS = {"share-columns": "share", "report": "report", "corrections": "correct"}
 PANELS |= {"review": "review"}

@@ -13,7 +13,7 @@ from ....roads.fates import Delays, Fates
 from ....roads.problem import Roads
 from ....runtime.arrays import Floats
 from ....saa.problem import switches_of
-from ...study.settings import NUMBERED_STRETCHES
+from ...study.settings import NUMBERED_STRETCHES, settings_from
 from ..assembly import NetworkImport, Sheet
 from .delays import SLACK, Listed, read_delays, with_survival, worse_at
 from .flood_maps.problem import FloodedRoads
@@ -40,7 +40,7 @@ class Alternatives:
         ids = actions.keys("id") if actions and study.flood_maps else ()
         if any(re.fullmatch(r"stretch-\d+", key) for key in ids):
             given = job.log.settings.changed() | {"project_length": 0.0}
-            job.log.settings = replace(job.log.settings, **NUMBERED_STRETCHES | given)
+            job.log.settings = settings_from(NUMBERED_STRETCHES, given)
             job.log.assume("The table of actions names stretches by number, so none are merged.")
         return cls(job, actions, read_delays(delays) if delays else {})
 

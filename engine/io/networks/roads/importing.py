@@ -6,6 +6,7 @@ import pandas as pd
 from ....core.errors import InputError, counted, quoted
 from ....core.reading.decisions import Decision
 from ....core.remedies import add_file, name_column
+from ....roads.benefit_cost import Appraisal
 from ....roads.each_flood import NamedFlood
 from ....roads.network import Links, Risks
 from ....roads.problem import Roads
@@ -110,6 +111,7 @@ def roads_from(start: Import) -> Roads:
         risks=_risks(job, hazards, site, has_floods=floods is not None or has_maps),
         floods=listed,
         flood_names=names,
+        appraisal=Appraisal.of(job.log.settings),
         facilities=facilities,
         counted_as=counted_as(demand, trips),
         hubs=tuple(hubs),

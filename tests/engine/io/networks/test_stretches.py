@@ -92,6 +92,7 @@ def test_a_long_road_is_several_projects_whose_ids_survive_other_maps(tmp_path):
     assert len(evaluate(whole, ["stretch-1"]).actions) == 9
     assert evaluate(whole, whole.ids).to_dataframe()["to_street"].tolist().count("Mill Lane") == 1
     ponds = read((1_100, 1_110), (1_500, 1_600), (3_900, 4_020), assumed_depth=2)
+    assert evaluate(ponds, ponds.ids).to_dataframe()["height_assumed"].all()
     assert ponds.ids.tolist() == whole.ids[[0, 2]].tolist()
     assert ponds.actions.cost == pytest.approx([1_000 + 110 * 50, 1_000 + 120 * 50], abs=1)
     assert evaluate(ponds, [whole.ids[3]]).actions[0].id == whole.ids[2]
@@ -119,7 +120,7 @@ def test_every_export_has_the_line_or_its_ends_and_points_stay_points(files, tmp
     assert gpd.list_layers(out).to_numpy().tolist() == layers
     cli("evaluate", *flags, "--plan", out, "--stretches", lines, "--sheets", sheets)
     assert json.loads(lines.read_text())["features"][0]["geometry"]["type"] == "LineString"
-    assert re.search(r"near Hill Road \(42.452\d\d, -74.99878\)", sheets.read_text())
+    assert re.search(r"near Hill Road \(42.452\d\d,\s-74.99878\)", sheets.read_text())
 
 
 @pytest.mark.filterwarnings("error:The data has changed")

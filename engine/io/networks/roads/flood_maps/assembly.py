@@ -83,6 +83,7 @@ class Flooding:
         shown = [dry.map_points[: len(dry)], points, dry.map_points[len(dry) :]]
         changes: dict[str, Any] = job.finished() | {
             "actions": actions,
+            "closed_metres": np.array([self._by_site(wet, np.isinf(each)) for each in wet.lost]),
             "former_ids": wet.former_ids,
             "sites": sites,
             "user_columns": self._columns(wet, rows),
@@ -173,7 +174,7 @@ class Flooding:
         first_row, way = self.sheet.table.frame.index.to_numpy()[row], self.direction[row]
         return paid_once(wet.pieces.metres * per_metre, wet.site, first_row, way, wet.sites)
 
-    def _greatest(self, wet: _Wet, by_piece: Floats) -> Floats:
+    def _greatest(self, wet: _Wet, by_piece: Floats | Flags) -> Floats:
         greatest = np.zeros(wet.sites)
         np.maximum.at(greatest, wet.site, by_piece)
         return greatest
@@ -229,6 +230,8 @@ class Flooding:
             length, height = self._by_site(wet, is_wet), self._greatest(wet, is_wet * height)
             part[f"raised_length_{unit}"] = (length[part.index] / size).round(1)
             part[f"raised_height_{unit}"] = (height[part.index] / size).round(2)
+            is_unknown = self._greatest(wet, np.isinf(wet.pieces.depth[at])) > 0
+            part["height_assumed"] = is_unknown[part.index]
             parts.append(part.assign(years=periods[at], flood=at).reset_index(names="site"))
         offers = pd.DataFrame({"site": site, "flood": flood, "name": name})
         whole = parts[-1].drop(columns=["years", *parts[-1].filter(like="raised_")]).assign(name="")

@@ -37,7 +37,7 @@ class Rates(NamedTuple):
         own = sheet.amounts("raise_cost")
         is_ours, ours = np.isnan(own) & (settings.raise_cost is None), _placeholders(settings)
         fixed, by_length, by_height = (
-            is_ours * ours[name] if name in ours else np.full(len(own), getattr(settings, name))
+            np.where(is_ours, ours.get(name, 0.0), 0.0) + (getattr(settings, name) or 0.0)
             for name in _DOLLARS
         )
         return cls(fixed, np.where(np.isnan(own), by_length, own), by_height, is_ours)

@@ -39,6 +39,7 @@ class FloodedRoads(Roads):
     def action_columns(self, actions: Ints) -> dict[str, Any]:
         works = self.works_of(actions).drop(columns=["line", "years"])
         works = works.fillna({"from_street": "", "to_street": ""})
+        works["height_assumed"] = works["height_assumed"].isin([True])
         return super().action_columns(actions) | {str(k): cells for k, cells in works.items()}
 
     def edited(self, edit: Edit) -> Self:
