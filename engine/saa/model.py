@@ -100,5 +100,7 @@ class SampledModel(Model):
         return SampledPlan(problem=problem, chosen=chosen, objective=problem.objective, seed=seed)
 
     def plan(self, chosen: Ints, bound: float | None) -> SampledPlan:
-        plan = cast(SampledPlan, super().plan(chosen, bound))
+        # A bound on the training scenarios proves nothing of the held-out value.
+        is_proof = self.frontier.solver.sample.is_exact
+        plan = cast(SampledPlan, super().plan(chosen, bound if is_proof else None))
         return replace(plan, trained_on=len(self.frontier.solver.sample.weights))

@@ -98,9 +98,9 @@ def _bars(today: Floats, plan: Floats, end: float = 0) -> list[BarPair]:
 
 def _on_facilities(roads: Roads, flood: int) -> str:
     wet, out = roads.facilities_in(flood)
-    groups = {"Out of service": out, "Under water": [name for name in wet if name not in out]}
+    groups = {"out of service": out, "under water": [name for name in wet if name not in out]}
     return " ".join(
-        f"{words}: {', '.join(names[:3])}{f' and {len(names) - 3:,} more' * (len(names) > 3)}."
+        f"{len(names):,} {words}: {', '.join(names[:5])}{' and others' * (len(names) > 5)}."
         for words, names in groups.items()
         if names
     )

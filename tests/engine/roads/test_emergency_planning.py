@@ -115,6 +115,8 @@ def test_with_sampled_floods_a_standard_buys_other_roads_than_the_mean(tmp_path,
         why = explain(frontier, "near", 1)
         assert why.adds == pytest.approx(plan.gain)
         assert "more would miss the standard" in on_choice(presenter_for(plan), why)[0]
+        nothing_to_choose = frontier.with_rules("projects <= 1").what_if(lock_out=["far", "near"])
+        assert nothing_to_choose.at_budget(1).raw_bound is None
         assert solve(plan.problem).baseline == solve(roads).baseline
 
 

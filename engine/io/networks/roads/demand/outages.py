@@ -88,7 +88,7 @@ def _report(roads: Roads, facilities: Facilities, log: ImportLog) -> None:
         f"Floods put {' and '.join(counts)} under water: {listed(is_wet)}. The figures take them "
         "to go on working, wherever their roads are open or raised.",
         change_setting("Put them out of service in those floods", _SETTING, _ALL),
-        change_setting("Or only some, by name", _SETTING),
+        change_setting("Or name those that stop", _SETTING),
         share=share,
         stake=None,
     )
