@@ -26,7 +26,7 @@ class Facilities(NamedTuple):
             for node in np.unique(self.nodes[is_so & self.is_out.any(axis=0)]).tolist():
                 is_shut = self.is_out[:, is_so & (self.nodes == node).any(axis=1)].all(axis=1)
                 if is_shut.any():
-                    yield is_hospital, node, is_shut
+                    yield is_hospital, node, np.asarray(is_shut)
 
     def laid_out(
         self, links: Links, risks: Risks, hubs: Sequence[Hub]

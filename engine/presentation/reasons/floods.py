@@ -88,7 +88,7 @@ def table_of(roads: Roads, chosen: Ints) -> FloodTable:
     return FloodTable(list(columns), rows, int(shown[0]), note, left_off * bool(more))
 
 
-def _bars(today: Floats, plan: Floats, end: float = 0) -> list[BarPair]:
+def _bars(today: Floats, plan: Floats, *, end: float = 0) -> list[BarPair]:
     end = end or float(today.max()) or 1.0
     return [
         BarPair(was / end, now / end, wording.from_to(wording.rounded(was), wording.rounded(now)))

@@ -54,7 +54,7 @@ def _named(text: str, names: Texts, ids: Texts) -> Flags:
             f'{_SETTING} is "{_ALL}", "{_NONE}" or names, and no station or hospital is called '
             f"{quoted(unknown)}. They are {quoted(dict.fromkeys(names))}."
         )
-    return np.isin(known, [part.casefold() for part in parts]).any(axis=0)
+    return np.asarray(np.isin(known, [part.casefold() for part in parts]).any(axis=0))
 
 
 def _report(roads: Roads, facilities: Facilities, log: ImportLog) -> None:
