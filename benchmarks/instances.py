@@ -81,3 +81,17 @@ def woodpecker_land(seed=1, patches=2_537, parcels=443, years=100):
     )
     settings = {"colonisation": 0.13, "dispersal": 750, "extinction": 0.29}
     return read_landscape(**files, years=years, settings=settings)
+
+
+def cambridge():
+    layers = {"roads": "TRANS_Centerlines", "calls": "DEMOGRAPHICS_Blocks2020"}
+    layers |= {"stations": "PUBLICSAFETY_FireStations", "hospitals": "HEALTH_Hospitals"}
+    return read_roads(
+        **{use: DATA / f"cambridge/{name}.geojson" for use, name in layers.items()},
+        flood_maps={n: DATA / f"cambridge/FEMA_FloodPlains{n}Year.geojson" for n in (100, 500)},
+    )
+
+
+def kampen():
+    maps = {n: DATA / f"kampen/1in{n}_inundation_map.tif" for n in (10, 50, 100, 500, 1000)}
+    return read_roads(osm=DATA / "kampen/kampen.osm.pbf", flood_maps=maps)
