@@ -73,16 +73,44 @@ def many_limits(river, budget, rule, best_known):
         )
 
 
+def other_budgets(river, *questions):
+    """Each is a budget, a rule, and the gain that a search with five times the work found."""
+    for budget, rule, reference in questions:
+        plan = solve(river, budgets=()).with_rules(rule).at_budget(budget)
+        report(f"{rule}, at {budget:,.0f}", f"{plan.gain / reference:.1%} of the reference gain")
+
+
 heading("A rule for each of 100 towns, and caps on a species")
 folder = DATA / "large-rules"
 tables = {"barriers": folder / "barriers.csv", "actions": folder / "actions.csv"}
 river = read_river(**tables)
 many_limits(river, 5e6, "projects >= 1 per town", 1330.5)
 many_limits(river, 5e6, "cost <= 100k per town", 301.5)
+other_budgets(
+    river,
+    (3e6, "projects >= 1 per town", 616.53),
+    (10e6, "projects >= 1 per town", 2558.95),
+    (20e6, "projects >= 2 per town", 3892.04),
+    (2e6, "cost <= 100k per town", 233.02),
+    (5e6, "cost <= 200k per town", 722.67),
+    (15e6, "cost <= 300k per town", 1512.68),
+)
 river = read_river(**tables, species={"trout": 1, "shad": 2, "lamprey": 0})
 many_limits(river, 20e6, "lamprey <= 2056", 5404.4)
+other_budgets(
+    river,
+    (10e6, "lamprey <= 1000", 2830.50),
+    (20e6, "lamprey <= 1200", 3400.50),
+    (40e6, "lamprey <= 3000", 7170.85),
+)
 river = read_river(barriers=folder / "small.csv", species={"trout": 1, "lamprey": 0})
 many_limits(river, 8.4e6, "lamprey <= 925", 1992.4)
+other_budgets(
+    river,
+    (4e6, "lamprey <= 600", 1114.04),
+    (8.4e6, "lamprey <= 600", 1193.88),
+    (16e6, "lamprey <= 1300", 2059.03),
+)
 
 heading("Fish and roads on the sample, at a budget of 5 million")
 fish_and_roads(read_river(SAMPLE_STUDY), 5e6)
