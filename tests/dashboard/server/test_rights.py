@@ -69,8 +69,8 @@ BY_FIRST_OUTPUT = {
         share-job curve-lines curve-ranking curve-gap table details why report report-download
         corrections reread-job locks filter-column filter-result rules-now rules-costed rule-fields
         rule-result goal-choice goal-result area-now area-column area-value area-result area-sites
-        totals-column totals question-result standard-result moved shares phases redraw-job survey-job yardsticks
-        ranking-asked scenario-download review benefits benefits-form""",
+        totals-column totals question-result standard-result moved shares phases redraw-job
+        survey-job yardsticks ranking-asked scenario-download review benefits benefits-form""",
 }
 CALLS = {name: key for key, names in BY_FIRST_OUTPUT.items() for name in names.split()}
 SAY_NOTHING = ("cost-offer", "rests-on", "elsewhere", "rules-costed", "area-sites", "moved")
