@@ -76,7 +76,7 @@ class SampledModel(Model):
 
     def proved(self, question: Question, found: Found, accuracy: Accuracy) -> Found:
         """A budget that is solved by itself gets the whole effort."""
-        frontier, sample = self.frontier, self.goal.sample
+        frontier, sample = self.frontier, self.frontier.solver.sample
         is_waiting = self.baseline_method or frontier.is_provisional
         if is_waiting or found.chosen is None or not sample.is_exact:
             return found

@@ -57,10 +57,20 @@ def cuts_for(rows: int, terms_a_leg: int) -> Cuts:
 
 def scratch_for(detours: Detours, gates: int) -> Scratch:
     nodes, arcs = len(detours.first), len(detours.head) + 1
-    by_node = (np.zeros(nodes, kind) for kind in (float, float, *[np.int64] * 5))
-    heap = np.zeros(arcs + 1), np.zeros(arcs + 1, np.int64)
     return Scratch(
-        np.zeros(arcs), *by_node, *heap, np.zeros(gates), np.zeros(gates), np.zeros(5, np.int64)
+        flow=np.zeros(arcs),
+        height=np.zeros(nodes),
+        distance=np.zeros(nodes),
+        arrival=np.zeros(nodes, np.int64),
+        seen=np.zeros(nodes, np.int64),
+        touched=np.zeros(nodes, np.int64),
+        is_touched=np.zeros(nodes, np.int64),
+        settled=np.zeros(nodes, np.int64),
+        heap_times=np.zeros(arcs + 1),
+        heap_nodes=np.zeros(arcs + 1, np.int64),
+        room=np.zeros(gates),
+        fall=np.zeros(gates),
+        counts=np.zeros(5, np.int64),
     )
 
 

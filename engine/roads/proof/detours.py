@@ -62,7 +62,7 @@ def known_floods(
 ) -> KnownFloods:
     """`lost` is by flood, done or not, and risk. The flags are by switch."""
     nodes, gates = graph.first.shape[1] - 1, dict[tuple[int, ...], int]()
-    is_kept = graph.is_start.reshape(-1, nodes).any(axis=0)
+    is_kept = np.asarray(graph.is_start.reshape(-1, nodes).any(axis=0))
     hub, node = np.divmod(graph.trip_spots, nodes)
     is_kept[node[hub < len(graph.hub_side)]] = True
     copies, journeys, constant, offset = [], [], 0.0, 1
@@ -136,8 +136,9 @@ def _journeys(
     at_best = graph.time_counts * np.where(can_be, least, 0)
     is_open = can_be & start.any(axis=1) & (~is_served | bool(graph.time_counts))
     settled = np.where(is_served & ~is_open, at_best, graph.penalty)
-    columns = (start, weight, graph.penalty - at_best, limit - least, is_served)
-    journeys = Journeys(*(each[is_open] for each in columns), today[is_open] - quickest[is_open])
+    detour = np.subtract(today, quickest, where=is_open[:, None], out=np.zeros(today.shape))
+    columns = (start, weight, graph.penalty - at_best, limit - least, is_served, detour)
+    journeys = Journeys._make(each[is_open] for each in columns)
     return journeys, -float(weight @ settled)
 
 

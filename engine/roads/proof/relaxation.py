@@ -20,7 +20,14 @@ from .detours import Detours, KnownFloods, through_whole_gates
 _LAYERS = 8
 """How many cuts, one beyond another, a leg that cannot get through gives in a round."""
 _IDLE_SOLVES, _RECALLED, _ENOUGH_RECALLED = 4, 300, 20
-_PIVOTS_AT_A_TIME = 2_000
+_OPTIONS: dict[str, bool | int | str] = {
+    "output_flag": False,
+    "presolve": "off",
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,
+    "simplex_iteration_limit": 2_000,
+}
+"""Each solve starts from the last, and comes back often enough to hear a stop."""
 _WORK_OF_A_SOLVE, _STEPS_A_PIVOT, _USUAL_SIZE = 20, 1_000, 2_500
 
 
@@ -71,12 +78,7 @@ class Relaxation:
 
     def _loaded(self, limits: Limits, shared: list[int]) -> highspy.Highs:
         program, size = highspy.Highs(), len(self.worth)
-        options = {"output_flag": False, "presolve": "off", "simplex_scale_strategy": 0}
-        options |= {
-            "simplex_dual_edge_weight_strategy": 1,
-            "simplex_iteration_limit": _PIVOTS_AT_A_TIME,
-        }
-        for name, value in options.items():
+        for name, value in _OPTIONS.items():
             program.setOptionValue(name, value)
         program.addVars(size, self._least, self._most)
         program.changeColsCost(size, np.arange(size, dtype=np.int32), -self.worth)
