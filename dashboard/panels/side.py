@@ -202,8 +202,8 @@ def assumptions(problem: Problem) -> Children:
     items = [html.Li(for_page(each.statement), className="warning") for each in report.questions]
     items += [html.Li(text) for text in report.assumptions]
     summary = counted(len(report.assumptions), "assumption")
-    if report.warnings():
-        summary = f"{counted(len(report.warnings()), 'warning')}, {summary}"
+    if report.questions:
+        summary = f"{counted(len(report.questions), 'open question')}, {summary}"
     if problem.labels.relative_costs:
         summary += "; costs are relative"
     elif problem.estimated:

@@ -118,7 +118,7 @@ class ImportLog:
 
     def sum_up(self, topic: str, message: str, *remedies: Remedy) -> None:
         """The sentence that leads a topic's cases, if enough is at stake to ask about them."""
-        self.note(topic, message, *remedies, kind="summary", stake=0.0, share=1e-9)
+        self.note(topic, message, *remedies, kind="summary", stake=0.0, share=0.0)
 
     def assume(self, statement: str, basis: Basis = "guessed") -> None:
         """A rule that holds for the whole study, and is stated with every result."""

@@ -172,5 +172,5 @@ def proof_headline(gap: float | None) -> tuple[str, str]:
     if gap is None:
         return "No proven bound", "How close this is to the best is not known"
     if gap == 0:
-        return "The best possible, proven", "No plan does more for this money"
+        return "The best possible, proven", "No plan within this budget does more"
     return f"Within {gap_percent(gap)}", "of the best possible gain, proven"

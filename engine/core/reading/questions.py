@@ -126,7 +126,9 @@ def open_groups(decisions: Iterable[Decision]) -> list[list[Decision]]:
     """The decisions of each question, the largest question first, and ties in their order."""
     groups: dict[str, list[Decision]] = {}
     for each in decisions:
-        if each.basis != "given" and (share_of(each) > 0 or each.kind in _ALWAYS_ASKED):
+        if each.basis != "given" and (
+            share_of(each) > 0 or each.kind in ("summary", *_ALWAYS_ASKED)
+        ):
             groups.setdefault(each.key, []).append(each)
     asked = [
         sorted(group, key=lambda each: (each.is_case, -share_of(each)))

@@ -195,7 +195,7 @@ def _as_shares(cells: _Cells) -> float:
         worded = cells.texts.isin(list(PASSABILITY_WORDS)) | cells.texts.str.endswith("%")
         return 1.5 if worded.sum() > len(worded) / 2 else 0.2 * bool(cells.categories)
     if numbers.between(0, 1).all():
-        return 0.9 if numbers.nunique() > 2 else 0.3
+        return (0.1, 0.3, 0.9)[min(numbers.nunique(), 3) - 1]
     return 0.1 * bool(numbers.between(0, 100).all() and not (numbers % 1).any())
 
 

@@ -123,6 +123,13 @@ class RiverImport(Import):
             chance, swing = _CHANCE_OF_AN_EXTREME * is_open_question[row], max(share, 1 - share)
             others = () if barriers.is_dam[row] or barriers.is_natural[row] else _EXTREMES
             self.stakes.note("assumed", message, barriers, row, *others, chance=chance, swing=swing)
+        if (asked := int(is_open_question[rows].sum())) > 1:
+            self.log.sum_up(
+                "assumed",
+                f"{asked:,} crossings have no passability, though others do. Each is taken to let "
+                f"{settings.unknown_other:.0%} of fish pass.",
+                *_EXTREMES,
+            )
         if len(rows):
             self.log.assume(
                 f"Unknown passability ({counted(len(rows), 'barrier')}): {settings.unknown_dam:g} "

@@ -229,3 +229,10 @@ def test_nonsense_changes_nothing_or_is_asked_and_answering_restores_it(
             assert true, river.report.warnings()
             study = answered(study, true[0])
         pytest.fail("The answers never restored the result.")
+
+
+def test_a_constant_column_is_no_likelier_a_passability_than_a_column_of_codes(write):
+    rows = "".join(f"B{n},,{n + 1},{('menfez', 'bent')[n % 2]},1,{n % 3 + 1}\n" for n in range(12))
+    table = write("b.csv", f"id,downstream_id,habitat,tur,surum,gecis\n{rows}")
+    for question in read_river(barriers=table).report.questions:
+        assert "gecis" in question.text or "surum" not in question.text

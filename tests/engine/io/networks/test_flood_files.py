@@ -299,3 +299,12 @@ def test_kampen_is_cut_off_in_its_ten_year_flood(data):
     assert 0.1 * flooded + 0.9 * dry == pytest.approx(12.11, rel=0.01)
     assert flooded == pytest.approx(15 * dry)
     assert "depths, or hazard classes?" in asked(roads)
+
+
+def test_two_floods_that_are_the_same_are_pointed_out(tmp_path):
+    maps = {
+        n: write_depths(tmp_path / f"{n}.tif", (100, 200, 0.5 + (n > 50))) for n in (10, 50, 99)
+    }
+    said = read_roads(**write_roads(tmp_path), flood_maps=maps).report.assumptions
+    [same] = [each for each in said if "very same" in each]
+    assert "the 50-year flood is the very same as the 10-year" in same

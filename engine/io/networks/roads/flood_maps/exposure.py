@@ -68,6 +68,13 @@ class Exposure:
             )
             is_less = np.where(np.isinf(used), own <= closing, own < used - _NOISE)
             self._doubt(pieces, is_less, text, 1 / source.years)
+        for commoner, rarer, low, high in zip(maps, maps[1:], depth, depth[1:], strict=False):
+            if low.any() and np.array_equal(low, high):
+                log.assume(
+                    f"On the roads, the {rarer.years:g}-year flood is the very same as the "
+                    f"{commoner.years:g}-year flood. Check that {rarer.name} is the right map.",
+                    "measured",
+                )
         return pieces._replace(depth=nested), extents
 
     def _read_one(self, source: FloodMap) -> tuple[Profile, Extent]:
