@@ -22,7 +22,9 @@ from ..engine.export.totals_files import totals_sheets
 from ..engine.io.project_list import read_list
 from ..engine.io.study.study import source_at
 from ..engine.kinds import presenter_for
-from ..engine.whatif.comparison import yardsticks
+from ..engine.presentation import sentences
+from ..engine.whatif.comparison import ranking_values, yardsticks
+from ..engine.whatif.rankings import Ranking
 from . import area_results, printing, rule_results
 from .context import CommandContext
 from .metrics import check_further_files, write_further_files
@@ -72,7 +74,8 @@ def _answer(context: CommandContext, frontier: Frontier, scenarios: list[Scenari
         for scenario in scenarios:
             progress("Finding the plans", len(plans) / len(scenarios))
             plans.append(scenario.asked_of(frontier))
-    beside = [yardsticks(frontier, plan) for plan in plans]
+    rank_by = context.scenario.rank_by
+    beside = [yardsticks(frontier, plan, rank_by) for plan in plans]
     bounds = [_statistical_bound(context, frontier, plan) for plan in plans]
     totals = [area_results.totals_of(plan, flags.get("totals_by", ())) for plan in plans]
     if _wants_briefing(flags):
@@ -105,17 +108,32 @@ def _answer(context: CommandContext, frontier: Frontier, scenarios: list[Scenari
         costs = rule_results.costs_of(context, frontier, plan)
         if flags["as_json"]:
             more = {f"{name}_value": other.value for name, other in others.items()} | changes
+            if ranked := others.get("ranking"):
+                more |= ranking_values(frontier, plan, ranked, is_own=rank_by is not None)
             more |= area_results.as_json(plan, tables) | rule_results.as_json(costs)
             entries.append(
                 plan.to_dict() | more | ({} if bound is None else {"statistical_bound": bound})
             )
         else:
-            printing.print_plan(plan, others, changes, bound)
+            printing.print_plan(
+                plan, _told(Ranking(frontier, rank_by), plan, others), changes, bound
+            )
             rule_results.print_costs(plan, costs)
             area_results.print_held_back(plan)
             area_results.print_totals(plan, tables)
     if flags["as_json"]:
         context.print_json(frontier.baseline, plans=entries)
+
+
+def _told(ranking: Ranking, plan: Plan, others: dict[str, Plan]) -> list[str]:
+    presenter, lines = presenter_for(plan), []
+    for name, other in others.items():
+        if name == "ranking":
+            lines += sentences.ranking_key(ranking)[1:] * (ranking.formula is not None)
+            lines += sentences.on_ranking(ranking, presenter, other, plan)
+        else:
+            lines.append(sentences.on_yardstick(presenter, name, other, plan))
+    return lines
 
 
 def _statistical_bound(context: CommandContext, frontier: Frontier, plan: Plan) -> float | None:

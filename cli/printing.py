@@ -93,9 +93,9 @@ def questions_as_json(questions: Sequence[OpenQuestion]) -> dict[str, Any]:
 
 
 def print_plan(
-    plan: Plan, beside: dict[str, Plan], moved: dict[str, list[str]], bound: float | None
+    plan: Plan, beside: list[str], moved: dict[str, list[str]], bound: float | None
 ) -> None:
-    """`beside` holds the yardsticks, `moved` what changed since the plan before."""
+    """`beside` tells of the yardsticks, `moved` what changed since the plan before."""
     labels, presenter = plan.problem.labels, presenter_for(plan)
     heading = labels.name + (f", above {plan.above}" if plan.above else "")
     if plan.budget is not None:
@@ -119,8 +119,8 @@ def print_plan(
         click.echo(line)
     if bound is not None:
         click.echo(f"With 95% confidence, no plan does better than {presenter.in_words(bound)}.")
-    for name, other in beside.items():
-        click.echo(sentences.on_yardstick(presenter, name, other, plan))
+    for line in beside:
+        click.echo(line)
     for change, ids in moved.items():
         click.echo(f"{change.capitalize()} since the last budget: {sentences.some(ids)}")
     if presenter.by_species(plan):

@@ -24,6 +24,7 @@ def scenario_of(flags: Flags, saved: Scenario, problem: Problem) -> Scenario:
     given |= {"rules": (*saved.rules, *flags.get("rule", ())), "keep": _keep(flags, saved)}
     given |= {"samples": flags.get("scenarios"), "seed": flags.get("scenario_seed")}
     given["within"] = flags.get("within")
+    given["rank_by"] = flags.get("rank_by")
     if flags["weights"]:
         given["weights"] = tuple(numbers_in(flags["weights"], "--weights"))
     edits = tuple(

@@ -42,6 +42,7 @@ def _write_page(context: CommandContext) -> str:
             tributaries=flags["tributary"] or None,
             plans=flags["plans"],
             study=context.study,
+            rank_by=context.scenario.rank_by,
             progress=progress,
         )
     own = ", ".join(flags["include"]) or "none (--include COLUMN adds one)"

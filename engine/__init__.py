@@ -24,6 +24,7 @@ from .whatif.explanation import explain
 from .whatif.filters import barriers_where
 from .whatif.metrics import barrier_metrics
 from .whatif.phases import phases
+from .whatif.rankings import ranked_plan
 from .whatif.rules import rule_costs, second_goals, trade_off
 from .whatif.scenario import Scenario
 from .whatif.sensitivity import redraw
@@ -48,6 +49,7 @@ __all__ = [
     "held_back_by",
     "pack_project",
     "phases",
+    "ranked_plan",
     "read_graph",
     "read_landscape",
     "read_river",

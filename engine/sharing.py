@@ -22,6 +22,7 @@ def write_explorer(
     tributaries: Iterable[str] | None = None,
     plans: int | None = None,
     study: str | PathLike[str] | Study | None = None,
+    rank_by: str | None = None,
     progress: Progress = silent,
 ) -> None:
     """Write the map, slider, figures, curve and table as one HTML file that needs no server.
@@ -41,6 +42,7 @@ def write_explorer(
         plans: About how many budgets to solve: 300 by default, or 40 under rules or a second
             goal, which are slower. Each tributary gets a fifth as many.
         study: The study file, for its context layers and an extract's towns and streams.
+        rank_by: Your own ranking, as in `ranked_plan`, to draw on the curve.
         progress: Called with the name of a stage and the share of it that is done.
 
     Raises:
@@ -49,5 +51,5 @@ def write_explorer(
     """
     feet = None if tributaries is None else listed(tributaries)
     given = study_from(study) if isinstance(study, str | PathLike) else study
-    contents = Contents(budget, listed(columns), with_notes, feet, plans, given)
+    contents = Contents(budget, listed(columns), with_notes, feet, plans, given, rank_by)
     write_explorer_page(presenter_for, frontier, contents, Path(path), progress)

@@ -12,7 +12,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..engine import Frontier, solve
+from ..engine import Frontier, ranked_plan, solve
 from ..engine.core.answering.model import Effort
 from ..engine.io.study.study_file import read_study
 from ..engine.kinds import presenter_for
@@ -33,7 +33,7 @@ def _ask(frontier: Frontier) -> None:
     plan = frontier.at_budget(frontier.total_cost / 20)
     presenter = presenter_for(plan)
     presenter.headline(plan), presenter.shades(plan), presenter.rests_on(plan)
-    plan.to_dataframe(), frontier.planner.by_ranking(plan.money)
+    plan.to_dataframe(), ranked_plan(frontier, plan.money)
 
 
 def _tables(loader: Loader) -> None:

@@ -13,8 +13,8 @@ import { create } from "../state/page.js";
  * @property {string[]} currency What stands before and after an amount.
  * @property {Line} [other]
  * @property {{name: string, point: number[]}} [rival]
- * @property {Line} [ranking]
- * @property {{budget: number, values: number[], words: string}} [gap]
+ * @property {Line & {key?: string[]}} [ranking] Its key is what it is called, and how it is made.
+ * @property {{budget: number, values: number[], words: string, key?: string[]}} [gap]
  * @property {Band} [band]
  * @property {Step[]} [steps]
  *
@@ -141,7 +141,8 @@ export function drawCurve(holder, parts, { end, low, high }) {
 /** @param {HTMLElement} holder @param {Parts} parts */
 export function listKeys(holder, { ranking, gap, band, steps, rival }) {
   const key = (/** @type {string} */ name, /** @type {string} */ text, title = "") => create("span", { className: `curve-key curve-key-${name}`, textContent: text, title });
-  const ranked = key("ranking", gap ? "Plain ranking: " : "Plain ranking", "Buying down a list of projects, each scored once by benefit per cost, under the same what-ifs");
+  const [called, meaning] = gap?.key ?? ranking?.key ?? ["Ranking", ""];
+  const ranked = key("ranking", gap ? `${called}: ` : called, meaning);
   ranked.append(create("strong", { id: "curve-gap-words", textContent: gap?.words ?? "" }));
   const keys = [key("own", "Ours"), (ranking || gap) && ranked, band && key("band", band.label, band.meaning), steps && key("steps", "Years of the programme"), rival && key("rival", `Compared with: ${rival.name}`)];
   holder.replaceChildren(...keys.filter((each) => each !== undefined));

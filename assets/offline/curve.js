@@ -1,4 +1,4 @@
-// The value of every plan in the file, beside plain ranking's, with the one on screen marked.
+// The value of every plan in the file, beside a ranking's, with the one on screen marked.
 
 import { drawCurve, endNear, frameFor, listKeys, markAt } from "../curve/plot.js";
 import { goTo, now, stepShown, study } from "./held.js";
@@ -20,7 +20,7 @@ function draw() {
     currency: study.currency,
     // Each plan holds until the next budget.
     ranking: ranking && { x: x.flatMap((own, at) => [own, x[at + 1] ?? own]), y: steps.flatMap((step) => Array(2).fill(step.ranking?.[0])) },
-    gap: ranking && { budget, values: [value, ranking[0]], words: ranking[1] },
+    gap: ranking && { budget, values: [value, ranking[0]], words: ranking[1], key: study.ranking },
   };
   const frame = frameFor(parts, end);
   listKeys(byId("curve-keys"), parts);

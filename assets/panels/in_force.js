@@ -28,6 +28,7 @@ const KINDS = {
   area: { section: "area", remove: () => commands.clearArea() },
   also: { section: "second_goal", remove: () => changeUndoably({ also: null, keep: null }) },
   within: { section: "standard", remove: () => commands.standard({ within: null }) },
+  ranking: { section: "comparing", remove: () => changeUndoably({ rank_by: null }) },
   weights: { remove: () => changeUndoably({ weights: null }) },
   limit: { section: "questions", remove: () => changeUndoably({ max_projects: null }) },
   must: { section: "locks", remove: (key) => commands.unlock({ barriers: key === null ? Object.keys(state.scenario.lock_in) : [key] }) },

@@ -1,6 +1,6 @@
 """The figures behind the budget–benefit curve, which assets/curve/ draws and fits to the budget.
 
-Plain ranking comes in calls of its own, made when the user pauses, so the slider never waits.
+The ranking comes in calls of its own, made when the user pauses, so the slider never waits.
 """
 
 from collections.abc import Callable
@@ -13,11 +13,12 @@ from dash.exceptions import PreventUpdate
 from ...engine import Frontier, InputError
 from ...engine.core.answering.model import Effort
 from ...engine.kinds import presenter_for
-from ...engine.presentation.sentences import on_ranking_gap
+from ...engine.presentation.sentences import on_ranking_gap, ranking_key
 from ...engine.presentation.slider import curve_to_draw
 from ...engine.runtime.arrays import Floats
 from ...engine.runtime.stopping import StoppedError
 from ...engine.whatif.other_curves import ranking_curve
+from ...engine.whatif.rankings import Ranking
 from ..components import aria
 from ..server.answers import point_in_words
 from ..server.tickets import unless_abandoned
@@ -89,20 +90,23 @@ def lines(resolved: ResolvedView) -> Drawn:
 
 def ranking(resolved: ResolvedView) -> Drawn:
     """Up to the scenario's amount. A plain list cannot follow rules, so under them it has none."""
-    frontier = resolved.frontier
+    frontier, rank_by = resolved.frontier, resolved.scenario.rank_by
     if frontier.planner.is_ruled:
         return {}
-    return _line(frontier, *ranking_curve(frontier, resolved.scenario.amount))
+    line = _line(frontier, *ranking_curve(frontier, resolved.scenario.amount, rank_by))
+    return line | {"key": ranking_key(Ranking(frontier, rank_by))}
 
 
 def gap(resolved: ResolvedView) -> Drawn:
-    """What plain ranking gives beside the finished plan on screen. A list has no budget."""
+    """What the ranking gives beside the finished plan on screen. A list has no budget."""
     is_plain = resolved.effort is Effort.FINISHED and not resolved.frontier.planner.is_ruled
     if not is_plain or resolved.plan.budget is None:
         return {}
     plan, measure = resolved.plan, resolved.presenter.measure
-    ranked = resolved.frontier.planner.by_ranking(plan.money)
+    listed = Ranking(resolved.frontier, resolved.scenario.rank_by)
+    ranked = listed.at_budget(plan.money)
     return {
+        "key": ranking_key(listed),
         "budget": min(plan.money, resolved.frontier.total_cost),
         "values": [plan.value * measure.scale, ranked.value * measure.scale],
         "words": on_ranking_gap(resolved.presenter, plan, ranked),

@@ -90,7 +90,7 @@ def _made(
     budget, name = resolved.plan.money, file_name(resolved, "explorer", "html")
     choices: dict[str, Any] = {"budget": budget, "columns": columns, "with_notes": with_notes}
     frontier = resolved.study.frontier(resolved.settled)  # It gives the very plan on screen.
-    choices["study"] = resolved.study.definition
+    choices |= {"study": resolved.study.definition, "rank_by": resolved.scenario.rank_by}
     write = partial(write_explorer, frontier, progress=progress, **choices)
     lines = [
         f"It opens at {resolved.presenter.exact_money(budget)}.",

@@ -17,7 +17,17 @@ from ...engine.whatif.scenario import as_dict, from_dict
 Saved = dict[str, Any]
 """A scenario, with the keys of its file."""
 _WhatIfs = dict[tuple[Any, ...], Any]
-_SINGLE_WHAT_IFS = ("weights", "max_projects", "area", "also", "keep", "samples", "seed", "within")
+_SINGLE_WHAT_IFS = (
+    "weights",
+    "max_projects",
+    "area",
+    "also",
+    "keep",
+    "samples",
+    "seed",
+    "within",
+    "rank_by",
+)
 
 
 def kind_of(scenario: Saved | None) -> str:

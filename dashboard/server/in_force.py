@@ -45,6 +45,8 @@ def in_force(resolved: ResolvedView) -> list[WhatIf]:
         listed.append(WhatIf("within", f"The most served within {scenario.within:g} min"))
     if scenario.also:
         listed.append(WhatIf("also", f"Second goal: {goal_title(scenario.also)}"))
+    if scenario.rank_by is not None:
+        listed.append(WhatIf("ranking", f"Beside your ranking by {scenario.rank_by}"))
     if scenario.weights is not None:
         listed += _weights(scenario.weights, presenter_for(problem).species())
     if scenario.max_projects is not None:

@@ -1,8 +1,8 @@
-"""Setting the plan beside a kept scenario, anyone's list, or plain ranking."""
+"""Setting the plan beside a kept scenario, anyone's list, or a ranking."""
 
 from dataclasses import replace
 
-from dash import Dash, Input, Output, State, html
+from dash import Dash, Input, Output, State, dcc, html
 
 from ...engine import Plan
 from ...engine.io.project_list import read_list
@@ -10,12 +10,20 @@ from ...engine.io.study.study import Source
 from ...engine.kinds import presenter_for
 from ...engine.presentation import sentences
 from ...engine.whatif.comparison import yardsticks
+from ...engine.whatif.rankings import Ranking
 from ...engine.whatif.scenario import as_dict
-from ..components import Children, command, explained, file_button, tell_page, text_field
+from ..components import (
+    Children,
+    command,
+    explained,
+    file_button,
+    form,
+    submit,
+    tell_page,
+    text_field,
+)
 from ..server.workspace import ResolvedView, View, resolve_view, workspace
 from . import pictures
-
-_RANKING = "Plain ranking"
 
 
 def layout() -> Children:
@@ -23,10 +31,18 @@ def layout() -> Children:
         text_field("Name this scenario", "name", hint="such as State roads only"),
         html.Button("Keep"),
     ]
+    rank = [
+        text_field("Your own ranking", "formula", hint="such as habitat / cost"),
+        submit("Rank"),
+    ]
     return [
         html.Form(keep, id="keep-form", className="inline"),
         html.Div(id="kept", className="stack"),  # Filled by assets/panels/kept.js.
         html.Div(id="yardsticks", className="stack"),
+        form("rank-values", rank, className="inline"),
+        html.Div(id="rank-result"),
+        html.Small("A column or a formula, highest first. It can use the barriers' metrics too."),
+        dcc.Store(id="rank-values"),
         file_button("Compare with a list of projects…", "list-file"),
         html.Small("Any table with a column id, and optionally action."),
         html.Div(id="list-result"),
@@ -52,13 +68,27 @@ def register(app: Dash) -> None:
         tell_page("compareWith", scenario=as_dict(listed.scenario))
         return html.Small(summary)
 
+    @app.callback(
+        Output("rank-result", "children"), Input("rank-values", "data"), State("view", "data")
+    )
+    @explained
+    def rank_by(values: dict[str, str], view: View) -> Children:
+        formula = values["formula"].strip() or None
+        sentences.ranking_key(Ranking(resolve_view(view).frontier, formula))  # It may refuse.
+        tell_page("ask", changes={"rank_by": formula})
+        return None
+
     @app.callback(Input("ranking-asked", "data"), State("view", "data"))
     def compare_with_ranking(_asked: object, view: View) -> None:
         resolved = resolve_view(view)
-        ranked = _as_list(
-            resolved, yardsticks(resolved.frontier, resolved.plan)["ranking"], _RANKING
-        )
-        tell_page("compareWith", scenario=ranked)
+        ranking, ranked = _ranked(resolved)
+        name = sentences.ranking_key(ranking)[0]
+        tell_page("compareWith", scenario=_as_list(resolved, ranked, name))
+
+
+def _ranked(resolved: ResolvedView) -> tuple[Ranking, Plan]:
+    frontier, rank_by = resolved.frontier, resolved.scenario.rank_by
+    return Ranking(frontier, rank_by), yardsticks(frontier, resolved.plan, rank_by)["ranking"]
 
 
 def _as_list(resolved: ResolvedView, plan: Plan, name: str) -> dict[str, object]:
@@ -67,25 +97,25 @@ def _as_list(resolved: ResolvedView, plan: Plan, name: str) -> dict[str, object]
 
 
 def beside(resolved: ResolvedView) -> Children:
-    """The plan beside the one that it is compared with, or else beside plain ranking."""
+    """The plan beside the one that it is compared with, or else beside the ranking."""
     other, plan = resolved.other, resolved.plan
     show = command("Show it", "ranking", css="link")
-    ranked = yardsticks(resolved.frontier, plan)["ranking"]
+    ranking, ranked = _ranked(resolved)
+    called, how = sentences.ranking_key(ranking)
+    told = sentences.on_ranking(ranking, resolved.presenter, ranked, plan)
+    swaps = [html.P(line, className="note") for line in told[1:]]
     if other is None:
-        bars = _bars(plan, ranked, _RANKING, is_same_goal=True)
-        return [bars, html.Small(["Plain ranking buys by benefit per cost. ", show])]
+        bars = _bars(plan, ranked, called, is_same_goal=True)
+        return [bars, *swaps, html.Small([how, " ", show])]
     name, is_same_goal = other.scenario.name or "The other plan", _goal(resolved) == _goal(other)
     lines: list[Children] = [_bars(plan, other.plan, name, is_same_goal=is_same_goal)]
     if not is_same_goal:
         lines.append(html.Small("Their gains count different things, so have no bars."))
-    if other.scenario.question == "list" and name != _RANKING:
+    if other.scenario.question == "list" and name != called:
         best = yardsticks(other.frontier, other.plan)["best"]
         verdict = sentences.on_yardstick(other.presenter, "best", best, other.plan)
         lines.append(html.P(f"Beside {name}: {verdict}", className="note"))
-    if name != _RANKING:
-        words = sentences.on_yardstick(resolved.presenter, "ranking", ranked, plan)
-        lines.append(html.Small([words, " ", show]))
-    return lines
+    return [*lines, *swaps] if name == called else [*lines, html.Small([told[0], " ", show])]
 
 
 def _goal(resolved: ResolvedView) -> tuple[object, ...]:

@@ -8,8 +8,10 @@ from ..core.plan import Plan
 from ..core.problem import Edit, Problem
 from ..river.model.river import River
 from ..whatif.areas.area import Area
+from ..whatif.comparison import swaps
 from ..whatif.explanation import Explanation
 from ..whatif.phases import Phase
+from ..whatif.rankings import Ranking
 from . import wording
 from .presenter import Presenter
 
@@ -20,7 +22,6 @@ NOT_ADDITIVE = (
 YARDSTICKS = {
     "best": "The best plan{found} for the same money",
     "free": "With no locks, the same money",
-    "ranking": "Plain ranking by benefit per cost",
 }
 
 
@@ -29,15 +30,40 @@ def some(ids: Sequence[str], most: int = 6) -> str:
     return ", ".join(ids[:most]) + more or "none"
 
 
+def ranking_key(ranking: Ranking) -> tuple[str, str]:
+    """What a ranking is called, and a sentence on how it is made."""
+    if ranking.formula is not None:
+        blank = counted(ranking.listed[1], ranking.frontier.problem.noun)
+        left_out = f" Left out for a blank score: {blank}." * bool(ranking.listed[1])
+        return "Your ranking", f"Your ranking goes by {ranking.formula}, highest first.{left_out}"
+    if ranking.is_grouped:
+        how = "by gain for cost, taking each barrier together with those below that block it"
+        return "Ranking in groups", f"Ranking in groups goes {how}."
+    return "Ranking", "Ranking goes by what each project gains alone, for its cost."
+
+
+def on_ranking(
+    ranking: Ranking, presenter: Presenter[Any, Any], ranked: Plan, plan: Plan
+) -> list[str]:
+    """What a ranking gives beside a plan; and for the user's own, the swaps that improve it."""
+    gives = on_yardstick(presenter, ranking_key(ranking)[0], ranked, plan)
+    if ranking.formula is None or not on_ranking_gap(presenter, plan, ranked).endswith("worse"):
+        return [gives]
+    verbs = {"out": "Take out", "in": "Put in", "changed": "Choose another action at"}
+    steps = [f"{verbs[key]} {some(ids, 10)}." for key, ids in swaps(ranked, plan).items() if ids]
+    gain = presenter.in_words(plan.gain - ranked.gain)
+    return [gives, " ".join([f"To do better by {gain}:", *steps])]
+
+
 def on_yardstick(presenter: Presenter[Any, Any], name: str, other: Plan, plan: Plan) -> str:
-    """`other` is called the best only if that is proven."""
+    """`other` is called the best only if that is proven. A ranking goes by its own name."""
     difference = other.value - plan.value
     than = f"{presenter.in_words(abs(difference))} {'more' if difference > 0 else 'less'}"
     than = "the same" if abs(difference) <= 1e-9 * plan.value else than
     aim = ", for the first goal alone," * (name != "free" and plan.second_goal is not None)
-    is_open = name != "ranking" and other.gap != 0
+    is_open = name in YARDSTICKS and other.gap != 0
     doubt = f" ({wording.proof(other.gap)})" * (is_open and other.second_goal is None)
-    opening = YARDSTICKS[name].format(found=" found" * is_open)
+    opening = YARDSTICKS.get(name, name).format(found=" found" * is_open)
     return f"{opening}{aim} gives {presenter.in_words(other.value)}{doubt}: {than}."
 
 

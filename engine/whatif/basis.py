@@ -18,6 +18,7 @@ from ..core.cells.frames import column_called
 from ..core.cells.units import currencies
 from ..core.conditions import Condition
 from ..core.errors import InputError
+from ..core.formulas.syntax import FormulaError
 from ..core.problem import Problem, fingerprint
 from ..core.rules.columns import action_columns, bundle_column, has_bundles, site_columns
 from ..core.rules.parsing import parse_rule
@@ -27,6 +28,7 @@ from ..river.rules.travel import is_travel
 from ..river.rules.with_roads import with_crossings
 from .areas import places, polygons
 from .other_units import amounts_in_unit, factor_between, habitat_factor, unit_of
+from .rankings import formula_of
 
 if TYPE_CHECKING:
     from .scenario import Scenario
@@ -139,10 +141,14 @@ def _parts(scenario: "Scenario", problem: Problem) -> dict[str, str]:
 
 
 def _columns(scenario: "Scenario", problem: Problem) -> "Iterator[pd.Series[Any]]":
-    """Those that the area, the rules and the second goal read, and the fingerprint leaves out."""
+    """Those that the what-ifs read, and the fingerprint leaves out."""
     by_rules = {scenario.also or ""}
     for rule in map(parse_rule, scenario.rules):
         by_rules |= {rule.total, rule.per, *_read_by([rule.where], action_columns(problem))}
+    if scenario.rank_by is not None:
+        with suppress(FormulaError):  # Ranking refuses it.
+            tree = formula_of(scenario.rank_by, site_columns(problem))
+            by_rules |= {node.value for node in tree.columns()}
     where = scenario.area.where if scenario.area else ()
     by_area = _read_by(where, places.place_columns(problem)) if where else set()
     if "action" in {*map(str.casefold, by_rules)} - {*map(str.casefold, problem.user_columns)}:

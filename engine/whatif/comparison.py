@@ -1,4 +1,6 @@
-"""A plan beside others: another plan, the free optimum, and plain ranking."""
+"""A plan beside others: another plan, the free optimum, and a ranked list."""
+
+from typing import Any
 
 import pandas as pd
 
@@ -6,6 +8,7 @@ from ..core.changes import Changes
 from ..core.frontier import Frontier
 from ..core.plan import Plan
 from ..core.rules.conflicts import ConflictError
+from .rankings import Ranking
 
 
 def compare(first: Plan, second: Plan) -> pd.DataFrame:
@@ -42,7 +45,7 @@ def free_plan(frontier: Frontier, plan: Plan) -> Plan:
     return _better(free, plan) if frontier.sites_inside[plan.chosen_sites].all() else free
 
 
-def yardsticks(frontier: Frontier, plan: Plan) -> dict[str, Plan]:
+def yardsticks(frontier: Frontier, plan: Plan, rank_by: str | None = None) -> dict[str, Plan]:
     """What the same money does otherwise: "best" beside a list, "free" beside locks, "ranking"."""
     free = without_locks(frontier)
     if plan.budget is None:
@@ -57,9 +60,28 @@ def yardsticks(frontier: Frontier, plan: Plan) -> dict[str, Plan]:
         )
         if is_inside and (most is None or len(plan.actions) <= most):
             best = _better(best, plan)
-        return {"best": best, "ranking": free.planner.by_ranking(plan.cost)}
+        return {"best": best, "ranking": Ranking(free, rank_by).at_budget(plan.cost)}
     others = {} if free is frontier else {"free": free_plan(frontier, plan)}
-    return others | {"ranking": frontier.planner.by_ranking(plan.budget)}
+    return others | {"ranking": Ranking(frontier, rank_by).at_budget(plan.budget)}
+
+
+def ranking_values(frontier: Frontier, plan: Plan, ranked: Plan, *, is_own: bool) -> dict[str, Any]:
+    """For JSON. `ranking_value` is plain ranking's, unless `ranked` is from the user's own list."""
+    frontier = without_locks(frontier) if plan.budget is None else frontier
+    if not is_own:
+        plain = frontier.planner.by_ranking(plan.money)
+        return {"ranking_value": plain.value, "fair_ranking_value": ranked.value}
+    return {
+        "fair_ranking_value": Ranking(frontier).at_budget(plan.money).value,
+        "swaps": {**swaps(ranked, plan), "gain": plan.gain - ranked.gain},
+    }
+
+
+def swaps(ranked: Plan, plan: Plan) -> dict[str, list[str]]:
+    """From a list to the plan: the ids that go out, come in, or take another action."""
+    moved = compare(ranked, plan)
+    names = {"out": "left", "in": "entered", "changed": "changed"}
+    return {key: moved["id"][moved["change"] == name].tolist() for key, name in names.items()}
 
 
 def _better(found: Plan, known: Plan) -> Plan:

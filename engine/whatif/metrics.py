@@ -81,7 +81,7 @@ def metrics_by_row(frontier: RiverFrontier, plan: Plan | None) -> pd.DataFrame:
         "least_budget": least,
         "gain_alone": alone,
         "gain_per_cost": alone / np.where(cost > 0, cost, np.nan),
-        **_network_columns(river),
+        **network_columns(river),
         "lon": wrapped(river.sites["lon"].to_numpy(float)),
         "lat": river.sites["lat"].to_numpy(float),
     }
@@ -109,7 +109,8 @@ def recorded_length(river: River, column: str) -> Floats:
     return river.sites[column].to_numpy(float) / river.labels.km_per_unit
 
 
-def _network_columns(river: River) -> dict[str, Any]:
+def network_columns(river: River) -> dict[str, Any]:
+    """By row: the metrics that depend on neither a plan nor an objective."""
     networks, unit = FunctionalNetworks.of(river), length_ending(river.labels)
     amounts = {unit: recorded_length(river, "region_km"), "habitat": river.habitat @ river.weights}
     columns: dict[str, Any] = {}

@@ -1,4 +1,4 @@
-"""What is drawn beside the budget curve: plain ranking, and the range that redraws give."""
+"""What is drawn beside the budget curve: a ranked list, and the range that redraws give."""
 
 import time
 from concurrent.futures import Executor
@@ -15,6 +15,7 @@ from ..runtime.parallel import run_jobs
 from ..runtime.priority import give_way
 from ..runtime.progress import Progress, silent
 from .budget_changes import spread_of_budgets
+from .rankings import Ranking
 from .sensitivity import Redraws
 from .uncertainty.draws import Draws
 
@@ -31,8 +32,10 @@ class Band(NamedTuple):
     high: Floats
 
 
-def ranking_curve(frontier: Frontier, most: float) -> tuple[Floats, Floats]:
-    """Budgets up to `most`, and what plain ranking gives at each under the same what-ifs.
+def ranking_curve(
+    frontier: Frontier, most: float, rank_by: str | None = None
+) -> tuple[Floats, Floats]:
+    """Budgets up to `most`, and what the ranking gives at each under the same what-ifs.
 
     Each is a real ranked plan. Where those are slow to value there are fewer. They are
     closest together at small budgets, where the line bends most.
@@ -40,7 +43,7 @@ def ranking_curve(frontier: Frontier, most: float) -> tuple[Floats, Floats]:
     least, deadline = frontier.planner.requirements.least_cost, time.monotonic() + _RANKING_SECONDS
     most = min(most, frontier.total_cost)
     found: dict[float, float] = {}
-    steps = _FEWEST_STEPS
+    ranking, steps = Ranking(frontier, rank_by), _FEWEST_STEPS
     while most >= least and steps <= _RANKING_STEPS:
         started = time.monotonic()
         budgets = np.interp(np.linspace(0, 1, steps + 1) ** 1.5, [0, 1], [least, most])
@@ -48,7 +51,7 @@ def ranking_curve(frontier: Frontier, most: float) -> tuple[Floats, Floats]:
             budgets = np.union1d(budgets, _around_jumps(frontier, most))
         for budget in set(budgets.tolist()) - found.keys():
             give_way()
-            found[budget] = frontier.planner.by_ranking(budget).value
+            found[budget] = ranking.at_budget(budget).value
         if 2 * time.monotonic() - started > deadline:
             break
         steps *= 2

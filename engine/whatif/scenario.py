@@ -24,6 +24,7 @@ from ..river.rules.with_roads import with_crossings
 from .areas.area import area_of
 from .basis import UNIT, basis_of, doubts_about, has_changed
 from .other_units import converted, factor_between, habitat_factor, unit_of
+from .rankings import ranked_plan
 
 _CHECKED_WHEN_MADE = (
     *("weights", "question", "amount", "max_projects", "refined", "samples", "seed", "within"),
@@ -38,7 +39,7 @@ USUAL_SOLVING: dict[str, Any] = {
 """The keys that choose a solver and its accuracy, with their defaults."""
 VERSION_OF_KEY = {
     **dict.fromkeys(("area", "rules", "also", "keep"), 2),
-    **dict.fromkeys((*USUAL_SOLVING, "basis", "within"), 3),
+    **dict.fromkeys((*USUAL_SOLVING, "basis", "rank_by", "within"), 3),
 }
 """The keys that version 1 lacks. Each is written only when it is used, so that a scenario that
 needs none of them still opens in every release."""
@@ -112,6 +113,8 @@ class Scenario:
     """A second goal, as in `Frontier.with_second_goal`, or None."""
     keep: Annotated[Any, PlainValidator(_keep)] = None
     """The share of the first goal's best gain to keep, or None for 0.9."""
+    rank_by: Text | None = None
+    """Your own ranking, as in `ranked_plan`, or None. With the method "ranking" it is the plan."""
     refined: Annotated[tuple[Amount, ...], AfterValidator(_few_enough)] = ()
     """For roads, land and graphs: budgets that are solved as well as the curve's own."""
     samples: Count | None = None
@@ -264,6 +267,10 @@ class Scenario:
     def asked_of(self, frontier: Frontier) -> Plan:
         if self.question == "list":
             return replace(frontier.planner.scored(self.projects), changes=Changes(area=self.area))
+        if self.rank_by is not None and frontier.model.baseline_method == "ranking":
+            if self.question != "budget":
+                raise InputError("Your own ranking is bought down for a budget. Give one.")
+            return ranked_plan(frontier, self.amount, self.rank_by)
         ask = {
             "budget": frontier.at_budget,
             "target": frontier.at_target,

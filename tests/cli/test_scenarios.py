@@ -36,6 +36,7 @@ STORED = {
     "--rule": ("risk<=3", "rules"),
     "--also": ("risk", "also"),
     "--keep": ("50% --also risk", "keep"),
+    "--rank-by": ("risk", "rank_by"),
     "--epsilon": ("0.2", "epsilon"),
     "--exact": ("", "exact"),
     "--method": ("ranking", "method"),

@@ -45,7 +45,7 @@ class Differences:
         """How a CSV file must spell each text that a spreadsheet would run."""
 
     def add(self, plan: Plan, ranked: Plan | None) -> None:
-        """`ranked` is what plain ranking buys with the same budget."""
+        """`ranked` is what the ranking buys with the same budget."""
         presenter, last = self._presenter, self._last
         step: dict[str, Any] = {
             "budget": plan.money,

@@ -16,9 +16,11 @@ from ...io.study.study import Study
 from ...presentation.geometry import RAMP_STOPS
 from ...presentation.places.surroundings import surroundings
 from ...presentation.presenter import Presenter
+from ...presentation.sentences import ranking_key
 from ...presentation.slider import opening_budget
 from ...presentation.views import SHADES
 from ...runtime.progress import Progress
+from ...whatif.rankings import Ranking
 from ..drawing import Drawing, draw
 from ..table_files import check_format, whole_file
 from ..templating import render
@@ -43,6 +45,7 @@ class Contents:
     tributaries: tuple[str, ...] | None
     plans: int | None
     study: Study | None = None
+    rank_by: str | None = None
 
 
 def write_explorer_page(
@@ -66,7 +69,8 @@ def write_explorer_page(
     plan, geometry = frontier.at_budget(budget), presenter.geometry()
     places = surroundings(frontier.problem, geometry, contents.study, contents.columns)
     drawing = draw(geometry, places)
-    solver = _Scopes(presenter_for, drawing, own, progress, 1 + _TRIBUTARY_SHARE * len(feet))
+    work = 1 + _TRIBUTARY_SHARE * len(feet)
+    solver = _Scopes(presenter_for, drawing, own, contents.rank_by, progress, work)
     scopes, left_out = [solver.solved(frontier, count, budget, 1)], []
     for foot in feet:
         try:
@@ -84,6 +88,9 @@ def write_explorer_page(
     cautions = statements.cautions_for(presenter, plan, with_notes=contents.with_notes)
     notes = [*(f"{badge}." for badge in presenter.scope().badges), *terms, *cautions, *remarks]
     study = _study(presenter, frontier, drawing) | {"ownColumns": len(own), "notes": notes}
+    # A formula can name columns that the sender chose to keep back.
+    is_own = contents.rank_by is not None
+    study["ranking"] = ("The sender's ranking", "") if is_own else ranking_key(Ranking(frontier))
     held = {"study": study, "scopes": scopes}
     page = render(
         "explorer.html",
@@ -150,6 +157,7 @@ class _Scopes:
     presenter_for: PresenterFor
     drawing: Drawing
     own: list[int]
+    rank_by: str | None
     progress: Progress
     work: float
     done: float = 0.0
@@ -162,11 +170,12 @@ class _Scopes:
         opening = _opening(presenter, frontier, opening)
         budgets = budgets_for(frontier, count, opening)
         run = Differences(presenter, self.drawing.geometry.ramp, self.own)
+        ranking = Ranking(frontier, self.rank_by)
         for number, budget in enumerate(budgets):
             self.progress("Solving budgets", (before + work * number / len(budgets)) / self.work)
             try:
                 # A plain list cannot follow rules.
-                ranked = None if frontier.planner.is_ruled else frontier.planner.by_ranking(budget)
+                ranked = None if frontier.planner.is_ruled else ranking.at_budget(budget)
                 run.add(frontier.at_budget(budget), ranked)
             except InputError:  # Under rules, the search can find no plan for some budget.
                 if budget == opening or not frontier.planner.is_ruled:

@@ -1,4 +1,4 @@
-"""Plain ranking by benefit per cost, the usual way to pick barriers. It proves nothing."""
+"""Plain ranking by benefit per cost, which scores each barrier as if it stood alone."""
 
 import numpy as np
 

@@ -55,7 +55,7 @@ def test_rivers_roads_and_land_on_one_page(open_tab, tmp_path):
     assert presenter_for(reopened).headline(reopened).value == tab.text("#figure-value")
     page.click("summary:has-text('Compare')")
     tab.press("Show it")
-    expect(page.locator("#comparison")).to_contain_text("Plain ranking: ")
+    expect(page.locator("#comparison")).to_contain_text("Ranking: ")
     assert "Mean call" in tab.text("#yardsticks")
 
     assert len(tab.table_rows()) > 2

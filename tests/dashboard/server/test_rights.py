@@ -70,7 +70,8 @@ BY_FIRST_OUTPUT = {
         corrections reread-job locks filter-column filter-result rules-now rules-costed rule-fields
         rule-result goal-choice goal-result area-now area-column area-value area-result area-sites
         totals-column totals question-result standard-result moved shares phases redraw-job
-        survey-job yardsticks ranking-asked scenario-download review benefits benefits-form""",
+        survey-job yardsticks rank-result ranking-asked
+        scenario-download review benefits benefits-form""",
 }
 CALLS = {name: key for key, names in BY_FIRST_OUTPUT.items() for name in names.split()}
 SAY_NOTHING = ("cost-offer", "rests-on", "elsewhere", "rules-costed", "area-sites", "moved")
@@ -80,6 +81,7 @@ PANELS = {"share-columns": "share", "report": "report", "corrections": "correct"
 PANELS |= {"review": "review"}
 FORM = {"amount": "1", "passability": "15", "cost": "30", "samples": "2", "budgets": "5,5"}
 FORM |= {"column": "owner", "test": "=", "value": "Town", "pressed": "max_projects"}
+FORM |= {"formula": "habitat"}
 FORM |= {"dam": "", "waterfall": "", "other": "", "spread": "0.7", "low": "1", "high": "9"}
 FORM |= {"ask": "remedy", "what": '{"advice": "", "change": "skip", "names": ["barriers"], '}
 FORM["what"] += '"value": "owner=None"}'

@@ -9,9 +9,21 @@ def test_each_answer_has_its_picture_while_it_holds(open_tab, small_table):
     page = tab.page
     keys, curve = page.locator("#marks-legend .key"), page.locator("#curve")
 
-    # By hand: ranking buys C and E, which give 1.43; B and C give 3.318.
+    # By hand: B and C, which are one group, give 3.318; C and E give 1.43.
     tab.type_budget(200)
-    expect(page.locator("#curve-gap-words")).to_have_text("1.89 worse")
+    expect(page.locator("#curve-keys")).to_contain_text("Ranking in groups: the same")
+    tab.press("What if…")
+    page.click("summary:has-text('Compare')")
+    page.get_by_label("Your own ranking").fill("merit")
+    tab.press("Rank", exact=True)
+    expect(page.locator("#rank-result")).to_contain_text('no column "merit"')
+    page.get_by_label("Your own ranking").fill("habitat / cost")
+    tab.press("Rank", exact=True)
+    expect(page.locator("#curve-keys")).to_contain_text("Your ranking: 1.89 worse")
+    expect(page.locator("#yardsticks")).to_contain_text("by 1.89: Take out E. Put in B.")
+    page.get_by_label("Remove: Beside your ranking by habitat / cost").click()
+    expect(page.locator("#curve-keys")).to_contain_text("Ranking in groups: the same")
+    page.click("summary:has-text('Compare')")
     expect(curve.locator(".ranking")).to_be_attached()
     expect(curve).not_to_contain_text("4,000")
     tab.press("Whole range")
@@ -34,7 +46,6 @@ def test_each_answer_has_its_picture_while_it_holds(open_tab, small_table):
     assert sorted(tab.shades())[-3:] == [0, 26, 26]
     page.get_by_label("With the plan").click()
 
-    tab.press("What if…")
     page.click("summary:has-text('and phases')")
     page.get_by_label("Yearly budgets").fill("190; 250")
     tab.press("Plan", exact=True)

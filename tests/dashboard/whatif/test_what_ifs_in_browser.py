@@ -113,7 +113,7 @@ def test_compare_with_a_kept_scenario_and_with_a_list(tab, write):
     )
     expect(page.locator("#curve .point")).to_have_count(1)
     tab.press("Show it")
-    expect(page.locator("#comparison")).to_contain_text("Plain ranking")
+    expect(page.locator("#comparison")).to_contain_text("Ranking in groups")
 
 
 def test_save_reopen_and_the_briefing(tab, cli, small_table, tmp_path, open_tab):

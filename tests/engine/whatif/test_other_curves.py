@@ -12,9 +12,10 @@ def frontier(small_table):
 
 
 def test_ranking_is_drawn_under_the_same_what_ifs(frontier):
-    budgets, values = ranking_curve(frontier, 200)
+    budgets, values = ranking_curve(frontier, 200, "habitat / cost")
     assert (budgets[0], budgets[-1]) == (0, 200)
     assert values[[0, -1]] == pytest.approx([1.238, 1.43])  # C, which B blocks, and E.
+    assert ranking_curve(frontier, 200)[1][-1] == pytest.approx(3.318)  # B and C as a group.
     budgets, values = ranking_curve(frontier.what_if(lock_in=["B"]), 200)
     assert (budgets[0], values[-1]) == (120, pytest.approx(3.318))
     assert not len(ranking_curve(frontier.what_if(lock_in=["A"]), 200)[0])
