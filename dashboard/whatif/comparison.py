@@ -38,11 +38,11 @@ def layout() -> Children:
     return [
         html.Form(keep, id="keep-form", className="inline"),
         html.Div(id="kept", className="stack"),  # Filled by assets/panels/kept.js.
-        html.Div(id="yardsticks", className="stack"),
         form("rank-values", rank, className="inline"),
         html.Div(id="rank-result"),
-        html.Small("A column or a formula, highest first. It can use the barriers' metrics too."),
+        html.Small("A column or a formula, highest first. Metrics work too."),
         dcc.Store(id="rank-values"),
+        html.Div(id="yardsticks", className="stack"),
         file_button("Compare with a list of projects…", "list-file"),
         html.Small("Any table with a column id, and optionally action."),
         html.Div(id="list-result"),

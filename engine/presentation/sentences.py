@@ -50,7 +50,7 @@ def on_ranking(
     if ranking.formula is None or not on_ranking_gap(presenter, plan, ranked).endswith("worse"):
         return [gives]
     verbs = {"out": "Take out", "in": "Put in", "changed": "Choose another action at"}
-    steps = [f"{verbs[key]} {some(ids, 10)}." for key, ids in swaps(ranked, plan).items() if ids]
+    steps = [f"{verbs[key]} {some(ids, 3)}." for key, ids in swaps(ranked, plan).items() if ids]
     gain = presenter.in_words(plan.gain - ranked.gain)
     return [gives, " ".join([f"To do better by {gain}:", *steps])]
 

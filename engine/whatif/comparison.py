@@ -78,10 +78,18 @@ def ranking_values(frontier: Frontier, plan: Plan, ranked: Plan, *, is_own: bool
 
 
 def swaps(ranked: Plan, plan: Plan) -> dict[str, list[str]]:
-    """From a list to the plan: the ids that go out, come in, or take another action."""
-    moved = compare(ranked, plan)
-    names = {"out": "left", "in": "entered", "changed": "changed"}
-    return {key: moved["id"][moved["change"] == name].tolist() for key, name in names.items()}
+    """From a list to the plan: the ids that go out, come in, or take another action.
+
+    The least useful go out first, and the most useful come in first.
+    """
+    theirs, ours = (
+        each.to_dataframe().set_index("id")["action"].to_dict() for each in (ranked, plan)
+    )
+    return {
+        "out": [key for key in reversed(theirs) if key not in ours],
+        "in": [key for key in ours if key not in theirs],
+        "changed": [key for key in ours if theirs.get(key, ours[key]) != ours[key]],
+    }
 
 
 def _better(found: Plan, known: Plan) -> Plan:
