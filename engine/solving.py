@@ -11,7 +11,7 @@ from .core.frontier import Frontier, SolveOptions, listed
 from .core.plan import Plan
 from .core.problem import Problem, actions_named
 from .export.briefing import write_briefing_page
-from .export.sheets import write_sheets
+from .export.sheets.pages import write_sheets
 from .io.study.settings import settings_from
 from .kinds import KINDS, presenter_for
 from .roads.benefit_cost import NO_RETURN_PERIODS, Appraisal, BenefitCost, appraised
