@@ -53,6 +53,12 @@ study = together(
     _flag("--context", "FILE", "A layer that is only shown on the map. Repeatable.", multiple=True),
     _flag("--skip-barriers-where", "CONDITION", "Leave these rows out.", multiple=True),
     _flag("--skip-lines-where", "CONDITION", "Leave these lines out.", multiple=True),
+    _flag(
+        "--natural-barrier-where",
+        "[SPECIES:]CONDITION",
+        'Fish stop at the foot of these lines, such as "gradient > 0.15". Repeatable.',
+        multiple=True,
+    ),
     _flag("--join", "FILE", 'Add its columns. Or "FILE to TABLE on KEY=KEY".', multiple=True),
     _flag("--formula", "NAME=EXPRESSION", "A new column or role. Repeatable.", multiple=True),
     click.option("--estimate-costs", is_flag=True, help="Fill missing costs with estimates."),

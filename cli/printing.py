@@ -115,7 +115,9 @@ def print_plan(
         click.echo(
             f"That is a mean. The value, summed by weight, is {wording.rounded(plan.value)}."
         )
-    for line in filter(None, (words.other, presenter.elsewhere(plan))):
+    for line in filter(
+        None, (presenter.out_of_reach(plan), words.other, presenter.elsewhere(plan))
+    ):
         click.echo(line)
     if bound is not None:
         click.echo(f"With 95% confidence, no plan does better than {presenter.in_words(bound)}.")

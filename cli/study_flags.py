@@ -56,6 +56,7 @@ def _with_files(flags: Flags) -> Study:
         context=flags["context"],
         skip_barriers_where=flags["skip_barriers_where"],
         skip_lines_where=flags["skip_lines_where"],
+        natural_barrier_where=flags["natural_barrier_where"],
         corrections=flags["correct"],
         joins=flags["join"],
         formulas=flags["formula"],

@@ -75,6 +75,7 @@ _ROWS = (
             *("dam_passabilities", "dam_types", "habitat_unit", "outlet", "species", "words"),
             *("same_structure", "count_canals", "estimate_costs", "culvert_cost", "road_factors"),
             *("dam_removal_costs", "dollar_rate", "height_column", "height_unit"),
+            *("natural_barriers", "z_unit"),
         ),
         twin="roads",
         read=river_from,

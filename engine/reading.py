@@ -34,6 +34,7 @@ def read_river(
     osm: File | None = None,
     skip_barriers_where: str | Sequence[str] = (),
     skip_lines_where: str | Sequence[str] = (),
+    natural_barrier_where: str | Sequence[str] = (),
     corrections: str | Sequence[str | Mapping[str, Any]] = (),
     joins: Files = (),
     formulas: Formulas = (),
@@ -64,6 +65,8 @@ def read_river(
         osm: An OpenStreetMap extract, whose streams stand in for `rivers`.
         skip_barriers_where: Conditions as in `barriers_where`. A row that meets any is left out.
         skip_lines_where: The same, for the river lines.
+        natural_barrier_where: Conditions such as "gradient > 0.15", or for one species
+            "coho: gradient > 0.15". Fish stop at the foot of a line that meets any.
         corrections: Changes to the map, such as "drop=D-17" or "move=D-17@-72.6,42.5".
         columns: For each role, the name of its column, or several to try. "" turns a role off.
         joins: Tables whose columns are added to the barriers or the lines. The key is found from
@@ -96,6 +99,7 @@ def read_river(
         osm=osm,
         skip_barriers_where=skip_barriers_where,
         skip_lines_where=skip_lines_where,
+        natural_barrier_where=natural_barrier_where,
         corrections=corrections,
         joins=joins,
         formulas=formulas,

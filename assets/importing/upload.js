@@ -78,7 +78,7 @@ function restart() {
   refused.clear();
   arrived.clear();
   useRemedies([]);
-  for (const name of ["outlet", "name", "species", "skip_barriers", "skip_lines"]) setField(name, "");
+  for (const name of ["outlet", "name", "species", "skip_barriers", "skip_lines", "natural_barriers"]) setField(name, "");
   field("mouths").value = "";
   setText("upload-status", "");
   send(form);

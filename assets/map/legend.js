@@ -1,7 +1,7 @@
 // @ts-nocheck
 // The legend's ramp, and a key for each kind of point on the map.
 
-import { POINT_LOOKS } from "./symbols.js";
+import { OUT_OF_REACH, POINT_LOOKS } from "./symbols.js";
 import { byId, create, setText } from "../state/page.js";
 
 export function showRamp(ramp) {
@@ -9,10 +9,15 @@ export function showRamp(ramp) {
   byId("ramp").style.background = `linear-gradient(to right, ${ramp.map(([at, colour]) => `${colour} ${100 * at}%`)})`;
 }
 
-export function listKeys({ ramp }, kinds) {
+export function listKeys({ ramp }, kinds, hasOutOfReach) {
   showRamp(ramp);
   const keys = Object.entries(POINT_LOOKS).filter(([kind, look]) => look.key && kinds.has(kind));
   byId("point-keys").replaceChildren(...keys.map(([kind, look]) => keyFor(kind, look, "var(--shade)")));
+  if (!hasOutOfReach) return;
+  const entry = keyFor("out-of-reach", { key: "Out of reach", colour: OUT_OF_REACH });
+  entry.title = "No fish get here from the mouth, whatever is fixed";
+  Object.assign(entry.firstChild.style, { width: "16px", height: "3px", borderRadius: 0 });
+  byId("point-keys").append(entry);
 }
 
 function keyFor(kind, { key, letter, colour, inside, radius = 3 }, shade) {

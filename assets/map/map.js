@@ -61,7 +61,7 @@ export async function drawStudy(study, { keepCamera = false } = {}) {
   markers.reset(map.getZoom(), badges, { isHollow: ["patch", "reached"].includes(sites.kinds[0]) && !hasTrait("streams") });
   places.labels.reset(sites.places ?? {});
   if (keepCamera) map.jumpTo(camera);
-  listKeys(study, new Set(sites.kinds));
+  listKeys(study, new Set(sites.kinds), sites.hasOutOfReach);
   layer = shadedLayer(map, study, sites, drawn.lines);
   map.addLayer(layer);
   Object.assign(document.body.dataset, { drawing: study.style, kind: study.kind });

@@ -2,7 +2,7 @@
 // The lines and points, as a custom layer of the map. The geometry goes to the graphics card
 // once, and a slider step sends it one byte a row, whatever the number of lines.
 
-import { channels, POINT_LOOKS } from "./symbols.js";
+import { channels, OUT_OF_REACH, POINT_LOOKS } from "./symbols.js";
 import { spot, symbolScale, viewOf } from "./markers.js";
 import { FRAGMENT_SHADER, TEXTURE_WIDTH, VERTEX_SHADER } from "./shaders.js";
 
@@ -88,6 +88,7 @@ export function shadedLayer(map, { traits, style, ramp, shades: shadeCount }, si
     const colours = isReview ? ramp.map(([at]) => [at, hasStreams ? "#6fa9d3" : "#8794a0"]) : shownRamp;
     gl.uniform4fv(place("ramp"), colours.flatMap(([at, colour]) => [...channels(colour), at]));
     gl.uniform3fv(place("unshaded"), channels(hasStreams ? "#e7e6e0" : "#d3d2ca"));
+    gl.uniform3fv(place("outOfReach"), channels(OUT_OF_REACH));
     const numbers = { pixelsPerRadian, shadeCount, lineSize };
     for (const [name, value] of Object.entries(numbers)) gl.uniform1f(place(name), value);
     Object.entries(textures).forEach(([name, texture], unit) => {

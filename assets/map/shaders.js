@@ -10,7 +10,7 @@ uniform highp sampler2D vertices, shades;
 uniform vec2 centre, screen;
 uniform float pixelsPerRadian, shadeCount, lineSize;
 uniform vec4 ramp[5], looks[${MOST_LOOKS}];
-uniform vec3 unshaded;
+uniform vec3 unshaded, outOfReach;
 flat out vec4 colour;
 flat out vec2 size;
 out vec2 local;
@@ -33,7 +33,11 @@ void main() {
   vec4 vertex = texel(vertices, at);
   int code = int(vertex.w);
   float shade = 255.0 * texel(shades, max(int(vertex.z), 0)).r;
-  vec3 tint = vertex.z < 0.0 ? vec3(217, 154, 148) : tintOf(shade / shadeCount);
+  int limit = int(16.0 * fract(vertex.w));
+  float passing = limit < 15 ? 1.0 - float(limit) / 14.0 : 1.0;
+  vec3 tint = vertex.z < 0.0 ? vec3(217, 154, 148) : tintOf(passing * shade / shadeCount);
+  // Resident fish live above a barrier that nothing opens, and a what-if can open it.
+  if (limit == 14 || (limit == 15 && shade < 0.5)) tint = outOfReach;
   float radius = lineSize * (0.3 + 0.25 * float(code & 7));
   if (code < -1) {
     vec4 look = looks[-2 - code];

@@ -20,5 +20,7 @@ export const POINT_LOOKS = {
   hospital: { letter: "H", colour: "#c21f1f", key: "Hospital" },
 };
 
+export const OUT_OF_REACH = "#c9a26b";
+
 /** @param {string} colour */
 export const channels = (colour) => [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));

@@ -63,7 +63,8 @@ def formulas_box() -> html.Details:
     )
     hint = (
         "One to a line. A name such as habitat, cost or passability gives that role; any other "
-        f"makes a new column. Lines have length_km. Functions: {', '.join(FUNCTIONS)}."
+        f"makes a new column. Lines have length_km, and rivers gradient and km_from_mouth. "
+        f"Functions: {', '.join(FUNCTIONS)}."
     )
     return html.Details(
         [

@@ -61,6 +61,7 @@ SETTINGS = {
 }
 MORE_SETTINGS = {
     "gap": "Close gaps up to (m)",
+    "z_unit": "Unit of the lines' heights (m or ft)",
     "same_structure": "One structure if within (m)",
     "crossing_cost": "Default cost, crossing",
     "dam_costs": "Default costs, dam",
@@ -81,7 +82,10 @@ MORE_SETTINGS = {
     "encoding": "Text encoding",
 }
 SKIPS = {"barriers": "Leave out barriers where", "lines": "Leave out lines where"}
-NEED_LINES = ("snap", "gap", "outlet", "mouths", "same_structure", "count_canals", "skip_lines")
+NEED_LINES = (
+    *("snap", "gap", "outlet", "mouths", "same_structure", "count_canals", "skip_lines"),
+    *("natural_barriers", "z_unit"),
+)
 """Settings that mean nothing to a study made of plain tables."""
 NO_COLUMN = "\t"
 """As a field's value, that no column plays the role. No column's name is only white space."""
@@ -216,6 +220,7 @@ def study_of(tables: list[Table], values: Values, extracts: Sequence[Path] = ())
         joins=tuple(_join(source, values) for source in sources["join"]),
         formulas=formulas_from(_listed(values, "formulas", "\n")),
         skip={what: tuple(_listed(values, f"skip_{what}", ";")) for what in SKIPS},
+        natural_barriers=tuple(_listed(values, "natural_barriers", ";")),
     )
 
 

@@ -124,6 +124,9 @@ def _settings() -> Children:
         choice("mouths", "River mouths", mouths),
         setting("outlet", "Outlet (lon,lat)", "found from the lines"),
         setting("species", "Species and weights", "coho=2, trout=1"),
+        setting(
+            "natural_barriers", "Fish stop at lines where", "gradient>0.2; coho: gradient>0.15"
+        ),
     ]
     hints = {"speeds": "primary:70,service:15"} | {key: hint for key, (_, hint) in FIGURES.items()}
     more = [

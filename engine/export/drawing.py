@@ -2,7 +2,9 @@
 
 `vertices` holds four float32 numbers a vertex: east and north of `origin` in Mercator radians, the
 row, and a code. On a line the code is the width class + 8 × the number of its name; on the last
-vertex of a line it is END. Coarse lines for the overview come first, then the full ones.
+vertex of a line it is END. A line's code has a fraction, in sixteenths: 0 to 14 for the share
+of fish that natural barriers keep from it, or 15 above a barrier that nothing opens. Coarse lines
+for the overview come first, then the full ones.
 """
 
 import json
@@ -55,7 +57,10 @@ def draw(geometry: MapGeometry, places: dict[str, Any] | None = None) -> Drawing
     order = np.argsort(widths, kind="stable")  # Wide lines are drawn last, on top.
     lines = np.r_[geometry.cut_off, geometry.lines[order]]
     rows = np.r_[np.full(len(geometry.cut_off), _CUT_OFF), geometry.line_row[order]]
-    codes = np.r_[np.zeros(len(geometry.cut_off), int), (np.rint(widths) + 8 * name_number)[order]]
+    stopped = np.rint(14 * geometry.line_stopped)
+    limits = np.where(geometry.line_is_shut & (stopped < 14), 15, stopped)
+    codes = np.rint(widths) + 8 * name_number + limits / 16
+    codes = np.r_[np.zeros(len(geometry.cut_off)), codes[order]]
     # A degree is longest on the map at its highest latitude.
     degrees = np.degrees(tolerance) / np.cosh(np.abs(corners[:, 1]).max())
     simplified = partial(shapely.simplify, tolerance=degrees, preserve_topology=False)
@@ -68,6 +73,7 @@ def draw(geometry: MapGeometry, places: dict[str, Any] | None = None) -> Drawing
         "ids": geometry.points["id"].tolist(),
         "names": geometry.points["name"].tolist(),
         "kinds": geometry.points["kind"].tolist(),
+        "hasOutOfReach": bool(np.any(limits >= 14)),
         "places": places,
         "areas": _areas(geometry),
         "points": points.round(6).tolist(),
@@ -92,7 +98,7 @@ def _mercator(lon_lat: Floats) -> Floats:
     return np.c_[lon, np.arcsinh(np.tan(lat))]
 
 
-def _vertices(lines: Shapes, origin: Floats, rows: Ints, codes: Ints) -> Floats:
+def _vertices(lines: Shapes, origin: Floats, rows: Ints, codes: Floats) -> Floats:
     xy = _mercator(in_batches(shapely.get_coordinates, lines)) - origin
     line = np.repeat(np.arange(len(lines)), shapely.get_num_coordinates(lines))
     is_last = np.diff(line, append=-1) != 0

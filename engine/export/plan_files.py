@@ -139,6 +139,7 @@ def remarks(presenter: Presenter[Any, Any], plan: Plan) -> list[str]:
         *on_what_ifs(plan),
         *on_terms(plan),
         quality if plan.interval and plan.interval[0] < plan.value else "",
+        presenter.out_of_reach(plan),
         presenter.headline(plan).other,
         presenter.elsewhere(plan),
         benefits.summary,

@@ -13,6 +13,7 @@ from ..io.tables.crs import LON_LAT, ellipsoid_metres
 from ..presentation.presenter import Presenter
 from ..river.model import upstream
 from ..river.model.river import River, Streams, across_species, rows_above
+from ..river.out_of_reach import open_lines, shut_regions
 from ..river.plan import RiverPlan
 from ..runtime.arrays import Floats
 from ..runtime.geodata import shapely
@@ -31,6 +32,7 @@ _MEANINGS = {
     "foot of the tributary, if one is being planned).",
     "reach_after": "The same share once the whole plan is done.",
     "reach_gain": "The second less the first.",
+    "out_of_reach": "Whether no fish get here from the mouth, whatever is fixed.",
     "connected_before": "For resident fish: the share of the river that it connects to today.",
     "connected_after": "The same share once the whole plan is done.",
 }
@@ -47,6 +49,7 @@ def stream_reach(plan: Plan) -> "gpd.GeoDataFrame":
         Lines in longitude and latitude, cut at barriers: `name`, `length_km` (or `length_miles`),
         `barrier_below`, `reach_before`, `reach_after` and `reach_gain`; the same for each species
         if there are several; and for resident fish `connected_before` and `connected_after`.
+        If fish can never get to some lines, `out_of_reach` marks them.
 
     Raises:
         InputError: If the study has no river lines.
@@ -66,10 +69,14 @@ def stream_reach(plan: Plan) -> "gpd.GeoDataFrame":
         f"length_{length_ending(river.labels)}": _lengths(river, streams),
         "barrier_below": np.where(river.is_barrier, river.ids, "")[region],
     }
-    for name, share in shares.items():
-        columns[name] = across_species(river, share)[region]
+    is_open = open_lines(river)
+    for name, of_regions in shares.items():
+        share = of_regions[region] * is_open
+        columns[name] = across_species(river, share)
         if len(river.species) > 1:
-            columns |= {f"{name}_{s}": share[region, at] for at, s in enumerate(river.species)}
+            columns |= {f"{name}_{s}": share[:, at] for at, s in enumerate(river.species)}
+    if (is_shut := (shut_regions(river, top)[region] | ~is_open).all(axis=1)).any():
+        columns["out_of_reach"] = is_shut
     lines = shapely.transform(streams.lines, lambda xy: np.c_[wrapped(xy[:, 0]), xy[:, 1]])
     rows, table = rows_above(river, top), gpd.GeoDataFrame(columns, geometry=lines, crs=LON_LAT)
     return table[(region >= rows.start) & (region < rows.stop)].reset_index(drop=True)

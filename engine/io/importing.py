@@ -11,6 +11,7 @@ from ..roads.benefit_cost import NO_RETURN_PERIODS, Appraisal
 from ..runtime.progress import Progress
 from .derived.derivation import Derivation, derivation_of
 from .derived.formulas import overruled_roles
+from .derived.targets import Target
 from .formats.table import Table
 from .log import ImportLog
 from .sources.profile import recognised
@@ -50,9 +51,11 @@ class Import:
         rows, source = len(table.frame), table.profile.name if table.profile else ""
         about: dict[str, Any] = {"file": table.name, "value": source, "meaning": use, "rows": rows}
         self.log.decide(Decision("file", f"{table.name} gives the {use}.", basis="given", **about))
-        if not self.derivation:
-            return self.columns.skipping.without_skipped(table, use)
-        target = self.derivation.applied(table, use, self.log)
+        target = Target(self.study, use, table, self.stages)
+        if self.derivation:
+            target = self.derivation.applied(table, use, self.log)
+        if use == "rivers":
+            target.measure_for((*self.study.skip.get("lines", ()), *self.study.natural_barriers))
         table = self.columns.skipping.without_skipped(target.table, use)
         for remark in target.remarks:
             remark(table.frame.index, self.log)

@@ -278,6 +278,10 @@ class Presenter(ABC, Generic[AnyProblem, AnyPlan]):
         words, value = self.headline(plan), self.in_words(plan.value) + self.measure.qualifier
         return f"{value} ({words.gain}), {words.projects}, {self.cost_of(plan)}"
 
+    def out_of_reach(self, plan: AnyPlan) -> str:
+        """How much no plan can reach, and this one's share of the rest; empty if there is none."""
+        return ""
+
     def elsewhere(self, plan: AnyPlan) -> str:
         """What the plan does for the other goal: minutes for a river plan, habitat for roads."""
         twin = plan.twin_plan

@@ -139,6 +139,15 @@ class RiverPresenter(Presenter[River, RiverPlan]):
         proof = _OF_A_LIST if is_a_list else wording.proof_headline(plan.gap)
         return self.headline_with(plan, note, proof, " ".join(others))
 
+    def out_of_reach(self, plan: RiverPlan) -> str:
+        figures = plan.more_figures()
+        if "out_of_reach" not in figures:
+            return ""
+        return (
+            f"{self._habitat(figures['out_of_reach'])} is out of reach whatever is fixed. "
+            f"Fish reach {wording.percent(figures['share_of_reachable'])} of the rest."
+        )
+
     def as_a_side_effect(self, plan: RiverPlan) -> str:
         words = self.headline(plan)
         return f"For sea-run fish: {words.value} ({words.gain}) {words.value_note}."

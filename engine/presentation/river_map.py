@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from ..river.model.river import River, Streams, sum_above, sum_below
+from ..core.problem import WHOLE
+from ..river.model.river import River, Streams, across_species, sum_above, sum_below
+from ..river.out_of_reach import open_lines, shut_regions
 from ..runtime.arrays import Floats, Ints
 from ..runtime.schematic import straight_lines
 from .geometry import BLUES, MapGeometry, widths_for
@@ -27,6 +29,7 @@ def river_geometry(river: River) -> MapGeometry:
     sites = river.sites[["id", "name"]].assign(
         kind=np.where(river.is_barrier, kind, "mouth"), lon=points[:, 0], lat=points[:, 1]
     )
+    is_stopped = ~open_lines(river) if river.streams else np.zeros((1, len(river.species)), bool)
     return MapGeometry(
         style,
         sites,
@@ -37,6 +40,8 @@ def river_geometry(river: River) -> MapGeometry:
         BLUES,
         _NOTES.get(style, ""),
         streams.cut_off,
+        line_stopped=across_species(river, is_stopped.astype(float)).round(9),
+        line_is_shut=(shut_regions(river, WHOLE)[streams.region] | is_stopped).all(axis=1),
     )
 
 

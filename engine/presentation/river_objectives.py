@@ -1,7 +1,8 @@
 """The words for each of a river's objectives."""
 
 from ..core.problem import Labels
-from ..river.model.river import River, rows_above
+from ..river.model.river import River
+from ..river.out_of_reach import habitat_by_reach
 from . import wording
 
 
@@ -22,10 +23,13 @@ class SeaRunWords:
 
     def meaning(self, value: float, river: River, top: int) -> str:
         """The words that follow a value."""
-        everything = float((river.habitat[rows_above(river, top)] @ river.weights).sum())
+        within, beyond = habitat_by_reach(river, top)
         what = "of river" if river.labels.habitat_unit in ("km", "mi") else "habitat"
         what = "weighted habitat" if len(river.species) > 1 else what
-        return f"{what} reachable, {wording.percent(value / (everything or 1))} of all"
+        words = f"{what} reachable, {wording.percent(value / (within + beyond or 1))} of all"
+        if not (within and beyond):
+            return words
+        return f"{words}, {wording.percent(value / within)} of what fish could ever reach"
 
 
 class ResidentWords(SeaRunWords):

@@ -11,6 +11,7 @@ from ..runtime.arrays import Floats
 from ..runtime.memo import cached_property
 from .model.objectives import OBJECTIVES, RiverObjective
 from .model.river import River
+from .out_of_reach import habitat_by_reach
 from .project_table import list_projects
 from .rules.crossings import rebuilds
 
@@ -63,4 +64,8 @@ class RiverPlan(Plan):
         }
 
     def more_figures(self) -> dict[str, Any]:
-        return {"species": self.species_values} if len(self.river.species) > 1 else {}
+        figures: dict[str, Any] = {}
+        within, beyond = habitat_by_reach(self.river, self.top)
+        if beyond and self.objective.is_additive:
+            figures = {"out_of_reach": beyond, "share_of_reachable": self.value / (within or 1)}
+        return figures | ({"species": self.species_values} if len(self.river.species) > 1 else {})

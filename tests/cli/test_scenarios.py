@@ -48,6 +48,7 @@ STORED = {
 """By flag of `solve`: what to give it, and the key that must then hold it."""
 NOTICED = {
     *("study", "--rivers", "--barriers", "--actions", "--outlet", "--snap", "--osm", "--join"),
+    "--natural-barrier-where",
     *("--skip-barriers-where", "--skip-lines-where", "--formula", "--estimate-costs", "--correct"),
     *("--flood-map", "--years", "--column", "--species", "--crs", "--swap-axes", "--word", "--set"),
     *("--meaning", "--profile"),

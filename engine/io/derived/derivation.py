@@ -46,7 +46,9 @@ class Derivation:
         formulas than the limit."""
         if (count := len(self.study.formulas)) > MOST_FORMULAS:
             raise InputError(f"There are {count:,} formulas; the limit is {MOST_FORMULAS:,}.")
-        self.targets = [Target(self.study, use, table) for use, table in self._tables()]
+        self.targets = [
+            Target(self.study, use, table, self.stages) for use, table in self._tables()
+        ]
         self._settle_joins()
         for name, expression in self.study.formulas.items():
             try:
@@ -60,7 +62,7 @@ class Derivation:
 
     def applied(self, table: Table, use: str, log: ImportLog) -> Target:
         """An import's own reading of a table, with its joins and formulas."""
-        target = Target(self.study, use, table)
+        target = Target(self.study, use, table, self.stages)
         for settled in self.targets:
             is_same = (settled.table.source.path, settled.table.name) == (
                 table.source.path,

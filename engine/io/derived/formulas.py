@@ -163,6 +163,8 @@ def _no_such_column(formula: Formula, allowed: list[Target], targets: list[Targe
     cause = f'{nearest.table.name} has no column "{node.value}".'
     if having := [target.table.name for target in targets if target.spelt(node.value)]:
         cause += f" {having[0]} has, but this formula is for the {word_for(nearest.use)}."
+    elif why := nearest.why_lacking(node.value):
+        cause += f" {why}"
     elif likely := likely_column(nearest.names, node.value):
         cause += f" Is it {likely if likely.isidentifier() else f'[{likely}]'}?"
     else:

@@ -102,6 +102,7 @@ class Link:
         target, study, new = self.target, self.target.study, self.added.get(name, "")
         mapped = {**study.columns, **target.table.source.columns}
         texts = [*study.formulas.values(), *(c for each in study.skip.values() for c in each)]
+        texts += study.natural_barriers
         return bool(new) and (
             any(plain(new) == plain(each) for names in mapped.values() for each in names)
             or any(re.search(rf"(?i)(?<!\w){re.escape(new)}(?!\w)", text) for text in texts)

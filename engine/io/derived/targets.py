@@ -1,5 +1,6 @@
 """A study's table, as joins and formulas add to it."""
 
+import re
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field, replace
 from itertools import chain
@@ -10,17 +11,21 @@ import pandas as pd
 
 from ...core.cells.column import Column
 from ...core.cells.units import unit_named
+from ...core.errors import InputError
 from ...runtime.arrays import Floats
 from ...runtime.memo import cached_property
 from ..formats.table import Table
 from ..log import ImportLog
+from ..stages import Stages
 from ..study.study import ColumnMap, Study
 from ..tables.columns import column_named
 from ..tables.lines import lines_in_plane
 from ..tables.roles import BARRIER_ROLES, ROLES_IN, with_species
+from .gradients import NO_HEIGHTS, Course, gradients, has_heights
 
 LENGTHS = {"length_km": "km", "length_miles": "miles"}
 """The columns that every layer of lines has, with their units."""
+_OF_RIVERS = ("gradient", "km_from_mouth")
 _LINES = ("rivers", "roads")
 
 Remark = Callable[["pd.Index[int]", ImportLog], None]
@@ -34,6 +39,7 @@ class Target:
     study: Study
     use: str
     _table: Table
+    stages: Stages = field(default_factory=Stages)
     renamed: dict[str, str] = field(default_factory=dict)
     """For a joined column whose name was taken: the name in its own file."""
     computed: dict[str, str] = field(default_factory=dict)
@@ -88,7 +94,39 @@ class Target:
     @property
     def names(self) -> list[str]:
         """All that a formula may name."""
-        return [*self.columns, *(LENGTHS if self.has_lines else ())]
+        return [*self.columns, *(LENGTHS if self.has_lines else ()), *self._of_rivers]
+
+    @cached_property
+    def _of_rivers(self) -> tuple[str, ...]:
+        shapes = self._table.geometry
+        if self.use != "rivers" or shapes is None:
+            return ()
+        return _OF_RIVERS if has_heights(shapes) else _OF_RIVERS[1:]
+
+    def why_lacking(self, name: str) -> str:
+        """Why it has no such column, if there is more to say than that."""
+        return NO_HEIGHTS if self._of_rivers and name.casefold() == "gradient" else ""
+
+    def measure_for(self, conditions: Iterable[str]) -> None:
+        """Add the measures of lines that these conditions name. A column of that name wins."""
+        if not (self.has_lines and (texts := "\n".join(conditions))):
+            return
+        # A longer name of the table's own, such as "gradient class", is not ours.
+        for name in (*LENGTHS, *_OF_RIVERS):
+            longer = [own for own in self.columns if name in own.casefold() and own not in name]
+            rest = re.sub("|".join(map(re.escape, longer)), "", texts, flags=re.IGNORECASE)
+            if not re.search(rf"(?i)(?<![\w=~\"']){name}(?!\w)", rest):
+                continue
+            if (spelt := self.spelt(name)) is None and (cause := self.why_lacking(name)):
+                raise InputError(f'{self._table.name} has no column "{name}". {cause}')
+            if spelt and spelt not in self.columns:
+                self.add({name: self._cells_called(name)}, {})
+
+    @cached_property
+    def _course(self) -> Course:
+        from ..river.network import course_of  # The river's import rests on this module.
+
+        return course_of(self.study, self.table, self.stages)
 
     @cached_property
     def km(self) -> Floats:
@@ -117,6 +155,13 @@ class Target:
             return self._waiting[name].rename(name)
         if name in self._table.frame:
             return self._table.frame[name]
+        if name == "km_from_mouth":
+            return pd.Series(self._course.km_from_mouth(len(self.index)), self.index, name=name)
+        if name == "gradient":
+            said = ImportLog(self.study.settings)
+            values = gradients(self.table, self._course, said)
+            self.remarks.append(lambda _, log: log.decide(said.decisions[0]))
+            return pd.Series(values, self.index, name=name)
         unit = unit_named(LENGTHS[name])
         assert unit
         return pd.Series(self.km / (unit.size / 1000), self.index, name=name)

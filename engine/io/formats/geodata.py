@@ -69,7 +69,7 @@ def read_gdal(source: Source, layer: str, log: ImportLog, most_rows: int | None)
         if is_undeclared:
             options["encoding"] = "ISO-8859-1"  # This keeps every byte as it is.
             info = pyogrio.read_info(source.path, layer=layer, encoding="ISO-8859-1")
-        is_flat = "Line" not in (info["geometry_type"] or "")  # Heights tell which way one flows.
+        is_flat = "Line" not in (kind := info["geometry_type"] or "") and "Unknown" not in kind
         frame = pyogrio.read_dataframe(
             source.path, force_2d=is_flat, on_invalid="ignore", fid_as_index=True, **options
         )
@@ -203,17 +203,18 @@ def _whole_number(digits: str) -> int | str:
 
 
 def _shapes(geometries: list[Any]) -> Shapes:
-    def flat(coordinates: Any) -> Any:
-        if coordinates and isinstance(coordinates[0], list):
-            return [flat(part) for part in coordinates] if _is_deep(coordinates) else coordinates
-        return coordinates[:2]
+    def cut(coordinates: Any, has_z: bool) -> Any:
+        if not (coordinates and isinstance(coordinates[0], list)):
+            z = next(iter(coordinates[2:]), None)  # A height of 0 stands for none.
+            return coordinates[:2] + [z if isinstance(z, int | float) else 0] * has_z
+        return [cut(part, has_z) for part in coordinates] if _is_deep(coordinates) else coordinates
 
-    texts = [
-        json.dumps({**shape, "coordinates": flat(shape.get("coordinates") or [])})
-        if shape
-        else None
-        for shape in geometries
-    ]
+    def text(shape: Any) -> str:
+        coordinates = shape.get("coordinates") or []
+        has_z = bool(coordinates) and "LineString" in str(shape.get("type"))
+        return json.dumps({**shape, "coordinates": cut(coordinates, has_z)})
+
+    texts = [text(shape) if shape else None for shape in geometries]
     return shapely.from_geojson(np.array(texts, dtype=object), on_invalid="ignore")
 
 
@@ -237,11 +238,16 @@ def _geojson_crs(source: Source, declared: Any) -> str:
     return f"{code[1].upper()}:{code[2]}"
 
 
+def flat_but_for_lines(shapes: Shapes) -> Shapes:
+    """Only lines keep their heights, which tell how steeply and which way a river flows."""
+    return np.where(shapely.get_dimensions(shapes) == 1, shapes, shapely.force_2d(shapes))
+
+
 def _table(source: Source, frame: pd.DataFrame) -> Table:
     geometry, crs = None, None
     if name := getattr(frame, "active_geometry_name", None):
         shapes, crs = frame[name].to_numpy(), frame[name].crs
-        geometry = np.where(shapely.get_dimensions(shapes) == 1, shapes, shapely.force_2d(shapes))
+        geometry = flat_but_for_lines(shapes)
         frame = pd.DataFrame(frame.drop(columns=name))
     frame = frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
     return Table(source, frame.set_axis(distinct_names(frame.columns), axis=1), geometry, crs)

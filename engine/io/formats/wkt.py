@@ -14,6 +14,7 @@ from ..known import LISTS
 from ..log import ImportLog
 from ..tables.roles import ALIASES, plain
 from . import limits
+from .geodata import flat_but_for_lines
 from .table import Table
 
 _TEXT = re.compile(
@@ -58,8 +59,8 @@ def with_geometry(table: Table, log: ImportLog, wanted: str) -> Table:
         f'{table.name}: shapes were read from the column "{name}"{system}{others}.',
     )
     shapes[shapely.is_empty(shapes)] = None
-    frame = table.frame.drop(columns=name)
-    return replace(table, frame=frame, geometry=shapely.force_2d(shapes), crs=crs, shapes_from=name)
+    frame, shapes = table.frame.drop(columns=name), flat_but_for_lines(shapes)
+    return replace(table, frame=frame, geometry=shapes, crs=crs, shapes_from=name)
 
 
 def _has(table: Table, role: str) -> bool:

@@ -22,6 +22,7 @@ from .inventory.ids import unique_ids
 from .inventory.placing import beside_large_rivers, report_left_out, report_moved, report_near_ties
 from .inventory.shapes import as_points, on_the_river
 from .inventory.twins import TWIN, Pair, completed, folded, report_twins, twin_pairs
+from .natural_stops import stopping_features, up_to_the_stops, with_stops
 from .network import find_mouths, joined_lines, open_lines
 
 
@@ -41,6 +42,7 @@ class _Inventory:
 def river_from_map(job: RiverImport, rivers: Source) -> River:
     log, progress, stakes = job.log, job.progress, job.stakes
     table, found = open_lines(job, rivers)
+    stops = stopping_features(job, table)
     job.open_actions()
     progress("Joining the lines", 0.2)
     lines = joined_lines(job, table, found)
@@ -66,7 +68,7 @@ def river_from_map(job: RiverImport, rivers: Source) -> River:
     report_twins(fixed, inventory.pairs, inventory.counted, placed, stakes)
     drawn = shapely.transform(channels.lines, plane.lon_lat)
     is_kept = connected[channels.ends[:, 0]]
-    channels = channels.take(is_kept)
+    channels, is_open = up_to_the_stops(job, whole := channels.take(is_kept), mouths, stops)
     rows = np.flatnonzero(placed)[np.argsort(fixed.barriers.id[placed], kind="stable")]
     barriers = fixed.barriers.take(rows)
     job.report_doubts(barriers)
@@ -80,7 +82,7 @@ def river_from_map(job: RiverImport, rivers: Source) -> River:
     km_above = forest.drainage.above(channels.km)
     kept = drawn[is_kept]  # Turned to run with the flow, which the map shows with arrows.
     kept[forest.drainage.starts_low] = shapely.reverse(kept[forest.drainage.starts_low])
-    return job.river(
+    river = job.river(
         joined([barriers, _mouth_rows(spots, set(barriers.id), len(job.species))]),
         actions,
         forest.downstream,
@@ -96,6 +98,7 @@ def river_from_map(job: RiverImport, rivers: Source) -> River:
             "km_to_mouth": forest.km_to_mouth,
         },
     )
+    return with_stops(river, is_open, whole.habitat, lines.habitat_in)
 
 
 def _inventory(job: RiverImport, lines: RiverLines) -> _Inventory:

@@ -28,6 +28,8 @@ def river_from(start: Import, *, optipass: Table | None = None) -> River:
         study = job.study = replace(study, rivers=None if needs_none else lines)
     if study.outlet and not study.rivers:
         raise InputError("An outlet needs river lines. In a table, a mouth has no downstream_id.")
+    if study.natural_barriers and not study.rivers:
+        raise InputError("Natural barriers need river lines. In a table, list each as a waterfall.")
     if optipass:
         return river_from_optipass(job, optipass)
     for table in tables:

@@ -1,14 +1,20 @@
 """A river's lines as a network with mouths, before any barrier is placed on it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...core.errors import InputError
 from ...runtime.arrays import Floats, Ints
+from ...runtime.progress import silent
+from ..derived.gradients import Course
 from ..formats.opening import read_table
 from ..formats.table import Table
+from ..importing import start_import
 from ..projects.contents import state_of
 from ..sources.rivers.waterways import recognised_by_values
-from ..study.study import Source
+from ..stages import Stages
+from ..study.study import Source, Study
 from ..tables.columns import Found
 from ..tables.crs import LON_LAT
 from ..tables.points import read_points
@@ -82,6 +88,27 @@ def find_mouths(job: RiverImport, lines: RiverLines) -> tuple[Channels, Ints]:
         points = lines.plane.project(np.array(outlet), LON_LAT)
     channels, mouths = at_outlets(with_gaps_joined(lines, points, log), points, log)
     return channels.with_aside(lines.aside), mouths
+
+
+def course_of(study: Study, table: Table, stages: Stages) -> Course:
+    """The network that a layer's rows make, before the formulas and conditions that need it.
+
+    It says nothing: the import itself reports on the lines.
+    """
+    job = RiverImport(**vars(start_import(replace(study, joins=(), formulas={}), silent)))
+
+    def work() -> Course:
+        kept = recognised_by_values(job.columns.skipping.without_skipped(table, "rivers"), job.log)
+        found = job.columns.find(kept, LINE_ROLES)
+        found = {role: name for role, name in found.items() if not role.startswith("habitat")}
+        channels, mouths = find_mouths(job, joined_lines(job, kept, found))
+        row = table.frame.index.get_indexer(kept.frame.index)
+        return Course.of(replace(channels, feature=row[channels.feature]), mouths)
+
+    outlet = state_of(study.outlet) if isinstance(study.outlet, Source) else None
+    files = [state_of(each) for each in (table.source, *(join.source for join in study.joins))]
+    inputs = (study, files, outlet, table.frame.columns.tolist(), len(table.frame))
+    return stages.once("course", inputs, job.log, work)
 
 
 def _points_in(job: RiverImport, outlets: Source, lines: RiverLines) -> Floats:

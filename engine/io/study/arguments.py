@@ -38,6 +38,7 @@ def study_from(
     osm: File | None = None,
     skip_barriers_where: str | Sequence[str] = (),
     skip_lines_where: str | Sequence[str] = (),
+    natural_barrier_where: str | Sequence[str] = (),
     corrections: str | Sequence[Any] = (),
     joins: Files = (),
     formulas: Formulas = (),
@@ -68,6 +69,7 @@ def study_from(
         accepted=tuple(dict.fromkeys((*base.accepted, *as_tuple(accept)))),
         osm=source_at(osm) if osm is not None else base.osm,
         skip={what: (*base.skip.get(what, ()), *as_tuple(more)) for what, more in skip.items()},
+        natural_barriers=(*base.natural_barriers, *as_tuple(natural_barrier_where)),
         corrections=(*base.corrections, *map(correction_from, as_tuple(corrections))),
         joins=with_joins(
             base.joins, map(join_from, joins if isinstance(joins, list | tuple) else [joins])

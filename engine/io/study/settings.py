@@ -118,6 +118,10 @@ class Settings:
     height_unit: Annotated[
         Literal["", "m", "ft"], BeforeValidator(_height_word), must_be('"m" or "ft"')
     ] = ""
+    z_unit: Annotated[
+        Literal["", "m", "ft"], BeforeValidator(_height_word), must_be('"m" or "ft"')
+    ] = ""
+    """Of the river lines' heights. Unsaid, their coordinate system decides."""
     same_structure: Size = 30.0
     """Metres within which two inventories' rows may be one structure; 0 keeps them all."""
     count_canals: Flag = False

@@ -89,6 +89,8 @@ class Study:
     """An OpenStreetMap extract, which stands in for the files that are not given."""
     skip: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """For "barriers" and for "lines": conditions, any of which leaves a row out."""
+    natural_barriers: tuple[str, ...] = ()
+    """Conditions on the lines at whose foot fish stop, each perhaps after "SPECIES:"."""
     corrections: tuple[Correction, ...] = ()
     joins: tuple[Join, ...] = ()
     formulas: Mapping[str, str] = field(default_factory=dict)

@@ -38,7 +38,7 @@ from .study import (
 
 VERSION = 3
 """Each version adds keys, so one reader serves them all. Flood maps have new defaults in 3."""
-_NEW_IN_3 = {"accepted", "meanings", "strict", "tables"}
+_NEW_IN_3 = {"accepted", "meanings", "natural_barrier_where", "strict", "tables"}
 
 # The parser's memory grows with the square of the number of parts in a dotted key.
 _ENDLESS_KEY = re.compile(
@@ -60,6 +60,7 @@ class _Document:
     settings: dict[str, Any] = field(default_factory=dict)
     skip_barriers_where: tuple[Text, ...] = ()
     skip_lines_where: tuple[Text, ...] = ()
+    natural_barrier_where: tuple[Text, ...] = ()
     corrections: tuple[Any, ...] = ()
     joins: tuple[Any, ...] = ()
     flood_maps: dict[str, Any] = field(default_factory=dict)
@@ -142,6 +143,7 @@ def study_document(study: Study, folder: Path) -> dict[str, Any]:
         "synthetic": study.synthetic,
         "strict": study.strict,
         **{f"skip_{what}_where": conditions for what, conditions in study.skip.items()},
+        "natural_barrier_where": study.natural_barriers,
         "accepted": study.accepted,
         "files": files,
         "flood_maps": {f"{each.years:.12g}": _entry(each, folder) for each in study.flood_maps},
@@ -211,6 +213,7 @@ def _study(document: dict[str, Any], locate: Locate) -> Study:
         files={use: _source(files[use], locate) for use in NETWORK_ROLES if use in files},
         osm=_source(files["osm"], locate) if "osm" in files else None,
         skip={"barriers": given.skip_barriers_where, "lines": given.skip_lines_where},
+        natural_barriers=given.natural_barrier_where,
         corrections=tuple(map(correction_from, given.corrections)),
         joins=tuple(_join(entry, locate) for entry in given.joins),
         formulas=formulas_from(given.formulas),

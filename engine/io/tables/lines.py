@@ -12,7 +12,7 @@ from .crs import Plane, crs_of, degrees_as_metres, ellipsoid_metres, fits_degree
 
 def lines_in_plane(table: Table, log: ImportLog, what: str) -> tuple[Shapes, Ints, Floats, Plane]:
     """Simple lines in metres, the feature that each is part of, and its length in km."""
-    parts, feature = _simple_lines(table, what)
+    parts, feature = simple_lines(table, what)
     stored, owner = shapely.get_coordinates(parts, return_index=True)
     xy = stored[:, ::-1] if table.source.swap_axes else stored
     crs = crs_of(table, xy, log)
@@ -28,7 +28,8 @@ def lines_in_plane(table: Table, log: ImportLog, what: str) -> tuple[Shapes, Int
     return lines, feature, km, plane
 
 
-def _simple_lines(table: Table, what: str) -> tuple[Shapes, Ints]:
+def simple_lines(table: Table, what: str) -> tuple[Shapes, Ints]:
+    """The lines as they are stored, part by part, and the feature that each is part of."""
     if table.geometry is None:
         raise InputError(f"{table.name} has no geometry, and {what} lines are needed here.")
     feature = np.flatnonzero(~shapely.is_missing(table.geometry))

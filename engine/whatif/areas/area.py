@@ -10,7 +10,8 @@ from ...core.errors import InputError
 from ...core.problem import Problem
 from ...core.schema import Text, checked
 from ...river.model.river import River
-from ...runtime.arrays import Flags, Floats
+from ...river.out_of_reach import StoppedStreams, open_lines
+from ...runtime.arrays import Flags
 from . import places, polygons
 
 Given = TypeVar("Given", bound=Problem)
@@ -67,8 +68,7 @@ class Area(Boundary):
                 "Only a river can count just the habitat inside an area. Here an area limits "
                 "where projects may be, and all that they achieve counts."
             )
-        habitat = problem.habitat * self._shares_inside(problem)[:, None]
-        return cast(Given, replace(problem, habitat=habitat))
+        return cast(Given, self._clipped(problem))
 
     def clips_lines(self, river: River) -> bool:
         return bool(self.polygon and river.streams)
@@ -76,17 +76,23 @@ class Area(Boundary):
     def _meeting(self, problem: Problem) -> Flags:
         return places.rows_meeting(places.place_columns(problem), self.where)
 
-    def _shares_inside(self, river: River) -> Floats:
-        """Of each region's habitat. One that has no line goes where its barrier does."""
-        shares = self.sites_inside(river).astype(float)
-        if not (self.polygon and river.streams):
-            return shares
-        inside, whole = (
-            np.bincount(river.streams.region, lengths, len(river))
-            for lengths in polygons.lengths_in(self.polygon, river.streams.lines)
-        )
-        np.divide(inside * self._meeting(river), whole, out=shares, where=whole > 0)
-        return np.minimum(shares, 1)
+    def _clipped(self, river: River) -> River:
+        """With only the habitat inside. A region that has no line goes where its barrier does."""
+        is_inside, streams = self.sites_inside(river), river.streams
+        shares = np.outer(is_inside, np.ones(len(river.species)))
+        of_lines = is_inside[streams.region if streams else []].astype(float)
+        if self.polygon and streams:
+            inside, whole = polygons.lengths_in(self.polygon, streams.lines)
+            inside = inside * self._meeting(river)[streams.region]
+            np.divide(inside, whole, out=of_lines, where=whole > 0)
+            for share, is_open in zip(shares.T, open_lines(river).T, strict=True):
+                part, total = (
+                    np.bincount(streams.region, km * is_open, len(river)) for km in (inside, whole)
+                )
+                np.divide(part, total, out=share, where=total > 0)
+        if isinstance(streams, StoppedStreams):
+            streams = replace(streams, habitat_beyond=streams.habitat_beyond * of_lines[:, None])
+        return replace(river, habitat=river.habitat * np.minimum(shares, 1), streams=streams)
 
     def _hint(self, problem: Problem) -> str:
         if not self._meeting(problem).any():
