@@ -65,6 +65,9 @@ class Frontier(ABC):
     def __repr__(self) -> str:
         return f"<Frontier of {self.problem!r}>"
 
+    def _repr_html_(self) -> str:
+        return seam.frontier_html(seam.presenter_for(self), self)
+
     @property
     def problem(self) -> Problem:
         """The problem that was solved, with any edits made."""

@@ -67,6 +67,9 @@ class Plan(ABC):
     def __repr__(self) -> str:
         return f"<Plan: {len(self.chosen)} projects, cost {self.cost:g}, value {self.value:g}>"
 
+    def _repr_html_(self) -> str:
+        return seam.plan_html(seam.presenter_for(self), self)
+
     @cached_property
     def cost(self) -> float:
         """The sum of its projects' costs, which is never more than the budget."""

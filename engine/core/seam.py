@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ..area_reading import read_area as read_area
+    from ..export.notebook import frontier_html as frontier_html
+    from ..export.notebook import plan_html as plan_html
     from ..export.plan_files import plan_points as plan_points
     from ..export.plan_files import write_plans as write_plans
     from ..export.scenario_files import read_scenario as read_scenario
@@ -23,6 +25,8 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "read_area": "..area_reading",
+    "frontier_html": "..export.notebook",
+    "plan_html": "..export.notebook",
     "plan_points": "..export.plan_files",
     "write_plans": "..export.plan_files",
     "read_scenario": "..export.scenario_files",

@@ -4,6 +4,8 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from ..core.frontier import Frontier
 from ..core.plan import Plan
 from ..presentation.presenter import Presenter
@@ -25,16 +27,16 @@ def write_briefing_page(
     benefits = on_benefits(plan)
     page = render(
         "briefing.html",
-        title=labels.name + (f", above {plan.above}" if plan.above else ""),
+        title=title_of(plan),
         about=about,
-        figures=_figures(presenter, plan),
+        figures=figures_of(presenter, plan),
         floods=presenter.each_flood(plan),
         cautions=[*filter(None, [presenter.rests_on(plan)]), *questions[:2]],
         map=pictures.map_svg(presenter, plan),
         shading=presenter.shading(plan).title.replace("\n", ". "),
         curve=pictures.curve_svg(presenter, frontier.for_every_budget(), plan),
-        headings=("#", "Id", "Name", "Action", "Cost", presenter.effect.heading, "Lost if dropped"),
-        rows=_rows(presenter, plan),
+        headings=headings_of(presenter),
+        rows=rows_of(presenter, plan.to_dataframe()),
         benefits=benefits,
         ratios=by_project(benefits, plan),
         remarks=remarks(presenter, plan),
@@ -43,7 +45,7 @@ def write_briefing_page(
         draft.write_text(page, encoding="utf-8")
 
 
-def _figures(presenter: Presenter[Any, Any], plan: Plan) -> list[tuple[str, str]]:
+def figures_of(presenter: Presenter[Any, Any], plan: Plan) -> list[tuple[str, str]]:
     words = presenter.headline(plan)
     figures = [(words.lead, words.lead_note)] * bool(words.lead) + [
         (f"{words.value} ({words.gain})", words.value_note),
@@ -55,8 +57,15 @@ def _figures(presenter: Presenter[Any, Any], plan: Plan) -> list[tuple[str, str]
     ]
 
 
-def _rows(presenter: Presenter[Any, Any], plan: Plan) -> list[tuple[str, ...]]:
-    table = plan.to_dataframe()
+def title_of(plan: Plan) -> str:
+    return plan.problem.labels.name + (f", above {plan.above}" if plan.above else "")
+
+
+def headings_of(presenter: Presenter[Any, Any]) -> tuple[str, ...]:
+    return "#", "Id", "Name", "Action", "Cost", presenter.effect.heading, "Lost if dropped"
+
+
+def rows_of(presenter: Presenter[Any, Any], table: pd.DataFrame) -> list[tuple[str, ...]]:
     columns = (
         *(table[name] for name in ("id", "name", "action")),
         presenter.costs_in(table),

@@ -22,6 +22,7 @@ from ..io.formats.formula_guard import guarded
 from ..io.tables.crs import LON_LAT
 from ..runtime.geodata import shapely
 from ..runtime.priority import give_way
+from .qgis_styles import with_styles
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -199,7 +200,8 @@ def _geopackage(tables: Mapping[str, pd.DataFrame], about: Sections) -> bytes:
                 promote_to_multi=bool(is_multi),
                 layer_metadata=_by_label(remarks) or None,
             )
-        return content.read_bytes() if isinstance(content, Path) else content.getvalue()
+        plain = content.read_bytes() if isinstance(content, Path) else content.getvalue()
+    return with_styles(plain, tables)
 
 
 def _by_label(entries: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -121,7 +121,7 @@ def test_every_format_reads_back_as_the_same_plan(sample, tmp_path, ending, budg
     plan.to_file(path)
     assert evaluate(sample.river, read_list(source_at(path))).actions == plan.actions
     if budget and ending in ("geojson", "gpkg"):
-        points = gpd.read_file(path)
+        points = gpd.read_file(path, layer=0)
         assert points.geometry.x.tolist() == pytest.approx(plan.to_dataframe().lon.tolist())
 
 

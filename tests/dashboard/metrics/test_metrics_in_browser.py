@@ -31,7 +31,9 @@ def test_sort_filter_visit_and_download_then_print_the_sheets(open_tab, sample, 
     page.click("#metrics .close")
     expect(page.locator("#curve")).to_be_visible()
     tab.export("Streams (.gpkg)").save_as(tmp_path / "streams.gpkg")
-    assert len(gpd.read_file(tmp_path / "streams.gpkg")) == len(sample.problem.streams.lines)
+    assert len(gpd.read_file(tmp_path / "streams.gpkg", layer=0)) == len(
+        sample.problem.streams.lines
+    )
 
     tab.export("Project sheets").save_as(tmp_path / "sheets.html")
     printer = page.context.new_page()

@@ -150,11 +150,11 @@ def test_a_geopackage_keeps_every_budget(tmp_path):
         [frontier.at_budget(1), frontier.at_budget(2)],
         tmp_path / "plans.gpkg",
     )
-    remarks = pyogrio.read_info(tmp_path / "plans.gpkg")["layer_metadata"]
+    remarks = pyogrio.read_info(tmp_path / "plans.gpkg", 0)["layer_metadata"]
     assert [float(remarks[f"Result {n}, Budget"]) for n in (1, 2)] == [1, 2]
     assert [float(remarks[f"Result {n}, Value"]) for n in (1, 2)] == [3, 5]
     frontier.at_budget(2).to_file(tmp_path / "plan.gpkg")
-    assert float(pyogrio.read_info(tmp_path / "plan.gpkg")["layer_metadata"]["Cost"]) == 2
+    assert float(pyogrio.read_info(tmp_path / "plan.gpkg", 0)["layer_metadata"]["Cost"]) == 2
 
 
 def test_no_remark_is_lost_to_another_with_its_label(tmp_path):
@@ -163,7 +163,7 @@ def test_no_remark_is_lost_to_another_with_its_label(tmp_path):
     about = {"A": [(label, str(n)) for n, label in enumerate(labels)], "B": [("x", "8")]}
     for name in ("t.gpkg", "t.geojson"):
         write_table(table, tmp_path / name, "Plan", about)
-    remarks = pyogrio.read_info(tmp_path / "t.gpkg")["layer_metadata"]
+    remarks = pyogrio.read_info(tmp_path / "t.gpkg", 0)["layer_metadata"]
     assert sorted(remarks.values()) == list("012345678")
     remarks = json.loads((tmp_path / "t.geojson").read_bytes())["about"]
     assert list(remarks["A"].values()) == list("01234567")
@@ -184,4 +184,6 @@ def test_longitudes_are_wrapped_without_tearing_the_map(tmp_path, given_as, draw
     assert sorted(plan.to_geodataframe().geometry.x) == sorted(written)
     for ending in (".gpkg", ".geojson", ".csv"):
         plan.to_file(tmp_path / f"plan{ending}")
-        assert sorted(gpd.read_file(tmp_path / f"plan{ending}").lon.map(float)) == sorted(written)
+        assert sorted(gpd.read_file(tmp_path / f"plan{ending}", layer=0).lon.map(float)) == sorted(
+            written
+        )

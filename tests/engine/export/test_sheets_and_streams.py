@@ -79,7 +79,7 @@ def test_roads_and_land_have_sheets(read, tmp_path):
 def test_the_commands_write_metrics_streams_and_sheets(cli, tmp_path, small_table):
     out, streams, sheets = (tmp_path / name for name in ("m.gpkg", "s.geojson", "s.html"))
     rows = cli("metrics", "--budget", "2M", "--out", out, "--streams", streams, "--json").json
-    assert gpd.read_file(out).id.tolist() == [row["id"] for row in rows["barriers"]]
+    assert gpd.read_file(out, layer=0).id.tolist() == [row["id"] for row in rows["barriers"]]
     assert set(gpd.read_file(streams).geom_type) == {"LineString"}
     table = ("--barriers", small_table)
     assert "upstream habitat" in cli("metrics", *table, "--out", tmp_path / "m.xlsx").output

@@ -117,7 +117,7 @@ def test_every_export_has_the_line_or_its_ends_and_points_stay_points(files, tmp
     out, lines, sheets = (tmp_path / name for name in ("a.gpkg", "a.geojson", "a.html"))
     cli("solve", *flags, "--budget=0,100%", "--out", out)
     layers = [["plan", "Point"], ["stretches", "LineString"]]
-    assert gpd.list_layers(out).to_numpy().tolist() == layers
+    assert gpd.list_layers(out).to_numpy().tolist()[:-1] == layers
     cli("evaluate", *flags, "--plan", out, "--stretches", lines, "--sheets", sheets)
     assert json.loads(lines.read_text())["features"][0]["geometry"]["type"] == "LineString"
     assert re.search(r"near Hill Road \(42.452\d\d,\s-74.99878\)", sheets.read_text())
