@@ -124,6 +124,7 @@ scenario = together(
     _flag("--also", "GOAL", "A second goal: a column of numbers, travel or connectivity."),
     _flag("--keep", "SHARE", "With --also: how much of the best gain to keep.  [default: 90%]"),
     _flag("--rank-by", "FORMULA", "Your own ranking, highest first, to set beside the plan."),
+    _flag("--balance", "GOAL,GOAL", 'Serve the worst-served best. A floor: "fish>=90%,sediment".'),
     no_cache,
     _flag("--scenario", "FILE", "Start from a saved scenario.", type=FILE),
 )

@@ -36,7 +36,8 @@ def as_json(costs: pd.DataFrame | None) -> dict[str, Any]:
 
 def print_costs(plan: Plan, costs: pd.DataFrame | None) -> None:
     if costs is not None and not costs.empty:
-        click.secho("What the rules cost, each against planning without it", bold=True)
+        goal = " the first goal alone" * plan.has_other_goals
+        click.secho(f"What the rules cost{goal}, each against planning without it", bold=True)
         for line in rules.on_costs(presenter_for(plan), plan, costs):
             click.echo(f"  {line}")
         click.echo()

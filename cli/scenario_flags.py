@@ -25,6 +25,8 @@ def scenario_of(flags: Flags, saved: Scenario, problem: Problem) -> Scenario:
     given |= {"samples": flags.get("scenarios"), "seed": flags.get("scenario_seed")}
     given["within"] = flags.get("within")
     given["rank_by"] = flags.get("rank_by")
+    if flags.get("balance") is not None:
+        given["balance"] = tuple(goal.strip() for goal in flags["balance"].split(","))
     if flags["weights"]:
         given["weights"] = tuple(numbers_in(flags["weights"], "--weights"))
     edits = tuple(

@@ -14,6 +14,7 @@ from river_explorer.engine.core.problem import Labels, Problem
 from river_explorer.engine.core.reading.decisions import Decision, Finding
 from river_explorer.engine.core.reading.questions import Answer, OpenQuestion
 from river_explorer.engine.core.reading.report import Report
+from river_explorer.engine.core.rules.balance import Balance, GoalShare
 from river_explorer.engine.core.rules.rulebook import Standing
 from river_explorer.engine.core.rules.second_goal import SecondGoal
 from river_explorer.engine.river.frontier import RiverFrontier
@@ -40,24 +41,26 @@ MEMBERS = {
     Decision: "basis file column value meaning rows",
     Finding: "kind message id lon lat habitat stake share",
     engine.Frontier: "problem baseline total_cost at_budget at_target at_price curve above at_most "
-    "in_area with_rules with_second_goal least_budget "
+    "in_area with_rules with_second_goal with_balance least_budget "
     "what_if first_look is_provisional refined statistical_bound",
     RiverFrontier: "river",
     engine.Plan: "problem budget cost value baseline gain bound gap interval above scores actions "
-    "rules second_goal target cost_bound to_dataframe to_geodataframe to_dict to_file",
+    "rules second_goal balance target cost_bound to_dataframe to_geodataframe to_dict to_file",
     Standing: "rule holds total limit group broken_in",
     SecondGoal: "name keep kept value baseline bound gap best best_bound without serves title unit "
     "interval reached",
+    Balance: "goals worst bound gap",
+    GoalShare: "goal unit value baseline best best_bound share floor",
     RiverPlan: "river species_values",
     Project: "id action cost",
     engine.Scenario: "name objective weights above question amount projects max_projects lock_in "
-    "lock_out edits area rules also keep refined samples seed method epsilon exact time_limit "
-    "fingerprint basis load save fits plan",
+    "lock_out edits area rules also keep balance refined samples seed method epsilon exact "
+    "time_limit fingerprint basis load save fits plan",
     RoadExplanation: "id action weighed adds options places works_with overlaps_with replanned "
     "is_estimate scenarios lock is_outside",
     Explanation: "id action habitat_above habitat_above_total adds depends_on blocked_by enables "
     "chosen_at share_of_budgets loss_if_forced_in loss_if_forced_out is_outside lock "
-    "loss_to_lock second_loss is_proven",
+    "loss_to_lock second_loss share_loss is_proven",
     Phase: "budget projects plan optimum shortfall",
     Redraws: "plan runs barriers share_over_budget least_regret within_budget comparison summary",
     Survey: "plan barriers summary",

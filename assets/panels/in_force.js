@@ -27,6 +27,7 @@ const KINDS = {
   above: { remove: () => commands.wholeRiver() },
   area: { section: "area", remove: () => commands.clearArea() },
   also: { section: "second_goal", remove: () => changeUndoably({ also: null, keep: null }) },
+  balance: { section: "balance", remove: () => changeUndoably({ balance: null }) },
   within: { section: "standard", remove: () => commands.standard({ within: null }) },
   ranking: { section: "comparing", remove: () => changeUndoably({ rank_by: null }) },
   weights: { remove: () => changeUndoably({ weights: null }) },

@@ -7,7 +7,7 @@ import { fit, markRoute } from "../map/map.js";
 import { byId, eventually, offerToDash, post, setText } from "../state/page.js";
 import { changeUndoably, onChange, publish, state, tell, update, view } from "../state/state.js";
 
-const NO_WHAT_IFS = { lock_in: {}, lock_out: [], edits: [], area: null, above: null, rules: null, also: null, keep: null, max_projects: null, weights: null, rank_by: null, within: null };
+const NO_WHAT_IFS = { lock_in: {}, lock_out: [], edits: [], area: null, above: null, rules: null, also: null, keep: null, balance: null, max_projects: null, weights: null, rank_by: null, within: null };
 
 const placeOf = ({ above, area }) => JSON.stringify([above, area?.polygon, area?.where]);
 

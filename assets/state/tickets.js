@@ -9,7 +9,7 @@ import { hasTrait, post } from "./page.js";
 const held = new Map();
 
 /** Bundles are in the data, so only an answer tells of those. @param {View} view */
-export const isRuled = ({ scenario, compare }) => [scenario, compare].some((each) => each?.rules?.length || each?.also) || document.body.classList.contains("ruled");
+export const isRuled = ({ scenario, compare }) => [scenario, compare].some((each) => each?.rules?.length || each?.also || each?.balance?.length) || document.body.classList.contains("ruled");
 
 /** @param {View} view */
 const keyOf = ({ study, scenario, compare }) => JSON.stringify([study, scenario, compare]);

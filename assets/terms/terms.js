@@ -1,5 +1,6 @@
 // Rules and a second goal: their commands, and what the side panel says of them.
 
+import "./balance.js";
 import "./trade_off.js";
 import { onAnswer } from "../state/asking.js";
 import { commands } from "../state/commands.js";

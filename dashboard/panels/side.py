@@ -160,7 +160,7 @@ def register(app: Dash) -> None:
     def show_other_goal(view: View) -> str:
         try:
             resolved = as_shown(view)
-            if resolved.scenario.also == "travel":
+            if resolved.scenario.has_travel:
                 return ""  # The second goal's figure says it.
             if is_claimed(KINDS[resolved.study.problem.kind].twin):
                 return ""  # A side remark is not worth compiling for a second time.

@@ -23,6 +23,7 @@ _SINGLE_WHAT_IFS = (
     "area",
     "also",
     "keep",
+    "balance",
     "samples",
     "seed",
     "within",

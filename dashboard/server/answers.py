@@ -16,7 +16,7 @@ from ...engine.presentation.presenter import Presenter
 from ...engine.presentation.slider import SLIDER_POWER
 from ...engine.presentation.views import SHADES
 from .open_study import OpenStudy
-from .second_goal import describe_second_goal, proof_headline
+from .second_goal import describe_balance, describe_second_goal, proof_headline
 from .workspace import ResolvedView
 
 
@@ -110,6 +110,7 @@ def describe_plan(
         "roadsOf": resolved.study.key
         if plan.second_goal and plan.second_goal.goal.is_on_the_twin
         else None,
+        "balance": describe_balance(resolved.scenario.goals, plan),
         "second": describe_second_goal(presenter, plan),
     }
 

@@ -87,10 +87,10 @@ def carried(scenario: Scenario, problem: Problem) -> tuple[Scenario, list[str]]:
 
 
 def _with_usable_terms(scenario: Scenario, problem: Problem, lost: list[str]) -> Scenario:
-    """Each rule, and the second goal, is tried on a frontier that solves nothing."""
-    if not scenario.rules and scenario.also is None:
+    """Each rule, and each other goal, is tried on a frontier that solves nothing."""
+    if not (scenario.rules or scenario.goals):
         return scenario
-    bare = replace(scenario, rules=(), also=None)
+    bare = replace(scenario, rules=(), also=None, balance=())
     unsolved = solve(bare.weighted(problem), budgets=(), **bare.solve_options(problem))
     frontier = bare.narrowed(unsolved.changed_by(bare.changes))
 
@@ -103,6 +103,10 @@ def _with_usable_terms(scenario: Scenario, problem: Problem, lost: list[str]) ->
         return True
 
     rules = tuple(rule for rule in scenario.rules if fits("the rule", frontier.with_rules, rule))
+    goals = tuple(
+        each for each in scenario.balance if fits("the goal", frontier.with_balance, each)
+    )
+    scenario = replace(scenario, balance=goals)
     if scenario.also is None or fits("the second goal", frontier.with_second_goal, scenario.also):
         return replace(scenario, rules=rules)
     return replace(scenario, rules=rules, also=None, keep=None)

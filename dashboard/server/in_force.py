@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 from ...engine import InputError
 from ...engine.core.errors import counted
 from ...engine.core.problem import Edit
+from ...engine.core.rules.parsing import parse_balance
 from ...engine.kinds import presenter_for
 from ...engine.presentation import wording
+from ...engine.presentation.goals.balance import floor_in_words
 from ...engine.presentation.presenter import Presenter
 from ...engine.whatif.scenario import Scenario
 from ..whatif.locks import edit_key
@@ -47,6 +49,9 @@ def in_force(resolved: ResolvedView) -> list[WhatIf]:
         listed.append(WhatIf("also", f"Second goal: {goal_title(scenario.also)}"))
     if scenario.rank_by is not None:
         listed.append(WhatIf("ranking", f"Beside your ranking by {scenario.rank_by}"))
+    if claims := parse_balance(scenario.balance):
+        goals = (f"{goal_title(name)} {floor_in_words(floor)}".strip() for name, floor in claims)
+        listed.append(WhatIf("balance", f"Balance: {', '.join(goals)}"))
     if scenario.weights is not None:
         listed += _weights(scenario.weights, presenter_for(problem).species())
     if scenario.max_projects is not None:

@@ -227,9 +227,12 @@ class OpenStudy:
                 # Every share starts from the same best plans for either goal.
                 any_share = self.frontier(replace(scenario, keep=None))
                 return any_share.with_second_goal(scenario.also, scenario.keep)
+            if scenario.balance and (names := tuple(scenario.goals)) != scenario.balance:
+                any_floors = self.frontier(replace(scenario, balance=names))
+                return any_floors.with_balance(scenario.balance)
             return scenario.narrowed(self._changed.get(changes, changed))
 
-        terms = (scenario.rules, scenario.also, scenario.keep)
+        terms = (scenario.rules, scenario.also, scenario.keep, scenario.balance)
         key = (changes, scenario.above, scenario.max_projects, terms, scenario.refined)
         return self._narrowed.get(key, narrowed)
 

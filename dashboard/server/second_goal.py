@@ -1,4 +1,4 @@
-"""A plan's second goal as the page shows it: a figure, and a point of the trade-off."""
+"""A second goal as the page shows it: a figure, and a point of the trade-off; or a balance."""
 
 from typing import Any
 
@@ -7,6 +7,7 @@ from ...engine.core.answering.model import Effort
 from ...engine.core.rules.parsing import checked_keep
 from ...engine.core.rules.second_goal import SecondGoal
 from ...engine.presentation import wording
+from ...engine.presentation.goals.balance import on_goal, share_in_words
 from ...engine.presentation.presenter import Presenter
 from ...engine.presentation.river_objectives import WORDS
 from .workspace import ResolvedView
@@ -40,6 +41,19 @@ def describe_second_goal(presenter: Presenter[Any, Any], plan: Plan) -> dict[str
         "first": first,
         "words": " ".join([words, *second.goal.notes]).strip(),
         "point": _point(presenter, plan),
+    }
+
+
+def describe_balance(names: list[str], plan: Plan) -> dict[str, Any]:
+    """By the names that the scenario has for the goals."""
+    return {
+        name: {
+            "title": goal_title(each.goal),
+            "share": each.share,
+            "shareText": "" if each.share is None else share_in_words(each.share),
+            "words": on_goal(each),
+        }
+        for name, each in zip(names, plan.balance.goals if plan.balance else (), strict=False)
     }
 
 

@@ -16,11 +16,14 @@ from . import (
     survey,
     totals,
 )
-from .terms import rules, second_goal
+from .terms import balance, rules, second_goal
 
 _GROUPS = {
     "narrow": ("Narrow the choice", ("locks", "area", "rules")),
-    "ask": ("Ask another question", ("questions", "standard", "second_goal", "budget_changes")),
+    "ask": (
+        "Ask another question",
+        ("questions", "standard", "second_goal", "balance", "budget_changes"),
+    ),
     "doubt": ("Test the plan", ("sensitivity", "survey")),
     "keep": ("Sum up, compare and keep", ("totals", "benefits", "comparing", "scenario_files")),
 }
@@ -31,6 +34,7 @@ _SECTIONS = {
     "questions": ("A target, a price or a limit", questions),
     "standard": ("A response-time standard", standard),
     "second_goal": ("A second goal", second_goal),
+    "balance": ("Balance several goals", balance),
     "budget_changes": ("As the budget moves, and phases", budget_changes),
     "sensitivity": ("How sure?", sensitivity),
     "survey": ("What to survey next", survey),

@@ -25,7 +25,7 @@ from .changes import Changes, Locked
 from .errors import InputError
 from .plan import Plan
 from .problem import NOTHING, WHOLE, Edit, Objective, Problem, cost_of_everything_at, row_of
-from .rules.parsing import DEFAULT_KEEP, NO_TERMS, Terms, checked_keep, parse_rule
+from .rules.parsing import DEFAULT_KEEP, NO_TERMS, Terms, checked_keep, parse_balance, parse_rule
 from .schema import LARGEST_AMOUNT, shown
 
 
@@ -214,12 +214,7 @@ class Frontier(ABC):
         Raises:
             InputError: If a rule cannot be read, or names what the study lacks.
         """
-        given = [
-            text
-            for each in rules
-            for text in (listed(each) if isinstance(each, Iterable) else [each])
-        ]
-        texts = [*self.terms.rules, *(parse_rule(text).text for text in given)]
+        texts = [*self.terms.rules, *(parse_rule(text).text for text in _texts(rules))]
         return self.under(self.terms._replace(rules=tuple(dict.fromkeys(texts))))
 
     def with_second_goal(self, also: str | None, keep: float = DEFAULT_KEEP) -> Self:
@@ -241,13 +236,32 @@ class Frontier(ABC):
             raise InputError(f"A second goal is a name, not {shown(also)}.")
         return self.under(self.terms._replace(also=also, keep=checked_keep(keep)))
 
+    def with_balance(self, *goals: str | Iterable[str]) -> Self:
+        """Plan so that the worst-served goal keeps the largest share of its own best gain.
+
+        Args:
+            *goals: Each is a species, the objective, or anything that can be a second goal. One
+                with a floor, as in "fish>=90%", keeps that share, and the rest are balanced. They
+                take the place of any earlier balance, and none means no balance.
+
+        Returns:
+            A frontier of such plans, each with a `balance`. If the floors cannot hold together at
+            a budget, asking for its plan raises an InputError, as does a target or a price.
+
+        Raises:
+            InputError: For an unknown goal, a floor out of range, or a frontier with a second goal.
+        """
+        return self.under(self.terms._replace(balance=parse_balance(_texts(goals))))
+
     def under(self, terms: Terms) -> Self:
         if terms == self.terms:
             return self
         frontier = replace(self, terms=terms)
-        if self.planner.is_ruled and terms._replace(keep=self.terms.keep) == self.terms:
-            # Only the share differs, so the plans that were found for either goal still hold.
-            vars(frontier)["planner"] = replace(self.planner, keep=terms.keep)
+        if self.planner.is_ruled and terms.without_shares() == self.terms.without_shares():
+            # Only the shares differ, so the plans that were found for each goal still hold.
+            pairs = zip(self.planner.claims, terms.balance, strict=True)
+            claims = tuple(claim._replace(floor=floor) for claim, (_, floor) in pairs)
+            vars(frontier)["planner"] = replace(self.planner, keep=terms.keep, claims=claims)
         _ = frontier.planner  # A rule that cannot be used is refused now.
         return frontier
 
@@ -390,6 +404,11 @@ class Frontier(ABC):
 def listed(ids: Iterable[str]) -> tuple[str, ...]:
     """A lone id is not a list of letters."""
     return (ids,) if isinstance(ids, str) else tuple(ids)
+
+
+def _texts(given: Iterable[str | Iterable[str]]) -> list[str]:
+    """From arguments that are each a text or several. What is neither is left for the parser."""
+    return [t for each in given for t in (listed(each) if isinstance(each, Iterable) else [each])]
 
 
 def check_amount(name: str, amount: Any) -> None:

@@ -17,6 +17,7 @@ from .changes import Changes
 from .money import total_cost
 from .problem import WHOLE, Objective, Problem
 from .project_table import beside
+from .rules.balance import Balance
 from .rules.rulebook import Rulebook, Standing
 from .rules.second_goal import SecondGoal
 
@@ -58,6 +59,8 @@ class Plan(ABC):
     rulebook: Rulebook | None = None
     second_goal: SecondGoal | None = None
     """What it does for the second goal, if there is one."""
+    balance: Balance | None = None
+    """What it does for each goal, if it balances several. Its own `bound` is then None."""
     target: float | None = None
     """The target that it was made for, or None."""
     cost_bound: float | None = None
@@ -166,6 +169,8 @@ class Plan(ABC):
         if second := self.second_goal:
             summary["second_goal"] = second.to_dict()
             actions = [a | {"serves": s} for a, s in zip(actions, second.serves, strict=True)]
+        if self.balance:
+            summary["balance"] = self.balance.to_dict()
         return summary | {"actions": actions}
 
     def with_projects(self, chosen: Ints) -> Self:
@@ -173,7 +178,8 @@ class Plan(ABC):
         second = self.second_goal
         if second and not np.array_equal(chosen, self.chosen):
             second = replace(second, chosen=chosen, raw_bound=np.inf)
-        return replace(self, chosen=chosen, second_goal=second)
+        balance = self.balance and replace(self.balance, chosen=chosen)
+        return replace(self, chosen=chosen, second_goal=second, balance=balance)
 
     def with_goals_served(self, table: pd.DataFrame) -> pd.DataFrame:
         """The table of its projects, with a column `serves` if there is a second goal."""
@@ -217,6 +223,11 @@ class Plan(ABC):
     def money(self) -> float:
         """The budget or, for a list that had none, its cost."""
         return self.cost if self.budget is None else self.budget
+
+    @property
+    def has_other_goals(self) -> bool:
+        """Whether it gives up some of its value, for a second goal or a balance."""
+        return bool(self.second_goal or self.balance)
 
     @property
     def is_for_a_budget(self) -> bool:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..core.frontier import Frontier
 from ..core.plan import Plan
+from ..presentation.goals.balance import share_in_words
 from ..presentation.presenter import Presenter
 from ..presentation.reasons.benefits import by_project, on_benefits
 from . import pictures
@@ -52,6 +53,9 @@ def figures_of(presenter: Presenter[Any, Any], plan: Plan) -> list[tuple[str, st
         (words.projects, words.projects_note),
         (words.proof, words.proof_note),
     ]
+    for each in plan.balance.goals if plan.balance else ():
+        share = "–" if each.share is None else share_in_words(each.share)
+        figures.append((share, f"of the best gain for {each.goal}"))
     return figures + [
         (presenter.in_words(value), name) for name, value in presenter.by_species(plan).items()
     ]

@@ -16,6 +16,7 @@ from ..runtime.arrays import Floats, Ints
 from ..whatif.reliance import Reliance, reliance_of
 from . import wording
 from .geometry import BLUES, GREENS, TEALS, MapGeometry, scale_end
+from .goals.balance import headline_of
 from .views import (
     Card,
     Effect,
@@ -191,6 +192,8 @@ class Presenter(ABC, Generic[AnyProblem, AnyPlan]):
 
     def quality(self, plan: AnyPlan) -> str:
         """What is proven about the plan, to follow its value in a sentence."""
+        if plan.balance:
+            return "balanced between its goals"
         return wording.proof(plan.gap) + wording.for_this_reading(plan.problem.report, plan.gap)
 
     def reliance(self, plan: AnyPlan) -> Reliance:
@@ -297,6 +300,8 @@ class Presenter(ABC, Generic[AnyProblem, AnyPlan]):
         spent, (figure, small_print) = f"costing {self.cost_of(plan)}", proof
         if plan.cost_bound is not None and plan.second_goal is None:
             figure, small_print = wording.cheapest_headline(plan.cost, plan.cost_bound)
+        if plan.balance:
+            figure, small_print = headline_of(plan, plan.balance)
         none = "Nothing that helps fits this budget"
         if plan.rulebook:
             none = "Nothing that helps was found within this budget and the rules"

@@ -10,6 +10,7 @@ from ..core.rules.parsing import parse_rule
 from ..core.rules.rulebook import Standing
 from ..whatif.rules import BUNDLES
 from . import wording
+from .goals.balance import figures_of_balance, on_balance
 from .goals.words import figures_of_estimate
 from .goals.words import on_second_goal as on_second_goal
 from .presenter import Presenter
@@ -21,8 +22,9 @@ SERVES = (
 
 
 def on_terms(plan: Plan) -> list[str]:
-    """Nothing for a plan with no rule, bundle or second goal."""
-    return [*on_second_goal(plan), *map(on_standing, plan.rules), *on_bundles(plan), *notes(plan)]
+    """Nothing for a plan with no rule, bundle, second goal or balance."""
+    goals = [*on_balance(plan), *on_second_goal(plan)]
+    return [*goals, *map(on_standing, plan.rules), *on_bundles(plan), *notes(plan)]
 
 
 def figures_of_terms(plan: Plan) -> list[tuple[str, Any]]:
@@ -38,12 +40,15 @@ def figures_of_terms(plan: Plan) -> list[tuple[str, Any]]:
             ("Share of the best gain asked", second.keep),
             ("Share of the best gain kept", second.kept),
         ]
-    return rows
+    return rows + (figures_of_balance(plan.balance) if plan.balance else [])
 
 
 def notes(plan: Plan) -> list[str]:
-    """What was assumed in reading the rules and the second goal."""
+    """What was assumed in reading the rules and the other goals."""
     lines = plan.rulebook.notes if plan.rulebook else []
+    lines += (
+        [note for goal, _ in plan.balance.claims for note in goal.notes] if plan.balance else []
+    )
     return list(dict.fromkeys([*lines, *(plan.second_goal.goal.notes if plan.second_goal else ())]))
 
 

@@ -13,6 +13,7 @@ from ..whatif.explanation import Explanation
 from ..whatif.phases import Phase
 from ..whatif.rankings import Ranking
 from . import wording
+from .goals.balance import share_in_words
 from .presenter import Presenter
 
 NOT_ADDITIVE = (
@@ -60,7 +61,10 @@ def on_yardstick(presenter: Presenter[Any, Any], name: str, other: Plan, plan: P
     difference = other.value - plan.value
     than = f"{presenter.in_words(abs(difference))} {'more' if difference > 0 else 'less'}"
     than = "the same" if abs(difference) <= 1e-9 * plan.value else than
-    aim = ", for the first goal alone," * (name != "free" and plan.second_goal is not None)
+    if other.balance and plan.balance:
+        theirs, ours = (share_in_words(each.worst) for each in (other.balance, plan.balance))
+        return f"With no locks, the worst-served goal keeps {theirs} of the same best, not {ours}."
+    aim = ", for the first goal alone," * (name != "free" and plan.has_other_goals)
     is_open = name in YARDSTICKS and other.gap != 0
     doubt = f" ({wording.proof(other.gap)})" * (is_open and other.second_goal is None)
     opening = YARDSTICKS.get(name, name).format(found=" found" * is_open)
@@ -114,6 +118,12 @@ def _on_forcing(presenter: Presenter[Any, Any], why: Explanation) -> list[str]:
     best, lines = "the best plan" + " found" * (not why.is_proven), []
     if why.lock:
         lines.append(f"It is marked “{why.lock}”, so the plan has no choice here.")
+    if why.share_loss is not None:
+        verb = "rises" if why.share_loss < 0 else "falls"
+        points = wording.decimals(100 * abs(why.share_loss), 2)
+        change = f"{verb} by {points} percentage points" if float(points) else "stays as it is"
+        way = "out" if why.action else "in"
+        return [*lines, f"Forced {way}, the worst-served goal's share in {best} {change}."]
     if why.loss_to_lock is not None:
         gain = presenter.in_words(why.loss_to_lock) if why.loss_to_lock else "nothing"
         lines.append(f"With that lock lifted, {best} gains {gain}.")
@@ -141,9 +151,12 @@ def on_phase(presenter: Presenter[Any, Any], phase: Phase) -> str:
         if phase.shortfall > 1e-9 * plan.value
         else "as good as"
     )
+    done = f"{counted(len(phase.projects), 'project')} for {spent}"
+    if plan.balance and phase.optimum.balance:
+        ours, most = (share_in_words(each.worst) for each in (plan.balance, phase.optimum.balance))
+        return f"{done}. The worst-served goal keeps {ours}; planned for this year alone, {most}."
     return (
-        f"{counted(len(phase.projects), 'project')} for {spent}, reaching "
-        f"{presenter.in_words(plan.value)}; {price} the best plan"
+        f"{done}, reaching {presenter.in_words(plan.value)}; {price} the best plan"
         f"{' found' * (phase.optimum.gap != 0)} for the money so far."
     )
 

@@ -69,7 +69,7 @@ class RiverFrontier(Frontier):
     def under(self, terms: Terms) -> Self:
         """For travel, the river gains the road crossings that it lacks."""
         river = cast(River, self.as_read)
-        if not is_travel(terms.also) or (river := with_crossings(river)) is self.as_read:
+        if not any(map(is_travel, terms.goals)) or (river := with_crossings(river)) is self.as_read:
             return super().under(terms)
         return replace(self.relocked(self.changes.applied_to(river)), as_read=river).under(terms)
 

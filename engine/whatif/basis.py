@@ -24,7 +24,6 @@ from ..core.rules.columns import action_columns, bundle_column, has_bundles, sit
 from ..core.rules.parsing import parse_rule
 from ..core.text import as_text
 from ..river.model.river import River
-from ..river.rules.travel import is_travel
 from ..river.rules.with_roads import with_crossings
 from .areas import places, polygons
 from .other_units import amounts_in_unit, factor_between, habitat_factor, unit_of
@@ -130,7 +129,7 @@ def _parts(scenario: "Scenario", problem: Problem) -> dict[str, str]:
         if scenario.weights is None:
             weights = ", ".join(f"{weight:.12g}" for weight in problem.weights)
             parts["weights"] = "" if weights == "1" else weights
-        if is_travel(scenario.also) and problem.read_twin:
+        if scenario.has_travel and problem.read_twin:
             parts["roads"] = fingerprint(problem.read_twin())[:16]
             problem = with_crossings(problem)
     if scenario.area and scenario.area.polygon:
@@ -142,7 +141,7 @@ def _parts(scenario: "Scenario", problem: Problem) -> dict[str, str]:
 
 def _columns(scenario: "Scenario", problem: Problem) -> "Iterator[pd.Series[Any]]":
     """Those that the what-ifs read, and the fingerprint leaves out."""
-    by_rules = {scenario.also or ""}
+    by_rules = set(scenario.goals)
     for rule in map(parse_rule, scenario.rules):
         by_rules |= {rule.total, rule.per, *_read_by([rule.where], action_columns(problem))}
     if scenario.rank_by is not None:

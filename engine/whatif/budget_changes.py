@@ -45,8 +45,8 @@ def sweep(frontier: Frontier) -> tuple[Floats, Flags]:
     if frontier not in _sweeps:
         budgets = spread_of_budgets(frontier, 26 if frontier.planner.is_ruled else 101)
         budgets = budgets[1:] if len(budgets) > 1 else budgets
-        plans = (frontier.for_every_budget().plan(budget, Effort.QUICK) for budget in budgets)
-        _sweeps[frontier] = budgets, np.array([plan.chosen_sites for plan in plans])
+        plans = frontier.for_every_budget().planner.plans(budgets, Effort.QUICK)
+        _sweeps[frontier] = np.array([*plans]), np.array([p.chosen_sites for p in plans.values()])
     return _sweeps[frontier]
 
 
@@ -101,7 +101,6 @@ def _in_a_sample(frontier: RiverFrontier) -> LeastBudgets:
     else:
         budgets = spread_of_budgets(frontier, _FEWEST_BUDGETS)
     least = np.full(len(frontier.river), np.nan)
-    for budget in budgets:
-        plan = frontier.plan(budget, Effort.QUICK)
+    for plan in frontier.planner.plans(budgets, Effort.QUICK).values():
         least = np.fmin(least, np.where(plan.chosen_sites, plan.cost, np.nan))
     return LeastBudgets(least, len(budgets), is_whole_curve)

@@ -41,6 +41,8 @@ def without_locks(frontier: Frontier) -> Frontier:
 
 def free_plan(frontier: Frontier, plan: Plan) -> Plan:
     """What the plan's money would do with no locks at all, not even those from the files."""
+    if plan.balance:
+        return without_locks(frontier).planner.again(plan)
     free = without_locks(frontier).at_budget(plan.money)
     return _better(free, plan) if frontier.sites_inside[plan.chosen_sites].all() else free
 
@@ -51,7 +53,7 @@ def yardsticks(frontier: Frontier, plan: Plan, rank_by: str | None = None) -> di
     if plan.budget is None:
         most = frontier.most_projects
         try:
-            best = free.with_second_goal(None).at_budget(plan.cost)
+            best = free.with_second_goal(None).with_balance().at_budget(plan.cost)
         except ConflictError:  # No plan for so little meets the rules.
             return {}
         is_inside = frontier.sites_inside[plan.chosen_sites].all()

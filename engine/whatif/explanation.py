@@ -52,9 +52,12 @@ class Explanation:
     lock: str | None = None
     """ "must do" or "can't do", if the user or the study's files have decided."""
     loss_to_lock: float | None = None
-    """What the plan would gain if that lock were lifted. None if there is no lock."""
+    """What the plan would gain if that lock were lifted. None with no lock, or in a balance."""
     second_loss: float | None = None
     """What a second goal loses, in its own unit, if the barrier is forced the other way."""
+    share_loss: float | None = None
+    """What a balance's worst share loses, if the barrier is forced the other way. The other losses
+    are then the first goal's alone, which is not what the plan is for."""
     is_proven: bool = False
     """Whether all the plans behind these losses are proven the best."""
 
@@ -91,7 +94,8 @@ def explain(frontier: Frontier, barrier_id: str, budget: float) -> Explanation |
     lock, others = frontier.changes.lock_on(key), _forced(frontier, plan, row)
     other = max(others, key=_rank, default=None)
     loss = max(plan.value - other.value, 0.0) if other else None
-    freer = _replanned(frontier.changed_to(frontier.changes.unlocking(key)), plan) if lock else None
+    unlocked = frontier.changed_to(frontier.changes.unlocking(key)) if lock else None
+    freer = _replanned(unlocked, plan) if unlocked and not plan.balance else None
     return Explanation(
         id=key,
         action=str(river.actions.name[chosen[row]]) if row in chosen else None,
@@ -115,7 +119,8 @@ def explain(frontier: Frontier, barrier_id: str, budget: float) -> Explanation |
         lock=lock,
         loss_to_lock=max(freer.value - plan.value, 0.0) if freer else None,
         second_loss=_rank(plan)[0] - _rank(other)[0] if other and plan.second_goal else None,
-        is_proven=all(each.gap == 0 for each in filter(None, [plan, *others, freer])),
+        share_loss=_rank(plan)[0] - _rank(other)[0] if other and plan.balance else None,
+        is_proven=all((p.balance or p).gap == 0 for p in filter(None, [plan, *others, freer])),
     )
 
 
@@ -137,11 +142,13 @@ def _forced(frontier: Frontier, plan: Plan, row: int) -> list[Plan]:
 
 def _replanned(frontier: Frontier, plan: Plan) -> Plan | None:
     with suppress(InputError):  # Beyond the budget or the limit on projects, or against the rules.
-        return frontier.at_budget(plan.money)
+        return frontier.planner.again(plan) if plan.balance else frontier.at_budget(plan.money)
     return None
 
 
 def _rank(plan: Plan) -> tuple[float, float]:
-    """What it does for the second goal, if there is one, and for the first. More is better."""
+    """What it does for a balance or a second goal, and for the first. More is better."""
+    if plan.balance:
+        return plan.balance.worst, plan.value
     second = plan.second_goal
     return second.goal.sign * second.value if second else 0.0, plan.value

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..core.answering.balancing import FloorsError
 from ..core.errors import InputError
 from ..core.frontier import Frontier
 from ..core.money import total_cost
@@ -59,19 +60,19 @@ def phases(frontier: Frontier, budgets: Sequence[float]) -> list[Phase]:
     locked = frontier.locked
     forwards, backwards = optima[:1], optima[-1:]
     step = frontier
-    for total in totals[1:]:
+    for optimum in optima[1:]:
         step = step.relocked(replace(locked, forced=np.union1d(locked.forced, forwards[-1].chosen)))
-        forwards.append(step.only_for([total]).at_budget(total))
+        forwards.append(_in_place_of(optimum, step))
     step = frontier
-    for total in totals[-2::-1]:
+    for optimum in optima[-2::-1]:
         others = np.setdiff1d(np.arange(len(frontier.problem.actions)), backwards[0].chosen)
         step = step.relocked(replace(locked, banned=others))
         try:
-            backwards.insert(0, step.only_for([total]).at_budget(total))
-        except ConflictError:  # No part of the later plan meets the rules.
+            backwards.insert(0, _in_place_of(optimum, step))
+        except (ConflictError, FloorsError):  # No part of the later plan meets them.
             backwards = forwards
             break
-    programme = max(backwards, forwards, key=lambda plans: sum(plan.gain for plan in plans))
+    programme = max(backwards, forwards, key=lambda plans: sum(map(_worth, plans)))
     done: set[Project] = set()
     result = []
     for budget, plan, optimum in zip(budgets, programme, optima, strict=True):
@@ -79,3 +80,13 @@ def phases(frontier: Frontier, budgets: Sequence[float]) -> list[Phase]:
         result.append(Phase(float(budget), started, optimum.with_projects(plan.chosen), optimum))
         done.update(started)
     return result
+
+
+def _in_place_of(optimum: Plan, step: Frontier) -> Plan:
+    if optimum.balance:
+        return step.planner.again(optimum)
+    return step.only_for([optimum.money]).at_budget(optimum.money)
+
+
+def _worth(plan: Plan) -> float:
+    return plan.balance.worst if plan.balance else plan.gain

@@ -16,7 +16,7 @@ from ..core.errors import InputError
 from ..core.frontier import Frontier, listed
 from ..core.plan import Plan
 from ..core.problem import Edit, Problem, fingerprint
-from ..core.rules.parsing import DEFAULT_KEEP, checked_keep, parse_rule
+from ..core.rules.parsing import DEFAULT_KEEP, Terms, checked_keep, parse_balance, parse_rule
 from ..core.schema import Amount, Count, Text, checked, must_be
 from ..river.model.river import River, with_weights
 from ..river.rules.travel import is_travel
@@ -39,7 +39,7 @@ USUAL_SOLVING: dict[str, Any] = {
 """The keys that choose a solver and its accuracy, with their defaults."""
 VERSION_OF_KEY = {
     **dict.fromkeys(("area", "rules", "also", "keep"), 2),
-    **dict.fromkeys((*USUAL_SOLVING, "basis", "rank_by", "within"), 3),
+    **dict.fromkeys((*USUAL_SOLVING, "basis", "balance", "rank_by", "within"), 3),
 }
 """The keys that version 1 lacks. Each is written only when it is used, so that a scenario that
 needs none of them still opens in every release."""
@@ -115,6 +115,8 @@ class Scenario:
     """The share of the first goal's best gain to keep, or None for 0.9."""
     rank_by: Text | None = None
     """Your own ranking, as in `ranked_plan`, or None. With the method "ranking" it is the plan."""
+    balance: tuple[Text, ...] = ()
+    """Goals to balance, each with any floor, as in `Frontier.with_balance`."""
     refined: Annotated[tuple[Amount, ...], AfterValidator(_few_enough)] = ()
     """For roads, land and graphs: budgets that are solved as well as the curve's own."""
     samples: Count | None = None
@@ -145,6 +147,8 @@ class Scenario:
         object.__setattr__(self, "area", area_of(self.area))
         object.__setattr__(self, "rules", _readable(listed(self.rules)))
         object.__setattr__(self, "keep", _keep(self.keep))
+        object.__setattr__(self, "balance", listed(self.balance))
+        parse_balance(self.balance)
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "Scenario":
@@ -238,8 +242,17 @@ class Scenario:
         edits = tuple(Edit(*edit) for edit in self.edits)
         return Changes(self.lock_in, tuple(self.lock_out), edits, self.area)
 
+    @property
+    def goals(self) -> list[str]:
+        """The names of the second goal, or of those to balance."""
+        return Terms(also=self.also, balance=parse_balance(self.balance)).goals
+
+    @property
+    def has_travel(self) -> bool:
+        return any(map(is_travel, self.goals))
+
     def weighted(self, problem: Problem) -> Problem:
-        if is_travel(self.also) and isinstance(problem, River):  # Locks may name a road's crossing.
+        if self.has_travel and isinstance(problem, River):  # Locks may name a road's crossing.
             problem = with_crossings(problem)
         if self.weights is None:
             return problem
@@ -260,6 +273,7 @@ class Scenario:
         if self.also is not None:
             keep = DEFAULT_KEEP if self.keep is None else self.keep
             frontier = frontier.with_second_goal(self.also, keep)
+        frontier = frontier.with_balance(self.balance) if self.balance else frontier
         for budget in self.refined:
             frontier = frontier.refined(budget)
         return frontier

@@ -35,6 +35,7 @@ STORED = {
     "--max-projects": ("1", "max_projects"),
     "--rule": ("risk<=3", "rules"),
     "--also": ("risk", "also"),
+    "--balance": ("upstream>=50%,risk", "balance"),
     "--keep": ("50% --also risk", "keep"),
     "--rank-by": ("risk", "rank_by"),
     "--epsilon": ("0.2", "epsilon"),

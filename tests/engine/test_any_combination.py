@@ -502,7 +502,7 @@ def projects_of(plan):
 
 @pytest.mark.filterwarnings("error:A plan of")
 @pytest.mark.parametrize("few_actions", [0, 60], ids=["priced", "whole"])
-def test_rules_bundles_and_second_goals_agree_with_brute_force(few_actions, write, monkeypatch):
+def test_rules_bundles_and_other_goals_agree_with_brute_force(few_actions, write, monkeypatch):
     monkeypatch.setattr(search, "_FEW_ACTIONS", few_actions)
     for seed in range(bool(few_actions), RULED_CASES, 2):
         rng = random.Random(seed)
@@ -551,6 +551,9 @@ def check_ruled_case(rng, truth, river, is_priced):
         check_rule_costs(truth, frontier, plan)
         check_ruled_target_and_price(rng, truth, frontier)
         check_ruled_what_ifs(rng, truth, frontier, plan)
+    if rng.random() < 0.5:
+        check_balance(rng, truth, frontier, budget, is_priced)
+        return
     check_second_goal(rng, truth, second, plan, is_proven)
     if not is_priced:
         asked = rng.choice([frontier, second])
@@ -624,6 +627,58 @@ def check_second_goal(rng, truth, frontier, alone, is_proven):
     if is_proven and also == "risk":
         assert second.value == pytest.approx(most, abs=1e-7)
         assert [second.best] == pytest.approx(max(truth.totals(p, also) for p, _ in obeying))
+
+
+def check_balance(rng, truth, frontier, budget, is_priced):
+    names = ["risk", *rng.sample([*truth.species, "projects", "connectivity"], 2)]
+    floors = {name: rng.choice([0.5, 0.9, 1]) for name in names if rng.random() < 0.35}
+    frontier = frontier.with_balance(f"{n}>={floors[n]}" if n in floors else n for n in names)
+    plans = [each for each, _ in truth.obeying(budget)]
+    gains = {n: [truth.totals(p, n)[0] - truth.totals({}, n)[0] for p in plans] for n in names}
+    shares = {n: np.array(gains[n]) / max(gains[n]) for n in names if max(gains[n]) > DUST}
+    everywhere, is_proven = np.ones(len(plans)), "connectivity" not in names
+    holds = np.all([everywhere, *(shares[n] >= floors[n] - DUST for n in floors if n in shares)], 0)
+    if not holds.any():
+        if is_proven:
+            with pytest.raises(InputError, match="cannot hold together"):
+                frontier.at_budget(budget)
+        return
+    free = [n for n in shares if n not in floors] or shares
+    worst = np.min([everywhere, *(shares[n] for n in free)], axis=0)
+    quick, plan = frontier.plan(budget, Effort.AT_ONCE), frontier.at_budget(budget)
+    balance, at, best = plan.balance, plans.index(projects_of(plan)), worst[holds].max()
+    assert plan.bound is None
+    assert projects_of(quick) in plans
+    assert quick.balance.bound is None or quick.balance.bound >= best - 1e-7 or best < 0
+    assert [g.value for g in balance.goals] == pytest.approx(
+        [truth.totals(plans[at], name)[0] for name in names], abs=DUST
+    )
+    if not is_proven:
+        assert balance.gap is None or "connectivity" not in shares
+        return
+    assert holds[at]
+    assert [g.share for g in balance.goals] == pytest.approx(
+        [shares[n][at] if n in shares else None for n in names], abs=2e-3
+    )
+    assert best - worst[at] <= balance.gap * abs(balance.bound) + 1e-7 <= 0.003 * (1 + abs(best))
+    assert balance.bound >= best - 1e-7
+    if is_priced:
+        return
+    sums = sum(shares.values(), 0 * everywhere)
+    assert sums[at] == pytest.approx(sums[holds & (worst >= best - DUST)].max())
+    if plan.actions and not truth.outside and (key := plan.actions[0].id) not in truth.locks:
+        rest = worst[holds & [key not in each for each in plans]]
+        loss = pytest.approx(best - rest.max(), abs=1e-7) if len(rest) else None
+        assert explain(frontier, key, budget).share_loss == loss
+    if not floors:
+        years = phases(frontier, [budget, 3])
+        assert set(years[0].plan.actions) <= set(years[1].plan.actions)
+        assert years[0].plan.balance.worst == pytest.approx(
+            worst[plans.index(projects_of(years[0].plan))]
+        )
+    for other in redraw(frontier, budget, samples=1).plans.values():
+        for each in balance.goals:
+            assert truth.totals(projects_of(other), each.goal)[0] >= each.value - DUST
 
 
 def rivals_of(truth, plan, budget):

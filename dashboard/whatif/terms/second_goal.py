@@ -38,7 +38,9 @@ def register(app: Dash) -> None:
     @explained
     def show_goals(view: View) -> Children:
         resolved = resolve_view(view)
-        goals = choices.goals(resolved.with_scenario(rules=(), also=None, refined=()).frontier)
+        goals = choices.goals(
+            resolved.with_scenario(rules=(), also=None, balance=(), refined=()).frontier
+        )
         also = resolved.scenario.also or ""
         if not (goals or also):
             return html.Small("A second goal needs a column of numbers, and this study has none.")

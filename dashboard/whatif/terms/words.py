@@ -24,7 +24,7 @@ _SHORT_TEST = re.compile(r"(^| and | or )([^=~<>]+?) ?(!=|<=|>=|[=~<>]) ?")
 
 
 def on_costing(presenter: Presenter[Any, Any], plan: Plan, count: int) -> str:
-    goal = ", planning for the first goal alone" * (plan.second_goal is not None)
+    goal = ", planning for the first goal alone" * plan.has_other_goals
     adding = " They do not add up." * (count > 1)
     asked = f"at a budget of {presenter.money(plan.money)}"
     if not plan.is_for_a_budget:

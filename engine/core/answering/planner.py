@@ -1,7 +1,8 @@
 """Plans for a budget: the questions that a frontier asks of its model, and their answers so far."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from ..errors import InputError
 from ..plan import Plan
 from ..problem import NOTHING, actions_named
 from ..rules import search
+from ..rules.balance import Balance, Claim
 from ..rules.goals import Floor, Goal, Total
 from ..rules.parsing import DEFAULT_KEEP
 from ..rules.question import Found, Question
@@ -20,36 +22,40 @@ from ..rules.requirements import Requirements
 from ..rules.search import Accuracy
 from ..rules.second_goal import SecondGoal
 from .answer import answer, guided, searched
+from .balancing import FloorsError, balanced
 from .model import Effort, Model
 
 _SAMPLED_SHARES = np.array([0, 0.1, 0.2, 0.5, 1, 2, 3, 5, 7.5, 10, 15, 20, 30, 50, 75, 100]) / 100
 _CHEAPER_BUDGETS = 7
+_BALANCED_AT_ONCE = 0.05
+"""The gap at which a balance is good enough to show while a slider moves."""
 
 
 @dataclass(frozen=True, eq=False)
 class Planner:
-    """A model, what is required of its plans, and a second goal with the share to keep."""
+    """A model, what is required of its plans, and a second goal or the goals to balance."""
 
     model: Model
     requirements: Requirements
     second: Goal | None = None
     keep: float = DEFAULT_KEEP
-    _found: Memo[Found] = field(default_factory=lambda: Memo(96))
-    _plans: Memo[Plan] = field(default_factory=lambda: Memo(32))
+    claims: tuple[Claim, ...] = ()
+    _found: Memo[Found] = field(default_factory=lambda: Memo(256))
+    _plans: Memo[Plan] = field(default_factory=lambda: Memo(64))
 
     def __post_init__(self) -> None:
         method = self.model.baseline_method
-        can_follow = method in ("", "milp") or (method == "ranking" and not self.second)
+        can_follow = method in ("", "milp") or (method == "ranking" and self.alone is self)
         if self.is_ruled and not can_follow:
             raise InputError(
-                f"The {method} method cannot plan with rules, bundles or a second goal. Use the "
-                "default method."
+                f"The {method} method cannot plan with rules, bundles or a second goal"
+                f"{', nor balance goals' * bool(self.claims)}. Use the default method."
             )
 
     @cached_property
     def is_ruled(self) -> bool:
-        """Whether there is a rule, a bundle or a second goal."""
-        return bool(self.requirements.has_rules or self.second)
+        """Whether there is a rule, a bundle, a second goal or a balance."""
+        return bool(self.requirements.has_rules or self.second or self.claims)
 
     @property
     def has_whole_curve(self) -> bool:
@@ -63,8 +69,8 @@ class Planner:
 
     @cached_property
     def alone(self) -> "Planner":
-        """The same without a second goal."""
-        return replace(self, second=None) if self.second else self
+        """The same without a second goal or a balance."""
+        return replace(self, second=None, claims=()) if self.second or self.claims else self
 
     def question(self, budget: float, goal: Goal | None = None) -> Question:
         """For the first goal, unless another is given."""
@@ -75,6 +81,8 @@ class Planner:
         keep = self.keep if keep is None else keep
 
         def planned() -> Plan:
+            if self.claims:
+                return self._balanced(budget, effort)
             if self.second is None:
                 return self.for_first(budget, effort)
             accuracy = self.model.accuracy.started()
@@ -82,10 +90,45 @@ class Planner:
             second = self._with_second(self.second, budget, effort, keep, accuracy)
             return replace(self.plan_of(second.chosen, bound, budget), second_goal=second)
 
-        if effort is Effort.FINISHED:
-            return self._plans.get((budget, self.second, keep), planned)
-        effort = Effort.QUICK if self.is_ruled else effort  # Under rules there is nothing sooner.
+        if self.is_ruled and not self.claims and effort is Effort.AT_ONCE:
+            effort = Effort.QUICK  # Under rules there is nothing sooner.
+        if effort is Effort.FINISHED or self.claims:
+            return self._plans.get((budget, effort, self.second, keep, self.claims), planned)
         return planned()
+
+    def plans(self, budgets: Iterable[float], effort: Effort) -> dict[float, Plan]:
+        """By budget, leaving out those at which the floors of a balance do not hold together."""
+        plans = {}
+        for budget in budgets:
+            with suppress(FloorsError):
+                plans[budget] = self.plan(budget, effort)
+        return plans or {budget: self.plan(budget, effort)}  # If none is left, that says why.
+
+    def again(self, plan: Plan) -> Plan:
+        """A balance that was made under other locks, made anew with the same bests to share."""
+        assert plan.balance is not None
+        known, accuracy = replace(plan.balance, claims=self.claims), self.model.accuracy.started()
+        starts = [self._best(self.model.goal, plan.money, Effort.QUICK, accuracy)[0], plan.chosen]
+        found = balanced(self.question(plan.money), known, starts, Effort.FINISHED, accuracy)
+        return replace(self.plan_of(found.chosen, np.inf, plan.money), balance=found)
+
+    def _balanced(self, budget: float, effort: Effort) -> Plan:
+        accuracy, goals = self.model.accuracy.started(), [goal for goal, _ in self.claims]
+        if effort is Effort.AT_ONCE:
+            effort, accuracy = Effort.QUICK, accuracy._replace(gap=_BALANCED_AT_ONCE)
+        own = accuracy._replace(gap=self.model.accuracy.gap)
+        alone = (self._best(g, budget, effort, own.started(0.5 / len(goals))) for g in goals)
+        bests, ceilings = zip(*alone, strict=True)
+        known = Balance(self.claims, NOTHING, bests, ceilings)
+        starts = list(bests)
+        if effort is Effort.FINISHED and not accuracy.time_limit:
+            with suppress(FloorsError):
+                starts.append(self.plan(budget, Effort.QUICK).chosen)
+        found = balanced(self.question(budget), known, starts, effort, accuracy)
+        # A search that is not exact can fall short of the plan that serves every goal.
+        bests = tuple(max(b, found.chosen, key=g.value) for g, b in zip(goals, bests, strict=True))
+        plan = self.plan_of(found.chosen, np.inf, budget)
+        return replace(plan, balance=replace(found, bests=bests))
 
     def for_first(self, budget: float, effort: Effort, accuracy: Accuracy | None = None) -> Plan:
         """The best plan found with no regard to a second goal."""
@@ -168,9 +211,11 @@ class Planner:
         least, most = self.requirements.least_budget(), self.requirements.total_cost
         budgets = np.unique(least + _SAMPLED_SHARES * max(most - least, 0))
         effort = Effort.QUICK if self.is_ruled else Effort.FINISHED
-        plans = [self.plan(budget, effort) for budget in budgets]
-        values, bounds = np.array([(plan.value, plan.bound) for plan in plans], float).T
-        if self.second is None:  # A cheaper plan is still there to be had.
+        plans = self.plans(budgets, effort)
+        budgets, values, bounds = np.array(
+            [(budget, plan.value, plan.bound) for budget, plan in plans.items()], float
+        ).T
+        if self.alone is self:  # A cheaper plan is still there to be had.
             sign = self.model.goal.sign
             values = sign * np.maximum.accumulate(sign * values)
         return Curve(budgets, values, bounds)

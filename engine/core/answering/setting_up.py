@@ -7,6 +7,7 @@ import numpy as np
 from ...runtime.arrays import Flags
 from ..errors import InputError, quoted
 from ..problem import Problem
+from ..rules.balance import Claim
 from ..rules.columns import amounts_of, on_missing
 from ..rules.goals import Goal, Total
 from ..rules.parsing import MOST_RULES
@@ -42,8 +43,25 @@ def planner_for(frontier: "Frontier") -> Planner:
         Rulebook(clauses, bundles, notes),
         model.accuracy,
     )
+    if terms.also is not None and terms.balance:
+        raise InputError(
+            "A plan cannot have both a second goal and a balance. Drop the second goal, and name "
+            "it in the balance."
+        )
+    if terms.also is not None and terms.also.casefold() == model.goal.name:
+        raise InputError(f'"{terms.also}" is the first goal already. The second must be another.')
     second = None if terms.also is None else _goal_called(terms.also, problem, counted, model)
-    return Planner(model, requirements, second, terms.keep)
+    species = {name.casefold(): reached for name, reached in model.species.items()}
+    claims = []
+    for name, floor in terms.balance:
+        if (key := name.casefold()) == model.goal.name:
+            goal = model.goal
+        elif key in species:
+            goal = species[key](1)
+        else:
+            goal = _goal_called(name, problem, counted, model, is_balanced=True)
+        claims.append(Claim(goal, floor))
+    return Planner(model, requirements, second, terms.keep, tuple(claims))
 
 
 def sites_counted(frontier: "Frontier") -> Flags:
@@ -69,9 +87,9 @@ def _bars(frontier: "Frontier", in_play: Flags) -> list[tuple[str, Flags]]:
     ]
 
 
-def _goal_called(name: str, problem: Problem, counted: Flags, model: Model) -> Goal:
-    if name.casefold() == model.goal.name:
-        raise InputError(f'"{name}" is the first goal already. The second must be another.')
+def _goal_called(
+    name: str, problem: Problem, counted: Flags, model: Model, *, is_balanced: bool = False
+) -> Goal:
     if name.casefold() in model.other_goals:
         try:
             return model.other_goals[name.casefold()]()
@@ -82,6 +100,9 @@ def _goal_called(name: str, problem: Problem, counted: Flags, model: Model) -> G
         amounts = amounts_of(problem, name)
     except InputError as fault:
         others = [goal for goal in model.other_goals if goal != model.goal.name]
-        more = f" A second goal is a column of numbers{', or ' * bool(others)}{quoted(others)}."
-        raise InputError(f'"{name}" cannot be the second goal. {fault}{more}') from None
+        use, kind = "the second goal", "A second goal"
+        if is_balanced:
+            use, kind, others = "balanced", "A goal", [*model.species, model.goal.name, *others]
+        more = f" {kind} is a column of numbers{', or ' * bool(others)}{quoted(others)}."
+        raise InputError(f'"{name}" cannot be {use}. {fault}{more}') from None
     return Total(amounts, name, on_missing(problem, name, counted[problem.actions.site]))

@@ -26,6 +26,7 @@ def at_target(planner: Planner, target: float, accuracy: Accuracy | None = None)
 
     No gain can be spared for a second goal, which decides only among plans that do as well.
     """
+    _refuse_a_balance(planner, "target")
     both, planner = planner, planner.alone
     goal, curve = planner.model.goal, planner.whole_curve
     accuracy = accuracy or planner.model.accuracy.started()
@@ -64,6 +65,7 @@ def at_price(planner: Planner, price: float, accuracy: Accuracy | None = None) -
 
     With a second goal, that plan's cost is the budget for both.
     """
+    _refuse_a_balance(planner, "price")
     alone, goal, cost = planner.alone, planner.model.goal, planner.requirements.problem.actions.cost
     if price and _is_searched(alone):
         question = alone.question(np.inf, Surplus(goal, cost / price))
@@ -77,6 +79,14 @@ def at_price(planner: Planner, price: float, accuracy: Accuracy | None = None) -
         plan = alone.for_first(budget, Effort.QUICK if alone.whole_curve else Effort.FINISHED)
     plan = planner.plan(plan.cost, Effort.FINISHED) if planner.second else plan
     return replace(plan, budget=plan.cost, price=float(price))
+
+
+def _refuse_a_balance(planner: Planner, question: str) -> None:
+    if planner.claims:
+        raise InputError(
+            f"A balance shares out what one budget can gain, so it has no {question}. Give a "
+            "budget, or drop the balance."
+        )
 
 
 def _is_searched(planner: Planner) -> bool:

@@ -1,6 +1,7 @@
 """Rules as they are typed, such as "cost <= 200k per town"."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -12,13 +13,14 @@ from ..schema import shown
 from ..text import parse_amount
 
 DEFAULT_KEEP = 0.9
-MOST_RULES = 20_000
+MOST_RULES, MOST_GOALS = 20_000, 20
 _RULE = re.compile(
     r"(?P<total>[^<>=]+?) ?(?<!!)(?P<test>[<>=]?=) ?(?P<number>.+?)(?: per (?P<per>.+?))?"
     r"(?: where (?P<where>.+?))?(?: per (?P<per_last>[^=~<>]+))?",
     re.IGNORECASE,
 )
 _QUOTED = re.compile(r"""(?<=[=~(, ])(?:"[^"]*"|'[^']*'|“[^”]*”|`[^`]*`|\[[^]]*])""")
+_CLAIM = re.compile(r"\s*([^<>=\s](?:[^<>=]*[^<>=\s])?)\s*(?:>=\s*(\d*\.?\d+%?)\s*)?")
 _LEAD = re.compile(r"(?:^|\b(?:and|or|not) |\() ?$", re.IGNORECASE)
 _BOUND = re.compile(r" ?(?:[<>=!]?=|[<>]) ?(\$?[\d.][\w.,+%-]*)(?=$| ?\)| (?i:and|or) )")
 
@@ -45,6 +47,16 @@ class Terms(NamedTuple):
     keep: float = DEFAULT_KEEP
     has_bundles: bool = True
     """False only to see what the bundles cost."""
+    balance: tuple[tuple[str, float | None], ...] = ()
+    """The goals to balance, each with its floor or None."""
+
+    def without_shares(self) -> "Terms":
+        return self._replace(keep=DEFAULT_KEEP, balance=tuple((n, None) for n, _ in self.balance))
+
+    @property
+    def goals(self) -> list[str]:
+        """Those of the balance, or the second goal."""
+        return [name for name, _ in self.balance] or ([] if self.also is None else [self.also])
 
 
 NO_TERMS = Terms()
@@ -104,6 +116,25 @@ def _rescaled_condition(text: str, names: set[str], factor: float, table: pd.Dat
         elif not re.match(r" ?(~|!?=(?!=))", text[end:]):
             text = f"{text[:at]}({text[at:end]} / {factor:.12g}){text[end:]}"
     return text
+
+
+def parse_balance(texts: Sequence[str]) -> tuple[tuple[str, float | None], ...]:
+    """From goals such as "sediment" and "fish>=90%", their names and floors."""
+    if len(texts) > MOST_GOALS:
+        raise InputError(f"A balance can have {MOST_GOALS} goals, not {len(texts):,}.")
+    goals: dict[str, tuple[str, float | None]] = {}
+    for text in texts:
+        parts = _CLAIM.fullmatch(text.replace("≥", ">=")) if isinstance(text, str) else None
+        floor = parse_amount(parts[2], 1.0) if parts and parts[2] else None
+        if not parts or (floor or 0) > 1:
+            raise InputError(
+                f"{shown(text)} cannot be balanced. Name a goal, and if it has a floor, a share "
+                'of its best gain from 0% to 100%, as in "fish>=90%".'
+            )
+        if parts[1].casefold() in goals:
+            raise InputError(f'"{parts[1]}" is in the balance twice.')
+        goals[parts[1].casefold()] = parts[1], floor
+    return tuple(goals.values())
 
 
 def checked_keep(keep: object) -> float:

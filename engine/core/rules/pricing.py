@@ -13,6 +13,7 @@ from ..problem import NOTHING
 from .goals import Floor, Goal, Pricer, Tangent, Total
 from .limits import Limits
 from .question import Question
+from .shares import WorstShare
 
 _MOST_ROWS, _FEW_ROWS = 40, 12
 """Of more limits than the first, column generation prices no more than the second."""
@@ -48,13 +49,15 @@ class Hint(NamedTuple):
         """The action that matters most of those that the mix takes only in part, and the share
         of the goal's gain that hangs on it."""
         taken, stake = np.zeros((2, len(self.cost)))
+        is_balance = isinstance(question.goal, WorstShare)  # A project may be large for any goal.
+        lead, weight = (question.goal, 1.0) if is_balance else (self.lead, self.weight)
         for at, (plan, share) in enumerate(zip(self.plans, self.shares, strict=False)):
             taken[plan] += share
             if at < _MOST_SCORED:
-                stake[plan] = np.maximum(stake[plan], self.lead.scores(plan)[plan])
+                stake[plan] = np.maximum(stake[plan], lead.scores(plan)[plan])
         doubt = np.minimum(taken, 1 - taken) * stake * question.free
         gain = max(map(question.goal.value, self.plans[:2])) - question.goal.value(NOTHING)
-        return int(doubt.argmax()), float(self.weight * doubt.max() / (abs(gain) or 1.0))
+        return int(doubt.argmax()), float(weight * doubt.max() / (abs(gain) or 1.0))
 
     def near_ties(self, question: Question, chosen: Ints, count: int) -> Ints:
         """The actions that would lose least at these prices, if added to a plan or dropped."""
@@ -71,8 +74,19 @@ class Hint(NamedTuple):
 def hint_for(question: Question, anchor: Ints, start: Floats | None, *, join: bool) -> Hint:
     """Prices, sought from those at `start`. Goals that cannot be priced are taken to be linear, as
     they are at the `anchor`; so is a rule on a species, unless it may `join` the goal."""
+    if not isinstance(worst := question.goal, WorstShare):
+        return _hint(question, anchor, start, join=join)
+    start = None if start is None else start[:-1]
+    hint = _hint(worst.at_level(question, 0.0), anchor, start, join=join)
+    mixed = [[each.share(plan) for each in worst.sum.scales] for plan in hint.plans]
+    level = (hint.shares @ mixed[: len(hint.shares)]).min()
+    return hint._replace(prices=np.r_[hint.prices, level])
+
+
+def _hint(question: Question, anchor: Ints, start: Floats | None, *, join: bool) -> Hint:
     for lead in filter(None, (question.lead, question.goal)):
-        joinable = [floor for floor in question.floors if join and lead.can_join(floor.goal)]
+        others = [floor for floor in question.floors if floor.goal is not lead]
+        joinable = [floor for floor in others if join and lead.can_join(floor.goal)]
         for joined in [joinable, []] if joinable else [joinable]:
             with suppress(NoPricesError):
                 if pricer := lead.pricer(question.free, question.forced, [f.goal for f in joined]):
@@ -115,21 +129,27 @@ class _Pricing:
         place = {id(floor): count + at for at, floor in enumerate(floors)}
         self.order = [*(place[id(floor)] for floor in question.floors), *range(count)]
         self.floors = -np.array([floor.least for floor in joined + own], float)
+        self.rise, self.lowest = np.zeros(len(self.order)), 0.0
+        """In a balance, how far each floor rises with the worst share; and the least that is."""
+        if isinstance(worst := question.goal, WorstShare):
+            gains = [each.gain for each in worst.sum.scales]
+            self.rise[self.order[: len(gains)]], self.lowest = gains, worst.lowest
         self.unit = float(np.abs(question.goal.scores(anchor)).max()) or 1.0
         self.baseline = question.goal.value(question.forced)
         self.aim, self.least_weight = Tangent(0.0, np.zeros(len(question.site)), True), 0.0
         if own:
             self.aim = question.goal.tangent(anchor)
-            self.least_weight = 1e-6 * self.unit / (abs(self.floors[-1]) or 1.0)
+            self.least_weight = 1e-6 * self.unit / (self.rise[-1] or abs(self.floors[-1]) or 1.0)
         self.is_proof = all(tangent.is_above for tangent in (self.aim, *tangents))
         linearised = [floor.goal for floor in others] + [question.goal] * len(own)
-        self.is_exact = all(isinstance(goal, Total) for goal in linearised)
+        self.is_exact = all(isinstance(goal, Total | WorstShare) for goal in linearised)
 
     def hint(self, start: Floats | None) -> Hint:
         """Rows are priced only once they are broken, since each slows the search for prices."""
         every, count = self.limits, len(self.limits.most)
         scale = np.maximum(np.abs(every.most), every.largest())
-        active, prices = np.arange(count) < 1, np.zeros(count + len(self.floors))
+        active = (np.arange(count) < 1) | (self.rise[:count] > 0)
+        prices = np.zeros(count + len(self.floors))
         prices[count + len(self.joined) :] = self.least_weight * 1e7
         if start is not None:
             prices[self.order] = start
@@ -138,7 +158,9 @@ class _Pricing:
             is_many = count > _MOST_ROWS and active.sum() > _FEW_ROWS
             active |= is_many
             rows, limits = np.r_[active, np.ones(len(self.floors), bool)], every.only(active)
-            relaxed = self._relaxed(limits, scale[active], prices[rows], by_subgradient=is_many)
+            relaxed = self._relaxed(
+                limits, scale[active], self.rise[rows], prices[rows], by_subgradient=is_many
+            )
             prices[rows] = relaxed.prices
             sums = relaxed.shares @ np.array([every.sums(plan) for plan in relaxed.plans])
             if not (broken := ~active & (sums - every.most > 1e-9 * scale)).any():
@@ -164,9 +186,9 @@ class _Pricing:
         return (cost - self.aim.scores) / weight, joined / weight, weight
 
     def _relaxed(
-        self, limits: Limits, scale: Floats, start: Floats, *, by_subgradient: bool
+        self, limits: Limits, scale: Floats, rise: Floats, start: Floats, *, by_subgradient: bool
     ) -> Relaxation:
-        def best_at(prices: Floats) -> tuple[float, Ints, Floats]:
+        def best_plan_at(prices: Floats) -> tuple[float, Ints, Floats]:
             checkpoint()
             self.rounds += 1
             cost, weights, weight = self._priced(limits, prices)
@@ -179,8 +201,16 @@ class _Pricing:
             worth = self.aim.constant + weight * surplus + self.least_weight * self.floors[-1]
             return worth, chosen, np.r_[sums, weights @ values - surplus - cost[chosen].sum()]
 
+        def best_at(prices: Floats) -> tuple[float, Ints, Floats]:
+            surplus, chosen, sums = best_plan_at(prices)
+            if not rise.any():
+                return surplus, chosen, sums
+            worth = 1 - prices @ rise - self.least_weight * rise[-1]
+            level = 1.0 if worth > 0 else self.lowest
+            return surplus + level * worth, chosen, sums + level * rise
+
         most = np.r_[limits.most, self.floors]
-        scales = np.r_[scale, np.abs(self.floors) + (self.floors == 0)]
+        scales = np.where(rise > 0, rise, np.r_[scale, np.abs(self.floors) + (self.floors == 0)])
         if by_subgradient:
             return _by_subgradient(best_at, most, scales, start, self.baseline)
         return generate_columns(

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...runtime.arrays import Flags, Ints
 from ...runtime.memo import cached_property
-from .goals import Floor, Goal
+from .goals import Floor, Goal, LocalSearch
 from .limits import Limits
 
 
@@ -72,6 +72,12 @@ class Question:
         if len(self.limits.most) == 1:
             return np.zeros(0, bool)
         return self.limits.by_row(1.0 * (self.limits.amount == 1))[1:] == len(self.site)
+
+    def local_search(self) -> LocalSearch | None:
+        """The first that any of its goals offers."""
+        goals = [self.goal, *(floor.goal for floor in self.floors)]
+        offered = (goal.local_search(self) for goal in goals if self.free.any())
+        return next(filter(None, offered), None)
 
     def above(self, floor: Floor) -> "Question":
         """The same question with one more floor."""

@@ -126,10 +126,7 @@ class _Incumbent:
 
     @cached_property
     def _local_search(self) -> LocalSearch | None:
-        question = self.question
-        goals = [question.goal, *(floor.goal for floor in question.floors)]
-        offered = (goal.local_search(question) for goal in goals if question.free.any())
-        return next(filter(None, offered), None)
+        return self.question.local_search()
 
     def _heed_the_clock(self, *, is_solved: bool = False) -> None:
         """The first plan is always finished, and doing nothing is none unless HiGHS chose it."""

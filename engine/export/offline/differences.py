@@ -12,6 +12,7 @@ import pandas as pd
 from ...core.plan import Plan
 from ...io.formats.formula_guard import guarded
 from ...presentation.geometry import RAMP_STOPS
+from ...presentation.goals.balance import on_balance
 from ...presentation.presenter import Presenter
 from ...presentation.rules import on_second_goal
 from ...presentation.sentences import on_ranking_gap
@@ -122,7 +123,7 @@ def _words(presenter: Presenter[Any, Any], plan: Plan) -> dict[str, str]:
     species = presenter.by_species(plan).items()
     return {f"figure-{name.replace('_', '-')}": text for name, text in figures.items()} | {
         "rests-on": presenter.rests_on(plan),
-        "second-goal": " ".join(on_second_goal(plan)[:1]),
+        "second-goal": " ".join([*on_second_goal(plan)[:1], *on_balance(plan)[1:]]),
         "by-species": "\n".join(f"{name}: {presenter.in_words(value)}" for name, value in species),
     }
 

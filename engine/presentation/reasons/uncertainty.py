@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import InputError, counted
+from ...core.plan import Plan
 from ...core.text import parse_amount
 from ...whatif.sensitivity import Redraws
 from ...whatif.uncertainty.assumed import Prior, cost_prior
@@ -45,7 +46,15 @@ def on_redraws(presenter: Presenter[Any, Any], redraws: Redraws) -> list[str]:
         f"{(ours['share'] >= 0.9).sum():,} of its {counted(len(ours), 'project')} are safe bets, "
         "chosen in at least 90% of redraws.",
         *_on_wider_ranges(redraws),
+        *_on_rivals(redraws.plan),
     ]
+
+
+def _on_rivals(plan: Plan) -> list[str]:
+    return [
+        "The balance is not struck again. This plan is set only against those that do as much for "
+        "each other goal on today's data. There may be few, so it can look safer than it is."
+    ] * bool(plan.balance)
 
 
 def _on_wider_ranges(redraws: Redraws) -> list[str]:
@@ -138,7 +147,7 @@ def on_survey(presenter: Presenter[Any, Any], survey: Survey) -> str:
 
 def survey_notes(survey: Survey) -> list[str]:
     """What the figures rest on."""
-    lines = []
+    lines = _on_rivals(survey.plan)
     if len(survey.barriers):
         lines.append("Each figure is an estimate for knowing that value alone; they do not add up.")
     if survey.plan.rulebook and survey.solved < survey.assumed_passabilities + survey.assumed_costs:

@@ -8,6 +8,7 @@ from ...core.problem import WHOLE
 from ...core.rules.goals import Goal, LocalSearch, Pricer, Surplus, Tangent, Total
 from ...core.rules.program import Expression, Program
 from ...core.rules.question import Question
+from ...core.rules.shares import SumOfShares
 from ...runtime.arrays import Flags, Floats, Ints
 from ...runtime.column_generation import NoPricesError
 from ...runtime.memo import cached_property
@@ -82,13 +83,15 @@ class RiverGoal(Goal):
         return reach_in(program, self.arrays, self.own(program.fixed), self.offset)
 
     def can_join(self, other: Goal) -> bool:
-        return self.is_exact and isinstance(other, SpeciesReach) and other.river is self.river
+        is_alike = isinstance(other, RiverGoal) and other.river is self.river
+        return self.is_exact and other.is_exact and is_alike
 
     def pricer(self, allowed: Flags, forced: Ints, joined: Sequence[Goal]) -> Pricer | None:
         if not self.is_declared:
             return None
-        species = [goal for goal in joined if isinstance(goal, SpeciesReach)]
-        mix = SpeciesMix(self.part, [goal.kind for goal in species]) if species else None
+        species = [goal for goal in joined if isinstance(goal, RiverGoal)]
+        kinds = [goal.kind for goal in (self, *species) if isinstance(goal, SpeciesReach)]
+        mix = SpeciesMix(self.part, kinds) if kinds or species else None
         part, forced = self.part, self.own(forced)
         barred = np.where(allowed[self.span], 0.0, np.inf)
         barred[forced] = 0.0
@@ -98,7 +101,7 @@ class RiverGoal(Goal):
 
         def best_at(cost: Floats, weights: Floats) -> tuple[float, Ints]:
             cost = by_option(part, cost[self.span]) + barred
-            worth = part.weights + sum(
+            worth = self.arrays.worth + sum(
                 w * s.arrays.worth for w, s in zip(weights, species, strict=True)
             )
             try:
@@ -122,6 +125,11 @@ class RiverGoal(Goal):
             return np.zeros(len(self.river.species)), goal.amounts
         if isinstance(goal, Surplus) and (terms := self._terms_of(goal.goal)):
             return terms[0], terms[1] - goal.charge
+        if isinstance(goal, SumOfShares):
+            parts = [(self._terms_of(each.goal), each.gain) for each in goal.scales]
+            shares = [(terms[0] / gain, terms[1] / gain) for terms, gain in parts if terms]
+            weights, amounts = (np.add.reduce([each[at] for each in shares]) for at in (0, 1))
+            return (weights, amounts) if len(shares) == len(parts) else None
         if isinstance(goal, RiverGoal) and goal.is_exact and goal.river is self.river:
             return goal.arrays.worth, np.zeros(len(self.river.actions))
         return None
@@ -151,6 +159,3 @@ class SpeciesReach(RiverGoal):
         only_raises = bool((arrays.up_after >= arrays.up[arrays.barrier]).all())
         is_above = self.sign < 0 and not len(chosen) and only_raises
         return super().tangent(chosen)._replace(is_above=is_above)
-
-    def pricer(self, allowed: Flags, forced: Ints, joined: Sequence[Goal]) -> None:
-        return None

@@ -17,7 +17,7 @@ from ...river.methods import Method
 from ...river.model.locks import LockedRiver
 from ...river.model.objectives import RiverObjective
 from ...river.model.river import River
-from ...river.rules.goals import RiverGoal
+from ...river.rules.goals import RiverGoal, SpeciesReach
 from ...river.rules.with_roads import RiverWithRoads
 from ...river.solvers import RiverModel
 from ...runtime.arrays import Floats, Ints
@@ -30,7 +30,7 @@ class Resolver:
     """A plan's question without the frontier's tables, so that it can go to another machine.
 
     Every version of the river has the same actions, so a plan of one is a plan of all. Rules are
-    judged on the data as given, and a second goal becomes a floor at what the plan does for it.
+    judged on the data as given, and any other goal becomes a floor at what the plan does for it.
     """
 
     requirements: Requirements
@@ -54,9 +54,13 @@ class Resolver:
             for clause in given.rulebook.clauses
             for goal, least in clause.floors
         )
-        if plan.second_goal:
-            goal = plan.second_goal.goal.guide(plan.chosen)
-            goal = RiverGoal(river, goal.objective, top) if isinstance(goal, RiverGoal) else goal
+        others = [plan.second_goal.goal] if plan.second_goal else []
+        others += [goal for goal, _ in plan.balance.claims] if plan.balance else []
+        for goal in (g.guide(plan.chosen) for g in others if g is not frontier.planner.model.goal):
+            if isinstance(goal, SpeciesReach):
+                goal = species[goal.name](1)
+            elif isinstance(goal, RiverGoal):
+                goal = RiverGoal(river, goal.objective, top)
             floors += (Floor(goal, goal.value(plan.chosen)),)
         sums = tuple(clause for clause in given.rulebook.clauses if not clause.floors)
         required = replace(

@@ -68,6 +68,7 @@ BY_FIRST_OUTPUT = {
     "study": """scope assumptions warnings cost-offer rests-on elsewhere download share-columns
         share-job curve-lines curve-ranking curve-gap table details why report report-download
         corrections reread-job locks filter-column filter-result rules-now rules-costed rule-fields
+        balance-choice balance-result
         rule-result goal-choice goal-result area-now area-column area-value area-result area-sites
         totals-column totals question-result standard-result moved shares phases redraw-job
         survey-job yardsticks rank-result ranking-asked

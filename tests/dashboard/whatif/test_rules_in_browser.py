@@ -70,3 +70,41 @@ def test_a_rule_a_conflict_and_a_trade_off(write, open_tab):
 
     tab.press("Remove: Second goal: risk")
     expect(page.locator("#figure-second")).to_be_hidden()
+
+
+def test_dragging_a_goal_up_to_a_floor(write, open_tab):
+    table = TABLE.replace(",pond,", ",,")
+    river = read_river(barriers=write("b.csv", table), species={"trout": 1, "lamprey": 1})
+    tab = open_tab(solve(river))
+    page = tab.page
+
+    def expect_plan_for(*goals):
+        plan = solve(river).with_balance(goals).at_budget(300)
+        shares = [f"{int(1000 * each.share + 1e-6) / 10:g}%" for each in plan.balance.goals]
+        expect(page.locator(".balance-heading span")).to_have_text(shares)
+        tab.settle()
+        assert {row["id"] for row in tab.table_rows()} == {each.id for each in plan.actions}
+        return plan.balance
+
+    tab.type_budget(300)
+    tab.press("What if…")
+    page.click("#section-balance > summary")
+    for goal in ("trout", "risk"):
+        page.select_option("#balance-choice select", goal)
+        expect(page.locator(f"#balance-choice option[value={goal}]")).to_have_count(0)
+    even = expect_plan_for("trout", "risk")
+    expect(page.locator("#figure-proof")).to_contain_text("Worst served")
+
+    box = page.get_by_label("Floor for trout").bounding_box()
+    for share, then in ((even.goals[0].share, page.mouse.down), (1.1, page.mouse.up)):
+        page.mouse.move(box["x"] + share * box["width"], box["y"] + 12, steps=4)
+        then()
+    assert expect_plan_for("trout>=100%", "risk").worst < even.worst
+    tab.expect_in_force("Balance: trout at least 100%, risk")
+
+    page.get_by_label("Floor for risk").press("End")
+    expect(page.locator("#balance-status")).to_contain_text("cannot hold together")
+    page.click("#undo")
+    expect_plan_for("trout>=100%", "risk")
+    tab.press("Remove: Balance: trout at least 100%, risk")
+    expect(page.locator(".balance-goal")).to_have_count(0)
