@@ -116,6 +116,8 @@ function under({ lngLat }) {
   const at = nearestStream(place, pixel)?.at;
   if (at === undefined) return null;
   const name = lineNames[drawn.lines[at + 3] >> 3];
+  // Beyond a natural barrier, a line is no part of the stretch that a card would describe.
+  if (drawn.lines[at + 3] % 1 === 14 / 16) return { selected: null, label: `${name || "Stream"}: beyond a natural barrier` };
   const isStream = hasTrait("streams");
   return { selected: isStream ? { barrier: ids[drawn.lines[at + 2]], stream: name } : null, label: name };
 }

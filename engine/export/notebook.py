@@ -7,15 +7,16 @@ import numpy as np
 
 from ..core.answering.model import Effort
 from ..core.frontier import Frontier
+from ..core.money import DUST
 from ..core.plan import Plan
 from ..presentation.presenter import Presenter
-from ..presentation.slider import curve_to_draw, opening_budget
+from ..presentation.slider import opening_budget
 from . import pictures
 from .briefing import figures_of, headings_of, rows_of, title_of
 from .templating import render
 
 _MOST_ROWS, _MOST_SHAPES = 15, 4_000
-_SHARES_OF_ALL = (0, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1)
+_SHARES_OF_ALL = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
 
 
 def plan_html(presenter: Presenter[Any, Any], plan: Plan) -> str:
@@ -39,9 +40,10 @@ def frontier_html(presenter: Presenter[Any, Any], frontier: Frontier) -> str:
     """Its map is of the budget that the dashboard opens with."""
     least, whole = frontier.least_budget, frontier.for_every_budget()
     opening = max(opening_budget(whole, presenter.opening_share), least)
-    plan, (budgets, values) = whole.plan(opening, Effort.QUICK), curve_to_draw(whole)
-    wanted = np.array(_SHARES_OF_ALL) * whole.total_cost
-    shown = np.unique(np.searchsorted(budgets, wanted).clip(0, len(budgets) - 1))
+    plan, curve = whole.plan(opening, Effort.QUICK), whole.planner.curve
+    rounded = [float(f"{share * whole.total_cost:.1g}") for share in _SHARES_OF_ALL]
+    budgets = np.unique([least, *(each for each in rounded if each > least), whole.total_cost])
+    values = curve.value[np.searchsorted(curve.cost, budgets * (1 + DUST), "right") - 1]
     caption = f"What each budget buys. The plan is for {presenter.money(opening)}."
     return _html(
         presenter,
@@ -53,8 +55,8 @@ def frontier_html(presenter: Presenter[Any, Any], frontier: Frontier) -> str:
         ],
         headings=("Budget", "Value"),
         rows=[
-            (presenter.money(budgets[at]), presenter.in_words(values[at]))
-            for at in shown[budgets[shown] >= least]
+            (presenter.money(budget), presenter.in_words(value))
+            for budget, value in zip(budgets, values, strict=True)
         ],
         more="From curve(). at_budget() gives a budget's finished plan, which can be better.",
     )

@@ -198,6 +198,7 @@ def _geopackage(tables: Mapping[str, pd.DataFrame], about: Sections) -> bytes:
                 layer=title.lower(),
                 geometry_type=lines if "geometry" in table else "Point",
                 promote_to_multi=bool(is_multi),
+                dataset_options={"VERSION": "1.2"},  # QGIS with an older GDAL warns of newer ones.
                 layer_metadata=_by_label(remarks) or None,
             )
         plain = content.read_bytes() if isinstance(content, Path) else content.getvalue()

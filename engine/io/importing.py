@@ -55,7 +55,7 @@ class Import:
         if self.derivation:
             target = self.derivation.applied(table, use, self.log)
         if use == "rivers":
-            target.measure_for((*self.study.skip.get("lines", ()), *self.study.natural_barriers))
+            target.measure_for_conditions()
         table = self.columns.skipping.without_skipped(target.table, use)
         for remark in target.remarks:
             remark(table.frame.index, self.log)

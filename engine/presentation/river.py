@@ -9,6 +9,7 @@ from ..core.errors import counted
 from ..core.problem import NOTHING, WHOLE, actions_at, row_of
 from ..core.rules.goals import Goal
 from ..river.model.river import River, across_species, rows_above, rows_below
+from ..river.out_of_reach import habitat_by_reach, open_regions
 from ..river.plan import RiverPlan
 from ..runtime.arrays import Floats, Ints
 from ..whatif.areas.outside import gain_if_all_fixed, held_back_by
@@ -163,7 +164,8 @@ class RiverPresenter(Presenter[River, RiverPlan]):
 
     def scope(self) -> Scope:
         river, rows = self.problem, rows_above(self.problem, self.top)
-        habitat = self._habitat_in(rows) + ("" if river.labels.habitat_unit else " of habitat")
+        habitat = self._habitat(sum(habitat_by_reach(river, self.top)))
+        habitat += "" if river.labels.habitat_unit else " of habitat"
         size = f"{counted(river.is_barrier[rows].sum(), 'barrier')} · {habitat}"
         scope = super().scope()._replace(size=size)
         if self.top == WHOLE:
@@ -193,11 +195,13 @@ class RiverPresenter(Presenter[River, RiverPlan]):
         river, row = self.problem, row_of(self.problem, point_id)
         if row not in range(len(river))[rows_above(river, self.top)]:
             return card
+        is_open = open_regions(river)[row]
         today, planned = (
-            self._share(plan.objective.access(river, chosen, self.top)[row])
+            self._share(plan.objective.access(river, chosen, self.top)[row] * is_open)
             for chosen in (NOTHING, plan.chosen)
         )
         facts = [(self._words.access, wording.from_to(today, planned)), *card.facts]
+        facts += [("Out of reach", "A natural barrier stops fish below")] * (not is_open.any())
         card = replace(card, facts=facts, verdict="", can_explain=True)
         return self.with_verdict(card, plan, row) if river.is_barrier[row] else card
 

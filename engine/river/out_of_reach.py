@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..runtime.arrays import Flags, Floats
-from .model.river import River, Streams, rows_above
+from .model.river import River, Streams, rows_above, sum_above
 from .model.upstream import reach_given
 
 
@@ -28,6 +28,14 @@ def open_lines(river: River) -> Flags:
     if isinstance(river.streams, StoppedStreams):
         return river.streams.is_open
     return np.ones((len(river.streams.lines) if river.streams else 0, len(river.species)), bool)
+
+
+def open_regions(river: River) -> Flags:
+    """By row and species, whether the region has, or leads to, a line below the natural stops."""
+    if not isinstance(streams := river.streams, StoppedStreams):
+        return np.ones_like(river.habitat, bool)
+    own = (np.bincount(streams.region, each, len(river)) for each in streams.is_open.T)
+    return np.column_stack([sum_above(river.downstream, each) > 0 for each in own])
 
 
 def shut_regions(river: River, top: int) -> Flags:

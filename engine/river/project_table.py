@@ -9,6 +9,7 @@ from ..runtime.arrays import Floats, Ints
 from .model import upstream
 from .model.objectives import RiverObjective
 from .model.river import River, across_species, sum_above, sum_below
+from .out_of_reach import open_regions
 
 
 def list_projects(river: River, objective: RiverObjective, chosen: Ints, top: int) -> pd.DataFrame:
@@ -23,8 +24,9 @@ def list_projects(river: River, objective: RiverObjective, chosen: Ints, top: in
 
     add("passability_before", river.passability[rows])
     add("passability_after", taken.passability)
-    add("reach_before", upstream.reach(river, NOTHING, top)[rows])
-    add("reach_after", upstream.reach(river, chosen, top)[rows])
+    is_open = open_regions(river)[rows]
+    add("reach_before", upstream.reach(river, NOTHING, top)[rows] * is_open)
+    add("reach_after", upstream.reach(river, chosen, top)[rows] * is_open)
     for name, by_species in objective.more_columns(river, taken).items():
         add(name, by_species)
     habitat = river.habitat @ river.weights

@@ -21,6 +21,7 @@ from ...river.frontier import RiverFrontier
 from ...river.functional_networks import FunctionalNetworks
 from ...river.model import upstream
 from ...river.model.river import across_species, rows_above, rows_below
+from ...river.out_of_reach import open_regions
 from ...river.plan import RiverPlan
 from ...runtime.arrays import Ints
 from ...runtime.memo import cached_property
@@ -171,7 +172,7 @@ class _RiverStories:
         label = "Fish getting above it" if plan.objective.is_additive else "River it connects to"
         shares = {
             "Fish passing it": [upstream.passability_with(river, chosen) for chosen in both],
-            label: [plan.objective.access(river, chosen, plan.top) for chosen in both],
+            label: [plan.objective.access(river, c, plan.top) * open_regions(river) for c in both],
         }
         return {name: [across_species(river, s) for s in pair] for name, pair in shares.items()}
 

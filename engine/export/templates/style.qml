@@ -24,7 +24,7 @@
 </renderer-v2>
 {% if label %}
 <labeling type="simple"><settings>
-<text-style fieldName="{{ label }}" isExpression="1" allowHtml="0" fontSize="8" fontItalic="{{ is_line | int }}" textColor="{{ '27,94,155,255' if is_line else '29,39,48,255' }}" textOpacity="1">
+<text-style fieldName="{{ label }}" isExpression="1" allowHtml="0" fontSize="8" fontWeight="50" fontItalic="{{ is_line | int }}" textColor="{{ '27,94,155,255' if is_line else '29,39,48,255' }}" textOpacity="1">
 <text-buffer bufferDraw="1" bufferSize="0.8" bufferSizeUnits="MM" bufferColor="255,255,255,255" bufferOpacity="1"/>
 </text-style>
 <placement placement="{{ 3 if is_line else 0 }}" placementFlags="10" dist="{{ 0.5 if is_line else 2 }}" distUnits="MM" priority="{{ 3 if labels_from else 8 }}" maxCurvedCharAngleIn="35" maxCurvedCharAngleOut="-35"/>

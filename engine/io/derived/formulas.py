@@ -82,6 +82,9 @@ def homes_of(formula: Formula, targets: list[Target]) -> list[Target]:
     homes = [target for target in allowed if not _lacking(formula, target)]
     if not homes:
         raise _no_such_column(formula, allowed, targets)
+    names = [node.value for node in formula.tree.columns()]
+    # A culvert's own gradient comes before the one that its stream could be given.
+    homes = [home for home in homes if not any(map(home.must_measure, names))] or homes
     if len(uses := [word_for(use) for use in uses_of(homes)]) > 1:
         raise InputError(
             f"The formula for {name} could be for the {' or the '.join(uses)}.",

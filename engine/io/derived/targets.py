@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any
@@ -11,6 +12,7 @@ import pandas as pd
 
 from ...core.cells.column import Column
 from ...core.cells.units import unit_named
+from ...core.conditions import Condition
 from ...core.errors import InputError
 from ...runtime.arrays import Floats
 from ...runtime.memo import cached_property
@@ -107,20 +109,26 @@ class Target:
         """Why it has no such column, if there is more to say than that."""
         return NO_HEIGHTS if self._of_rivers and name.casefold() == "gradient" else ""
 
-    def measure_for(self, conditions: Iterable[str]) -> None:
-        """Add the measures of lines that these conditions name. A column of that name wins."""
-        if not (self.has_lines and (texts := "\n".join(conditions))):
-            return
-        # A longer name of the table's own, such as "gradient class", is not ours.
-        for name in (*LENGTHS, *_OF_RIVERS):
-            longer = [own for own in self.columns if name in own.casefold() and own not in name]
-            rest = re.sub("|".join(map(re.escape, longer)), "", texts, flags=re.IGNORECASE)
-            if not re.search(rf"(?i)(?<![\w=~\"']){name}(?!\w)", rest):
+    def must_measure(self, name: str) -> bool:
+        """Whether a name stands for one of a river's measures, and not for a column."""
+        return self.spelt(name) in set(self._of_rivers) - set(self.columns)
+
+    def measure_for_conditions(self) -> None:
+        """Add the measures of a river's lines that the study's conditions cannot do without."""
+        study = self.study
+        for text in (*study.natural_barriers, *study.skip.get("lines", ())):
+            species, _, rest = text.partition(":")
+            with suppress(InputError):
+                Condition.read(rest if species.strip() in study.species else text, self.table.frame)
                 continue
-            if (spelt := self.spelt(name)) is None and (cause := self.why_lacking(name)):
-                raise InputError(f'{self._table.name} has no column "{name}". {cause}')
-            if spelt and spelt not in self.columns:
-                self.add({name: self._cells_called(name)}, {})
+            may_be_for_roads = text not in study.natural_barriers and "roads" in study.files
+            for name in (*LENGTHS, *_OF_RIVERS)[len(LENGTHS) * may_be_for_roads :]:
+                if not (self.has_lines and re.search(rf"(?i)\b{name}\b", text)):
+                    continue
+                if (spelt := self.spelt(name)) and spelt not in self.columns:
+                    self.add({name: self._cells_called(name)}, {})
+                elif not (spelt or may_be_for_roads):
+                    raise InputError(f'{self._table.name} has no column "{name}". {NO_HEIGHTS}')
 
     @cached_property
     def _course(self) -> Course:

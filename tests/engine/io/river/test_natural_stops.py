@@ -60,6 +60,21 @@ def test_fish_stop_at_the_foot_of_a_steep_line_in_any_format(tmp_path, ending):
     assert (river.report.habitat_placed, river.report.habitat_left_out) == (km(5), km(4))
 
 
+def test_no_fish_get_above_a_barrier_that_is_beyond_a_stop(tmp_path):
+    plan = evaluate(
+        read_river(**saved(tmp_path, barrier=(0, 5)), natural_barrier_where=STEEP), ["C"]
+    )
+    assert (plan.gain, plan.to_dataframe()["reach_after"].tolist()) == (0, [0])
+
+
+def test_the_river_above_a_barrier_without_an_action_is_out_of_reach(write):
+    table = write(
+        "t.csv", "id,downstream_id,habitat,passability,cost\nA,,2,0.5,5\nB,A,6,0,\nC,B,1,0,5\n"
+    )
+    plan = solve(read_river(barriers=table)).at_budget(0)
+    assert plan.more_figures() == {"out_of_reach": 7, "share_of_reachable": 0.5}
+
+
 def test_each_species_has_its_own_stops(tmp_path):
     river = read_river(
         **saved(tmp_path),
@@ -139,6 +154,12 @@ def test_formulas_and_skips_have_both_measures(tmp_path):
         ({"skip_lines_where": "name=brook", "natural_barrier_where": "km_from_mouth>3.5"}, 4),
     ]:
         assert read_river(**files, **given).habitat.sum() == km(habitat)
+
+
+def test_a_formula_prefers_a_real_column_to_a_measure(tmp_path):
+    files = saved(tmp_path)
+    gpd.read_file(files["barriers"]).assign(gradient=4).to_file(files["barriers"])
+    assert read_river(**files, formulas="twice=2 * gradient").user_columns["twice"].max() == 8
 
 
 def test_an_area_counts_no_habitat_beyond_a_stop(tmp_path):
