@@ -126,7 +126,7 @@ def _answer(context: CommandContext, frontier: Frontier, scenarios: list[Scenari
 
 
 def _told(ranking: Ranking, plan: Plan, others: dict[str, Plan]) -> list[str]:
-    presenter, lines = presenter_for(plan), []
+    presenter, lines = presenter_for(plan), list[str]()
     for name, other in others.items():
         if name == "ranking":
             lines += sentences.ranking_key(ranking)[1:] * (ranking.formula is not None)

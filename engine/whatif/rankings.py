@@ -25,6 +25,7 @@ from ..river.baselines.group_ranking import GroupRanking
 from ..river.frontier import RiverFrontier
 from ..river.model.locks import fullest_by_site
 from ..river.model.river import NO_ACTION, first_action_above, subtree
+from ..river.rules.crossings import fullest_actions
 from ..runtime.arrays import Floats, Ints
 from ..runtime.memo import cached_property
 from .metrics import network_columns
@@ -118,7 +119,7 @@ class Ranking:
     def _down_the_list(self, question: Question) -> list[int]:
         """What no longer fits is what would pass the budget or any other cap."""
         row, action, amount, most = limits = question.limits
-        is_cap = (limits.by_row(1.0 * (amount < 0)) == 0)[row]
+        is_cap = (limits.by_row(np.minimum(amount, 0)) == 0)[row]
         uses: dict[int, list[tuple[int, float]]] = {}
         for at, each, used in zip(
             *(a[is_cap].tolist() for a in (row, action, amount)), strict=True
@@ -162,9 +163,7 @@ class Ranking:
         """At each site that has any, the action that does the most."""
         if isinstance(self.frontier, RiverFrontier):
             return (fullest := fullest_by_site(self.frontier.river))[fullest != NO_ACTION]
-        problem = self.frontier.problem
-        spans = map(slice, problem.first_action[:-1].tolist(), problem.first_action[1:].tolist())
-        return np.array([problem.fullest_action(s) for s in spans if s.stop > s.start], int)
+        return fullest_actions(self.frontier.problem)
 
     def _scores(self, formula: str, actions: Ints) -> Floats:
         """The metrics are worked out only for a formula that names what no column has."""
