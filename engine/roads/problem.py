@@ -14,7 +14,7 @@ from ..core.errors import InputError
 from ..core.problem import NOTHING, Objective, actions_at
 from ..core.rules.question import Found, Question
 from ..core.schema import shown
-from ..runtime.arrays import Floats, Ints
+from ..runtime.arrays import Flags, Floats, Ints
 from ..runtime.memo import Memo, cached_property
 from ..saa.greedy import Greedy
 from ..saa.problem import SampledProblem, content_of
@@ -26,11 +26,13 @@ from .facilities import Facilities
 from .fates import Fates
 from .network import Floods, Hub, Links, Risks, Trips
 from .proof.proving import proved
+from .proof.reconnecting import route_by_route
 from .rivals import RivalGreedy
 from .routes import usual_routes
 from .search_graph import SearchGraph, search_graph_of
 
 _HELD_OUT_SIZE = 5_000_000
+_FEW_SWITCHES, _MOST_ARCS_FOR_ROUTES = 16, 500_000
 _TRAVEL = Objective("travel", sign=-1)
 _ON_THE_DOT = 1 + 1e-9
 """A trip that takes just the standard's time is in time, however its links' times were rounded."""
@@ -168,6 +170,13 @@ class Roads(SampledProblem):
     ) -> Found:
         assert isinstance(sample, scenarios.RoadSample)
         return proved(self, sample, question, known, work, deadline)
+
+    def chained_plans(self, greedy: Greedy) -> list[Flags]:
+        sample, (_, forced, free) = greedy.sample, greedy.choices
+        assert isinstance(sample, scenarios.RoadSample)
+        is_worth_it = sample.is_exact and free.sum() > _FEW_SWITCHES
+        floods = sample.as_detours(forced, free, _MOST_ARCS_FOR_ROUTES) if is_worth_it else None
+        return list(route_by_route(floods, greedy)) if floods else []
 
     def fullest_action(self, span: slice) -> int:
         """The one that is closed least often, then is intact most often, then delays least."""

@@ -42,6 +42,9 @@ def first_curve(solver: SaaSolver, projects: float, progress: Progress) -> Budge
     if downs[0]:  # The longest run is worth its time only if the next longest helped.
         downs.append(down(spans[0]))
     chains = [first_pass.chain(*run) for run in [(forced, up), *filter(None, downs)]]
+    if plans := [plan for plan in first_pass.chained_plans if plan.sum() <= projects]:
+        onward = first_pass.greedy().padding(plans[-1], Limits(np.inf, projects))
+        chains += [first_pass.chain_through(plans), first_pass.chain(plans[-1], onward)]
     return budget_curve_of(chains, first_pass.sample.dust)
 
 

@@ -115,6 +115,10 @@ class SampledProblem(Problem):
     def greedy(self, sample: Sample, choices: Choices, stride: float) -> Greedy:
         return Greedy(sample, choices, stride)
 
+    def chained_plans(self, greedy: Greedy) -> list[Flags]:
+        """Plans of sites that help only together, if the kind can find such."""
+        return []
+
     def proved(
         self, sample: Sample, question: Question, known: Ints, work: float, deadline: float
     ) -> Found:

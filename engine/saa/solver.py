@@ -121,6 +121,11 @@ class SaaSolver:
         greedy = self.greedy(LONG_STRIDE if self.is_heavy else None)
         return self._ascending.get(limits, lambda: greedy.padding(self.choices.forced, limits))
 
+    @cached_property
+    def chained_plans(self) -> list[Flags]:
+        """The best last."""
+        return sorted(self.problem.chained_plans(self.greedy()), key=self.sample.worth)
+
     def chain(self, start: Flags, order: Ints) -> Chain:
         held_out = self.problem.held_out(self.options.seed)
         return chain_of(start, order, self.choices.cost, self.sample, held_out)
@@ -147,7 +152,8 @@ class SaaSolver:
                 return Found(forced if fitting is None else fitting)
         if not self.choices.free.any():
             return Found(forced)
-        starts = list(task.starts)
+        fitting_chains = [plan for plan in self.chained_plans if self.greedy().fits(plan, limits)]
+        starts = [*task.starts, *fitting_chains[-1:]]
         if task.is_fresh:
             with suppress(OutOfTimeError), within(task.deadline - time.time()):
                 starts += [plan for plan in self.primal_dual(limits) if plan is not None]

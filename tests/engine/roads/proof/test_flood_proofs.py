@@ -139,8 +139,20 @@ def test_cambridge_is_proven(data):
     assert plan.gap <= 0.002
 
 
-def test_nothing_helps_kampen_for_five_million(data):
+def test_nothing_helps_kampen_for_five_million_and_a_first_look_finds_what_does(data):
     maps = {10: data / "kampen/1in10_inundation_map.tif"}
     roads = read_roads(osm=data / "kampen/kampen.osm.pbf", flood_maps=maps)
     plan = solve(roads, budgets=[5e6]).at_budget(5e6)
     assert (plan.actions, plan.gap) == ([], 0)
+    look = solve(roads, budgets=[]).first_look()
+    assert look.at_budget(40e6).gain > 0.8 * look.at_budget(math.inf).gain > 0
+
+
+def test_a_first_look_reconnects_a_village_behind_many_closed_roads(tmp_path):
+    """No road helps alone, and there are too many to trim back from all of them."""
+    chain = [link(f"L{n}", n, n + 1, 1, survival=0, cost=1) for n in range(5)]
+    idle = [link(f"X{n}", n % 6, 10 + n, 1, survival=0, cost=1) for n in range(250)]
+    idle += [link(f"Y{n}", 10 + n, 10 + (n + 1) % 250, 3, survival=0, cost=1) for n in range(250)]
+    trips = [{"origin": 0, "destination": 5}]
+    roads = read_roads(**saved(tmp_path, roads=chain + idle, trips=trips))
+    assert solve(roads, budgets=[]).first_look().at_budget(5).value == 5
