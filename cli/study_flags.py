@@ -81,7 +81,7 @@ def _settings(flags: Flags, names: set[str]) -> list[dict[str, Any]]:
         layers.append({"words": dict([(word, share) if word and equals else _pair(text, "word")])})
     layers += [{"crs": text} for text in flags["crs"] if not _file_and_crs(text, names)]
     layers += [{name: flags[name]} for name in ("snap", "years") if flags[name] is not None]
-    return layers + [{"estimate_costs": True}] * flags["estimate_costs"]
+    return layers + [{name: True} for name in ("estimate_costs", "barriers_from_roads") if flags[name]]
 
 
 def _file_and_crs(text: str, names: set[str]) -> tuple[str, str] | None:
@@ -133,6 +133,8 @@ def kind_of(flags: Flags, loader: Loader, saved_objective: str | None) -> str:
     named = kinds_with(uses)
     if flags.get("within") is not None and "roads" in loader.kinds:
         return "roads"
+    if flags["barriers_from_roads"] or (flags.get("also") == "travel" and "river" in loader.kinds):
+        return "river"
     return named[0].name if named else loader.kinds[0]
 
 

@@ -76,6 +76,7 @@ _ROWS = (
             *("same_structure", "count_canals", "estimate_costs", "culvert_cost", "road_factors"),
             *("dam_removal_costs", "dollar_rate", "height_column", "height_unit"),
             *("natural_barriers", "z_unit"),
+            *("unknown_fish_pass", "large_river_km", "large_river_order", "large_river_tags"),
         ),
         twin="roads",
         read=river_from,

@@ -31,6 +31,7 @@ class Loader:
     """Those of an earlier reading of the same files, to be used again and kept up to date."""
     _problems: Memo[Problem] = field(default_factory=lambda: Memo(len(KINDS)))
     _stamps: dict[Path, tuple[int, int]] = field(default_factory=dict, init=False)
+    _unreadable: set[str] = field(default_factory=set, init=False)
 
     def __post_init__(self) -> None:
         self._stamps.update(stamps_of(self.study))
@@ -54,7 +55,18 @@ class Loader:
     @property
     def kinds(self) -> list[str]:
         """The names of the kinds of problem that the study holds."""
-        return [kind.name for kind in kinds_with(self.study.uses())]
+        uses = self.study.uses() + ["barriers"] * self.study.has_barriers
+        return list(dict.fromkeys([*(kind.name for kind in kinds_with(uses)), *self._unasked]))
+
+    @property
+    def _unasked(self) -> list[str]:
+        """The problems on which no other may depend: an extract's own river, and roads that are
+        given only to find barriers."""
+        study = self.study
+        if study.osm:
+            return ["river"] * (not study.has_barriers)
+        is_lines = "roads" in study.files and not {"trips", "calls"} & set(study.files)
+        return ["roads"] * (study.settings.barriers_from_roads and is_lines)
 
     @cached_property
     def layout(self) -> Layout:
@@ -79,8 +91,16 @@ class Loader:
         return self._problems.get(row.name, lambda: self._with_twin(self._problem(row, progress)))
 
     def read_all(self, progress: Progress = silent) -> list[Problem]:
-        """Every one of the study's problems."""
-        return [self.read(kind, progress) for kind in self.kinds]
+        """Every one of the study's problems, but not an unasked one that cannot be read."""
+        problems = []
+        for kind in (kind for kind in self.kinds if kind not in self._unreadable):
+            try:
+                problems.append(self.read(kind, progress))
+            except InputError:
+                if kind not in self._unasked:
+                    raise
+                self._unreadable.add(kind)
+        return problems
 
     def adopt(self, problem: Problem) -> None:
         """Take one of the study's problems that another process has read."""
@@ -102,12 +122,15 @@ class Loader:
 
     def _with_twin(self, problem: Problem) -> Problem:
         twin = KINDS[problem.kind].twin
-        return replace(problem, read_twin=partial(self.read, twin) if twin in self.kinds else None)
+        has_twin = twin in self.kinds and twin not in self._unasked
+        return replace(problem, read_twin=partial(self.read, twin) if has_twin else None)
 
     def _imported(self, kind: Kind, progress: Progress) -> Problem:
         if kind.name == self.kinds[0]:
             read_context(self.study)  # Its faults are told now, and not when the map is drawn.
         others = {role for name in self.kinds if name != kind.name for role in KINDS[name].roles}
+        if "river" in self._unasked and kind.name == "roads":  # Its own mappings must fit.
+            others -= kind.roles & KINDS["river"].roles
         stages = self.stages or Stages()
 
         def read(

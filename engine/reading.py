@@ -39,6 +39,8 @@ def read_river(
     joins: Files = (),
     formulas: Formulas = (),
     estimate_costs: bool = False,
+    barriers_from_roads: bool = False,
+    roads: File | None = None,
     settings: Mapping[str, Any] | None = None,
     meanings: str | Sequence[str] = (),
     accept: str | Sequence[str] = (),
@@ -62,7 +64,8 @@ def read_river(
         snap: How many metres a barrier may lie from a line.
         species: The name and weight of each target species.
         weights: The species' weights in order, as suits an OptiPass file.
-        osm: An OpenStreetMap extract, whose streams stand in for `rivers`.
+        osm: An OpenStreetMap extract, whose streams stand in for `rivers`. With no `barriers`, its
+            own dams, weirs, falls and culverts are read.
         skip_barriers_where: Conditions as in `barriers_where`. A row that meets any is left out.
         skip_lines_where: The same, for the river lines.
         natural_barrier_where: Conditions such as "gradient > 0.15", or for one species
@@ -74,6 +77,9 @@ def read_river(
         formulas: Expressions by name, or texts such as "habitat=length_km * suitability". Each
             makes a column, which plays the role of that name if there is one.
         estimate_costs: Fill missing costs with estimates, which are marked as such.
+        barriers_from_roads: Take each place where a road crosses a stream, and no barrier is
+            listed, as an unsurveyed barrier. Bridges and large rivers are open.
+        roads: The road lines for that, unless the study or `osm` has them.
         settings: Assumptions by name, as in the study file's [settings].
         meanings: What values stand for, such as "Type=stuw:dam", or "@weirs.csv=dam" for a file.
         accept: The keys of the questions, in `report.questions`, whose guesses are right.
@@ -97,6 +103,7 @@ def read_river(
         columns=columns,
         species=species,
         osm=osm,
+        roads=roads,
         skip_barriers_where=skip_barriers_where,
         skip_lines_where=skip_lines_where,
         natural_barrier_where=natural_barrier_where,
@@ -110,6 +117,7 @@ def read_river(
             **(settings or {}),
             **({} if snap is None else {"snap": snap}),
             **({"estimate_costs": True} if estimate_costs else {}),
+            **({"barriers_from_roads": True} if barriers_from_roads else {}),
         },
     )
     river = _read(given, "river", strict, cache, progress)

@@ -5,6 +5,7 @@
 /** @type {Record<string, any>} */
 export const POINT_LOOKS = {
   barrier: { radius: 1.3, colour: "#8b949b", key: "Other barrier", isQuiet: true },
+  modelled: { radius: 1.6, colour: "#9b59b6", key: "Unsurveyed crossing", isQuiet: true },
   crossing: { radius: 1.1, colour: "#7d868d", key: "Crossing", isQuiet: true },
   stretch: { radius: 1.1, colour: "#7d868d", key: "Flooded stretch", isQuiet: true },
   action: { radius: 1.3, colour: "#8b949b", key: "Action", isQuiet: true },

@@ -63,6 +63,8 @@ MORE_SETTINGS = {
     "gap": "Close gaps up to (m)",
     "z_unit": "Unit of the lines' heights (m or ft)",
     "same_structure": "One structure if within (m)",
+    "unknown_fish_pass": "Unknown passability, fish pass",
+    "large_river_km": "No culverts below (km of river)",
     "crossing_cost": "Default cost, crossing",
     "dam_costs": "Default costs, dam",
     "dam_passabilities": "…and what they achieve",
@@ -84,7 +86,7 @@ MORE_SETTINGS = {
 SKIPS = {"barriers": "Leave out barriers where", "lines": "Leave out lines where"}
 NEED_LINES = (
     *("snap", "gap", "outlet", "mouths", "same_structure", "count_canals", "skip_lines"),
-    *("natural_barriers", "z_unit"),
+    *("natural_barriers", "z_unit", "barriers_from_roads", "unknown_fish_pass", "large_river_km"),
 )
 """Settings that mean nothing to a study made of plain tables."""
 NO_COLUMN = "\t"
@@ -197,6 +199,7 @@ def study_of(tables: list[Table], values: Values, extracts: Sequence[Path] = ())
             *MORE_SETTINGS,
             *FLOOD_SETTINGS,
             "count_canals",
+            "barriers_from_roads",
             "units",
             "estimate_costs",
         )

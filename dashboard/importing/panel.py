@@ -121,6 +121,7 @@ def _settings() -> Children:
         *(setting(*each) for each in import_form.SETTINGS.items()),
         choice("units", "Lengths", {"": "Km, or as in the files", "km": "Km", "miles": "Miles"}),
         choice("estimate_costs", "Missing costs", {"": "Are not estimated", "true": "Estimate"}),
+        choice("barriers_from_roads", "Unlisted road crossings", {"": "Are open", "true": "Are barriers"}),
         choice("mouths", "River mouths", mouths),
         setting("outlet", "Outlet (lon,lat)", "found from the lines"),
         setting("species", "Species and weights", "coho=2, trout=1"),
@@ -239,6 +240,7 @@ def _files(upload: Upload, values: Values) -> tuple[Children, str, Children]:
     tables = sorted(zip(draft.tables, uses, strict=False), key=lambda each: each[1] == "join")
     cards += [table_card(table, use, draft) for table, use in tables]
     cards += flood_cards(upload.folder, values, has_zones="flood_zones" in uses)
-    css = ["shown", *import_form.kinds(uses), *["lines"] * bool({"rivers", "roads"} & set(uses))]
+    has_river = import_form.extracts_used(upload.extracts(), values)
+    css = ["shown", *import_form.kinds(uses + ["barriers"] * bool(has_river)), *["lines"] * bool({"rivers", "roads"} & set(uses))]
     shown = [*map(problem, faults), *profiles, *cards, guesses_field(draft)]
     return shown, " ".join(css), formula_previews(draft)

@@ -46,12 +46,13 @@ def read_all(
         try:
             _send(child.stdin, (study, cache))
             receive = partial(pickle.load, child.stdout)
-            for _ in loader.kinds:
-                while isinstance(message := stoppable(receive), tuple):
-                    progress(*message)
+            while (message := stoppable(receive)) is not None:
                 if isinstance(message, InputError):
                     raise message
-                loader.adopt(message)
+                if isinstance(message, tuple):
+                    progress(*message)
+                else:
+                    loader.adopt(message)
         except EOFError:
             raise InputError("The import stopped. The server may be short of memory.") from None
         finally:
@@ -73,6 +74,7 @@ def _serve_the_parent() -> None:
     try:
         for problem in loader.read_all(lambda *stage: _send(pipe, stage)):
             _send(pipe, replace(problem, read_twin=None))
+        _send(pipe, None)
     except InputError as fault:
         _send(pipe, fault)
 

@@ -14,6 +14,7 @@ from ..runtime.arrays import Flags, Ints
 from ..runtime.memo import cached_property
 from . import seam
 from .changes import Changes
+from .errors import InputError
 from .money import total_cost
 from .problem import WHOLE, Objective, Problem
 from .project_table import beside
@@ -153,7 +154,10 @@ class Plan(ABC):
         summary = {name: getattr(self, name) for name in names} | self.more_figures()
         if self.target is not None:
             summary |= {"target": self.target, "cost_bound": self.cost_bound}
-        summary["assumed"] = seam.presenter_for(self).reliance(self)._asdict()
+        presenter = seam.presenter_for(self)
+        summary["assumed"] = presenter.reliance(self)._asdict()
+        if modelled := presenter.modelled_reliance(self):
+            summary["modelled"] = modelled._asdict()
         actions = [project._asdict() for project in self.actions]
         if "cost_estimated" in self.problem.sites:
             for action, mark in zip(
@@ -239,7 +243,10 @@ class Plan(ABC):
         """The same projects, as far as the study's roads or river have them too."""
         if self.problem.read_twin is None:
             return None
-        twin = self.problem.read_twin()
+        try:
+            twin = self.problem.read_twin()
+        except InputError:  # Its own view says why, and this plan stands without it.
+            return None
         ids = twin.ids[twin.actions.site]
         sites = set(ids) & set(self.rebuilt_ids)
         offered = set(zip(ids, map(str.casefold, twin.actions.name), strict=True))

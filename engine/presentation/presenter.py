@@ -13,7 +13,7 @@ from ..core.plan import Plan
 from ..core.problem import NOTHING, Objective, Problem, actions_at
 from ..core.rules.goals import Goal
 from ..runtime.arrays import Floats, Ints
-from ..whatif.reliance import Reliance, reliance_of
+from ..whatif.reliance import ModelledReliance, Reliance, modelled_reliance, reliance_of
 from . import wording
 from .geometry import BLUES, GREENS, TEALS, MapGeometry, scale_end
 from .goals.balance import headline_of
@@ -200,6 +200,9 @@ class Presenter(ABC, Generic[AnyProblem, AnyPlan]):
         """How much of the plan rests on assumed values. It is too slow for a slider's step."""
         return reliance_of(plan)
 
+    def modelled_reliance(self, plan: AnyPlan) -> ModelledReliance | None:
+        return modelled_reliance(plan)
+
     def rests_on(self, plan: AnyPlan) -> str:
         """The same in a sentence or two; empty if nothing does."""
         found, projects = self.reliance(plan), counted(len(plan.chosen), "project")
@@ -220,6 +223,13 @@ class Presenter(ABC, Generic[AnyProblem, AnyPlan]):
         elif count := found.cost_projects:
             share = wording.percent(found.cost_share)
             lines.append(f"The cost is assumed for {count:,} of {projects} ({share} of the money).")
+        if modelled := self.modelled_reliance(plan):
+            lines.append(
+                f"{wording.percent(modelled.share_of_gain)} of the gain hangs on unsurveyed road "
+                f"crossings ({modelled.projects:,} of {projects}). A plan that ignored them would "
+                f"promise {self.in_words(modelled.inventory_promises)}, "
+                f"{self.in_words(modelled.promised_in_vain)} of it in vain."
+            )
         return " ".join(lines)
 
     def _on_estimates(self, plan: AnyPlan) -> list[str]:

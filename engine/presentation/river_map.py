@@ -7,6 +7,7 @@ from ..river.model.river import River, Streams, across_species, sum_above, sum_b
 from ..river.out_of_reach import open_lines, shut_regions
 from ..runtime.arrays import Floats, Ints
 from ..runtime.schematic import straight_lines
+from ..whatif.reliance import site_flags
 from .geometry import BLUES, MapGeometry, widths_for
 
 _NOTES = {
@@ -26,6 +27,7 @@ def river_geometry(river: River) -> MapGeometry:
         style, (points, streams) = "points", _joined_points(river, points)
     is_dam = river.sites.get("is_dam", river.sites["type"] == "dam")
     kind = np.where(is_dam, "dam", "barrier") if style != "points" else "reached"
+    kind = np.where(site_flags(river, "is_modelled"), "modelled", kind)
     sites = river.sites[["id", "name"]].assign(
         kind=np.where(river.is_barrier, kind, "mouth"), lon=points[:, 0], lat=points[:, 1]
     )

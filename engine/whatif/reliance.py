@@ -2,14 +2,20 @@
 
 from dataclasses import replace
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from ..core import seam
 from ..core.changes import Changes
+from ..core.frontier import Frontier
 from ..core.plan import Plan
 from ..core.problem import NOTHING, Problem, action_called, row_of
+from ..river.model.river import River
 from ..river.plan import RiverPlan
 from ..runtime.arrays import Flags
+from ..runtime.memo import Memo
+from .uncertainty.resolving import with_passabilities
 
 
 class Reliance(NamedTuple):
@@ -36,6 +42,51 @@ def reliance_of(plan: Plan) -> Reliance:
         int(site_flags(problem, "survival_assumed")[sites].sum()),
         int(is_priced_by_us.sum()),
         float(problem.actions.cost[chosen][is_priced_by_us].sum() / (plan.cost or 1)),
+    )
+
+
+class ModelledReliance(NamedTuple):
+    """What hangs on the barriers that are modelled from roads, and whose passability is assumed."""
+
+    projects: int
+    share_of_gain: float
+    """The share of the gain that comes from fish passing any of them, fixed or not."""
+    inventory_promises: float
+    """The value that the best plan for the same money claims if it knows none of them."""
+    inventory_reaches: float
+    """That plan's value with them in place."""
+    promised_in_vain: float
+
+
+_open_frontiers: "WeakKeyDictionary[River, Memo[Frontier]]" = WeakKeyDictionary()
+
+
+def modelled_reliance(plan: Plan) -> ModelledReliance | None:
+    """None without such barriers. The rival plan keeps the locks and the area, but no rules."""
+    problem, changes = plan.problem, plan.changes
+    modelled = site_flags(problem, "is_modelled") & passability_is_assumed(problem, changes)
+    if not (isinstance(plan, RiverPlan) and modelled.any()):
+        return None
+    river, site = plan.river, problem.actions.site
+
+    def solved() -> Frontier:
+        up, down = (np.maximum(p, modelled[:, None]) for p in (river.passability, river.passability_down))
+        opened = replace(with_passabilities(river, up, down), read_twin=None, streams=None)
+        frontier = seam.solve(opened, objective=plan.objective.name, budgets=[])
+        frontier = frontier.above(plan.above) if plan.above else frontier
+        return frontier.changed_to(replace(changes, edits=()))
+
+    asked = plan.objective.name, plan.top, repr(changes)
+    frontier = _open_frontiers.setdefault(river, Memo(2)).get(asked, solved)
+    rival = frontier.at_budget(max(plan.money, frontier.least_budget))
+    is_done = ~modelled[site[rival.chosen]] | np.isin(rival.chosen, frontier.locked.forced)
+    reached = plan.objective.value(river, rival.chosen[is_done], plan.top)
+    return ModelledReliance(
+        int(modelled[site[plan.chosen]].sum()),
+        _share_of_gain_through(plan, modelled),
+        rival.value,
+        reached,
+        max(rival.value - reached, 0.0),
     )
 
 

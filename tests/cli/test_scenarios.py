@@ -50,6 +50,7 @@ STORED = {
 NOTICED = {
     *("study", "--rivers", "--barriers", "--actions", "--outlet", "--snap", "--osm", "--join"),
     "--natural-barrier-where",
+    "--barriers-from-roads",
     *("--skip-barriers-where", "--skip-lines-where", "--formula", "--estimate-costs", "--correct"),
     *("--flood-map", "--years", "--column", "--species", "--crs", "--swap-axes", "--word", "--set"),
     *("--meaning", "--profile"),

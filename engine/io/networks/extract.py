@@ -15,6 +15,7 @@ _FACILITIES = ("points", "multipolygons", "pois", "pois_a")
 _LAYERS = {
     "roads": ("lines", "roads"),
     "rivers": ("lines", "waterways"),
+    "barriers": ("points", "lines", "multipolygons", "waterways", "traffic", "traffic_a"),
     "calls": ("points", "places"),
     **dict.fromkeys(("stations", "hospitals", "facilities"), _FACILITIES),
 }
@@ -40,13 +41,13 @@ def with_extract(study: Study, kind: str) -> Study:
     if "facilities" not in given and ("trips" not in given or has_facilities):
         uses += ["stations", "hospitals"]
     parts = {use: _part(study.osm, use) for use in uses if use not in given}
-    wants_streams = "crossings" not in given and _layers_for(study.osm, "rivers")
+    wants_streams = "crossings" not in given and layers_for(study.osm, "rivers")
     rivers = study.rivers or (_part(study.osm, "rivers") if wants_streams else None)
     return replace(study, rivers=rivers, files={**parts, **study.files})
 
 
 def _part(extract: Source, use: str) -> Source:
-    layers = _layers_for(extract, use)
+    layers = layers_for(extract, use)
     if not layers:
         raise InputError(
             f"{extract.path.name} is no OpenStreetMap extract with {use}: it has none of the "
@@ -55,7 +56,7 @@ def _part(extract: Source, use: str) -> Source:
     return replace(StandIn(**vars(extract)), layer=layers[0] if len(layers) == 1 else "")
 
 
-def _layers_for(source: Source, use: str) -> list[str]:
+def layers_for(source: Source, use: str) -> list[str]:
     return [
         name
         for name in layer_names(source.path)
@@ -69,7 +70,7 @@ def is_extract(source: Source) -> bool:
 
 def extract_table(source: Source, use: str, log: ImportLog, known: dict[str, Table]) -> Table:
     """The layers for a use as one table. `known` keeps them, as each takes a pass over the file."""
-    layers = [source.layer] if source.layer or use not in _LAYERS else _layers_for(source, use)
+    layers = [source.layer] if source.layer or use not in _LAYERS else layers_for(source, use)
     parts = []
     for layer in layers:
         key = f"{source.path}::{layer}"

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.cells.units import header_of, one_sign
-from ...core.errors import counted
+from ...core.errors import InputError, counted
 from ...core.problem import Labels
 from ...core.reading.report import Report
 from ...core.remedies import change_setting
@@ -17,9 +17,10 @@ from ...runtime.memo import cached_property
 from ..formats.table import Table
 from ..importing import Import, currency_in
 from ..naming import study_name
+from ..networks.roads.streams import meetings_for_a_river
 from ..tables.columns import Found
 from ..tables.roles import ROLES_IN
-from .actions import all_actions, read_actions
+from .actions import all_actions, joined_actions, read_actions
 from .barriers import Barriers, read_barriers
 from .costs.barrier_costs import Estimates, unpriced, with_estimates
 from .costs.estimating import marked, offer_estimates
@@ -44,6 +45,18 @@ class RiverImport(Import):
     """The barrier tables."""
     actions_file: tuple[Table, Found] | None = None
     estimates: Estimates | None = None
+    mapped: Table | None = None
+    """The one among them that was gathered from an extract."""
+
+    @cached_property
+    def crossings(self) -> pd.DataFrame:
+        """Where roads meet the streams. Roads that were not asked for need not be readable."""
+        try:
+            return meetings_for_a_river(self)
+        except InputError:
+            if self.log.settings.barriers_from_roads:
+                raise
+            return pd.DataFrame()
 
     @cached_property
     def stakes(self) -> Stakes:
@@ -59,7 +72,7 @@ class RiverImport(Import):
 
     def open_actions(self) -> None:
         """Find the last columns, and stop here if any that are needed are missing."""
-        if self.study.actions:
+        if self.study.actions and not self.study.actions_are_for_roads:
             table = self.table(self.study.actions, "actions")
             found = self.columns.find(table, ROLES_IN["actions"])
             for role in [role for role in found if role.startswith("passability_after")]:
@@ -152,18 +165,50 @@ class RiverImport(Import):
         # In an OptiPass file, which lists its own actions, a barrier without one cannot be fixed.
         is_complete = listed is not None and self.actions_file is None
         missing = 0 if is_complete else int(unpriced(barriers, listed).sum())
+        if missing and self.has_costs and not log.settings.estimate_costs:
+            listed = self._with_modelled_costs(barriers, listed)
+            missing = int(unpriced(barriers, listed).sum())
         if not (missing and log.settings.estimate_costs):
             offer_estimates(log, missing, "barrier")
             if log.settings.estimate_costs:
                 log.assume("No cost is missing, so none is estimated.")
             return all_actions(barriers, listed, has_costs=self.has_costs, log=log)
-        given = np.r_[barriers.cost, listed.cost if listed is not None else []]
-        published = Published(log, self.currency, self.has_costs and bool((given > 0).any()))
-        sources = [table.profile.name if table.profile else "" for table, _ in self.tables]
-        priced, self.estimates = with_estimates(barriers, listed, sources, published)
+        priced, self.estimates = self._estimated(barriers, listed)
         is_listed = np.isin(np.arange(len(barriers)), listed.site if listed is not None else [])
         overruled = replace(barriers, cost=np.where(is_listed, barriers.cost, np.nan))
         return all_actions(overruled, priced, has_costs=True, log=log)
+
+    def _estimated(
+        self, barriers: Barriers, listed: BarrierActions | None
+    ) -> tuple[BarrierActions, Estimates]:
+        given = np.r_[barriers.cost, listed.cost if listed is not None else []]
+        published = Published(self.log, self.currency, self.has_costs and bool((given > 0).any()))
+        sources = [table.profile.name if table.profile else "" for table, _ in self.tables]
+        return with_estimates(barriers, listed, sources, published)
+
+    def _with_modelled_costs(
+        self, barriers: Barriers, listed: BarrierActions | None
+    ) -> BarrierActions | None:
+        """No file can price a modelled crossing, so its cost is estimated unasked."""
+        if not (barriers.is_modelled & unpriced(barriers, listed)).any():
+            return listed
+        only_those = replace(barriers, protection=np.where(barriers.is_modelled, "", "listed"))
+        try:
+            self.estimates = self._estimated(only_those, listed)[1]
+        except InputError:
+            self.log.note(
+                "modelled_costs",
+                "The modelled crossings block fish but cannot be fixed: too few costs are known "
+                "to price them from. What does a culvert cost, in this study's money?",
+                change_setting("Give that cost", "culvert_cost"),
+                share=0.5,
+            )
+            return listed
+        ours = self.estimates.actions
+        if listed is None:
+            return ours
+        is_replaced = np.isin(listed.site, ours.site) & np.isnan(listed.cost)
+        return joined_actions([listed.take(~is_replaced), ours])
 
     def river(
         self,
@@ -183,6 +228,8 @@ class RiverImport(Import):
         sites[["lon", "lat"]] = barriers.lon_lat
         sites["is_dam"] = barriers.is_dam
         sites["is_natural"] = barriers.is_natural
+        if barriers.is_modelled.any():
+            sites["is_modelled"] = barriers.is_modelled
         sites["passability_assumed"] = barriers.is_assumed
         sites["cost_assumed"] = np.isin(np.arange(len(sites)), actions.site) & (not self.has_costs)
         estimated: frozenset[tuple[str, str]] = frozenset()

@@ -28,6 +28,8 @@ from .inventory.asking import ask_for_columns
 from .inventory.kinds import read_kinds
 from .inventory.status import standing_of, words_in
 
+MODELLED = "modelled crossing"
+"""The type of a barrier that is only inferred from a road and a stream."""
 _ALIASES: dict[str, str] = NAMES["aliases_of_barriers"]
 _EVIDENCE = ("stream_name", "reach_id", "status")
 _NATIONAL_IDS = ("nidid", "crossingcode", "cabdid")
@@ -77,6 +79,10 @@ class Barriers:
     @property
     def is_natural(self) -> Flags:
         return np.asarray(self.kind == "natural")
+
+    @property
+    def is_modelled(self) -> Flags:
+        return np.asarray(self.type == MODELLED)
 
     def take(self, rows: Ints | Flags) -> "Barriers":
         arrays = [getattr(self, each.name)[rows] for each in fields(self)[:-1]]

@@ -1,12 +1,15 @@
 """A river from lines and barrier points."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
 from ...river.model.river import MOUTH, BarrierActions, River, Streams
 from ...runtime.arrays import Floats, Ints
 from ...runtime.geodata import shapely
+from ..formats.table import Table
 from ..study.study import Source
 from ..tables.amounts import habitat_unit
 from ..tables.crs import LON_LAT
@@ -14,6 +17,7 @@ from ..tables.points import lon_lat_of, read_points
 from .assembly import RiverImport
 from .barriers import Barriers, joined, open_rows
 from .hydrography import mouths as mouth_finding
+from .hydrography.channels import Channels
 from .hydrography.lines import RiverLines
 from .hydrography.regions import forest_of
 from .hydrography.snapping import cut_at, in_plane, snaps_of
@@ -23,6 +27,7 @@ from .inventory.placing import beside_large_rivers, report_left_out, report_move
 from .inventory.shapes import as_points, on_the_river
 from .inventory.twins import TWIN, Pair, completed, folded, report_twins, twin_pairs
 from .natural_stops import stopping_features, up_to_the_stops, with_stops
+from .inventory.unsurveyed import as_mapped, with_modelled
 from .network import find_mouths, joined_lines, open_lines
 
 
@@ -47,11 +52,12 @@ def river_from_map(job: RiverImport, rivers: Source) -> River:
     progress("Joining the lines", 0.2)
     lines = joined_lines(job, table, found)
     progress("Reading the barriers", 0.5)
-    inventory = _inventory(job, lines)
+    network = cache(lambda: find_mouths(job, lines))
+    inventory = _inventory(job, table, lines, network)
     fixed, plane = inventory.fixed, lines.plane
 
     progress("Placing the barriers", 0.6)
-    uncut, mouths = find_mouths(job, lines)
+    uncut, mouths = network()
     told = _projected(fixed.snap_to, lines)
     snaps = snaps_of(uncut, fixed.barriers, inventory.xy, told, log.settings)
     is_free = ~fixed.is_kept & np.isnan(told[:, 0])
@@ -101,13 +107,16 @@ def river_from_map(job: RiverImport, rivers: Source) -> River:
     return with_stops(river, is_open, whole.habitat, lines.habitat_in)
 
 
-def _inventory(job: RiverImport, lines: RiverLines) -> _Inventory:
+def _inventory(job: RiverImport, table: Table, lines: RiverLines, network: Callable[[], tuple[Channels, Ints]]) -> _Inventory:
     """Twins are found before corrections apply, so that no correction changes another row's id."""
     barriers, xy = _as_given(job, lines)
     pairs = twin_pairs(barriers, xy, job.log.settings)
     barriers, counted = folded(barriers, pairs)
     ids, repeated = unique_ids(barriers, job.log)
-    fixed = corrected(replace(barriers, id=ids), job.study.corrections, job.log, on_a_map=True)
+    barriers = replace(barriers, id=ids)
+    if job.log.settings.barriers_from_roads or (job.study.osm and not job.study.barriers):
+        barriers, xy = with_modelled(job, barriers, xy, table, lines, network())
+    fixed = corrected(barriers, job.study.corrections, job.log, on_a_map=True)
     barriers, rows = fixed.barriers, np.arange(len(fixed.barriers))
     xy = np.r_[xy, np.empty((len(rows) - len(xy), 2))]
     xy[fixed.is_moved] = _projected(barriers.lon_lat[fixed.is_moved], lines)
@@ -131,6 +140,8 @@ def _as_given(job: RiverImport, lines: RiverLines) -> tuple[Barriers, Floats]:
             points[-1] = on_the_river(table, points[-1], crs, drawn, lines.plane)
             lon_lat = lines.plane.lon_lat(points[-1])
         part = job.barriers_in(table, found, lon_lat)
+        if table is job.mapped:
+            part = as_mapped(job, part, points[-1], lines)
         parts.append(replace(part, inventory=np.full(len(part), number)))
     job.log.faults.raise_any()
     return joined(parts or [open_rows([], "", points[0], len(job.species))]), np.concatenate(points)

@@ -6,6 +6,7 @@ from ...core.errors import InputError
 from ...river.model.river import River
 from ..formats.table import Table
 from ..importing import Import
+from ..sources.barriers.openstreetmap import barriers_of
 from ..sources.optipass import is_optipass, river_from_optipass
 from ..study.study import Study
 from ..tables.columns import Found, candidates
@@ -26,6 +27,12 @@ def river_from(start: Import, *, optipass: Table | None = None) -> River:
         lines = study.rivers or replace(study.osm, layer="lines")
         needs_none = optipass or any(_is_linked(table, study) for table in tables)
         study = job.study = replace(study, rivers=None if needs_none else lines)
+    if study.settings.barriers_from_roads and not (study.rivers and "roads" in study.uses()):
+        raise InputError("Barriers from roads need river lines and roads, or else an extract.")
+    if study.osm and not study.barriers and not optipass:
+        mapped = barriers_of(job, study.osm, lambda: job.crossings)
+        if len(mapped.frame):
+            job.mapped, tables = mapped, [mapped]
     if study.outlet and not study.rivers:
         raise InputError("An outlet needs river lines. In a table, a mouth has no downstream_id.")
     if study.natural_barriers and not study.rivers:

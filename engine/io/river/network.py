@@ -31,6 +31,7 @@ from .line_corrections import marked_mouths, with_joins, without_dropped
 
 _OF_BARRIERS = {"snap", "words", "same_structure", "estimate_costs", "fix_waterfalls", "dam_types"}
 _OF_BARRIERS |= {
+    "barriers_from_roads",
     "unknown_dam",
     "unknown_other",
     "unknown_waterfall",

@@ -95,6 +95,15 @@ class Settings:
     unknown_dam: Share = 0.0
     unknown_waterfall: Share = 0.0
     unknown_other: Share = 0.5
+    unknown_fish_pass: Share = 0.5
+    """For a barrier at which an OpenStreetMap extract has one."""
+    barriers_from_roads: Flag = False
+    """Whether each unlisted place where a road crosses a stream is an unsurveyed barrier."""
+    large_river_km: Size = 100.0
+    """With the next two, what is too large for a culvert: by the km of line above, by its stream
+    order, or by OpenStreetMap's word for it."""
+    large_river_order: Size = 5.0
+    large_river_tags: Annotated[tuple[Words, ...], _LISTED] = ("river",)
     crossing_cost: Size = 20.0
     dam_costs: Annotated[tuple[Size, ...], _LISTED] = (20.0, 40.0, 100.0)
     dam_passabilities: Annotated[tuple[Share, ...], _LISTED] = (0.2, 0.5, 1.0)

@@ -113,6 +113,16 @@ class Study:
         given |= {} if "roads" in self.files else {"roads": self.osm}
         return [*(use for use, source in given.items() if source), *self.files]
 
+    @property
+    def has_barriers(self) -> bool:
+        """Whether it asks for any. An extract's own come unasked."""
+        return bool(self.barriers) or self.settings.barriers_from_roads
+
+    @property
+    def actions_are_for_roads(self) -> bool:
+        has_roads = "roads" in self.uses() and "crossing_actions" not in self.files
+        return bool(self.actions) and has_roads and not self.has_barriers
+
     def sources(self) -> list[Source]:
         given = [self.rivers, *self.barriers, self.actions, self.outlet, self.osm]
         given += [*self.files.values(), *self.flood_maps, *(join.source for join in self.joins)]

@@ -39,6 +39,8 @@ from .study import (
 VERSION = 3
 """Each version adds keys, so one reader serves them all. Flood maps have new defaults in 3."""
 _NEW_IN_3 = {"accepted", "meanings", "natural_barrier_where", "strict", "tables"}
+_NEW_IN_3 |= {"barriers_from_roads", "unknown_fish_pass"}
+_NEW_IN_3 |= {"large_river_km", "large_river_order", "large_river_tags"}
 
 # The parser's memory grows with the square of the number of parts in a dotted key.
 _ENDLESS_KEY = re.compile(
@@ -161,7 +163,7 @@ def study_document(study: Study, folder: Path) -> dict[str, Any]:
     }
     given = {key: value for key, value in document.items() if value}
     settings = study.settings.changed()
-    if _NEW_IN_3 & set(given) or (study.flood_maps and not _is_numbered(study)):
+    if _NEW_IN_3 & {*given, *settings} or (study.flood_maps and not _is_numbered(study)):
         return given
     if study.flood_maps:
         given["settings"] = {k: v for k, v in settings.items() if k not in NUMBERED_STRETCHES}

@@ -103,7 +103,7 @@ class Skipping:
         read = [table.source.path for kind, table in self._seen if kind == what]
         uses = set(self.log.uses.values())
         if what == "barriers":
-            return bool(study.barriers and not read)  # The river's own import will check it.
+            return bool((study.barriers or study.osm) and not read)  # The river's import checks it.
         unread = [s for s, use in zip(lines, ("rivers", "roads"), strict=True) if use not in uses]
         if study.osm and "roads" not in uses:
             return True

@@ -1,5 +1,6 @@
 """Crossings that are found where roads meet streams."""
 
+from dataclasses import replace
 from typing import cast
 
 import numpy as np
@@ -11,19 +12,58 @@ from ....river.model.river import River
 from ....runtime.arrays import Flags, Ints, Shapes, Texts
 from ....runtime.geodata import shapely
 from ....runtime.graphs import components
+from ....runtime.progress import silent
+from ...importing import Import, start_import
+from ...projects.contents import state_of
 from ...river.hydrography.noding import TOUCHING
 from ...tables.crs import LON_LAT
 from ...tables.lines import lines_in_plane
 from ...tables.roles import plain
 from ..assembly import NetworkImport
-from ..extract import StandIn
-from .hazards import Hazards, RoadLayer, axes
+from ..extract import StandIn, with_extract
+from .hazards import Hazards, RoadLayer, axes, link_ids
+from .lines import read_road_lines
 from .links.network import RoadLines
 from .snapping import ONE_STRUCTURE
+from .stakes import Stakes
+from .structures import structures_of
 
 
 def at_streams(job: NetworkImport, layer: RoadLayer) -> Hazards:
     """If the study has barriers, the crossings beside them take their ids."""
+    met = _meetings(job, layer)
+    return met.drop_duplicates(["id", "link"]) if len(met) else met
+
+
+def meetings_for_a_river(start: Import) -> pd.DataFrame:
+    """The id, name, type, road class, lon and lat of each point where a road meets a stream.
+
+    The ids are those of the roads' own import, which alone reports on the roads.
+    """
+    study = with_extract(replace(start.study, corrections=(), outlet=None, accepted=()), "roads")
+
+    def work() -> pd.DataFrame:
+        job = NetworkImport(**vars(start_import(study, silent, stages=start.stages)), main_use="roads")
+        sheet = job.open("roads")
+        assert sheet is not None
+        roads, _, direction = read_road_lines(job, sheet)
+        ids, built = link_ids(sheet, roads, direction), structures_of(sheet)
+        met = _meetings(job, RoadLayer(sheet, roads, ids, direction, built, Stakes(job.log)))
+        if met.empty:
+            return met
+        xy = met[["x", "y"]].to_numpy(float)
+        if "crossings" in study.files and start.read_other:
+            given = start.read_other("roads").sites.dropna(subset="lon")
+            met["id"] = _named_as(given, met["id"].to_numpy(object), shapely.points(xy), roads)[0]
+        met[["lon", "lat"]] = roads.lon_lat(xy)
+        return met.assign(road_class=sheet.texts("class")[roads.row[met["link"]]])
+
+    same = replace(study, settings=replace(study.settings, barriers_from_roads=False))
+    inputs = same, [state_of(source) for source in study.sources()]
+    return start.stages.once("crossings", inputs, start.log, work)
+
+
+def _meetings(job: NetworkImport, layer: RoadLayer) -> pd.DataFrame:
     assert job.study.rivers is not None
     sheet, roads, built = layer.sheet, layer.roads, layer.built
     if roads.plane is None:
@@ -54,7 +94,13 @@ def at_streams(job: NetworkImport, layer: RoadLayer) -> Hazards:
     )
     ids = np.array([f"X-{number + 1}" for number in crossing], dtype=object)
     if job.study.barriers and job.read_other:
-        ids = _named_as_barriers(job, cast(River, job.read_other("river")), ids, points, roads)
+        river = cast(River, job.read_other("river"))
+        sites = river.sites[river.is_barrier & ~river.sites["is_dam"] & ~river.sites["is_natural"]]
+        ids, count = _named_as(sites, ids, points, roads)
+        job.log.assume(
+            f"{counted(count, 'crossing')} within {job.log.lengths.setting(ONE_STRUCTURE)} of a "
+            "barrier took its id."
+        )
     named = next((name for name in table.frame if plain(name) in ("name", "gnisname")), None)
     road, water = sheet.texts("name")[roads.row[link]], table.texts(named)[feature[stream]]
     return pd.DataFrame(
@@ -68,28 +114,24 @@ def at_streams(job: NetworkImport, layer: RoadLayer) -> Hazards:
             "is_whole_link": False,
             **axes(xy),
         }
-    ).drop_duplicates(["id", "link"])
+    )
 
 
-def _named_as_barriers(
-    job: NetworkImport, river: River, ids: Texts, points: Shapes, roads: RoadLines
-) -> Texts:
+def _named_as(
+    sites: pd.DataFrame, ids: Texts, points: Shapes, roads: RoadLines
+) -> tuple[Texts, int]:
+    """The crossings' ids with those of the sites beside them, and how many took one."""
     assert roads.plane is not None
-    rows = np.flatnonzero(river.is_barrier & ~river.sites["is_dam"] & ~river.sites["is_natural"])
-    xy = roads.plane.project(river.sites[["lon", "lat"]].to_numpy(float)[rows], LON_LAT)
+    xy = roads.plane.project(sites[["lon", "lat"]].to_numpy(float), LON_LAT)
     (at, barrier), apart = shapely.STRtree(shapely.points(xy)).query_nearest(
         points, ONE_STRUCTURE, return_distance=True, all_matches=False
     )
-    pairs = pd.DataFrame({"ours": ids[at], "theirs": river.ids[rows[barrier]]}).iloc[
+    pairs = pd.DataFrame({"ours": ids[at], "theirs": sites["id"].to_numpy(object)[barrier]}).iloc[
         np.argsort(apart, kind="stable")
     ]
     pairs = pairs.drop_duplicates("ours").drop_duplicates("theirs")
-    job.log.assume(
-        f"{counted(len(pairs), 'crossing')} within {job.log.lengths.setting(ONE_STRUCTURE)} of a "
-        "barrier took its id."
-    )
     names = dict(zip(pairs["ours"], pairs["theirs"], strict=True))
-    return np.array([names.get(key, key) for key in ids], dtype=object)
+    return np.array([names.get(key, key) for key in ids], dtype=object), len(names)
 
 
 def _types(layer: RoadLayer, link: Ints, crossing: Ints) -> Texts:

@@ -58,7 +58,7 @@ def forest_of(
         downstream=np.r_[row_of_region[sides[rows, lower_side]], np.full(len(roots), -1)],
         mouth_nodes=mouths[first_mouth],
         row_of_line=row_of_region[region[ends[:, 0]]],
-        drainage=_drainage(channels, distance, arrives_by),
+        drainage=drainage_of(channels, distance, arrives_by),
         km_to_mouth=np.r_[distance[node], np.zeros(len(roots))],
     )
 
@@ -104,7 +104,7 @@ def _opened_at_barriers(
     return np.where(flows_in, top[ends], ends).reshape(-1, 2), np.c_[lower, upper]
 
 
-def _drainage(channels: Channels, distance: Floats, arrives_by: Ints) -> Drainage:
+def drainage_of(channels: Channels, distance: Floats, arrives_by: Ints) -> Drainage:
     low_end = distance[channels.ends].argmin(axis=1)
     lower = channels.ends[np.arange(len(channels)), low_end]
     order = np.argsort(distance[lower], kind="stable")
