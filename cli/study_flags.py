@@ -81,7 +81,9 @@ def _settings(flags: Flags, names: set[str]) -> list[dict[str, Any]]:
         layers.append({"words": dict([(word, share) if word and equals else _pair(text, "word")])})
     layers += [{"crs": text} for text in flags["crs"] if not _file_and_crs(text, names)]
     layers += [{name: flags[name]} for name in ("snap", "years") if flags[name] is not None]
-    return layers + [{name: True} for name in ("estimate_costs", "barriers_from_roads") if flags[name]]
+    return layers + [
+        {name: True} for name in ("estimate_costs", "barriers_from_roads") if flags[name]
+    ]
 
 
 def _file_and_crs(text: str, names: set[str]) -> tuple[str, str] | None:

@@ -121,7 +121,11 @@ def _settings() -> Children:
         *(setting(*each) for each in import_form.SETTINGS.items()),
         choice("units", "Lengths", {"": "Km, or as in the files", "km": "Km", "miles": "Miles"}),
         choice("estimate_costs", "Missing costs", {"": "Are not estimated", "true": "Estimate"}),
-        choice("barriers_from_roads", "Unlisted road crossings", {"": "Are open", "true": "Are barriers"}),
+        choice(
+            "barriers_from_roads",
+            "Unlisted road crossings",
+            {"": "Are open", "true": "Are barriers"},
+        ),
         choice("mouths", "River mouths", mouths),
         setting("outlet", "Outlet (lon,lat)", "found from the lines"),
         setting("species", "Species and weights", "coho=2, trout=1"),
@@ -241,6 +245,10 @@ def _files(upload: Upload, values: Values) -> tuple[Children, str, Children]:
     cards += [table_card(table, use, draft) for table, use in tables]
     cards += flood_cards(upload.folder, values, has_zones="flood_zones" in uses)
     has_river = import_form.extracts_used(upload.extracts(), values)
-    css = ["shown", *import_form.kinds(uses + ["barriers"] * bool(has_river)), *["lines"] * bool({"rivers", "roads"} & set(uses))]
+    css = [
+        "shown",
+        *import_form.kinds(uses + ["barriers"] * bool(has_river)),
+        *["lines"] * bool({"rivers", "roads"} & set(uses)),
+    ]
     shown = [*map(problem, faults), *profiles, *cards, guesses_field(draft)]
     return shown, " ".join(css), formula_previews(draft)

@@ -70,7 +70,9 @@ def modelled_reliance(plan: Plan) -> ModelledReliance | None:
     river, site = plan.river, problem.actions.site
 
     def solved() -> Frontier:
-        up, down = (np.maximum(p, modelled[:, None]) for p in (river.passability, river.passability_down))
+        up, down = (
+            np.maximum(p, modelled[:, None]) for p in (river.passability, river.passability_down)
+        )
         opened = replace(with_passabilities(river, up, down), read_twin=None, streams=None)
         frontier = seam.solve(opened, objective=plan.objective.name, budgets=[])
         frontier = frontier.above(plan.above) if plan.above else frontier

@@ -107,7 +107,9 @@ def river_from_map(job: RiverImport, rivers: Source) -> River:
     return with_stops(river, is_open, whole.habitat, lines.habitat_in)
 
 
-def _inventory(job: RiverImport, table: Table, lines: RiverLines, network: Callable[[], tuple[Channels, Ints]]) -> _Inventory:
+def _inventory(
+    job: RiverImport, table: Table, lines: RiverLines, network: Callable[[], tuple[Channels, Ints]]
+) -> _Inventory:
     """Twins are found before corrections apply, so that no correction changes another row's id."""
     barriers, xy = _as_given(job, lines)
     pairs = twin_pairs(barriers, xy, job.log.settings)

@@ -43,7 +43,9 @@ def meetings_for_a_river(start: Import) -> pd.DataFrame:
     study = with_extract(replace(start.study, corrections=(), outlet=None, accepted=()), "roads")
 
     def work() -> pd.DataFrame:
-        job = NetworkImport(**vars(start_import(study, silent, stages=start.stages)), main_use="roads")
+        job = NetworkImport(
+            **vars(start_import(study, silent, stages=start.stages)), main_use="roads"
+        )
         sheet = job.open("roads")
         assert sheet is not None
         roads, _, direction = read_road_lines(job, sheet)

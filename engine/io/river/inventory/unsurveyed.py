@@ -129,8 +129,8 @@ def _report(counts: Ints, log: ImportLog) -> None:
             f"modelled as unsurveyed barriers. The rest have a listed barrier within "
             f"{log.lengths.setting(settings.snap)} ({listed:,}), or are open: bridges "
             f"({bridges:,}) and large rivers ({large:,}). A river is large from stream order "
-            f"{settings.large_river_order:g}, with over {log.lengths.km(settings.large_river_km, 0)}"
-            " of line above it, or if OpenStreetMap calls it "
+            f"{settings.large_river_order:g}, with over "
+            f"{log.lengths.km(settings.large_river_km, 0)} of line above it, or if OpenStreetMap calls it "
             f"{' or '.join(settings.large_river_tags) or 'nothing'}."
         )
     elif unlisted:

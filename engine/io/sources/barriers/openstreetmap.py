@@ -46,9 +46,9 @@ def barriers_of(job: Import, extract: Source, crossings: Callable[[], pd.DataFra
     built["id"] = built["structure"] + "-" + built["osm_id"]
     rows = pd.concat([built, _culverts(ways, crossings, plane.project)], ignore_index=True)
     is_on = shapely.STRtree(ways["shape"]).query(rows["shape"], "dwithin", _TOUCHING)[0]
-    frame = rows[["id", "name", "structure", "osm_id", "fish_pass", "height_m", "road_class"]].assign(
-        **{ON_A_WATERWAY: rows.index.isin(is_on)}
-    )
+    frame = rows[
+        ["id", "name", "structure", "osm_id", "fish_pass", "height_m", "road_class"]
+    ].assign(**{ON_A_WATERWAY: rows.index.isin(is_on)})
     job.log.assume(
         f"The barriers are those that mappers have drawn in {extract.path.name}. Any on the river "
         "below its edge are not counted."

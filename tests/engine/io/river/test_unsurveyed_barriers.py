@@ -5,6 +5,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import shapely
+
 from river_explorer.engine import InputError, read_river, read_roads, solve
 from river_explorer.engine.io.study.arguments import study_from
 from river_explorer.engine.loader import Loader
@@ -142,7 +143,7 @@ def test_liechtenstein_agrees_with_shapely_and_networkx(data):
     sites = river.sites.assign(at=projected(shapely.points(river.sites[["lon", "lat"]])))
     ours = sites["at"][river.is_barrier].to_numpy()
     lines = projected(river.streams.lines)
-    roads = roads[(roads["tunnel"] != "yes") & ~roads["access"].isin(["no"])]
+    roads = roads[(roads["tunnel"] != "yes") & (roads["access"] != "no") & (roads["motor_vehicle"] != "no")]
     small = streams[streams["waterway"] != "river"].geometry
     bridges = shapely.multipoints(meetings(roads[roads["bridge"].notna()], streams.geometry))
     low = meetings(roads[roads["bridge"].isna()], small)
@@ -150,25 +151,25 @@ def test_liechtenstein_agrees_with_shapely_and_networkx(data):
     low = low[~shapely.dwithin(low, bridges, 30)]
     groups = shapely.get_parts(shapely.union_all(shapely.buffer(low, 15)))
     held = shapely.intersects(groups[:, None], ours).sum(axis=1)
-    for g in groups[held == 0]: print(roads[roads.intersects(g)].drop(columns="geometry").dropna(axis=1,how="all").to_string(), streams[streams.intersects(g)].drop(columns="geometry").to_string())
     assert (held.tolist(), len(ours)) == ([1] * len(groups), len(groups))
 
     # Each barrier halves the fish, so the best way to a line is the one with the fewest.
-    def key(point):
-        return tuple(shapely.get_coordinates(point)[0].round(1))
+    ends = np.concatenate([shapely.get_point(lines, end) for end in (0, -1)])
 
-    graph, tips = nx.Graph(), [shapely.get_point(lines, end) for end in (0, -1)]
-    ends = shapely.multipoints(np.concatenate(tips))
-    barriers, mouths = (
-        {key(shapely.shortest_line(ends, at)) for at in sites["at"][rows]}
-        for rows in (river.is_barrier, ~river.is_barrier)
-    )
-    for number, pair in enumerate(zip(*tips, strict=True)):
-        for end in map(key, pair):
-            graph.add_edge(number, end, weight=0.5 * (end in barriers))
+    def node(point):
+        return ("end", np.argmax(shapely.dwithin(ends, point, 1.0)))
+
+    graph, barriers = nx.Graph(), set(map(node, ours))
+    for number, end in enumerate(map(node, ends)):
+        graph.add_edge(number % len(lines), end, weight=0.5 * (end in barriers))
+    mouths = set(map(node, sites["at"][~river.is_barrier]))
+    for gap in river.report.by_kind()["gap"]:  # The import closes these, and says where.
+        at = projected([shapely.Point(gap.lon, gap.lat)])[0]
+        near = ends[shapely.dwithin(ends, at, 10)]
+        graph.add_edges_from(((node(near[0]), node(end)) for end in near), weight=0)
     passed = nx.multi_source_dijkstra_path_length(graph, mouths)
     natural = streams[streams["waterway"].isin(["river", "stream"])].union_all()
-    is_habitat = shapely.dwithin(shapely.line_interpolate_point(lines, 0.5, True), natural, 0.1)
+    is_habitat = shapely.dwithin(shapely.line_interpolate_point(lines, 0.5, normalized=True), natural, 0.1)
     km = shapely.length(lines) / 1000 * is_habitat
     reached = sum(km[number] * 0.5 ** passed[number] for number in range(len(lines)))
     print(reached, solve(river).baseline)
