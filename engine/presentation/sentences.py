@@ -63,7 +63,8 @@ def on_yardstick(presenter: Presenter[Any, Any], name: str, other: Plan, plan: P
     than = "the same" if abs(difference) <= 1e-9 * plan.value else than
     if other.balance and plan.balance:
         theirs, ours = (share_in_words(each.worst) for each in (other.balance, plan.balance))
-        return f"With no locks, the worst-served goal keeps {theirs} of the same best, not {ours}."
+        than = "as it does now" if theirs == ours else f"not {ours}"
+        return f"With no locks, the worst-served goal keeps {theirs} of the same best, {than}."
     aim = ", for the first goal alone," * (name != "free" and plan.has_other_goals)
     is_open = name in YARDSTICKS and other.gap != 0
     doubt = f" ({wording.proof(other.gap)})" * (is_open and other.second_goal is None)

@@ -660,7 +660,8 @@ def check_balance(rng, truth, frontier, budget, is_priced):
     assert [g.share for g in balance.goals] == pytest.approx(
         [shares[n][at] if n in shares else None for n in names], abs=2e-3
     )
-    assert best - worst[at] <= balance.gap * abs(balance.bound) + 1e-7 <= 0.003 * (1 + abs(best))
+    assert best - worst[at] <= balance.gap * abs(balance.bound) + 1e-7
+    assert balance.gap <= 0.021 * is_priced
     assert balance.bound >= best - 1e-7
     if is_priced:
         return

@@ -14,6 +14,9 @@ from ..rules.shares import SumOfShares, WorstShare
 from .answer import searched
 from .model import Effort
 
+_WORTH_PROVING = 0.02
+"""On a worst share HiGHS is slow, and seldom narrows a smaller gap."""
+
 
 class FloorsError(InputError):
     """No plan for this budget was found to keep every floor of a balance."""
@@ -41,7 +44,8 @@ def balanced(
     worst = WorstShare(free or every)
     lead = next((each.goal for each in floors if each.goal.can_join(each.goal)), None)
     asked = replace(question, goal=worst, floors=(*question.floors, *floors), lead=lead)
-    chosen, bound = searched(asked, effort, accuracy.started(0.8), starts, 1.0)
+    most = accuracy.started(0.8)._replace(worth_proving=_WORTH_PROVING)
+    chosen, bound = searched(asked, effort, most, starts, 1.0)
     is_proof = asked.is_exact and not any(goal.is_slow for goal, _ in known.claims)
     if chosen is not None and (effort is Effort.FINISHED or is_small(question)):
         level, held = worst.value(chosen), {each.goal: each for each in floors}

@@ -51,6 +51,8 @@ class Accuracy(NamedTuple):
     time_limit: float | None = None
     """The user's, in seconds for all the searches behind one answer."""
     deadline: float = np.inf
+    worth_proving: float = 0.0
+    """A gap below this is not taken to HiGHS, unless the user gave an accuracy or a time limit."""
 
     def started(self, share: float = 1.0) -> "Accuracy":
         """With the clock running, for work that may take this share of the time that is left."""
@@ -79,7 +81,8 @@ def proven(question: Question, known: Found, accuracy: Accuracy) -> Found:
     """HiGHS on the whole question, from the known plan, until the gap or its nodes are reached."""
     starts = [] if known.chosen is None else [known.chosen]
     search = _Incumbent(question, accuracy, known.bound, starts)
-    if question.is_exact and not search.is_within(accuracy.gap):
+    least = 0.0 if accuracy.is_endless or accuracy.time_limit else accuracy.worth_proving
+    if question.is_exact and not search.is_within(max(accuracy.gap, least)):
         with suppress(OutOfTimeError):
             search.prove()
     return search.found()
