@@ -143,7 +143,9 @@ def test_liechtenstein_agrees_with_shapely_and_networkx(data):
     sites = river.sites.assign(at=projected(shapely.points(river.sites[["lon", "lat"]])))
     ours = sites["at"][river.is_barrier].to_numpy()
     lines = projected(river.streams.lines)
-    roads = roads[(roads["tunnel"] != "yes") & (roads["access"] != "no") & (roads["motor_vehicle"] != "no")]
+    roads = roads[
+        (roads["tunnel"] != "yes") & (roads["access"] != "no") & (roads["motor_vehicle"] != "no")
+    ]
     small = streams[streams["waterway"] != "river"].geometry
     bridges = shapely.multipoints(meetings(roads[roads["bridge"].notna()], streams.geometry))
     low = meetings(roads[roads["bridge"].isna()], small)
@@ -163,14 +165,18 @@ def test_liechtenstein_agrees_with_shapely_and_networkx(data):
     for number, end in enumerate(map(node, ends)):
         graph.add_edge(number % len(lines), end, weight=0.5 * (end in barriers))
     mouths = set(map(node, sites["at"][~river.is_barrier]))
-    for gap in river.report.by_kind()["gap"]:  # The import closes these, and says where.
-        at = projected([shapely.Point(gap.lon, gap.lat)])[0]
-        near = ends[shapely.dwithin(ends, at, 10)]
-        graph.add_edges_from(((node(near[0]), node(end)) for end in near), weight=0)
+    names = np.tile(river.streams.name, 2)
+    for gap in river.report.by_kind()["gap"]:  # Two streams go on below a gap, under their names.
+        away = shapely.distance(ends, projected([shapely.Point(gap.lon, gap.lat)])[0])
+        stop = away.argmin()
+        own = nx.node_connected_component(graph, node(ends[stop]))
+        others = [at for at in np.flatnonzero(names == names[stop]) if at % len(lines) not in own]
+        graph.add_edge(node(ends[stop]), node(ends[min(others, key=away.item)]), weight=0)
     passed = nx.multi_source_dijkstra_path_length(graph, mouths)
     natural = streams[streams["waterway"].isin(["river", "stream"])].union_all()
-    is_habitat = shapely.dwithin(shapely.line_interpolate_point(lines, 0.5, normalized=True), natural, 0.1)
+    is_habitat = shapely.dwithin(
+        shapely.line_interpolate_point(lines, 0.5, normalized=True), natural, 0.1
+    )
     km = shapely.length(lines) / 1000 * is_habitat
     reached = sum(km[number] * 0.5 ** passed[number] for number in range(len(lines)))
-    print(reached, solve(river).baseline)
     assert solve(river).baseline == pytest.approx(reached, rel=2e-3)
