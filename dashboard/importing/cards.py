@@ -18,7 +18,7 @@ from .guesses import as_recognised, offered_columns
 def extract_card(path: Path, values: Values) -> html.Section:
     name, uses = f"{path.name}/use", {"osm": "OpenStreetMap extract", "": "Not used"}
     heading = [html.H2(path.name), choice_field("Use as", name, uses, values.get(name, "osm"))]
-    gives = "It gives the roads, streams, stations, hospitals and places that no other file does."
+    gives = "It gives the streams, barriers, roads, stations and places that no other file does."
     body = [html.Div(heading, className="row spread"), html.P(gives, className="quiet")]
     return html.Section(body, className="layer", key=path.name)
 

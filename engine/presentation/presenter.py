@@ -226,9 +226,8 @@ class Presenter(ABC, Generic[AnyProblem, AnyPlan]):
         if modelled := self.modelled_reliance(plan):
             lines.append(
                 f"{wording.percent(modelled.share_of_gain)} of the gain hangs on unsurveyed road "
-                f"crossings ({modelled.projects:,} of {projects}). A plan that ignored them would "
-                f"promise {self.in_words(modelled.inventory_promises)}, "
-                f"{self.in_words(modelled.promised_in_vain)} of it in vain."
+                "crossings. A plan that ignored them would promise "
+                f"{self.in_words(modelled.promised_in_vain)} in vain."
             )
         return " ".join(lines)
 

@@ -26,8 +26,8 @@ from .inventory.ids import unique_ids
 from .inventory.placing import beside_large_rivers, report_left_out, report_moved, report_near_ties
 from .inventory.shapes import as_points, on_the_river
 from .inventory.twins import TWIN, Pair, completed, folded, report_twins, twin_pairs
-from .natural_stops import stopping_features, up_to_the_stops, with_stops
 from .inventory.unsurveyed import as_mapped, with_modelled
+from .natural_stops import stopping_features, up_to_the_stops, with_stops
 from .network import find_mouths, joined_lines, open_lines
 
 

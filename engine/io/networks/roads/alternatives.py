@@ -33,7 +33,7 @@ class Alternatives:
     @classmethod
     def opened(cls, job: NetworkImport) -> "Alternatives":
         study = job.study
-        if study.actions_are_for_roads:
+        if study.actions and study.actions_are_for_roads:
             job.study = replace(study, files={**study.files, "crossing_actions": study.actions})
         actions = job.open("crossing_actions", "id", "cost")
         delays = job.open("delays", "id", "delay", "probability")

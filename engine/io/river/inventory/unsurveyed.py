@@ -76,7 +76,7 @@ def with_modelled(
     is_large = np.isin(tags, settings.large_river_tags) | (km_above[line] > settings.large_river_km)
     is_large |= lines.said.order[feature] >= settings.large_river_order
     # A listed row speaks for its crossing even if it says that nothing stands there.
-    told = [each.at for each in job.study.corrections if each.do in ("add", "move")]
+    told = [each.at for each in job.study.corrections if each.at and each.do in ("add", "move")]
     known = np.r_[xy[~np.isnan(xy[:, 0])], lines.plane.project(np.reshape(told, (-1, 2)), LON_LAT)]
     is_listed = _is_near(spots[at], known, max(settings.snap, _ON_THE_LINE))
     if job.mapped is not None:  # A long culvert may pass under several roads.
@@ -130,8 +130,8 @@ def _report(counts: Ints, log: ImportLog) -> None:
             f"{log.lengths.setting(settings.snap)} ({listed:,}), or are open: bridges "
             f"({bridges:,}) and large rivers ({large:,}). A river is large from stream order "
             f"{settings.large_river_order:g}, with over "
-            f"{log.lengths.km(settings.large_river_km, 0)} of line above it, or if OpenStreetMap calls it "
-            f"{' or '.join(settings.large_river_tags) or 'nothing'}."
+            f"{log.lengths.km(settings.large_river_km, 0)} of line above it, or if "
+            f"OpenStreetMap calls it {' or '.join(settings.large_river_tags) or 'nothing'}."
         )
     elif unlisted:
         log.note(

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import shapely
 
-from river_explorer.engine import InputError, read_river, read_roads, solve
+from river_explorer.engine import InputError, read_river, read_roads, solve, survey
 from river_explorer.engine.io.study.arguments import study_from
 from river_explorer.engine.loader import Loader
 
@@ -112,6 +112,8 @@ def test_a_plan_says_what_hangs_on_modelled_barriers(extract, write):
         },
         rel=5e-3,
     )
+    worth_a_visit = survey(solve(river), 110).barriers["id"]
+    assert worth_a_visit.isin(river.ids[river.sites["is_modelled"]]).any()
     listed.write_text(listed.read_text().replace("$", "€"), encoding="utf-8")
     assert any("cannot be fixed" in each.text for each in read_river(**given).report.questions)
 
