@@ -37,7 +37,7 @@ function replacing(name, ...others) {
 
 /** @param {string} name */
 function bar(name) {
-  const [title, share, words, fill] = [create("strong"), create("span"), create("small"), create("div", { className: "fill" })];
+  const [title, share, words, fill] = [create("strong"), create("span"), create("small"), create("div", { className: "balance-fill" })];
   const slider = create("input", { type: "range", min: "0", max: "100", step: "1" });
   const release = create("button", { type: "button", className: "link", title: "Drop this floor" });
   const remove = create("button", { type: "button", className: "link", textContent: "×", title: "Remove" });

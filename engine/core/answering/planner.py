@@ -97,8 +97,8 @@ class Planner:
         return planned()
 
     def plans(self, budgets: Iterable[float], effort: Effort) -> dict[float, Plan]:
-        """By budget, leaving out those at which the floors of a balance do not hold together."""
-        plans = {}
+        """By budget. Balances are rough, and left out where their floors do not hold together."""
+        plans, effort = {}, Effort.AT_ONCE if self.claims else effort
         for budget in budgets:
             with suppress(FloorsError):
                 plans[budget] = self.plan(budget, effort)

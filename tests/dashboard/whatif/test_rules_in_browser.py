@@ -96,6 +96,9 @@ def test_dragging_a_goal_up_to_a_floor(write, open_tab):
     expect(page.locator("#figure-proof")).to_contain_text("Worst served")
 
     box = page.get_by_label("Floor for trout").bounding_box()
+    fill = page.locator(".balance-fill").first.bounding_box()
+    assert fill["height"] > 10
+    assert fill["width"] > box["width"] / 2
     for share, then in ((even.goals[0].share, page.mouse.down), (1.1, page.mouse.up)):
         page.mouse.move(box["x"] + share * box["width"], box["y"] + 12, steps=4)
         then()
