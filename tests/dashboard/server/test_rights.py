@@ -82,7 +82,7 @@ PANELS = {"share-columns": "share", "report": "report", "corrections": "correct"
 PANELS |= {"review": "review"}
 FORM = {"amount": "1", "passability": "15", "cost": "30", "samples": "2", "budgets": "5,5"}
 FORM |= {"column": "owner", "test": "=", "value": "Town", "pressed": "max_projects"}
-FORM |= {"formula": "habitat"}
+FORM |= {"formula": "habitat", "minutes": "8"}
 FORM |= {"dam": "", "waterfall": "", "other": "", "spread": "0.7", "low": "1", "high": "9"}
 FORM |= {"ask": "remedy", "what": '{"advice": "", "change": "skip", "names": ["barriers"], '}
 FORM["what"] += '"value": "owner=None"}'
