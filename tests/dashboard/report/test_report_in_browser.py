@@ -155,6 +155,7 @@ def test_an_error_is_settled_in_the_dialog_and_andorra_opens_from_one_file(
     expect(page.locator("#views button")).to_have_text(["Rivers", "Roads"])
     expect(page.locator("#scope")).to_contain_text("229 barriers")
     expect(page.locator("#rests-on")).to_contain_text("unsurveyed road crossings")
+    tab.type_budget("200")
     tab.press("What if…")
     page.click("#section-second_goal > summary")
     page.select_option("#goal-choice select", "travel")
