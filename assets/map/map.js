@@ -12,7 +12,7 @@ import { roundLength, useUnits } from "../state/units.js";
 import { shadedLayer } from "./shaded_layer.js";
 
 /** @typedef {import("./markers.js").Spot} Spot */
-/** @typedef {{ids: string[], kinds: string[], points: number[][], areas: [number, number[][]][], places?: any}} Sites */
+/** @typedef {{ids: string[], kinds: string[], points: number[][], areas: [number, number[][]][], hasOutOfReach: boolean, places?: any}} Sites */
 
 export const map = await mapInside("map");
 map.dragRotate.disable();

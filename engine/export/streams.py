@@ -75,7 +75,7 @@ def stream_reach(plan: Plan) -> "gpd.GeoDataFrame":
         columns[name] = across_species(river, share)
         if len(river.species) > 1:
             columns |= {f"{name}_{s}": share[:, at] for at, s in enumerate(river.species)}
-    if (is_shut := (shut_regions(river, top)[region] | ~is_open).all(axis=1)).any():
+    if (is_shut := (shut_regions(river, top)[region] | ~is_open).min(axis=1)).any():
         columns["out_of_reach"] = is_shut
     lines = shapely.transform(streams.lines, lambda xy: np.c_[wrapped(xy[:, 0]), xy[:, 1]])
     rows, table = rows_above(river, top), gpd.GeoDataFrame(columns, geometry=lines, crs=LON_LAT)

@@ -43,7 +43,7 @@ def river_geometry(river: River) -> MapGeometry:
         _NOTES.get(style, ""),
         streams.cut_off,
         line_stopped=across_species(river, is_stopped.astype(float)).round(9),
-        line_is_shut=(shut_regions(river, WHOLE)[streams.region] | is_stopped).all(axis=1),
+        line_is_shut=(shut_regions(river, WHOLE)[streams.region] | is_stopped).min(axis=1),
     )
 
 

@@ -35,7 +35,7 @@ def open_regions(river: River) -> Flags:
     if not isinstance(streams := river.streams, StoppedStreams):
         return np.ones_like(river.habitat, bool)
     own = (np.bincount(streams.region, each, len(river)) for each in streams.is_open.T)
-    return np.column_stack([sum_above(river.downstream, each) > 0 for each in own])
+    return np.column_stack([sum_above(river.downstream, n.astype(float)) > 0 for n in own])
 
 
 def shut_regions(river: River, top: int) -> Flags:

@@ -67,7 +67,7 @@ def gradients(table: Table, course: Course, log: ImportLog) -> Floats:
     drop = (z[first] - z[last]) * _metres_in_a_height(table, parts, log)
     start, end = course.distance_at(end_points(lines[part])).T
     drop = np.select([start > end, start < end], [drop, -drop], abs(drop))
-    run, drop = (np.bincount(feature[part], each, count) for each in (run, drop))
+    run, drop = (np.bincount(feature[part], each, count).astype(float) for each in (run, drop))
     is_known = (run >= _SHORT) | ((run > 0) & (abs(drop) > _ROUNDING))
     return np.divide(drop, run, out=np.full(count, np.nan), where=is_known)
 

@@ -232,7 +232,7 @@ def test_shapes_in_a_column(tmp_path, ending, spell, crs):
     frame = pd.DataFrame({"name": "Point (old)", "where": [*map(spell, SHAPES), None]})
     getattr(frame, f"to_{ending}".replace("xlsx", "excel"))(tmp_path / f"x.{ending}", index=False)
     table, _ = read(tmp_path / f"x.{ending}")
-    assert (list(table.geometry), table.crs) == ([*SHAPES, None], crs)
+    assert (list(shapely.force_2d(table.geometry)), table.crs) == ([*SHAPES, None], crs)
 
 
 def test_shapes_that_are_broken_projected_or_needless(write):
