@@ -162,3 +162,4 @@ def test_an_error_is_settled_in_the_dialog_and_andorra_opens_from_one_file(
     expect(page.locator("#second-value")).to_contain_text("min", timeout=120_000)
     tab.settle()
     assert "Both" in {row["serves"] for row in tab.table_rows()}
+    tab.press("Remove: Second goal")  # Or its curve would go on being worked out.
