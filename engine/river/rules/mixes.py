@@ -36,12 +36,19 @@ class SpeciesMix:
         is_wanted = weights[self.kinds] >= 0
         if self.is_exact or is_wanted.all() or not is_wanted.any():
             try:
-                return DifferingSpecies(options, self.split).best_at(cost)
+                return DifferingSpecies(options, self._split_for(options)).best_at(cost)
             except TooLargeError:
                 if is_wanted.all() or not is_wanted.any():
                     raise
                 self.is_exact = False
         return self._bound_at(cost, options, is_wanted)
+
+    def _split_for(self, options: list[Options]) -> Floats:
+        """A species of weight 0 that is wanted after all must bear its share of the costs."""
+        worth = np.array([each.habitat.sum() for each in options])
+        if (worth < 0).any() or not worth[self.river.weights[self.kinds] == 0].any():
+            return self.split
+        return np.ones_like(self.split) * (worth / worth.sum() + _NO_SHARE)[:, None]
 
     def _bound_at(self, cost: Floats, options: list[Options], wanted: Flags) -> tuple[float, Ints]:
         """Each wanted species is paired with each unwanted one, and the pairs share all out."""
