@@ -284,7 +284,7 @@ def metrics(**flags: Any) -> None:
 
 @main.command()
 @options.study
-@options.out("the explorer as one .html page, or the whole project as .zip")
+@options.out("the explorer as one .html page, or the whole workspace as .zip")
 @click.option("--budget", metavar="B", help="Where the slider starts, such as 2.5M or 10%.")
 @click.option("--include", metavar="COLUMN", multiple=True, help="Put in this column of yours.")
 @click.option("--with-notes", is_flag=True, help="Put in the import's warnings and assumptions.")

@@ -17,7 +17,7 @@ NETWORK_FILES = {
     "hospitals": "Roads: where calls are taken.",
     "facilities": "Roads: stations and hospitals in one file.",
     "crossings": "Roads: what can fail. Without it, where roads meet --rivers.",
-    "floods": "Roads: your own scenarios, with their probabilities.",
+    "floods": "Roads: your own floods, with their probabilities.",
     "crossing_actions": "Roads: alternative actions at crossings, with costs.",
     "delays": "Roads: several delays at a crossing, with chances.",
     "nodes": "Roads, graphs: where the nodes are. Graphs: their costs and rewards.",
@@ -152,9 +152,9 @@ sampling = together(
         "--samples",
         "scenarios",
         type=int,
-        help="Roads, land, graphs: training scenarios.  [default: to suit the size]",
+        help="Roads, land, graphs: simulations to plan on.  [default: to suit the size]",
     ),
-    click.option("--seed", "scenario_seed", type=int, help="For the scenarios.  [default: 0]"),
+    click.option("--seed", "scenario_seed", type=int, help="For the simulations.  [default: 0]"),
 )
 cost_spread = _flag(
     "--cost-spread", "S", "An estimated cost's log standard deviation.  [default: its own, or 0.7]"

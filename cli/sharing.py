@@ -1,4 +1,4 @@
-"""The command share: the explorer as one page, or the whole project as a zip."""
+"""The command share: the explorer as one page, or the whole workspace as a zip."""
 
 from dataclasses import replace
 
@@ -17,7 +17,7 @@ _FOR_A_PAGE = ("include", "with_notes", "tributary", "plans", "epsilon", "exact"
 
 def share(flags: Flags) -> None:
     if not (out := flags["out"]):
-        raise InputError("Give --out FILE.html for a page, or --out FILE.zip for the project.")
+        raise InputError("Give --out FILE.html for a page, or --out FILE.zip for the workspace.")
     context = CommandContext(flags, (".html", ".zip"))
     holds = _pack(context) if out.suffix.lower() == ".zip" else _write_page(context)
     click.echo(f"Wrote {out} ({max(out.stat().st_size / 1e6, 0.1):,.1f} MB). {holds}")

@@ -38,7 +38,7 @@ def application(
     """Make the dashboard for a WSGI server. Run it in one process, with threads.
 
     Args:
-        study: The study file or packed project to open; else $RIVER_EXPLORER_STUDY, else the
+        study: The study file or packed workspace to open; else $RIVER_EXPLORER_STUDY, else the
             sample.
         token: What visitors must give; else $RIVER_EXPLORER_TOKEN.
         hosts: The names that visitors type; else $RIVER_EXPLORER_HOSTS, joined by commas.

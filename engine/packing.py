@@ -29,14 +29,14 @@ def pack_project(
     """Pack a study into one zip file, with every file that it reads, whole, and no local path.
 
     Every reader, command and the upload box open the result as a study, and `Scenario.load`
-    gives its scenarios. A project that is packed again keeps those that it had.
+    gives its scenarios. A workspace that is packed again keeps those that it had.
 
     Args:
-        study: A study file or a packed project; or None, if `inputs` name the files.
+        study: A study file or a packed workspace; or None, if `inputs` name the files.
         path: The file to write, ending in .zip.
-        scenario: The question and what-ifs that the project opens with.
+        scenario: The question and what-ifs that the workspace opens with.
         scenarios: Further scenarios to keep in it, each with a name of its own.
-        name: What to call the project, if not by the study's name.
+        name: What to call the workspace, if not by the study's name.
         view: The rest of the dashboard's state, as JSON.
         **inputs: Files, `columns`, `settings`, `joins`, `formulas` and `corrections`, as in
             `read_river` and the other readers.
@@ -47,7 +47,7 @@ def pack_project(
     """
     out, loader = Path(path), _loader(study, inputs)
     if out.suffix.lower() != ".zip":
-        raise InputError(f"A packed project's name ends in .zip, which {out.name} does not.")
+        raise InputError(f"A packed workspace's name ends in .zip, which {out.name} does not.")
     if out.resolve() in {each.resolve() for each in paths_of(loader.study)}:
         raise InputError(f"{out} is one of the input files. Choose another name.")
     loader.read_all()
@@ -84,5 +84,5 @@ def _entry(scenario: Scenario, loader: Loader) -> dict[str, Any]:
 def _named(old: Iterable[dict[str, Any]], new: list[dict[str, Any]]) -> tuple[dict[str, Any], ...]:
     names = [each["name"] for each in new]
     if "" in names or len(set(names)) < len(names):
-        raise InputError("Each of a project's scenarios needs a name of its own.")
+        raise InputError("Each of a workspace's scenarios needs a name of its own.")
     return (*(each for each in old if each.get("name") not in names), *new)

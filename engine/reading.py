@@ -167,7 +167,7 @@ def read_roads(
         crossings: What can fail. Without it, the roads' own columns say, or else `rivers`.
         rivers: River lines. A road can fail where it meets one.
         nodes: Where the nodes of a link table are.
-        floods: Your own scenarios, with their probabilities, in place of independent failures.
+        floods: Your own floods, with their probabilities, in place of independent failures.
         flood_maps: Depths or flood zones by return period in years, as in {100: "depth.tif"}.
             They close or slow the roads, and each flooded stretch can be raised.
         crossing_actions: Alternative actions at crossings, each with its cost and its chances.

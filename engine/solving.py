@@ -42,7 +42,7 @@ def solve(
     A river's curve comes from rounded dynamic programming: RDP for sea-run fish, and RDPB for
     resident fish. One budget is then solved from the subtrees' hulls, for sea-run fish nearly
     always to the proven optimum. Roads, land and graphs are solved by sample average approximation
-    (SAA): plans are found on sampled scenarios, and valued on fresh ones.
+    (SAA): plans are found on simulations, and valued on fresh ones.
 
     Args:
         problem: What one of the `read_` functions returned.
@@ -53,8 +53,8 @@ def solve(
             doing nothing. The default is 0.001.
         exact: For a river, find the optimum.
         cache: Keep the solution on disk, and reuse one that is there.
-        samples: How many training scenarios to draw; by default, as many as suit the size.
-        seed: The seed of those scenarios.
+        samples: How many training simulations to run; by default, as many as suit the size.
+        seed: The seed of those simulations.
         within: For roads, a response-time standard in minutes. A plan's value is then the expected
             weight of the calls that a station reaches in that time, or of the trips that take no
             longer, and more is better.
@@ -116,7 +116,7 @@ def evaluate(
             named, the one that does the most is taken.
         objective: As in `solve`.
         above: The id of a barrier, to count only it and all that lies above it.
-        seed: For roads, land and graphs, the seed of the scenarios.
+        seed: For roads, land and graphs, the seed of the simulations.
         within: For roads, a response-time standard in minutes, as in `solve`.
 
     Returns:

@@ -8,8 +8,8 @@ import { changeScenario, project, state } from "../state/state.js";
 
 /** @typedef {import("../state/state.js").Named} Named */
 
-const IN_PROJECT = "Scenarios are saved in this project. Earlier projects are under Open your data.";
-const ON_SHELF = "This server keeps no project of this study, so scenarios stay in this browser only.";
+const IN_PROJECT = "Scenarios are saved in this workspace. Earlier ones are under Open your data.";
+const ON_SHELF = "This server keeps no workspace for this study, so scenarios stay in this browser only.";
 
 /** Those of the view that is on screen. */
 const listed = () => project.scenarios.filter(({ objective }) => !project.otherObjectives.includes(objective));

@@ -13,9 +13,9 @@ import { addOldScenarios, isOldListUnclaimed, oldScenarios, setScenarios, withAd
 const POLL_MS = 200;
 const RETRY_MS = 3000;
 const DATA_CHANGED = "The data is not quite what these what-ifs were saved on, so the plan may differ.";
-const MERGED = "Another tab has changed this project. Its changes are now shown with yours.";
+const MERGED = "Another tab has changed this workspace. Its changes are now shown with yours.";
 const CORRECTED = "Another tab has changed this study. It is now shown as it stands, with your what-ifs.";
-const COPIED = "Another tab changed this study while yours could not be saved. Yours is now a project of its own.";
+const COPIED = "Another tab changed this study while yours could not be saved. Yours is now a workspace of its own.";
 
 /** What all of a study's readings and views share. @param {string} key */
 const homeOf = (key) => key.split(/[-.]/)[0];
@@ -99,7 +99,7 @@ async function show(study, saved, own) {
     await openStudy(study, { parked: saved.parked ?? {}, ...taken, study: study.study, fingerprint: study.fingerprint });
   } catch {
     await openStudy(study, { parked: {}, study: study.study, unshown: fitted.unshown, ...(fitted.scenario && { scenario: fitted.scenario }) });
-    say("Part of this project's view could not be shown.");
+    say("Part of this workspace's view could not be shown.");
   }
 }
 

@@ -84,7 +84,7 @@ async function open(project, item) {
 
 /** @param {Project} project @param {HTMLElement} item */
 function askForName(project, item) {
-  const box = Object.assign(document.createElement("input"), { className: "about", value: project.name, maxLength: 120, ariaLabel: "Name of the project" });
+  const box = Object.assign(document.createElement("input"), { className: "about", value: project.name, maxLength: 120, ariaLabel: "Name of the workspace" });
   async function rename() {
     const { error } = await post("projects/rename", { project: project.id, name: box.value });
     if (error) status.textContent = error;
@@ -106,11 +106,11 @@ function askToDelete(project, item) {
     await list("");
     status.textContent = error ?? "";
   }
-  ask(project, item, create("span", { className: "about", role: "alert", textContent: question }), button("Delete project", remove, { className: "danger" })).focus();
+  ask(project, item, create("span", { className: "about", role: "alert", textContent: question }), button("Delete workspace", remove, { className: "danger" })).focus();
 }
 
 async function packProject() {
-  setText("notice", "Packing the project…");
+  setText("notice", "Packing the workspace…");
   await flush();
   try {
     const reply = await fetch("/_river/projects/pack", { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify({ study: state.study, project: own.id, ...work() }) });
@@ -121,7 +121,7 @@ async function packProject() {
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
     setText("notice", "");
   } catch {
-    setText("notice", "The project could not be packed. Is River Explorer still running?");
+    setText("notice", "The workspace could not be packed. Is River Explorer still running?");
   }
 }
 

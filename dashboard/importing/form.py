@@ -30,7 +30,7 @@ USES = {
     "stations": "Stations",
     "hospitals": "Hospitals",
     "facilities": "Stations and hospitals",
-    "floods": "Flood scenarios",
+    "floods": "Listed floods",
     "flood_zones": "Flood zones",
     "crossing_actions": "Actions at crossings",
     "delays": "Delays at crossings",

@@ -52,7 +52,7 @@ def layout() -> html.Div:
             "As CSV, Excel (xlsx, xls), ods, shapefile, GeoPackage, GeoJSON, GeoParquet, KML, KMZ, "
             "GML, GraphML, zipped geodatabase, OptiPass or an OpenStreetMap extract (.osm.pbf). "
             "Flood zones as polygons; flood depths or population as GeoTIFF or .asc. "
-            f"A saved profile, or a packed project (.zip). Up to {limit}."
+            f"A saved profile, or a packed workspace (.zip). Up to {limit}."
         ),
     ]
     body = [

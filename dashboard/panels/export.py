@@ -43,7 +43,7 @@ def layout() -> html.Div:
     every_barrier = [html.Strong("All barriers…"), html.Small("metrics to sort, filter and save")]
     choices.append(command(every_barrier, "openMetrics", css="for-rivers"))
     choices.insert(1, sharing.button())
-    packed = [html.Strong("Project (.zip)"), html.Small("your whole files, with scenarios")]
+    packed = [html.Strong("Workspace (.zip)"), html.Small("your whole files, with scenarios")]
     choices.insert(2, command(packed, "packProject"))
     menu = [
         html.Summary("Export", className="button primary"),

@@ -31,7 +31,7 @@ _LOCAL = "local.json"
 class Local:
     """What only this server needs to know of a project. It is never packed."""
 
-    title: Text = "Unnamed project"
+    title: Text = "Unnamed workspace"
     """The study's own name."""
     is_upload: bool = False
     """Or else its files are those that a server was started with."""
@@ -96,7 +96,7 @@ class ProjectFolder:
 
     def _manifest_and_damage(self) -> tuple[Manifest, str]:
         try:
-            return manifest_in(self.path, "This project"), ""
+            return manifest_in(self.path, "This workspace"), ""
         except NewerProjectError:
             raise
         except InputError as fault:
@@ -166,7 +166,7 @@ class ProjectFolder:
 
     def _damaged(self, fault: InputError) -> InputError:
         cause = " ".join(each[0] for each in fault.statements)  # Without their remedies.
-        return InputError(f"This project is damaged: {cause.replace(f'{self.path}{os.sep}', '')}")
+        return InputError(f"This workspace is damaged: {cause.replace(f'{self.path}{os.sep}', '')}")
 
 
 @contextmanager

@@ -78,7 +78,7 @@ def rename() -> dict[str, Any]:
     asked, store = _OfProject(**body(_OfProject)), _store()
     name = " ".join(asked.name.split())
     if not 0 < len(name) <= _LONGEST_NAME:
-        raise InputError(f"Give the project a name, of up to {_LONGEST_NAME} characters.")
+        raise InputError(f"Give the workspace a name, of up to {_LONGEST_NAME} characters.")
     store.change(store[asked.project].id, lambda old: replace(old, name=name))
     return {}
 
@@ -99,7 +99,7 @@ def open_project() -> dict[str, str]:
     def opened(progress: Progress) -> dict[str, str]:
         notice = (damage := project.damage()) and (
             f"{damage} The study is open without its what-ifs and scenarios. What is left of them "
-            "stays in the project's folder, in a file whose name starts with “damaged”."
+            "stays in the workspace's folder, in a file whose name starts with “damaged”."
         )
         with suppress(InputError):  # On a disk that cannot be written, the first save says so.
             store.change(project.id, lambda same: same)  # It is now in use.
@@ -113,7 +113,7 @@ def open_project() -> dict[str, str]:
 def opening() -> dict[str, Any]:
     asked = _OfJob(**body(_OfJob))
     if (job := workspace().jobs.find(asked.job)) is None:
-        raise InputError("The server was restarted. Open the project again.")
+        raise InputError("The server was restarted. Open the workspace again.")
     if asked.cancel:
         job.stop.set()
     if not job.is_done:
@@ -140,7 +140,7 @@ def pack() -> Response:
     sent, space = Work(**body(Work)), workspace()
     study = space.study(sent.study)
     if space.is_shared and not (study.origin.is_visitors or saving.is_sample(study)):
-        raise InputError("This study's files are the host's. Ask the host for a packed project.")
+        raise InputError("This study's files are the host's. Ask the host for a packed workspace.")
     layout = saving.files_on_screen(space, study)
     project = saving.project_of(space, study, sent.project)
     title = (project.manifest() if project else packed_work(study)).name
@@ -150,7 +150,7 @@ def pack() -> Response:
         file = tempfile.SpooledTemporaryFile(_PACKED_IN_MEMORY)  # noqa: SIM115 (the reply closes it)
         write_archive(layout, replace(sent.as_manifest(study), name=title), file)
     except OSError as fault:
-        raise InputError(f"The project cannot be packed: {fault.strerror}.") from None
+        raise InputError(f"The workspace cannot be packed: {fault.strerror}.") from None
     file.seek(0)
     name = file_name(ResolvedView(study, replace(study.opening, above=None)), "project", "zip")
     return send_file(file, "application/zip", as_attachment=True, download_name=name)
@@ -158,5 +158,5 @@ def pack() -> Response:
 
 def _store() -> ProjectStore:
     if (store := workspace().projects) is None:
-        raise InputError("This server does not keep projects.")
+        raise InputError("This server does not keep workspaces.")
     return store

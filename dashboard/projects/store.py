@@ -36,7 +36,7 @@ class BehindError(InputError):
 
 
 def behind() -> BehindError:
-    return BehindError("Another tab has just changed this project. Open it again.")
+    return BehindError("Another tab has just changed this workspace. Open it again.")
 
 
 class ProjectStore:
@@ -56,7 +56,9 @@ class ProjectStore:
     def __getitem__(self, key: str) -> ProjectFolder:
         if (project := self.find(key)) is None:
             is_there = self.folder.is_dir()
-            cause = "This project has been deleted" if is_there else "The projects' folder is gone"
+            cause = (
+                "This workspace has been deleted" if is_there else "The workspaces' folder is gone"
+            )
             raise InputError(f"{cause}.")
         return project
 
@@ -156,7 +158,7 @@ class ProjectStore:
             sizes, counts = zip(*held, strict=True)
             if sum(sizes) > MOST_HOSTED_BYTES or (count and sum(counts) > MOST_HOSTED):
                 raise InputError(
-                    f"This server is full: it keeps {MOST_HOSTED:,} projects, and "
+                    f"This server is full: it keeps {MOST_HOSTED:,} workspaces, and "
                     f"{size_in_words(MOST_HOSTED_BYTES)} in all."
                 )
             self._promised.append((size, count))
@@ -178,14 +180,14 @@ def _disk_faults() -> Iterator[None]:
     try:
         yield
     except Timeout:
-        raise InputError("Another River Explorer is holding the projects' folder.") from None
+        raise InputError("Another River Explorer is holding the workspaces' folder.") from None
     except OSError as fault:
-        raise InputError(f"The projects' folder cannot be written: {fault.strerror}.") from None
+        raise InputError(f"The workspaces' folder cannot be written: {fault.strerror}.") from None
 
 
 def store_for(*, is_shared: bool) -> ProjectStore | None:
     if (folder := data_folder()) is None:
-        logging.getLogger(__name__).warning("To keep projects, set $RIVER_EXPLORER_DATA.")
+        logging.getLogger(__name__).warning("To keep workspaces, set $RIVER_EXPLORER_DATA.")
         return None
     # Apart, so that a host's own projects never expire, and visitors' are never listed.
     name = "hosted-projects" if is_shared else "projects"

@@ -152,7 +152,7 @@ class OpenStudy:
     def layout(self) -> Layout:
         """As a project holds it, with the digests of the data that is on screen."""
         if self.loader is None:
-            raise InputError("This study was not read from files, so it cannot be a project.")
+            raise InputError("This study was not read from files, so it cannot be a workspace.")
         return self.loader.layout
 
     @property

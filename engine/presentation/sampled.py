@@ -38,12 +38,12 @@ class SampledPresenter(Presenter[AnySampled, SampledPlan]):
         if plan.bound is not None:
             proof = wording.proof_headline(plan.gap)
         elif plan.held_out.is_exact:
-            proof = "Exact value", "Every scenario is counted. The plan is not proven the best"
+            proof = "Exact value", "Every outcome is counted. The plan is not proven the best"
         else:
             proof = (
                 f"± {self.measure.margin(plan.interval[1] - plan.value)}",
-                f"An estimate: 95% interval on {len(plan.held_out.weights):,} fresh scenarios. The "
-                "plan is not proven the best",
+                f"An estimate: 95% interval on {len(plan.held_out.weights):,} fresh simulations. "
+                "The plan is not proven the best",
             )
         words = self.headline_with(plan, self.meaning(), proof, self.remark(plan))
         value = self.measure.estimate(plan.value, plan.interval[1] - plan.value)

@@ -51,7 +51,7 @@ class Budgets:
 
     def repaired(self, progress: Progress, earlier: BudgetCurve) -> BudgetCurve:
         """`earlier` is the curve before a lock or an edit, whose plans need only repair."""
-        progress("Drawing scenarios", 0.0)
+        progress("Simulating", 0.0)
         if self.solver.stride == 0:
             curve = self._exact() or self._searched(_STEPS_FOR_A_CURVE / 3, progress)
         else:
@@ -125,7 +125,7 @@ class Budgets:
         return curve
 
     def only(self, budgets: Sequence[float], progress: Progress) -> BudgetCurve:
-        progress("Drawing scenarios", 0.0)
+        progress("Simulating", 0.0)
         return self._curve_of(
             self._lone(self._solved(np.unique(budgets), _STEPS_FOR_ONE_BUDGET, progress, True))
         )

@@ -24,7 +24,7 @@ _STEPS_TO_SPARE = 2e6
 
 def first_curve(solver: SaaSolver, projects: float, progress: Progress) -> BudgetCurve:
     """One run up from nothing, and runs back down, which keep the sites that need each other."""
-    progress("Drawing scenarios", 0.0)
+    progress("Simulating", 0.0)
     first_pass = solver.first_pass
     cost, forced, free = first_pass.choices
     up = first_pass.ascending(Limits(np.inf, projects))

@@ -260,7 +260,7 @@ def solve_by_saa(problem: SampledProblem, options: SolveOptions) -> SampledFront
     if options.epsilon is not None:
         raise InputError(
             "Only rivers take exact or epsilon. On a small problem, the method milp finds the "
-            "best plan for the sampled scenarios."
+            "best plan for its simulations."
         )
     changes = Changes(problem.file_lock_in, problem.file_lock_out)
     frontier = SampledFrontier(

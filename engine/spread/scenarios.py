@@ -42,7 +42,7 @@ class SpreadSample(ScoringSample):
         words = -(-count // WORD)
         if words * bytes_a_word(graph, edges) > _MOST_BYTES:
             raise InputError(
-                f"{count:,} scenarios of this size would not fit in memory. Ask for fewer samples "
+                f"{count:,} simulations of this size do not fit in memory. Ask for fewer samples "
                 "or years, or a shorter dispersal."
             )
         self._graph, self.weights = graph, np.full(count, 1 / count)

@@ -120,9 +120,9 @@ class Scenario:
     refined: Annotated[tuple[Amount, ...], AfterValidator(_few_enough)] = ()
     """For roads, land and graphs: budgets that are solved as well as the curve's own."""
     samples: Count | None = None
-    """The number of training scenarios, as in `solve`."""
+    """The number of training simulations, as in `solve`."""
     seed: Count = 0
-    """The seed of those scenarios."""
+    """The seed of those simulations."""
     within: Amount | None = None
     """For roads: a response-time standard in minutes, as in `solve`, or None."""
     method: Text | None = None

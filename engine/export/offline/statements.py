@@ -60,7 +60,7 @@ def remarks_on(plan: Plan, *, with_notes: bool) -> list[str]:
     """The small print."""
     assumptions, lines = plan.problem.report.assumptions, [NOT_ADDITIVE]
     if plan.interval and plan.interval[0] < plan.value:
-        lines.insert(0, "Values are estimates from sampled scenarios; no plan is proven the best.")
+        lines.insert(0, "Values are estimates from simulations; no plan is proven the best.")
     if with_notes:
         return [*lines, *assumptions]
     made = f"Reading the data took {counted(len(assumptions), 'assumption')}, which the sender has."

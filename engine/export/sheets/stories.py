@@ -96,8 +96,8 @@ def _sampled(
     for row, (alone, together) in zip(rows.tolist(), gains, strict=True):
         notes = ["Its chance of failure is assumed."] if is_assumed[row] else []
         if not plan.held_out.is_exact:
-            scenarios = counted(len(plan.held_out.weights), "sampled scenario")
-            notes.append(f"What it gains is an estimate, from {scenarios}.")
+            simulations = counted(len(plan.held_out.weights), "simulation")
+            notes.append(f"What it gains is an estimate, from {simulations}.")
         if np.isclose(alone, together, rtol=0.05):
             link = "It does about as much with them as alone."
         elif together > alone:

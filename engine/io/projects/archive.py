@@ -26,9 +26,9 @@ TEMPORARY_PREFIX = "river-explorer-upload-"
 def write_archive(layout: Layout, manifest: Manifest, file: IO[bytes]) -> None:
     """The study takes the manifest's name, if that has one."""
     named = replace(layout, study=replace(layout.study, name=manifest.name or layout.study.name))
-    limits.check_bytes("This project", layout.size, limits.MOST_UNPACKED_BYTES)
+    limits.check_bytes("This workspace", layout.size, limits.MOST_UNPACKED_BYTES)
     if sum(map(len, layout.folders.values())) + 2 > limits.MOST_ARCHIVE_MEMBERS:
-        raise InputError(f"A project may have up to {limits.MOST_ARCHIVE_MEMBERS:,} files.")
+        raise InputError(f"A workspace may have up to {limits.MOST_ARCHIVE_MEMBERS:,} files.")
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(MANIFEST, manifest.to_bytes())
         archive.writestr(STUDY_FILE, named.text)
@@ -92,7 +92,7 @@ def _unpacked(path: Path, *_state: int) -> Study:
 
 def _text_member(archive: zipfile.ZipFile, name: str, path: Path) -> bytes:
     if name not in archive.namelist():
-        raise InputError(f"{path.name} is not a packed project: it has no {name}.")
+        raise InputError(f"{path.name} is not a packed workspace: it has no {name}.")
     limits.check_bytes(f"{name} in {path.name}", archive.getinfo(name).file_size, MOST_BYTES)
     return archive.read(name)
 

@@ -101,7 +101,7 @@ def state_of(source: Source) -> dict[Path, tuple[int, int]]:
 
 def paths_of(study: Study) -> list[Path]:
     if any(source.graph is not None for source in study.sources()):
-        raise InputError("A project holds files. Save the graph as GraphML, and give that.")
+        raise InputError("A workspace holds files. Save the graph as GraphML, and give that.")
     return list(dict.fromkeys(source.path for source in study.sources()))
 
 
@@ -186,7 +186,7 @@ def study_in(folder: Path) -> Study:
     def locate(written: str) -> Path:
         place = _PLACE.fullmatch(written)
         if not place or safe_name(place[1]) != place[1]:
-            raise InputError(f'it names "{written}", which is not among the project\'s files.')
+            raise InputError(f'it names "{written}", which is not among the workspace\'s files.')
         return folder / written
 
     return read_study(folder / STUDY_FILE, locate)
@@ -212,5 +212,5 @@ def manifest_around(study: Study) -> Manifest | None:
     for source in study.sources():
         files = source.path.parent.parent
         if files.name == FILES and (files.parent / MANIFEST).is_file():
-            return manifest_in(files.parent, "The project")
+            return manifest_in(files.parent, "The workspace")
     return None

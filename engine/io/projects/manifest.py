@@ -41,10 +41,10 @@ class Manifest:
             document = {"format": FORMAT, "version": VERSION, **vars(self)}
             data = json.dumps(document, indent=1, allow_nan=False).encode()
         except (TypeError, ValueError) as fault:
-            raise InputError(f"The project's scenarios and view are not JSON: {fault}.") from None
+            raise InputError(f"The workspace's scenarios and view are not JSON: {fault}.") from None
         if len(data) > MOST_BYTES:
             most = limits.size_in_words(MOST_BYTES)
-            raise InputError(f"A project's scenarios and view may take up to {most}.")
+            raise InputError(f"A workspace's scenarios and view may take up to {most}.")
         return data
 
 
@@ -61,7 +61,7 @@ def manifest_from(data: bytes, name: str) -> Manifest:
         raise InputError(f"{name} is damaged: its format is given as {shown(version)}.")
     if version > VERSION:
         raise NewerProjectError(
-            f"{name} has project format {shown(version)}, and this River Explorer reads up to "
+            f"{name} has workspace format {shown(version)}, and this River Explorer reads up to "
             f"{VERSION}. Upgrade River Explorer to open it."
         )
     limits.check_nesting(name, document)

@@ -57,7 +57,7 @@ def on_balance(plan: Plan) -> list[str]:
         floor = "" if each.floor is None else f" ({floor_in_words(each.floor)} was asked)"
         lines.append(f"{each.goal}{share}{floor}: {on_goal(each)}.")
     if any(goal.is_estimate and floor is not None for goal, floor in balance.claims):
-        lines.append("A floor is met on the search's scenarios. These estimates are from others.")
+        lines.append("A floor is met in the search's simulations. These figures are from others.")
     return lines
 
 

@@ -59,13 +59,13 @@ def test_restart_reopen_pack_rename_and_delete(browser, small_table, write, tmp_
             expect(page).to_have_title(f"{NAME} · River Explorer")
             expect(page.locator("#figure-value")).to_have_text(at_400)
             expect(page.locator("#kept")).to_contain_text("Board")
-            tab.export("Project (.zip)").save_as(packed := tmp_path / "sent.zip")
+            tab.export("Workspace (.zip)").save_as(packed := tmp_path / "sent.zip")
 
             page.click("[data-do=openImport]")
             page.get_by_role("button", name=f"Delete {NAME}").click()
             page.keyboard.press("Escape")
             page.get_by_role("button", name=f"Delete {NAME}").click()
-            page.get_by_role("button", name="Delete project").click()
+            page.get_by_role("button", name="Delete workspace").click()
             expect(page.locator("#recent li", has_text=NAME)).to_have_count(0)
             expect(page).to_have_title("Other · River Explorer")
             assert small_table.exists()
@@ -131,7 +131,7 @@ def test_tabs_share_a_project_and_nothing_else(browser, small_table, write, tmp_
         expect(listed(mine)).to_have_text(["Private"])
         keep(mine, "Board")
         keep(other, "More")
-        with zipfile.ZipFile(other.export("Project (.zip)").path()) as sent:
+        with zipfile.ZipFile(other.export("Workspace (.zip)").path()) as sent:
             held = {
                 each["name"]: each for each in json.loads(sent.read("project.json"))["scenarios"]
             }

@@ -281,7 +281,7 @@ def test_a_study_file_or_project_names_only_its_own_files(folder, stranger, tmp_
             archive.writestr(MANIFEST, Manifest().to_bytes())
             archive.writestr("study.toml", text)
         reply = stranger.put("p.zip", (tmp_path / "p.zip").read_bytes())
-        assert "not among the project's files" in reply["error"]
+        assert "not among the workspace's files" in reply["error"]
 
 
 def test_no_field_remedy_correction_or_area_reads_a_file_of_the_hosts(folder, stranger):

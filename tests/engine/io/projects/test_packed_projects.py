@@ -102,7 +102,7 @@ def test_a_what_if_that_does_not_fit_is_not_packed(small_table, tmp_path):
 @pytest.mark.parametrize("name", ["{table}", "../barriers.csv", "files/a/..", "files/../b.csv"])
 def test_its_study_can_name_nothing_outside_it(packed, small_table, name):
     study = f'version = 2\n[files]\nbarriers = "{name.format(table=small_table.as_posix())}"'
-    with pytest.raises(InputError, match="not among the project's files"):
+    with pytest.raises(InputError, match="not among the workspace's files"):
         read_river(repacked(packed, {"study.toml": study}))
 
 
@@ -111,7 +111,7 @@ def test_its_study_can_name_nothing_outside_it(packed, small_table, name):
     [
         ({"../elsewhere.csv": "x"}, "points outside the archive"),
         ({"project.json": "{"}, "is damaged"),
-        ({"project.json": None}, "is not a packed project"),
+        ({"project.json": None}, "is not a packed workspace"),
         ({"study.toml": 'version = 2\nfiles.barriers = "files/a/b.csv"'}, "it lacks b.csv"),
         (
             {
