@@ -58,6 +58,8 @@ def solve(flags: Flags) -> None:
 def evaluate(flags: Flags) -> None:
     context = CommandContext(flags, (*PLAN_FORMATS, ".html"))
     projects = read_list(source_at(flags["plan"]), context.study.columns)
+    if context.scenario.balance:
+        click.echo("warning: A list is scored for the objective, not for the balance.", err=True)
     frontier = context.frontier(budgets=lambda frontier: [frontier.planner.scored(projects).cost])
     _answer(context, frontier, [replace(context.scenario, question="list", projects=projects)])
 

@@ -96,7 +96,7 @@ def _print_trade_off(plan: Plan, also: str, table: pd.DataFrame) -> None:
     doubt = "95% interval" if second.interval else "best possible"
     heading = ("keep", plan.objective.name, also, doubt, "cost", "projects")
     printing.print_columns([heading, *rows], right=6)
-    notes = [*rules.notes(plan), *["Values are estimates."] * (plan.interval is not None)]
+    notes = [*rules.notes(plan), *["Values are estimates."] * second.first.has_sampling_error]
     if second.interval:
         today = second_in_words(second, second.baseline)
         notes.append(f"{second.title}: less is better, and today it is {today}. Not proven best.")

@@ -25,6 +25,11 @@ def scenario_of(flags: Flags, saved: Scenario, problem: Problem) -> Scenario:
     given |= {"samples": flags.get("scenarios"), "seed": flags.get("scenario_seed")}
     given["within"] = flags.get("within")
     given["rank_by"] = flags.get("rank_by")
+    if given["within"] is not None and given["also"] == "travel":
+        raise InputError(
+            "--within plans the roads alone, so does not go with --also travel, which is the mean "
+            "time. Plan with --also travel, and score that list with evaluate --within."
+        )
     if flags.get("balance") is not None:
         given["balance"] = tuple(goal.strip() for goal in flags["balance"].split(","))
     if flags["weights"]:

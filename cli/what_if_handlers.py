@@ -188,6 +188,12 @@ def compare(flags: Flags) -> None:
         scenario.asked_of(context.frontier(scenario, prepare=False)) for scenario in scenarios
     )
     table = engine.compare(first, second)
+    if scenarios[0].within != scenarios[1].within:
+        click.echo(
+            "warning: The two differ in their response-time standard, so their values cannot be "
+            "compared. With --within, both take that one.",
+            err=True,
+        )
     if flags["out"]:
         write_table(table, flags["out"], "Comparison", {})
     if flags["as_json"]:
@@ -204,7 +210,8 @@ def compare(flags: Flags) -> None:
 
 def _scenario_or_list(context: CommandContext, file: str) -> Scenario:
     if Path(file).suffix.lower() == ".json":
-        return context.checked(Scenario.load(file))
+        saved = context.checked(Scenario.load(file))
+        return replace(saved, within=context.flags["within"] or saved.within)
     return replace(
         context.scenario,
         question="list",

@@ -60,7 +60,7 @@ MEMBERS = {
     "is_estimate scenarios lock is_outside",
     Explanation: "id action habitat_above habitat_above_total adds depends_on blocked_by enables "
     "chosen_at share_of_budgets loss_if_forced_in loss_if_forced_out is_outside lock "
-    "loss_to_lock second_loss share_loss is_proven",
+    "loss_to_lock second_loss share_loss is_proven is_beyond_a_stop",
     Phase: "budget projects plan optimum shortfall",
     Redraws: "plan runs barriers share_over_budget least_regret within_budget comparison summary",
     Survey: "plan barriers summary",

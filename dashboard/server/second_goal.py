@@ -86,7 +86,8 @@ def _point(presenter: Presenter[Any, Any], plan: Plan) -> dict[str, Any] | None:
 
 
 def _kept(second: SecondGoal) -> str:
-    return f"{'about ' * second.first.is_estimate}{wording.decimals(100 * (second.kept or 0), 1)}%"
+    about = "about " * second.first.has_sampling_error
+    return f"{about}{wording.decimals(100 * (second.kept or 0), 1)}%"
 
 
 def goal_title(name: str) -> str:
@@ -111,7 +112,7 @@ def proof_headline(presenter: Presenter[Any, Any], plan: Plan) -> tuple[str, str
         is_claim = bool(has_rules) and plan.gap is not None and plan.budget is not None
         return words.proof, words.proof_note + ", under the rules" * is_claim
     if second.goal.is_estimate:
-        return "Not proven the best", "The second goal is an estimate. Another plan may do more"
+        return "Not proven the best", "Another plan may do more for the second goal"
     if second.gap is None or second.bound is None:
         return "No proven bound", "Another plan may keep this share and do more for the second goal"
     reading = wording.for_this_reading(plan.problem.report, second.gap)

@@ -96,6 +96,7 @@ def on_barrier(presenter: Presenter[Any, Any], why: Explanation) -> list[str]:
         else f"It is not in the plan. On top of the plan it would add {in_words(why.adds)}.",
     ]
     lines += ["It lies outside the area, so only a must-do can choose it."] * why.is_outside
+    lines += ["Fish stop below it by nature, whatever is fixed."] * why.is_beyond_a_stop
     links = {
         "It depends on these projects below": why.depends_on,
         "Still in the way below it": why.blocked_by,

@@ -39,6 +39,10 @@ class SampledGoal(Goal):
     def sample(self) -> Sample:
         return self._training()
 
+    @property
+    def has_sampling_error(self) -> bool:
+        return not self.sample.is_exact
+
     def value(self, chosen: Ints) -> float:
         flags = self.problem.switched_on(chosen)
         return self._values.get(chosen.tobytes(), lambda: self.sample.worth(flags))

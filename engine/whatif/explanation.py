@@ -13,6 +13,7 @@ from ..core.frontier import Frontier
 from ..core.plan import Plan
 from ..core.problem import action_called, actions_at, row_of
 from ..river.model.river import rows_above, rows_below
+from ..river.out_of_reach import open_regions
 from ..river.plan import RiverPlan
 from ..roads.problem import Roads
 from .budget_changes import sweep
@@ -60,6 +61,8 @@ class Explanation:
     are then the first goal's alone, which is not what the plan is for."""
     is_proven: bool = False
     """Whether all the plans behind these losses are proven the best."""
+    is_beyond_a_stop: bool = False
+    """Whether every species stops below it by nature, so that nothing there can gain."""
 
 
 def explain(frontier: Frontier, barrier_id: str, budget: float) -> Explanation | RoadExplanation:
@@ -121,6 +124,7 @@ def explain(frontier: Frontier, barrier_id: str, budget: float) -> Explanation |
         second_loss=_rank(plan)[0] - _rank(other)[0] if other and plan.second_goal else None,
         share_loss=_rank(plan)[0] - _rank(other)[0] if other and plan.balance else None,
         is_proven=all((p.balance or p).gap == 0 for p in filter(None, [plan, *others, freer])),
+        is_beyond_a_stop=not open_regions(river)[row].any(),
     )
 
 

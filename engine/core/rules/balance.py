@@ -83,7 +83,7 @@ class Balance:
 
     @property
     def is_estimate(self) -> bool:
-        return any(goal.is_estimate for goal, _ in self.claims)
+        return any(goal.has_sampling_error for goal, _ in self.claims)
 
     @cached_property
     def _assured(self) -> float | None:

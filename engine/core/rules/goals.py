@@ -56,6 +56,11 @@ class Goal(ABC):
     notes: tuple[str, ...] = ()
     """What a reader should know about how it is counted."""
 
+    @property
+    def has_sampling_error(self) -> bool:
+        """Unlike `is_estimate`, false where every flood is known and counted."""
+        return False
+
     @abstractmethod
     def value(self, chosen: Ints) -> float:
         """More is better."""

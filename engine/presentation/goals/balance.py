@@ -56,7 +56,7 @@ def on_balance(plan: Plan) -> list[str]:
         share = "" if each.share is None else f" keeps {share_in_words(each.share)}"
         floor = "" if each.floor is None else f" ({floor_in_words(each.floor)} was asked)"
         lines.append(f"{each.goal}{share}{floor}: {on_goal(each)}.")
-    if any(goal.is_estimate and floor is not None for goal, floor in balance.claims):
+    if any(goal.has_sampling_error and floor is not None for goal, floor in balance.claims):
         lines.append("A floor is met in the search's simulations. These figures are from others.")
     return lines
 

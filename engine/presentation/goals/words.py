@@ -21,7 +21,7 @@ def on_second_goal(plan: Plan) -> list[str]:
         opening += f" for the mean trip in a flood against {today} today, {how}"
     if second.kept is None or second.best is None or second.without is None:
         return [f"{opening}."]
-    estimate = " (an estimate, from fresh simulations)" * second.first.is_estimate
+    estimate = " (an estimate, from fresh simulations)" * second.first.has_sampling_error
     first, other = (
         f"the {word} goal" if word in ("first", "second") else word for word in second.goal.served
     )

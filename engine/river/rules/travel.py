@@ -69,6 +69,10 @@ class TravelGoal(Goal):
         nowhere = self._reinforced(NOTHING)
         return self._solver(Choices(np.zeros(len(nowhere)), nowhere, nowhere)).sample
 
+    @property
+    def has_sampling_error(self) -> bool:
+        return not self._sample.is_exact
+
     def value(self, chosen: Ints) -> float:
         flags = self._reinforced(chosen)
         return self._values.get(flags.tobytes(), lambda: self._sample.worth(flags) / self._trips)

@@ -214,3 +214,35 @@ def test_the_terminal_leads_with_who_is_cut_off_in_which_flood(cli, tmp_path):
     assert "100-year flood 400 → 100 16.8 → 8.4 60 → 90" in said
     said = cli("solve", *flags, "--budget", 1).stdout
     assert "100 people cut off in the 100-year flood (10%), down from 400 today (40%)." in said
+
+
+@pytest.fixture
+def flooded_street(tmp_path):
+    """The flags for Main Street, which the 10-year flood closes. The detour takes 5 minutes."""
+    depths = write_depths(tmp_path / "depths.tif", (100, 300, 0.5), unit="m")
+    flags = [f"--{use}={path}" for use, path in write_roads(tmp_path).items()]
+    return [*flags, f"--flood-map=10={depths}", "--set=raise_cost=100"]
+
+
+def test_known_floods_are_not_called_estimates_beside_another_goal(cli, flooded_street):
+    asked = [*flooded_street, "--budget=20k"]
+    for command, *goals in (
+        ("solve", "--also=flooded_length_m"),
+        ("trade-off", "--also=flooded_length_m"),
+        ("solve", "--balance=travel>=50%,flooded_length_m"),
+    ):
+        said = cli(command, *asked, *goals).stdout
+        assert "flooded_length_m" in said
+        assert "estimate" not in said
+        assert "simulations" not in said
+
+
+def test_scenarios_are_compared_under_one_standard(tmp_path, cli, flooded_street):
+    Scenario(objective="travel", amount=0, within=3).save(tmp_path / "a.json")
+    Scenario(objective="travel", amount=0).save(tmp_path / "b.json")
+    both = ["compare", *flooded_street, *(f"--plan={tmp_path / name}.json" for name in "ab")]
+    assert "cannot be compared" in cli(*both).stderr
+    plans = cli(*both, "--within=3", "--json").json["plans"]
+    assert [plan["value"] for plan in plans] == pytest.approx([0.9, 0.9])
+    refused = cli("solve", *flooded_street, "--within=3", "--also=travel", "--budget=0", code=2)
+    assert "--within plans the roads alone" in refused.output

@@ -67,6 +67,13 @@ def test_no_fish_get_above_a_barrier_that_is_beyond_a_stop(tmp_path):
     assert (plan.gain, plan.to_dataframe()["reach_after"].tolist()) == (0, [0])
 
 
+@pytest.mark.parametrize(("north", "is_beyond"), [(2, False), (5, True)])
+def test_why_says_when_a_barrier_is_beyond_a_stop(tmp_path, cli, north, is_beyond):
+    flags = [f"--{use}={path}" for use, path in saved(tmp_path, barrier=(0, north)).items()]
+    said = cli("why", *flags, "--natural-barrier-where", STEEP, "--barrier=C", "--budget=5").stdout
+    assert ("Fish stop below it by nature" in said) == is_beyond
+
+
 def test_the_river_above_a_barrier_without_an_action_is_out_of_reach(write):
     table = write(
         "t.csv", "id,downstream_id,habitat,passability,cost\nA,,2,0.5,5\nB,A,6,0,\nC,B,1,0,5\n"
