@@ -135,7 +135,8 @@ def kind_of(flags: Flags, loader: Loader, saved_objective: str | None) -> str:
     named = kinds_with(uses)
     if flags.get("within") is not None and "roads" in loader.kinds:
         return "roads"
-    if flags["barriers_from_roads"] or (flags.get("also") == "travel" and "river" in loader.kinds):
+    is_for_fish = flags["barriers_from_roads"] or flags["natural_barrier_where"]
+    if is_for_fish or (flags.get("also") == "travel" and "river" in loader.kinds):
         return "river"
     return named[0].name if named else loader.kinds[0]
 

@@ -51,6 +51,21 @@ def test_links_lead_somewhere():
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
 
 
+def test_links_to_sections_find_them():
+    for page in (DOCS.parent / "README.md", *DOCS.rglob("*.md")):
+        for file, section in re.findall(r"\]\(([\w./-]*)#([^)]+)", page.read_text("utf-8")):
+            text = (page.parent / file if file else page).read_text("utf-8").lower()
+            headings = re.findall(r"(?m)^#+ (.*)", text)
+            anchors = [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+            assert section in anchors, f"{page.name} links to {file}#{section}"
+
+
+def test_the_readme_lists_every_page():
+    text = (DOCS.parent / "README.md").read_text("utf-8")
+    pages = [page.relative_to(DOCS.parent).as_posix() for page in DOCS.rglob("*.md")]
+    assert [page for page in pages if f"({page})" not in text] == []
+
+
 @pytest.mark.usefixtures("little_effort")
 def test_the_commands(cli):
     for line in example("commands.md", "sh").splitlines():

@@ -68,7 +68,7 @@ class SampledPresenter(Presenter[AnySampled, SampledPlan]):
         if plan.held_out.is_exact:
             return f"exact value, {super().quality(plan)}"
         interval = self.measure.interval(*plan.interval)
-        found = f", found on {counted(plan.trained_on, 'scenario')}" if plan.trained_on else ""
+        found = f", found on {counted(plan.trained_on, 'simulation')}" if plan.trained_on else ""
         return f"an estimate (95% interval {interval}){found}, no proven bound"
 
     def as_a_side_effect(self, plan: SampledPlan) -> str:

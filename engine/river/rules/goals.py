@@ -136,7 +136,7 @@ class RiverGoal(Goal):
 
 
 class SpeciesReach(RiverGoal):
-    """The habitat that one species reaches from the sea, whatever its weight (§7.3.2).
+    """The habitat that one species reaches from the sea, whatever its weight.
 
     A cap is a floor on its negative.
     """

@@ -237,9 +237,16 @@ def test_known_floods_are_not_called_estimates_beside_another_goal(cli, flooded_
         assert "simulations" not in said
 
 
+def test_a_natural_stop_is_not_ignored_where_there_is_no_river(cli, flooded_street):
+    refused = cli("solve", *flooded_street, "--natural-barrier-where=x>1", "--budget=0", code=2)
+    assert "barrier" in refused.output
+
+
 def test_scenarios_are_compared_under_one_standard(tmp_path, cli, flooded_street):
-    Scenario(objective="travel", amount=0, within=3).save(tmp_path / "a.json")
-    Scenario(objective="travel", amount=0).save(tmp_path / "b.json")
+    for name, more in (("a", ["--within=3"]), ("b", [])):
+        cli(
+            "solve", *flooded_street, *more, "--budget=0", f"--save-scenario={tmp_path / name}.json"
+        )
     both = ["compare", *flooded_street, *(f"--plan={tmp_path / name}.json" for name in "ab")]
     assert "cannot be compared" in cli(*both).stderr
     plans = cli(*both, "--within=3", "--json").json["plans"]
