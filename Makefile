@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: run test lowest lint benchmarks
+.PHONY: run test quick lowest lint benchmarks
 
-run test lowest lint benchmarks:
+run test quick lowest lint benchmarks:
 	$(PYTHON) tasks.py $@

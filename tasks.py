@@ -2,7 +2,9 @@
 
     python tasks.py run [ARGUMENTS]      the dashboard, or any command of river-explorer
     python tasks.py test [ARGUMENTS]     the tests; arguments go to pytest
+    python tasks.py quick [ARGUMENTS]    those that need no browser, no real data and little time
     python tasks.py lowest [ARGUMENTS]   the tests, on the lowest stated version of each dependency
+    python tasks.py install              only the environment, which the others make as needed
     python tasks.py lint                 ruff, mypy and the layers of imports
     python tasks.py scripts              ESLint and tsc on the page's scripts; needs Node.js
     python tasks.py reference            writes docs/reference.md from the docstrings
@@ -74,8 +76,8 @@ def installed(environment: Path, pins: Sequence[str] = ()) -> Path:
     if has_moved or not python.exists() or not program(environment, "pip").exists():
         call(sys.executable, "-m", "venv", "--clear", environment)
     stamp.unlink(missing_ok=True)
-    install = ("-m", "pip", "install", "--quiet", "--no-compile", "--editable", ".[dev]")
-    call(python, *install, *pins, folder=ROOT)
+    pip = ("-m", "pip", "install", "--quiet", "--no-compile", "--editable", ".[dev]")
+    call(python, *pip, *pins, folder=ROOT)
     stamp.write_bytes(wanted)
     return python
 
@@ -83,6 +85,10 @@ def installed(environment: Path, pins: Sequence[str] = ()) -> Path:
 def keep_bytecode() -> None:
     """Some machines forbid it, and then each of many processes compiles every library afresh."""
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
+
+def install() -> None:
+    installed(ROOT / ".venv")
 
 
 def run(*arguments: str) -> None:
@@ -94,6 +100,10 @@ def test(*arguments: str) -> None:
     run_tests(installed(ROOT / ".venv"), arguments)
 
 
+def quick(*arguments: str) -> None:
+    test("-m", "not (browser or real_data or slow)", *arguments)
+
+
 def lowest(*arguments: str) -> None:
     environment = ROOT / "build" / "lowest"
     run_tests(installed(environment, floors()), arguments)
@@ -101,10 +111,13 @@ def lowest(*arguments: str) -> None:
 
 def run_tests(python: Path, arguments: Sequence[str]) -> None:
     keep_bytecode()
+    # The cores are taken already, and OpenBLAS's idle threads spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for preparation in ("browsing.py", "compiling.py"):
         call(python, ROOT / "tests" / preparation)
+    # Three processes fill two cores, since browser tests often wait.
     # -P keeps this folder off the import path, where `engine` would be found under a second name.
-    pytest = (python, "-P", "-m", "pytest", "--numprocesses", "2", "--dist", "worksteal")
+    pytest = (python, "-P", "-m", "pytest", "--numprocesses", "3", "--dist", "worksteal")
     call(*pytest, *arguments, folder=ROOT)
 
 
@@ -151,8 +164,9 @@ def main(words: Sequence[str]) -> None:
     if sys.version_info < OLDEST_PYTHON:
         oldest, this = ".".join(map(str, OLDEST_PYTHON)), sys.version.split()[0]
         sys.exit(f"River Explorer needs Python {oldest} or later, and this is {this}.")
-    with_arguments = {"run": run, "test": test, "lowest": lowest}
-    without = {task.__name__: task for task in (lint, scripts, reference, pictures, benchmarks)}
+    with_arguments = {"run": run, "test": test, "quick": quick, "lowest": lowest}
+    plain = (install, lint, scripts, reference, pictures, benchmarks)
+    without = {task.__name__: task for task in plain}
     if words and words[0] in with_arguments:
         with_arguments[words[0]](*words[1:])
     elif len(words) == 1 and words[0] in without:

@@ -32,7 +32,9 @@ expect.set_options(timeout=30_000)
 
 
 def own_chromium():
-    return os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
+    """The headless shell comes first: the whole browser builds a toolbar for every context."""
+    names = ("chromium-headless-shell", "chromium", "google-chrome")
+    return os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
 
 
 def launch(playwright):
@@ -83,7 +85,7 @@ class Tab:
         )
         for _ in range(2):
             self.page.wait_for_timeout(250)
-            self.page.wait_for_function(idle)
+            self.page.wait_for_function(idle, polling=50)
 
     def map(self, expression):
         return self.page.evaluate(f"() => {{ const map = {THE_MAP}; return {expression}; }}")

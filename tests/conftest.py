@@ -12,6 +12,7 @@ from hypothesis import settings
 from playwright.sync_api import Error, sync_playwright
 
 from river_explorer.cli import main
+from river_explorer.dashboard.server.collecting import collect_seldom, spare_what_is_loaded
 from river_explorer.engine import read_river, solve
 from river_explorer.engine.saa import budgets
 from river_explorer.engine.saa import solver as searching
@@ -30,10 +31,28 @@ def pytest_configure(config):
     os.environ["RIVER_EXPLORER_DATA"] = folder.name
 
 
+def pytest_collection_finish():
+    """The collector would otherwise walk every library again and again."""
+    collect_seldom()
+    spare_what_is_loaded()
+
+
+def pytest_itemcollected(item):
+    for fixture, marker in {"browser": "browser", "data": "real_data"}.items():
+        if fixture in item.fixturenames:
+            item.add_marker(marker)
+
+
+@pytest.fixture(scope="session")
+def homes(tmp_path_factory):
+    """Apart from the tests' own folders, all of which pytest lists to number each new one."""
+    return tmp_path_factory.mktemp("homes")
+
+
 @pytest.fixture(autouse=True)
-def own_cache(tmp_path_factory, monkeypatch):
-    monkeypatch.setenv("RIVER_EXPLORER_DATA", str(tmp_path_factory.mktemp("data")))
-    monkeypatch.setenv("RIVER_EXPLORER_CACHE", str(tmp_path_factory.mktemp("cache")))
+def own_cache(homes, monkeypatch):
+    monkeypatch.setenv("RIVER_EXPLORER_DATA", tempfile.mkdtemp(prefix="data", dir=homes))
+    monkeypatch.setenv("RIVER_EXPLORER_CACHE", tempfile.mkdtemp(prefix="cache", dir=homes))
 
 
 @pytest.fixture(scope="session")
