@@ -2,4 +2,6 @@
 interface Window {
   dash_clientside: any;
   dash_ag_grid: any;
+  React: any;
+  river_components: any;
 }

@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 from dash import dcc, html, set_props
+from dash.development.base_component import Component
 
 from ..engine import InputError
 from ..engine.presentation.remedies import for_page
@@ -148,12 +149,21 @@ def condition_field() -> html.Label:
     return text_field("Or write a condition", "condition", hint="owner=State or huc12=0109*")
 
 
+class Choices(Component):
+    """A list to choose from, with each value's text. assets/choices.js draws it."""
+
+    _namespace, _type = "river_components", "Choices"
+
+    def __init__(self, options: Mapping[str, str], chosen: str | None = None, **props: str) -> None:
+        self._prop_names = ["options", "chosen", "name", "key"]
+        self._valid_wildcard_attributes: list[str] = []
+        super().__init__(options=list(options.items()), chosen=chosen, **props)
+
+
 def choice_field(label: str, name: str, options: Mapping[str, str], value: str = "") -> html.Label:
-    items = [html.Option(text, value=key, selected=key == value) for key, text in options.items()]
     # The key makes React build the list afresh, since a browser keeps its own choice otherwise.
-    return html.Label(
-        [html.Span(label), html.Select(items, name=name, key=f"{name}={value}")], className="field"
-    )
+    box = Choices(options, value, name=name, key=f"{name}={value}")
+    return html.Label([html.Span(label), box], className="field")
 
 
 def site_links(links: SiteLinks) -> html.Ul:

@@ -131,7 +131,8 @@ def extracts_used(extracts: Sequence[Path], values: Values) -> list[Path]:
 
 def uses(tables: list[Table], values: Values, *, has_extract: bool = False) -> list[str]:
     """One for each table, and then "roads" if an OpenStreetMap extract gives them."""
-    guesses = guessed_uses(tables, has_roads=has_extract)
+    is_settled = all(field(table, "use") in values for table in tables)
+    guesses = [""] * len(tables) if is_settled else guessed_uses(tables, has_roads=has_extract)
     own = [values.get(field(t, "use"), guess) for t, guess in zip(tables, guesses, strict=True)]
     return own + ["roads"] * has_extract
 

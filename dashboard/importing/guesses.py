@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import shapely
 
@@ -26,6 +27,7 @@ _BY_NAME = {
     "calls": "call|place|popul|zone|address|incident|census|demograph",
     "nodes": "node|junction",
 }
+_GUESSED: WeakKeyDictionary[Table, dict[tuple[str, ...], Found]] = WeakKeyDictionary()
 
 
 def as_recognised(table: Table, use: str) -> Table:
@@ -49,8 +51,12 @@ def likely_columns(table: Table, role: str) -> list[str]:
 
 
 def guessed_columns(table: Table, wanted: Sequence[str], use: str = "") -> Found:
-    finder = Columns(Study(), ImportLog())
-    return finder.find(table, wanted, pick_among_several=False, aliases=roles.ALIASES_IN.get(use))
+    """Kept with the table, since every change in the form asks the same again."""
+    known, key = _GUESSED.setdefault(table, {}), (use, *wanted)
+    if key not in known:
+        finder, aliases = Columns(Study(), ImportLog()), roles.ALIASES_IN.get(use)
+        known[key] = finder.find(table, wanted, pick_among_several=False, aliases=aliases)
+    return known[key]
 
 
 def guessed_uses(tables: list[Table], *, has_roads: bool = False) -> list[str]:

@@ -16,7 +16,7 @@ from ...engine.io.study.remedying import needs_value, remedied
 from ...engine.io.study.study import Source, Study
 from ...engine.io.tables.roles import BARRIER_ROLES, ROLES_IN
 from ...engine.presentation.remedies import for_page
-from ..components import Children, command
+from ..components import Children, Choices, command
 from ..importing.guesses import likely_columns, offered_columns
 
 Tables = Callable[[], Iterable[tuple[str, Table]]]
@@ -78,8 +78,7 @@ def _field(remedy: Remedy, name: str, tables: Tables) -> html.Label:
     label = f"{remedy.advice} ({name})" if len(remedy.names) > 1 else remedy.advice
     box: Children = dcc.Input(placeholder=_HINTS.get(remedy.change, ""), autoComplete="off")
     if remedy.change == "column" and (columns := _columns_for(name, remedy.file, tables)):
-        options = {"": "Choose a column"} | columns
-        box = html.Select([html.Option(text, value=key) for key, text in options.items()])
+        box = Choices({"": "Choose a column"} | columns)
     return html.Label([html.Span(label), box], className="field")
 
 

@@ -9,7 +9,7 @@ from dash import dcc, html
 from ...engine.core.reading.decisions import Basis, Decision
 from ...engine.core.remedies import Remedy, give_meaning
 from ...engine.io.meanings.aspects import PASSABILITY, Aspect
-from ..components import Children
+from ..components import Children, Choices
 from ..report.remedy_controls import as_sent
 
 BASES: dict[Basis, str] = {
@@ -30,8 +30,7 @@ def choice(
     label: str, options: Mapping[str, str], value: str, remedy: Remedy, *at: str
 ) -> Children:
     """A list whose choice becomes the remedy's value."""
-    items = [html.Option(text, value=key, selected=key == value) for key, text in options.items()]
-    return _editing(label, html.Select(items), value, remedy, at)
+    return _editing(label, Choices(options, value), value, remedy, at)
 
 
 def value_table(

@@ -22,6 +22,7 @@ _CODE = re.compile(r"0\d+|\d{16,}")
 _NINES = 10.0 ** np.arange(4, 16) - 1
 _LEAST_REAL = -1e30
 _ROWS_SEARCHED_FOR_SIGNS = 2_000
+_FEW_CELLS = 500
 
 
 class Written(NamedTuple):
@@ -269,7 +270,10 @@ class Column:
         return None if np.isinf(values).any() else values
 
     def _is_plain(self, texts: "pd.Series[str]") -> bool:
-        if not texts.str.fullmatch(f"(?:{PLAIN.pattern})?").all():
+        # Arrow is quicker for each cell, but slow to start, and does not stop at the first word.
+        if not all(map(PLAIN.fullmatch, filter(None, texts.array[:_FEW_CELLS].to_numpy()))):
+            return False
+        if len(texts) > _FEW_CELLS and not texts.str.fullmatch(f"(?:{PLAIN.pattern})?").all():
             return False
         if self.small or (self.given_mark or self.table_mark) in ("", "."):
             return True

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from ..known import NAMES, known, split_up
 
@@ -41,6 +42,7 @@ MEASURES: dict[str, str] = _ROLES["measures"]
 _PUNCTUATION, _BRACKETS = re.compile(r"[\W_]+"), re.compile(r"[(\[].*[)\]]\s*$")
 
 
+@lru_cache(2**13, typed=True)
 def plain(name: object) -> str:
     """A column name without case, spacing, punctuation or a unit in brackets."""
     return _PUNCTUATION.sub("", _BRACKETS.sub("", str(name)).casefold())
