@@ -119,7 +119,7 @@ def test_its_study_can_name_nothing_outside_it(packed, small_table, name):
                     {"format": "river-explorer-project", "version": 2, "a": 1}
                 )
             },
-            "project format 2, and this River Explorer reads up to 1. Upgrade",
+            "workspace format 2, and this River Explorer reads up to 1. Upgrade",
         ),
     ],
 )
