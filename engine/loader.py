@@ -1,5 +1,8 @@
 """Reading each of a study's problems, once, when it is first wanted."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -138,6 +141,19 @@ class Loader:
         ) -> Problem:
             study = with_extract(study, kind.name)
             job = start_import(study, told, others, self.read, stages)
-            return with_bundles_told(kind.read(job), job.log)
+            with _without_collecting():
+                return with_bundles_told(kind.read(job), job.log)
 
         return weighed(read(self.study, progress), self.study, read)
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """An import makes millions of rows and shapes, which Python would search for cycles in vain."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

@@ -1,7 +1,8 @@
 """What the import of every kind of problem starts from."""
 
 from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from ..core.cells.units import one_sign
@@ -40,7 +41,9 @@ class Import:
         table = self.stages.table(source, self.log, wanted=geometry_for(use))
         table = recognised(table, use, self.log)
         skipping = self.columns.skipping
-        table = self.completed(without_totals(table, use, self.log), use)
+        rows = partial(without_totals, table, use, self.log)
+        kept = self.stages.once(f"{table.name} {use}", None, self.log, rows, table.frame)
+        table = self.completed(replace(table, frame=kept.frame, geometry=kept.geometry), use)
         if use == "actions" and skipping.skipped and (ids := self.columns.id_column(table)):
             return skipping.without_their_actions(table, ids)
         return table

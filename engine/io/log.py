@@ -88,6 +88,14 @@ class ImportLog:
             self._said.add(decision)
             self.decisions.append(decision)
 
+    def repeat(self, said: "ImportLog") -> None:
+        """Say again what a stage said in an earlier reading."""
+        heard = set(self.decisions)
+        self.decisions += [each for each in said.decisions if each not in heard]
+        self._said.update(said.decisions)
+        self.roles |= said.roles
+        self.habitat_units |= said.habitat_units
+
     def note(self, topic: str, message: str, *remedies: Remedy, **about: Any) -> None:
         """A decision that has no place. `about` holds any other fields of a `Decision`.
 

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
+
+import numpy as np
 
 from .formats.opening import read_table
 from .formats.table import Table
@@ -17,19 +19,20 @@ class Stages:
     """The latest result of each stage, with what it was made from and what it said."""
 
     def __init__(self) -> None:
-        self._done: dict[str, tuple[str, Any, ImportLog]] = {}
+        self._done: dict[str, tuple[list[object], Any, ImportLog]] = {}
 
     def once(
-        self, name: str, inputs: object, log: ImportLog, work: Callable[[], _Result]
+        self, name: str, inputs: object, log: ImportLog, work: Callable[[], _Result], *data: object
     ) -> _Result:
-        """`inputs` is all that the work depends on. It says what it has to say in `log`."""
-        made_from, result, said = self._done.get(name, ("", None, log))
-        if made_from == repr(inputs):
-            heard = set(log.decisions)
-            log.decisions += [each for each in said.decisions if each not in heard]
-            log.roles |= said.roles
-            log.habitat_units |= said.habitat_units
-            return result
+        """The work depends on nothing but `inputs` and `data`, and says what it has to in `log`.
+
+        The inputs are compared as text. Of the data, which must never change, arrays are compared
+        by their values and anything else by identity.
+        """
+        given = [repr(inputs), *data]
+        if (done := self._done.get(name)) and all(map(_is_same, done[0], given)):
+            log.repeat(done[2])
+            return cast(_Result, done[1])
         start, roles = len(log.decisions), dict(log.roles)
         result = work()
         if not log.faults:
@@ -38,7 +41,7 @@ class Stages:
                 roles={key: role for key, role in log.roles.items() if key not in roles},
                 habitat_units=dict(log.habitat_units),
             )
-            self._done[name] = repr(inputs), result, said
+            self._done[name] = given, result, said
         return result
 
     def table(self, source: Source, log: ImportLog, *, wanted: str) -> Table:
@@ -51,3 +54,9 @@ class Stages:
         inputs = (plain, state_of(source), settings.encoding, settings.decimal, settings.crs)
         table = self.once(f"{source.path}::{source.layer} {way}", inputs, log, read)
         return replace(table, source=source)
+
+
+def _is_same(before: object, now: Any) -> bool:
+    if isinstance(before, np.ndarray):
+        return np.array_equal(before, now, equal_nan=before.dtype.kind == "f")
+    return before == now if isinstance(before, str) else before is now

@@ -27,16 +27,19 @@ def shortest_ways(
     if not directed:
         pairs, links = np.r_[pairs, pairs[:, ::-1]], np.r_[links, links]
     # A sparse matrix would add parallel links together, so keep the shortest of each.
-    order = np.lexsort((links, length[links]))
-    keys, first = np.unique(pairs[order] @ (count, 1), return_index=True)
-    links = links[order[first]]
-    matrix = sparse.csr_array((length[links], np.divmod(keys, count)), (count, count))
+    keys = pairs @ (count, 1)
+    order = np.argsort(keys, kind="stable")
+    is_first = np.diff(keys[order], prepend=-1) > 0
+    shared = ~is_first | np.roll(~is_first, -1)
+    rows = order[shared]
+    order[shared] = rows[np.lexsort((links[rows], length[links[rows]], keys[rows]))]
+    links, (start, end) = links[order[is_first]], np.divmod(keys[order[is_first]], count)
+    matrix = sparse.csr_array((length[links], (start, end)), (count, count))
     distance, before, source = csgraph.dijkstra(
         matrix, indices=sources, return_predecessors=True, min_only=True
     )
-    arrives_by = np.full(count, -1)
-    reached = np.flatnonzero(before >= 0)
-    arrives_by[reached] = links[np.searchsorted(keys, before[reached] * np.int64(count) + reached)]
+    arrives_by, is_taken = np.full(count, -1), before[end] == start
+    arrives_by[end[is_taken]] = links[is_taken]
     return distance, arrives_by, source
 
 

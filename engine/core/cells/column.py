@@ -104,6 +104,8 @@ class Column:
     @property
     def is_unknown(self) -> Flags:
         """Said in so many words, such as "Unknown" or "TBD"."""
+        if self._plain is not None:
+            return np.zeros(len(self.cells), bool)
         return self.is_among(UNKNOWN_WORDS)
 
     @cached_property
@@ -244,7 +246,11 @@ class Column:
         # Cells of mixed types may be lists, which cannot be told apart by hashing.
         cells = self.cells.map(as_text) if self.cells.dtype == object else self.cells
         rows, distinct = pd.factorize(cells, use_na_sentinel=False)
-        return rows, np.array([as_text(cell) for cell in distinct.tolist()], object)
+        texts = distinct.tolist()
+        is_text = cells.dtype == "str" and not distinct.hasnans
+        # Plain ASCII has nothing to clean but the space around it.
+        is_plain = is_text and (whole := "".join(texts)).isascii() and "_x00" not in whole
+        return rows, np.array(list(map(str.strip if is_plain else as_text, texts)), object)
 
     @cached_property
     def _folded(self) -> Texts:
@@ -264,7 +270,8 @@ class Column:
             exact = cells.astype(str) if cells.dtype == np.float32 else cells
             values = exact.astype(float).to_numpy()
         elif cells.dtype == "str" and self._is_plain(texts := cells.fillna("")):
-            values = np.array([text or "nan" for text in texts.tolist()], float)
+            numbers = texts.where(texts != "").str.lstrip("+").astype("float64[pyarrow]")
+            values = numbers.to_numpy(float, na_value=np.nan, copy=True)
         else:
             return None
         return None if np.isinf(values).any() else values
@@ -282,5 +289,7 @@ class Column:
 
 def id_keys(ids: Texts) -> Texts:
     """What ids are matched by: 17.0 is 17, but 017 is not."""
+    if ".0" not in "".join(ids).replace(",", "."):
+        return np.array(ids, object)
     matches = map(WHOLE.fullmatch, ids)
     return np.array([m[1] if m else text for m, text in zip(matches, ids, strict=True)], object)

@@ -240,7 +240,9 @@ def _geojson_crs(source: Source, declared: Any) -> str:
 
 def flat_but_for_lines(shapes: Shapes) -> Shapes:
     """Only lines keep their heights, which tell how steeply and which way a river flows."""
-    return np.where(shapely.get_dimensions(shapes) == 1, shapes, shapely.force_2d(shapes))
+    shapes, others = shapes.copy(), shapely.get_dimensions(shapes) != 1
+    shapes[others] = shapely.force_2d(shapes[others])
+    return shapes
 
 
 def _table(source: Source, frame: pd.DataFrame) -> Table:

@@ -72,7 +72,7 @@ def _fittest(lines: RiverLines, ends: Ints, log: ImportLog) -> Ints:
     is_best = fitness[ends] == best[piece[ends]]
     others = ends[~is_best]
     habitat = np.bincount(channels.ends[:, 1], channels.habitat.sum(axis=1), channels.node_count)
-    for node, spot in zip(others, lines.plane.lon_lat(channels.node_points()[others]), strict=True):
+    for node, spot in zip(others, lines.plane.lon_lat(channels.points_at(others)), strict=True):
         message = (
             f"A line is drawn flowing to a dead end at {place(spot)}. The routing does not end "
             "the river there, so it is not taken as a mouth."
@@ -147,7 +147,7 @@ def _set_aside(
     km, habitat = (np.bincount(of_line, each) for each in (channels.km, channels.habitat.sum(1)))
     first = np.unique(piece[ends], return_index=True)[1]
     first = first[~np.isin(piece[ends[first]], piece[mouths])]
-    spots = lines.plane.lon_lat(channels.node_points()[ends[first]])
+    spots = lines.plane.lon_lat(channels.points_at(ends[first]))
     for at, spot, is_doubt in zip(piece[ends[first]], spots, doubted[first], strict=True):
         message = (
             f"{log.lengths.km(km[at], 2)} of river, down to {place(spot)}, {cause}, and is left "

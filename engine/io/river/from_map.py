@@ -2,29 +2,31 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from ...river.model.river import MOUTH, BarrierActions, River, Streams
-from ...runtime.arrays import Floats, Ints
+from ...runtime.arrays import Flags, Floats, Ints, Shapes
 from ...runtime.geodata import shapely
 from ..formats.table import Table
+from ..log import ImportLog
 from ..study.study import Source
 from ..tables.amounts import habitat_unit
-from ..tables.crs import LON_LAT
+from ..tables.crs import LON_LAT, Plane
 from ..tables.points import lon_lat_of, read_points
 from .assembly import RiverImport
 from .barriers import Barriers, joined, open_rows
 from .hydrography import mouths as mouth_finding
 from .hydrography.channels import Channels
 from .hydrography.lines import RiverLines
-from .hydrography.regions import forest_of
-from .hydrography.snapping import cut_at, in_plane, snaps_of
+from .hydrography.regions import drainage_of, forest_of
+from .hydrography.snapping import Snaps, cut_at, in_plane, snaps_of
 from .inventory.corrections import Corrected, corrected, report_absent
 from .inventory.ids import unique_ids
 from .inventory.placing import beside_large_rivers, report_left_out, report_moved, report_near_ties
 from .inventory.shapes import as_points, on_the_river
+from .inventory.stakes import Drainage
 from .inventory.twins import TWIN, Pair, completed, folded, report_twins, twin_pairs
 from .inventory.unsurveyed import as_mapped, with_modelled
 from .natural_stops import stopping_features, up_to_the_stops, with_stops
@@ -59,35 +61,41 @@ def river_from_map(job: RiverImport, rivers: Source) -> River:
     progress("Placing the barriers", 0.6)
     uncut, mouths = network()
     told = _projected(fixed.snap_to, lines)
-    snaps = snaps_of(uncut, fixed.barriers, inventory.xy, told, log.settings)
+    snap = partial(snaps_of, uncut, fixed.barriers, inventory.xy, told, log.settings)
+    clues = (fixed.barriers.stream, fixed.barriers.reach, fixed.barriers.is_dam)
+    snaps = job.stages.once(
+        "snaps", log.settings.snap, log, snap, uncut, inventory.xy, told, *clues
+    )
     is_free = ~fixed.is_kept & np.isnan(told[:, 0])
     order = np.r_[lines.said.order[uncut.feature], np.nan][snaps.line]
     is_beside = is_free & beside_large_rivers(fixed.barriers, snaps, order)
     snaps = replace(snaps, is_placed=snaps.is_placed & ~(is_beside & (snaps.evidence < 0)))
-    channels, node = cut_at(uncut, snaps, snaps.is_placed & (fixed.barriers.absence == ""))
-    connected = mouth_finding.reaching_a_mouth(channels, mouths, plane, log)
-    placed = (node >= 0) & connected[node]
+    is_cut = snaps.is_placed & (fixed.barriers.absence == "")
+    cut = partial(_cut_up, uncut, mouths, snaps, is_cut, plane, log)
+    pieces, is_kept, node = job.stages.once(
+        "cuts", None, log, cut, snaps.spot, snaps.line, uncut, is_cut
+    )
+    placed = node >= 0
     report_absent(fixed.barriers, fixed.barriers.absence != TWIN, log)
     report_left_out(fixed.barriers, snaps, placed, uncut.reach, plane, stakes)
     report_near_ties(fixed.barriers, snaps, placed & is_free, uncut.name, plane, stakes)
     report_moved(fixed.barriers, snaps, placed & is_free, is_beside, uncut.name, stakes)
     report_twins(fixed, inventory.pairs, inventory.counted, placed, stakes)
-    drawn = shapely.transform(channels.lines, plane.lon_lat)
-    is_kept = connected[channels.ends[:, 0]]
-    channels, is_open = up_to_the_stops(job, whole := channels.take(is_kept), mouths, stops)
+    drain = partial(_drained, job, pieces, is_kept, mouths, stops, plane)
+    channels, is_open, drainage, distance, drawn, cut_off = job.stages.once(
+        "drainage", None, log, drain, pieces, stops
+    )
     rows = np.flatnonzero(placed)[np.argsort(fixed.barriers.id[placed], kind="stable")]
     barriers = fixed.barriers.take(rows)
     job.report_doubts(barriers)
 
     progress("Finding the regions", 0.8)
     actions = job.actions(barriers, _listed_at(inventory, rows))
-    forest = forest_of(channels, mouths, barriers, actions, node[rows], stakes)
+    forest = forest_of(channels, mouths, barriers, actions, node[rows], distance, stakes)
     habitat = np.zeros((len(forest.downstream), len(job.species)))
     np.add.at(habitat, forest.row_of_line, channels.habitat)
-    spots = plane.lon_lat(channels.node_points()[forest.mouth_nodes])
-    km_above = forest.drainage.above(channels.km)
-    kept = drawn[is_kept]  # Turned to run with the flow, which the map shows with arrows.
-    kept[forest.drainage.starts_low] = shapely.reverse(kept[forest.drainage.starts_low])
+    spots = plane.lon_lat(channels.points_at(forest.mouth_nodes))
+    km_above = drainage.above(channels.km)
     river = job.river(
         joined([barriers, _mouth_rows(spots, set(barriers.id), len(job.species))]),
         actions,
@@ -97,14 +105,14 @@ def river_from_map(job: RiverImport, rivers: Source) -> River:
         habitat_unit=habitat_unit(log)
         if any(role.startswith("habitat") for role in found)
         else "km",
-        streams=Streams(kept, forest.row_of_line, km_above, channels.name, drawn[~is_kept]),
-        drainage=forest.drainage,
+        streams=Streams(drawn, forest.row_of_line, km_above, channels.name, cut_off),
+        drainage=drainage,
         lengths={
             "region_km": np.bincount(forest.row_of_line, channels.km, len(habitat)),
             "km_to_mouth": forest.km_to_mouth,
         },
     )
-    return with_stops(river, is_open, whole.habitat, lines.habitat_in)
+    return with_stops(river, is_open, pieces.habitat[is_kept], lines.habitat_in)
 
 
 def _inventory(
@@ -147,6 +155,30 @@ def _as_given(job: RiverImport, lines: RiverLines) -> tuple[Barriers, Floats]:
         parts.append(replace(part, inventory=np.full(len(part), number)))
     job.log.faults.raise_any()
     return joined(parts or [open_rows([], "", points[0], len(job.species))]), np.concatenate(points)
+
+
+def _cut_up(
+    uncut: Channels, mouths: Ints, snaps: Snaps, rows: Flags, plane: Plane, log: ImportLog
+) -> tuple[Channels, Flags, Ints]:
+    """The lines cut at these barriers, which reach a mouth, and each barrier's node there or −1."""
+    pieces, node = cut_at(uncut, snaps, rows)
+    connected = mouth_finding.reaching_a_mouth(pieces, mouths, plane, log)
+    return pieces, connected[pieces.ends[:, 0]], np.where(connected[node], node, -1)
+
+
+def _drained(
+    job: RiverImport, pieces: Channels, is_kept: Flags, mouths: Ints, stops: Flags, plane: Plane
+) -> tuple[Channels, Flags, Drainage, Floats, Shapes, Shapes]:
+    """What `up_to_the_stops` and `drainage_of` give, then the kept and other lines in degrees."""
+    kept = pieces if is_kept.all() else pieces.take(is_kept)
+    channels, is_open = up_to_the_stops(job, kept, mouths, stops)
+    drainage, distance = drainage_of(channels, mouths)
+    xy, line = shapely.get_coordinates(pieces.lines, return_index=True)
+    xy = plane.lon_lat(xy)
+    every = np.asarray(shapely.linestrings(xy, indices=line))
+    drawn = every[is_kept]  # Turned to run with the flow, which the map shows with arrows.
+    drawn[drainage.starts_low] = shapely.reverse(drawn[drainage.starts_low])
+    return channels, is_open, drainage, distance, drawn, every[~is_kept]
 
 
 def _projected(lon_lat: Floats, lines: RiverLines) -> Floats:

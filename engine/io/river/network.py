@@ -77,18 +77,23 @@ def joined_lines(job: RiverImport, table: Table, found: Found) -> RiverLines:
 def find_mouths(job: RiverImport, lines: RiverLines) -> tuple[Channels, Ints]:
     """All lines that a barrier may stand on, and the nodes at which fish enter."""
     outlet, log = job.study.outlet, job.log
-    marked = marked_mouths(lines, job.study.corrections, log)
-    if len(marked):
-        points = marked
-    elif outlet is None or isinstance(outlet, str):
-        lines, mouths = by_flow(lines, outlet, log)
-        return lines.channels.with_aside(lines.aside), mouths
-    elif isinstance(outlet, Source):
-        points = _points_in(job, outlet, lines)
-    else:
-        points = lines.plane.project(np.array(outlet), LON_LAT)
-    channels, mouths = at_outlets(with_gaps_joined(lines, points, log), points, log)
-    return channels.with_aside(lines.aside), mouths
+    points = marked_mouths(lines, job.study.corrections, log)
+    if not (len(points) or outlet is None or isinstance(outlet, str)):
+        if isinstance(outlet, Source):
+            points = _points_in(job, outlet, lines)
+        else:
+            points = lines.plane.project(np.array(outlet), LON_LAT)
+
+    def work() -> tuple[Channels, Ints]:
+        if not len(points) and (outlet is None or isinstance(outlet, str)):
+            kept, mouths = by_flow(lines, outlet, log)
+            return kept.channels.with_aside(kept.aside), mouths
+        channels, mouths = at_outlets(with_gaps_joined(lines, points, log), points, log)
+        return channels.with_aside(lines.aside), mouths
+
+    # The lines rest on every other setting that this does.
+    inputs = (outlet, len(points) and log.settings.snap)
+    return job.stages.once("mouths", inputs, log, work, lines, points)
 
 
 def course_of(study: Study, table: Table, stages: Stages) -> Course:

@@ -129,8 +129,8 @@ def _refuse_unit(
 
 
 def _doubt_unknown_costs(table: Table, cells: Column, log: ImportLog) -> None:
-    words = pd.Series(cells.texts, table.frame.index)[cells.is_unknown]
-    if len(words):
+    if (is_unknown := cells.is_unknown).any():
+        words = pd.Series(cells.texts, table.frame.index)[is_unknown]
         log.note(
             "unknown_costs",
             f"{table.name} has {counted(len(words), 'cost')} given as {quoted(words.unique(), 3)} "

@@ -18,6 +18,7 @@ TOTAL = rf"(?:(?:grand|sub|sous)[ -]?)?(?:{'|'.join(NAMES['labels']['total'])})"
 """A pattern for the usual labels. A sum under any other is found by its amounts."""
 _MEAN = rf"^(?:{'|'.join(NAMES['labels']['mean'])})\W*$"
 _LABELLED = rf"(?:^|[\s(]){TOTAL}(?:$|[\s:).])|{_MEAN}"
+_ANY_LABEL = "|".join(NAMES["labels"]["total"] + NAMES["labels"]["mean"])
 _ONLY_A_LABEL = re.compile(rf"{TOTAL}\W*")
 _NO_LABELS_IN = re.compile("pass|block|status|sever|extent|degree", re.IGNORECASE)
 _USES = ("barriers", "actions", "trips", "calls", "crossings", "parcels", "patches", "rewards")
@@ -129,6 +130,8 @@ def _labels(frame: pd.DataFrame) -> tuple[Any, Flags]:
         # "Total" is also a word for a barrier that nothing passes.
         if cells.dtype.kind not in "iufb" and not _NO_LABELS_IN.search(str(name)):
             texts = _texts(cells)
+            if not pd.Series([" ".join(texts.tolist())]).str.lower().str.contains(_ANY_LABEL)[0]:
+                continue  # One search of the whole column is far quicker than one for each cell.
             rows, distinct = pd.factorize(texts)
             says_so = np.asarray(distinct.str.lower().str.contains(_LABELLED), bool)[rows]
             is_label = says_so & (labels == "")

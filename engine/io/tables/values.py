@@ -31,11 +31,14 @@ def read_ids(table: Table, column: str | None, log: ImportLog) -> Texts:
     cells = table.column(column)
     if column is None:
         return cells.texts
-    for row, cell in zip(table.frame.index.tolist(), table.frame[column].tolist(), strict=True):
+    suspects = cells.cells
+    if suspects.dtype == "str":
+        suspects = suspects[suspects.str.contains("E+", regex=False)]
+    for row, cell in zip(suspects.index.tolist(), suspects.tolist(), strict=True):
         if _ROUNDED_BY_A_SPREADSHEET.fullmatch(cell) if isinstance(cell, str) else _is_huge(cell):
             message = f"{cell} is an id that has lost digits. Export the column again, as text."
             log.fault(table, row, column, message)
-    given = cells.texts[~cells.is_among(MISSING_WORDS)]
+    given = (text for text in cells.texts if text.casefold() not in MISSING_WORDS)
     return cells.keys if all(map(WHOLE.fullmatch, given)) else cells.texts
 
 

@@ -55,7 +55,8 @@ def with_estimates(
 
 def _candidates(barriers: Barriers, listed: BarrierActions | None) -> BarrierActions:
     """The listed actions, and one at every other barrier that has a cost or could have one."""
-    rows = np.setdiff1d(np.arange(len(barriers)), listed.site if listed is not None else [])
+    rows = np.arange(len(barriers))
+    rows = rows if listed is None else rows[~np.isin(rows, listed.site)]
     own = offer(barriers, rows, barriers.cost[rows], barriers.passability_after[rows])
     is_wanted = _helps(own, barriers) & ~barriers.has_unknown_outcome[rows]
     own = own.take(is_wanted | ~np.isnan(own.cost))

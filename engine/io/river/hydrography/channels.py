@@ -57,6 +57,10 @@ class Channels:
         points[self.ends] = end_points(self.lines)
         return points
 
+    def points_at(self, nodes: Ints) -> Floats:
+        """Where these nodes are. It looks only at their own lines."""
+        return self.take(np.isin(self.ends, nodes).any(axis=1)).node_points()[nodes]
+
     def piece_of_node(self) -> Ints:
         return components(self.ends, self.node_count)
 
@@ -66,6 +70,11 @@ def end_points(lines: Shapes) -> Floats:
     xy, sizes = shapely.get_coordinates(lines), shapely.get_num_coordinates(lines)
     stops = np.cumsum(sizes)
     return np.stack([xy[stops - sizes], xy[stops - 1]], axis=1)
+
+
+def lines_near(tree: "shapely.STRtree", xy: Floats, reach: float) -> Ints:
+    """Pairs of a point and a line that may be within reach of it, as far as their bounds tell."""
+    return np.asarray(tree.query(shapely.linestrings(np.stack([xy - reach, xy + reach], axis=1))))
 
 
 def middles(lines: Shapes) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....core.reading.decisions import Basis
 from ....core.remedies import confirming, give_meaning
-from ....runtime.arrays import Flags, Floats, Ints, Shapes
+from ....runtime.arrays import Flags, Floats, Shapes
 from ....runtime.geodata import shapely
 from ...formats.table import Table
 from ...log import ImportLog
@@ -35,7 +35,7 @@ def with_the_flow(
     assert table.geometry is not None
     rise = _rises(table.geometry)[channels.feature] * channels.km
     is_natural = ~np.isin(said.kind.meanings, ["canal", "pipe"])[channels.feature]
-    forks, confluences = (_spare_ends(channels, is_natural, side) for side in (1, 0))
+    forks, confluences = _spare_ends(channels, is_natural)
     is_profiled = bool((said.drawn.meanings == "upstream").all())
     votes: dict[str, tuple[float, float]] = {
         "heights": (rise[rise > 0].sum(), -rise[rise < 0].sum()),
@@ -91,10 +91,15 @@ def _rises(shapes: Shapes) -> Floats:
     return rises
 
 
-def _spare_ends(channels: Channels, rows: Flags, side: int) -> int:
-    """How many sources (side 0) or dead ends (side 1) these lines have, beyond one a piece."""
-    ends: Ints = np.setdiff1d(channels.ends[rows, side], channels.ends[:, 1 - side])
-    return len(ends) - len(np.unique(channels.piece_of_node()[ends]))
+def _spare_ends(channels: Channels, rows: Flags) -> list[int]:
+    """How many dead ends, and how many sources, these lines have beyond one a piece."""
+    piece, counts = channels.piece_of_node(), []
+    for side in (1, 0):
+        is_end = np.zeros(channels.node_count, bool)
+        is_end[channels.ends[rows, side]] = True
+        is_end[channels.ends[:, 1 - side]] = False
+        counts.append(int(is_end.sum() - np.count_nonzero(np.bincount(piece[is_end]))))
+    return counts
 
 
 def _shrinking(channels: Channels, size: Floats) -> tuple[int, int]:

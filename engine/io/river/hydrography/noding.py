@@ -5,12 +5,13 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ....runtime.arrays import Flags, Floats, Ints, Shapes
 from ....runtime.geodata import shapely
 from ...log import ImportLog
 from ...tables.crs import Plane
-from .channels import Channels, cut, end_points, fused, middles
+from .channels import Channels, cut, end_points, fused, lines_near, middles
 
 TOUCHING = 0.05
 """Metres within which a line's end is on another line."""
@@ -36,9 +37,8 @@ def joined_by_geometry(
     points = np.empty((channels.node_count, 2))
     points[node] = tips
     reach = max(log.settings.gap, TOUCHING)
-    boxes = shapely.box(*(points - reach).T, *(points + reach).T)
     tree = shapely.STRtree(channels.lines)
-    node, line = tree.query(boxes)
+    node, line = lines_near(tree, points, reach)
     foreign = (channels.ends[line] != node[:, None]).all(axis=1)
     node, line = node[foreign], line[foreign]
     gap = shapely.distance(shapely.points(points[node]), channels.lines[line])
@@ -111,7 +111,8 @@ def _report(node: Ints, is_midway: Flags, gap: Floats, spots: Floats, log: Impor
 def without_duplicates(channels: Channels, plane: Plane, log: ImportLog) -> Channels:
     """A copy would count its habitat twice, and let fish swim round a barrier on the original."""
     key = np.sort(channels.ends, axis=1) @ (channels.node_count, 1)
-    order = np.lexsort((-channels.habitat.sum(axis=1), key))
+    order = np.flatnonzero(pd.Index(key).duplicated(keep=False))
+    order = order[np.lexsort((-channels.habitat[order].sum(axis=1), key[order]))]
     is_copy = np.zeros(len(channels), bool)
     for distance in range(1, len(order)):
         first, later = order[:-distance], order[distance:]

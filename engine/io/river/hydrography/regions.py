@@ -6,7 +6,7 @@ import numpy as np
 
 from ....core.errors import quoted
 from ....river.model.river import BarrierActions
-from ....runtime.arrays import Flags, Floats, Ints
+from ....runtime.arrays import Floats, Ints
 from ....runtime.graphs import components, shortest_ways
 from ..barriers import Barriers
 from ..inventory.corrections import offer
@@ -23,7 +23,6 @@ class Forest:
     downstream: Ints
     mouth_nodes: Ints
     row_of_line: Ints
-    drainage: Drainage
     km_to_mouth: Floats
 
 
@@ -33,12 +32,10 @@ def forest_of(
     barriers: Barriers,
     actions: BarrierActions,
     node: Ints,
+    distance: Floats,
     stakes: Stakes,
 ) -> Forest:
-    """Barriers come sorted by id, which settles the last ties."""
-    distance, arrives_by, _ = shortest_ways(
-        channels.ends, channels.km + 1e-9, channels.node_count, mouths
-    )
+    """Barriers come sorted by id, which settles the last ties. `distance` is `drainage_of`'s."""
     ends, sides = _opened_at_barriers(channels, distance, mouths, node)
     _report_stacks(barriers, node, stakes)
     region = components(ends, channels.node_count + len(node))
@@ -52,13 +49,12 @@ def forest_of(
     rows = np.arange(len(node))
     enters = entered_by[sides] == rows[:, None]
     lower_side = np.where(enters.any(axis=1), enters[:, 0], depth[sides].argmin(axis=1))
-    spots = channels.node_points()[node]
-    _report_loops(barriers, spots, sides, ~enters.any(axis=1), row_of_region, stakes)
+    spare = np.flatnonzero(~enters.any(axis=1))
+    _report_loops(barriers, channels.points_at(node[spare]), sides, spare, row_of_region, stakes)
     return Forest(
         downstream=np.r_[row_of_region[sides[rows, lower_side]], np.full(len(roots), -1)],
         mouth_nodes=mouths[first_mouth],
         row_of_line=row_of_region[region[ends[:, 0]]],
-        drainage=drainage_of(channels, distance, arrives_by),
         km_to_mouth=np.r_[distance[node], np.zeros(len(roots))],
     )
 
@@ -95,7 +91,7 @@ def _opened_at_barriers(
     flows_in = beyond >= distance[ends]
     # A barrier at the far side of a loop has two ways down. It still stands between them.
     is_loop = channels.ends[:, 0] == channels.ends[:, 1]
-    real = np.flatnonzero(~np.repeat(is_loop, 2))
+    real = np.flatnonzero(~np.repeat(is_loop, 2) & (top[ends] != ends))
     by_node = real[np.lexsort((beyond[real], ends[real]))]
     degree = np.bincount(ends[real], minlength=channels.node_count)
     degree[mouths] = 0
@@ -104,12 +100,16 @@ def _opened_at_barriers(
     return np.where(flows_in, top[ends], ends).reshape(-1, 2), np.c_[lower, upper]
 
 
-def drainage_of(channels: Channels, distance: Floats, arrives_by: Ints) -> Drainage:
+def drainage_of(channels: Channels, mouths: Ints) -> tuple[Drainage, Floats]:
+    """The lines as a tree, and each node's km from the nearest mouth."""
+    distance, arrives_by, _ = shortest_ways(
+        channels.ends, channels.km + 1e-9, channels.node_count, mouths
+    )
     low_end = distance[channels.ends].argmin(axis=1)
     lower = channels.ends[np.arange(len(channels)), low_end]
     order = np.argsort(distance[lower], kind="stable")
     habitat = channels.habitat.sum(axis=1)
-    return Drainage(channels.lines, habitat, arrives_by[lower], order, low_end == 0)
+    return Drainage(channels.lines, habitat, arrives_by[lower], order, low_end == 0), distance
 
 
 def _report_stacks(barriers: Barriers, node: Ints, stakes: Stakes) -> None:
@@ -133,11 +133,11 @@ def _report_loops(
     barriers: Barriers,
     spots: Floats,
     sides: Ints,
-    is_spare: Flags,
+    spare: Ints,
     row_of_region: Ints,
     stakes: Stakes,
 ) -> None:
-    for row in np.flatnonzero(is_spare).tolist():
+    for row, spot in zip(spare.tolist(), spots, strict=True):
         name = barriers.id[row]
         if sides[row, 0] == sides[row, 1]:
             kind, cause = "bypassed", f"Fish can swim around {barriers.called(row)}"
@@ -152,4 +152,4 @@ def _report_loops(
                 f"{ways[0]} and {ways[1]}, so those routes are kept"
             )
         message, chance = f"{cause}; fixing it gains nothing.", float(kind == "bypassed")
-        stakes.note(kind, message, barriers, row, chance=chance, spots=(spots[row],))
+        stakes.note(kind, message, barriers, row, chance=chance, spots=(spot,))

@@ -14,7 +14,7 @@ from ...study.settings import Settings
 from ...tables.crs import LON_LAT, Plane, degrees_as_metres, fits_degrees, swapped_axes
 from ..barriers import Barriers
 from ..inventory.names import ITS_RECEIVER, agreement
-from .channels import Channels, cut
+from .channels import Channels, cut, lines_near
 
 ONE_SPOT = 0.25
 """Metres within which a barrier is on a junction, or on another barrier: above the rounding of
@@ -25,6 +25,8 @@ _ON_THE_LINE = 1.0
 _OUTWEIGHED = 4
 """A name alone does not move a crossing off an unnamed line that is this many times nearer:
 surveyors often give a tributary the name of the river that it joins."""
+_CLOSE = 30.0
+"""Metres within which most barriers have their line. It changes only the speed."""
 _NEAR_TIE = 2
 _ITS_REACH = 2
 _INSIDE = 1.0
@@ -74,9 +76,7 @@ def snaps_of(
     xy = np.where(np.isnan(xy), told, xy)
     points, located = shapely.points(xy), np.flatnonzero(~np.isnan(xy).any(axis=1))
     line, metres = np.full(len(xy), -1), np.full(len(xy), np.nan)
-    (_, line[located]), metres[located] = tree.query_nearest(
-        points[located], return_distance=True, all_matches=False
-    )
+    line[located], metres[located] = _nearest(tree, xy[located], points[located])
     is_told = ~np.isnan(told[:, 0])
     if len(located) and metres[located].min() > max(limit, 5_000) and not is_told.any():
         apart = settings.lengths.km(np.nanmin(metres) / 1000, 0)
@@ -126,6 +126,21 @@ def cut_at(channels: Channels, snaps: Snaps, rows: Flags) -> tuple[Channels, Int
     points = shapely.points(snaps.spot[rows])
     channels, node[rows] = cut(channels, snaps.line[rows], points, ONE_SPOT)
     return channels, node
+
+
+def _nearest(tree: "shapely.STRtree", xy: Floats, points: Shapes) -> tuple[Ints, Floats]:
+    """The tree's own search is slow, so it is left the points that are far off, or tied."""
+    row, near = lines_near(tree, xy, _CLOSE)
+    apart = shapely.distance(points[row], tree.geometries[near])
+    line, metres = np.full(len(xy), -1), np.full(len(xy), _CLOSE)
+    np.minimum.at(metres, row, apart)
+    is_least = (apart <= metres[row] + 1e-6) & (metres[row] < _CLOSE - 1)
+    line[row[is_least]] = near[is_least]
+    rest = np.flatnonzero(np.bincount(row[is_least], minlength=len(xy)) != 1)
+    (_, line[rest]), metres[rest] = tree.query_nearest(
+        points[rest], return_distance=True, all_matches=False
+    )
+    return line, metres
 
 
 def _streams(channels: Channels) -> Ints:

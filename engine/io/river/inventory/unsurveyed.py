@@ -9,7 +9,6 @@ from ....core.errors import counted
 from ....core.remedies import change_setting
 from ....runtime.arrays import Flags, Floats, Ints
 from ....runtime.geodata import shapely
-from ....runtime.graphs import shortest_ways
 from ...formats.table import Table
 from ...log import ImportLog
 from ...sources.barriers.openstreetmap import ON_A_WATERWAY
@@ -63,10 +62,8 @@ def with_modelled(
         if settings.barriers_from_roads:
             log.note("no_crossings", "No road meets the river's lines, so no barrier is modelled.")
         return listed, xy
-    distance, arrives_by, _ = shortest_ways(
-        channels.ends, channels.km + 1e-9, channels.node_count, mouths
-    )
-    km_above = drainage_of(channels, distance, arrives_by).above(channels.km)
+    drainage, distance = drainage_of(channels, mouths)
+    km_above = drainage.above(channels.km)
     spots = lines.plane.project(met[["lon", "lat"]].to_numpy(float), LON_LAT)
     at, line = shapely.STRtree(channels.lines).query_nearest(
         shapely.points(spots), _ON_THE_LINE, all_matches=False
