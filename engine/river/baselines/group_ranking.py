@@ -14,6 +14,7 @@ from ...core.money import DUST
 from ...runtime.arrays import Floats, Ints
 from ...runtime.kernels import kernel
 from ...runtime.memo import cached_property
+from ...runtime.priority import give_way
 from ...runtime.stopping import checkpoint
 from ..model.arrays import NO_LIMIT, RiverArrays, passabilities_with
 from ..model.flows import Flows, flows
@@ -41,39 +42,31 @@ class GroupRanking:
         listed, *spent = totals[(totals[:, 1:] <= room).all(axis=1)][-1]
         taken = np.full(len(self.fullest), NO_ACTION)
         np.maximum.at(taken, self.arrays.barrier[actions[: int(listed)]], actions[: int(listed)])
-        list(self._groups(taken, *(room - spent)))
+        list(self._rounds(taken, room - spent))
         return list(taken[taken != NO_ACTION].tolist())
 
     @cached_property
     def _list(self) -> tuple[Ints, Floats]:
         """Its actions in order; and after each group, the actions, cost and projects so far."""
-        groups = list(self._groups(np.full(len(self.fullest), NO_ACTION), np.inf, np.inf))
-        sizes = [(0, 0.0, 0), *((len(group), cost, new) for group, cost, new in groups)]
-        return np.array([a for group, *_ in groups for a in group], int), np.cumsum(sizes, axis=0)
+        rounds = self._rounds(np.full(len(self.fullest), NO_ACTION), np.full(2, np.inf))
+        actions, sizes = zip((np.empty(0, np.int64), np.zeros((1, 3))), *rounds, strict=True)
+        return np.concatenate(actions), np.cumsum(np.concatenate(sizes), axis=0)
 
-    def _groups(
-        self, taken: Ints, money: float, room: float
-    ) -> Iterator[tuple[list[int], float, int]]:
-        """Each next group that fits, its cost and its new projects. `taken` is kept up to date."""
-        site, price = self.arrays.barrier, np.append(self.arrays.cost, 0.0)
+    def _rounds(self, taken: Ints, left: Floats) -> Iterator[tuple[Ints, Floats]]:
+        """What `_take` gives after each scoring. `left` is the money and the room for projects."""
         for number in range(MOST_ROUNDS):
             checkpoint()
-            best, done = self._best(taken, money, room, int(GROWTH**number)), set[int]()
-            if not best:
+            give_way()
+            heads, reach, joining = self._best(taken, left, int(GROWTH**number))
+            if not len(heads):
                 return
             if number == MOST_ROUNDS - 1:  # Only a very long chain gets here: work up it.
-                best = [[action] for action in self.fullest[self.fullest > taken].tolist()]
-            for group in best:
-                rows = [int(site[action]) for action in group]
-                cost = sum(price[action] - price[taken[site[action]]] for action in group)
-                new = sum(int(taken[row]) == NO_ACTION for row in rows)
-                if cost <= money and new <= room and done.isdisjoint(rows):
-                    taken[rows], money, room = group, money - cost, room - new
-                    done.update(rows)
-                    yield group, cost, new
+                heads, reach = self.fullest[self.fullest > taken], 0 * reach
+            yield _take(self.arrays, heads, reach, joining, taken, left)
 
-    def _best(self, taken: Ints, money: float, room: float, count: int) -> list[list[int]]:
-        """The best groups that fit, given what is taken. Ties go by the river's own order."""
+    def _best(self, taken: Ints, left: Floats, count: int) -> tuple[Ints, Ints, Ints]:
+        """The heads of the best groups that fit, each action's reach, and by row what joins a
+        group. Ties go by the river's own order."""
         arrays, fullest = self.arrays, self.fullest
         up, down = passabilities_with(arrays, taken[taken != NO_ACTION])
         now = arrays._replace(up=up, down=down)
@@ -83,18 +76,41 @@ class GroupRanking:
         rows = np.flatnonzero(joining != NO_ACTION)
         after = arrays.up_after[joining[rows]]
         joining[rows[~((after >= 2 * up[rows]) & (after > 0)).any(axis=1)]] = NO_ACTION
-        limits = float(money), float(room)
+        limits = float(left[0]), float(left[1])
         score, reach = _scores(now, flow, taken, joining, limits, self.per_project)
         least = np.partition(score, -count)[-count] if count < len(score) else 0
         heads = np.flatnonzero((score > 0) & (score >= least))
-        groups = []
-        for head in heads[np.argsort(-score[heads], kind="stable")[:count]].tolist():
-            group, row = [head], arrays.barrier[head]
-            for _ in range(reach[head]):
-                if joining[row := arrays.downstream[row]] != NO_ACTION:
-                    group.append(int(joining[row]))
-            groups.append(group)
-        return groups
+        return heads[np.argsort(-score[heads], kind="stable")[:count]], reach, joining
+
+
+@kernel
+def _take(
+    arrays: RiverArrays, heads: Ints, reach: Ints, joining: Ints, taken: Ints, left: Floats
+) -> tuple[Ints, Floats]:
+    """Take each group that fits and shares no barrier with one before it, in `taken` and `left`.
+
+    Returns their actions, and for each group how many those are, its cost and its new projects.
+    """
+    actions, sizes = np.empty(len(taken) + FURTHEST + 1, np.int64), np.empty((len(heads), 3))
+    is_done, listed, groups = np.zeros(len(taken), np.bool_), 0, 0
+    for head in heads:
+        row, action, end, cost, new, is_free = arrays.barrier[head], head, listed, 0.0, 0, True
+        for step in range(reach[head] + 1):
+            if step:
+                row = arrays.downstream[row]
+                action = joining[row]
+            if action != NO_ACTION:
+                is_new = taken[row] == NO_ACTION
+                cost += arrays.cost[action] - (0.0 if is_new else arrays.cost[taken[row]])
+                actions[end], end, new = action, end + 1, new + is_new
+                is_free &= not is_done[row]
+        if is_free and cost <= left[0] and new <= left[1]:
+            for action in actions[listed:end]:
+                taken[arrays.barrier[action]], is_done[arrays.barrier[action]] = action, True
+            left[0], left[1] = left[0] - cost, left[1] - new
+            sizes[groups, 0], sizes[groups, 1], sizes[groups, 2] = end - listed, cost, new
+            listed, groups = end, groups + 1
+    return actions[:listed].copy(), sizes[:groups]
 
 
 @kernel
