@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import networks
 import numpy as np
@@ -14,6 +15,7 @@ from browsing import serving
 from distributed import Client, LocalCluster, get_task_stream
 from visiting import Visitor
 
+from river_explorer.dashboard.importing import process
 from river_explorer.dashboard.importing.process import read_all
 from river_explorer.dashboard.server import uploads, workspace
 from river_explorer.dashboard.serving import _listen
@@ -172,6 +174,19 @@ def test_an_import_in_its_own_process_gives_the_same_problems_and_faults(tmp_pat
     with pytest.raises(InputError, match=r"no file .*roads\.gpkg"):
         read_all(study, large, silent)
     assert fingerprint(reader.read("river")) == fingerprint(Loader(study).read("river"))
+
+
+def test_an_answer_about_large_files_goes_to_the_process_that_read_them(tmp_path):
+    study, large = read_study(write_sample(tmp_path / "sample", barriers=40)), 10**7
+    read_all(study, large, silent)
+    ((child, _),) = process._resting.values()
+    study = replace(study, settings=replace(study.settings, snap=50.0))
+    river, fresh = read_all(study, large, silent).read(), Loader(study).read()
+    assert [each for each, _ in process._resting.values()] == [child]
+    assert river.report == fresh.report
+    assert river.streams.lines.tolist() == fresh.streams.lines.tolist()
+    process._end_resting()
+    assert child.poll() is not None
 
 
 @pytest.mark.parametrize("code", [10048, 10013])
