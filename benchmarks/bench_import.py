@@ -1,25 +1,54 @@
-"""Import time beside release 0.1.0, on real files and large synthetic ones."""
+"""An import beside the raw read and release 0.2.0; reading again after an answer; and memory."""
 
+import gc
 import json
 import os
 import subprocess
 import sys
 import tempfile
+import time
+from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
-from measuring import DATA, heading, release_in, report, synthetic_study
+import geopandas
+import numpy as np
+import pandas as pd
+from measuring import (
+    DATA,
+    DISSERTATION_SIZE,
+    heading,
+    peak_megabytes,
+    release_in,
+    report,
+    synthetic_study,
+)
 
-TURNS = 4
+from river_explorer.engine.core.remedies import change_setting, give_meaning, name_column
+from river_explorer.engine.io.river.inventory.corrections import offer
+from river_explorer.engine.io.stages import Stages
+from river_explorer.engine.io.study.remedying import remedied
+from river_explorer.engine.io.study.study_file import read_study
+from river_explorer.engine.loader import Loader
+
+TURNS, LARGE = 3, 88_000
+ANSWERS = {
+    "a meaning": give_meaning("", "0", "barriers.csv", "owner", "Private"),
+    "a setting": change_setting("", "unknown_other", 0.3),
+    "a column": name_column("", "name", column="road", file="barriers.csv"),
+    "a barrier is dropped": offer("", "drop", "DAM-1"),
+}
 TIMER = """
 import json, sys, time
 from concurrent.futures import ThreadPoolExecutor
 from river_explorer import engine
 for line in sys.stdin:
     reader, arguments = json.loads(line)
-    started = time.perf_counter()
+    started = time.process_time()
     with ThreadPoolExecutor(1) as fresh:  # PROJ keeps what it has looked up for each thread.
         fresh.submit(getattr(engine, reader), **arguments).result()
-    print(time.perf_counter() - started, flush=True)
+    print(time.process_time() - started, flush=True)
 """
 
 
@@ -39,7 +68,7 @@ def studies():
     yield "Washington", "read_river", table
     file = f"{DATA}/liechtenstein/liechtenstein.gpkg"
     yield "Liechtenstein", "read_roads", {use: f"{file}::{name}" for use, name in layers.items()}
-    for count in (8_162, 88_000):
+    for count in (DISSERTATION_SIZE, LARGE):
         yield f"{count:,} synthetic barriers", "read_river", {"study": str(synthetic_study(count))}
 
 
@@ -54,13 +83,72 @@ def seconds_in(process, study):
     return float(process.stdout.readline())
 
 
-heading(f"Importing, the least of {TURNS} turns: time, and ÷ release 0.1.0's")
-with (
-    tempfile.TemporaryDirectory() as folder,
-    timer() as ours,
-    timer(release_in(Path(folder))) as released,
-):
-    for name, *study in studies():
-        turns = [[seconds_in(each, study) for each in (ours, released)] for _ in range(TURNS)]
-        now, before = map(min, zip(*turns, strict=True))
-        report(name, f"{now:.2f} s, {now / before:.2f}×")
+def beside_the_release():
+    heading(f"Importing, the least of {TURNS} turns: CPU time, and ÷ release 0.2.0's")
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        timer() as ours,
+        timer(release_in(Path(folder), "0.2.0")) as released,
+    ):
+        for name, *study in studies():
+            turns = [[seconds_in(each, study) for each in (ours, released)] for _ in range(TURNS)]
+            now, before = map(min, zip(*turns, strict=True))
+            report(name, f"{now:.2f} s, {now / before:.2f}×")
+
+
+def cpu_seconds(work, *arguments):
+    gc.collect()
+    started = time.process_time()
+    work(*arguments)
+    return time.process_time() - started
+
+
+def raw_read(folder):
+    geopandas.read_file(folder / "streams.gpkg")
+    for table in folder.glob("*.csv"):
+        pd.read_csv(table)
+
+
+def imported(study, stages=None):
+    return Loader(study, stages=stages).read().report.questions
+
+
+def beside_the_raw_read():
+    heading(f"{LARGE:,} barriers, the least of {TURNS} turns: CPU time")
+    file = synthetic_study(LARGE)
+    study, seconds = read_study(file), defaultdict(list)
+    for _ in range(TURNS):
+        seconds["raw"].append(cpu_seconds(raw_read, file.parent))
+        seconds["whole"].append(cpu_seconds(imported, study, stages := Stages()))
+        for name, answer in ANSWERS.items():  # The last one alone moves a barrier.
+            seconds[name].append(cpu_seconds(imported, remedied(study, answer), stages))
+    least = {name: min(each) for name, each in seconds.items()}
+    raw, whole = least.pop("raw"), least.pop("whole")
+    report("the raw read by geopandas and pandas", f"{raw:.2f} s")
+    report(
+        "the import with its questions, and ÷ the raw read", f"{whole:.2f} s, {whole / raw:.1f}×"
+    )
+    for name, again in least.items():
+        report(f"again after {name}, and ÷ the import", f"{again:.2f} s, {again / whole:.2f}×")
+
+
+def peak_after(file):
+    imported(read_study(file))
+    return peak_megabytes()
+
+
+def memory():
+    heading("Peak memory of an import, each in a new process")
+    sizes, peaks = (DISSERTATION_SIZE, LARGE), []
+    for size in sizes:
+        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+            peaks.append(fresh.submit(peak_after, synthetic_study(size)).result())
+        report(f"{size:,} barriers", f"{peaks[-1]:,.0f} MB")
+    million = np.polyval(np.polyfit(sizes, peaks, 1), 1e6)
+    report("a million, on the straight line through those", f"{million / 1024:.1f} GB")
+
+
+if __name__ == "__main__":
+    memory()  # First, since a new process starts out with the peak of the one that made it.
+    beside_the_raw_read()
+    beside_the_release()

@@ -15,7 +15,7 @@ from pathlib import Path
 from river_explorer.engine import read_river, solve
 from river_explorer.sample_data.generate import write_sample
 
-RELEASE = "20e6f49"
+RELEASES = {"0.1.0": "20e6f49", "0.2.0": "8ee1b8a"}
 DISSERTATION_SIZE = 8_162
 ROOT = Path(__file__).parents[1]
 DATA = ROOT.parent / "shared" / "data"
@@ -41,9 +41,10 @@ def deerfield():
     )
 
 
-def release_in(folder):
-    """A folder from which Python imports release 0.1.0."""
-    packed = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True)
+def release_in(folder, release="0.1.0"):
+    """A folder from which Python imports this release."""
+    command = ["git", "archive", RELEASES[release]]
+    packed = subprocess.run(command, cwd=ROOT, capture_output=True, check=True)
     with tarfile.open(fileobj=io.BytesIO(packed.stdout)) as archive:
         archive.extractall(folder / "river_explorer", filter="data")
     return folder
