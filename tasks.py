@@ -10,6 +10,7 @@
     python tasks.py reference            writes docs/reference.md from the docstrings
     python tasks.py pictures             makes the manual's pictures
     python tasks.py benchmarks           every script under benchmarks/
+    python tasks.py dissertation         reruns its experiments, and writes docs/dissertation.md
 
 The others need only Python, on any system.
 """
@@ -160,12 +161,17 @@ def benchmarks() -> None:
         call(python, script, folder=ROOT)
 
 
+def dissertation() -> None:
+    keep_bytecode()
+    call(installed(ROOT / ".venv"), "-m", "dissertation", folder=ROOT / "benchmarks")
+
+
 def main(words: Sequence[str]) -> None:
     if sys.version_info < OLDEST_PYTHON:
         oldest, this = ".".join(map(str, OLDEST_PYTHON)), sys.version.split()[0]
         sys.exit(f"River Explorer needs Python {oldest} or later, and this is {this}.")
     with_arguments = {"run": run, "test": test, "quick": quick, "lowest": lowest}
-    plain = (install, lint, scripts, reference, pictures, benchmarks)
+    plain = (install, lint, scripts, reference, pictures, benchmarks, dissertation)
     without = {task.__name__: task for task in plain}
     if words and words[0] in with_arguments:
         with_arguments[words[0]](*words[1:])
