@@ -10,7 +10,10 @@ import sys
 import tarfile
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
+
+import psutil
 
 from river_explorer.engine import read_river, solve
 from river_explorer.sample_data.generate import write_sample
@@ -58,6 +61,23 @@ def timed(work, *arguments, repeats=1, **options):
         result = work(*arguments, **options)
         seconds.append(time.perf_counter() - started)
     return statistics.median(seconds), result
+
+
+def _children_seconds():
+    seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    for child in psutil.Process().children():
+        with suppress(psutil.NoSuchProcess):
+            seconds += sum(child.cpu_times()[:2])
+    return seconds
+
+
+def cpu_timed(work, *arguments, **options):
+    """The processor seconds, with those of HiGHS's process, and the result."""
+    before = _children_seconds()
+    started = time.process_time()
+    result = work(*arguments, **options)
+    own = time.process_time() - started
+    return own + _children_seconds() - before, result
 
 
 def peak_megabytes():

@@ -1,5 +1,6 @@
 """The known answers in ../shared/data/README.md."""
 
+import amazon
 import pytest
 
 from river_explorer.engine import evaluate, read_river, solve
@@ -110,3 +111,11 @@ def test_openstreetmap_is_asked_about_unless_told_to_follow_the_flow(data):
     river = read_river(rivers=lines, outlet="flow")
     assert len(river.report.by_kind()["midway"]) > 50
     assert balances(river)
+
+
+def test_the_amazons_exact_curve_is_that_of_its_authors_program(data):
+    curve = solve(read_river(barriers=data / "amazon/amazon.csv"), exact=True).curve()
+    theirs, least, most = amazon.beside_published(curve, data)
+    assert len(theirs) == 345
+    assert (least - amazon.ROUNDING <= theirs).all()
+    assert (theirs <= most + amazon.ROUNDING).all()
