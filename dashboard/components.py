@@ -150,7 +150,7 @@ def condition_field() -> html.Label:
 
 
 class Choices(Component):
-    """A list to choose from, with each value's text. assets/choices.js draws it."""
+    """A list to choose from, with each value's text. assets/before_dash.js draws it."""
 
     _namespace, _type = "river_components", "Choices"
 

@@ -60,7 +60,8 @@ def layout() -> html.Div:
             ),
             html.Div(id="export-problem"),
             dcc.Download(id="download"),
-        ]
+        ],
+        className="next-steps",
     )
 
 

@@ -84,7 +84,8 @@ class Raster:
             return _mapped(~self._dataset.transform, xy)
 
     def covers(self, positions: Floats) -> Any:
-        return ((positions >= 0) & (positions < self.size)).all(axis=1)
+        (column, row), (width, height) = positions.T, self.size
+        return (column >= 0) & (column < width) & (row >= 0) & (row < height)
 
     def bytes_to_read(self, positions: Floats) -> int:
         """What must be unpacked to get the values at these positions."""
