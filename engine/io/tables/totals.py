@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from ...core.cells.column import Column
 from ...runtime.arrays import Flags, Floats
@@ -133,9 +135,11 @@ def _labels(frame: pd.DataFrame) -> tuple[Any, Flags]:
             if not pd.Series([" ".join(texts.tolist())]).str.lower().str.contains(_ANY_LABEL)[0]:
                 continue  # One search of the whole column is far quicker than one for each cell.
             rows, distinct = pd.factorize(texts)
-            says_so = np.asarray(distinct.str.lower().str.contains(_LABELLED), bool)[rows]
-            is_label = says_so & (labels == "")
-            labels[is_label] = texts[is_label].to_numpy(object)
+            # Through pandas, the pattern would be parsed again for every column.
+            found = pc.match_substring_regex(pc.utf8_lower(pa.array(distinct.array)), _LABELLED)
+            says_so = np.asarray(found, bool)[rows]
+            if (is_label := says_so & (labels == "")).any():
+                labels[is_label] = texts[is_label].to_numpy(object)
             is_labelled |= says_so
     return labels, is_labelled
 
