@@ -1,6 +1,7 @@
 import json
 import math
 import os
+import re
 import tempfile
 from contextlib import ExitStack
 from pathlib import Path
@@ -8,12 +9,13 @@ from pathlib import Path
 import browsing
 import pytest
 from click.testing import CliRunner
-from hypothesis import settings
+from hypothesis import is_hypothesis_test, settings
 from playwright.sync_api import Error, sync_playwright
 
 from river_explorer.cli import main
 from river_explorer.dashboard.server.collecting import collect_seldom, spare_what_is_loaded
 from river_explorer.engine import read_river, solve
+from river_explorer.engine.io.networks.roads.flood_maps import extents
 from river_explorer.engine.saa import budgets
 from river_explorer.engine.saa import solver as searching
 from river_explorer.sample_data import SAMPLE_STUDY
@@ -22,6 +24,22 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
+
+MARKED_BY_FIXTURE = {
+    "browser": "browser",
+    "data": "real_data",
+    "sample": "slow",
+    "little_effort": "slow",
+}
+SLOW_FILES = [
+    # They start processes or servers.
+    "ahead|serving|kept_projects|nothing_is_lost|rights|bad_requests|uploads",
+    "highs|kernels|stopping|file_systems|notebooks_and_qgis|offline_explorer",
+    # They read or solve many times over.
+    "any_combination|pasted_remedies|release|ties|sample_generator",
+    "road_solver|sampled_curves|rules_on_samples|flood_proofs|fish_and_roads|time_limits",
+]
+SLOW = re.compile(rf"test_({'|'.join(SLOW_FILES)})\.py")
 
 
 def pytest_configure(config):
@@ -38,9 +56,11 @@ def pytest_collection_finish():
 
 
 def pytest_itemcollected(item):
-    for fixture, marker in {"browser": "browser", "data": "real_data"}.items():
+    for fixture, marker in MARKED_BY_FIXTURE.items():
         if fixture in item.fixturenames:
             item.add_marker(marker)
+    if is_hypothesis_test(item.function) or SLOW.fullmatch(item.path.name):
+        item.add_marker("slow")
 
 
 @pytest.fixture(scope="session")
@@ -141,6 +161,12 @@ def open_tab(browser):
         for tab in tabs:
             assert tab.errors == []
             assert tab.outside_requests() == []
+
+
+@pytest.fixture
+def small_flood_pictures(monkeypatch):
+    """For tests that draw no flood. A million pixels would take most of their time."""
+    monkeypatch.setattr(extents, "_SIDE", 100)
 
 
 @pytest.fixture

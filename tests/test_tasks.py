@@ -56,12 +56,13 @@ def count(tasks, words):
 
 def test_the_readme_s_commands_work_in_a_fresh_clone(tasks):
     commands = re.findall(r"^python tasks\.py (\w+)", (ROOT / "README.md").read_text("utf-8"), re.M)
-    assert commands == ["run", "test"]
+    assert commands == ["run", "test", "quick"]
     for command in commands:
         tasks.main([command])
     assert (count(tasks, "-m venv"), count(tasks, "pip install")) == (1, 1)
     assert tasks.calls[2] == "river-explorer"
-    assert "-m pytest" in tasks.calls[-1]
+    whole, quick = (call for call in tasks.calls if "-m pytest" in call)
+    assert quick == f"{whole} -m not (browser or real_data or slow)"
 
 
 def test_arguments_are_passed_on(tasks):

@@ -4,6 +4,8 @@ from flooding import write_depths, write_roads
 
 from river_explorer.engine import InputError, benefit_cost, evaluate, read_river, read_roads, solve
 
+pytestmark = pytest.mark.usefixtures("small_flood_pictures")
+
 PRICES = {"raise_fixed_cost": 10_000, "raise_cost": 100, "raise_height_cost": 100}
 FIGURES = {
     "value_of_hour": 30,

@@ -15,6 +15,8 @@ from river_explorer.engine import InputError, Scenario, evaluate, explain, read_
 from river_explorer.engine.kinds import presenter_for
 from river_explorer.engine.presentation.reasons.crossings import on_choice
 
+pytestmark = pytest.mark.usefixtures("small_flood_pictures")
+
 STATIONS, HOSPITAL, CHANCES, WITHIN = (0, 5), 9, (0.3, 0.2, 0.1), 5
 
 

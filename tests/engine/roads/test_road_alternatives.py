@@ -15,6 +15,8 @@ from river_explorer.engine.kinds import presenter_for
 from river_explorer.engine.presentation.reasons.crossings import on_choice
 from river_explorer.engine.saa.greedy import Limits, flipped
 
+pytestmark = pytest.mark.usefixtures("small_flood_pictures")
+
 CLOSED = math.inf
 TODAY = {0: 0.3, 2: 0.2, 9: 0.2, CLOSED: 0.3}
 FATES = {

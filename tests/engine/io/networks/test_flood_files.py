@@ -27,18 +27,15 @@ from river_explorer.engine import InputError, read_roads
 from river_explorer.engine.io.formats import limits
 from river_explorer.engine.io.formats.rasters import ascii_grid
 from river_explorer.engine.io.networks.roads.demand import population
-from river_explorer.engine.io.networks.roads.flood_maps import extents, sampling
+from river_explorer.engine.io.networks.roads.flood_maps import sampling
 from river_explorer.engine.io.networks.roads.flood_maps.zones import ZoneMap
 from river_explorer.engine.io.tables.crs import Plane
+
+pytestmark = pytest.mark.usefixtures("small_flood_pictures")
 
 SLOWED = 1 + 0.2 / 12.3648 * 60 - 0.2
 """Minutes on Main Street with 200 m of it in 0.2 m of water. The detour takes 5."""
 RARER = "0.2 PCT ANNUAL CHANCE FLOOD HAZARD"
-
-
-@pytest.fixture(autouse=True)
-def small_pictures(monkeypatch):
-    monkeypatch.setattr(extents, "_SIDE", 100)
 
 
 @pytest.fixture

@@ -20,6 +20,8 @@ from river_explorer.engine.io.study.flood_maps import FloodMap, years_in_name
 from river_explorer.engine.io.study.study_file import study_text
 from river_explorer.engine.io.tables.crs import Plane
 
+pytestmark = pytest.mark.usefixtures("small_flood_pictures")
+
 SLOWED = 0.2 / 12.3648 * 60 - 0.2
 """Minutes lost over 200 m in 0.2 m of water: 0.0009 × 200² − 0.5529 × 200 + 86.9448 km/h."""
 

@@ -14,6 +14,8 @@ from shapely import LineString, box
 
 from river_explorer.engine import Scenario, evaluate, pack_project, read_roads, solve
 
+pytestmark = pytest.mark.usefixtures("small_flood_pictures")
+
 PRICES = {"raise_fixed_cost": 1_000, "raise_cost": 10, "raise_height_cost": 20}
 RELEASED = RELEASES["0.2.0"] / "flooded/stretches.zip"
 

@@ -10,6 +10,8 @@ from networks import link, saved
 
 from river_explorer.engine import read_roads, solve
 
+pytestmark = pytest.mark.usefixtures("small_flood_pictures")
+
 YEARS, CHANCES = (10, 100), (0.09, 0.01, 0.9)
 SIDE, STATIONS, HOSPITAL, PENALTY = 4, (0, 3), 15, 40
 
