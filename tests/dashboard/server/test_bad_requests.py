@@ -107,6 +107,7 @@ def test_callbacks(app, client, view):
     form = {"amount": "3", "passability": "15", "cost": "30", "samples": "0", "budgets": "100"}
     form |= {"column": "owner", "test": "=", "value": "Town", "pressed": "max_projects"}
     form |= {"dam": "", "waterfall": "", "other": "", "spread": "0.7"}
+    form |= {"formula": "habitat", "minutes": "8"}
     values = {
         "view": view,
         "values": form | {"token": token, "study": view["study"], "ask": "undo"},
