@@ -8,6 +8,9 @@ from dash import Dash, Input, Output, ctx, dcc, html, no_update
 from ..components import Children
 from ..server.workspace import workspace
 
+_HELD_SECONDS = 0.6
+"""A reply waits this long for the job's end. Each costs the page work, which would slow the job."""
+
 
 def layout(name: str) -> html.Div:
     bar = [
@@ -42,6 +45,8 @@ def register(app: Dash, name: str, show: Callable[[Any], Children]) -> None:
         job = workspace().jobs.find(key)
         if job and f"{name}-cancel" in ctx.triggered_prop_ids.values():
             job.stop.set()
+        elif job and f"{name}-clock" in ctx.triggered_prop_ids.values():
+            job.wait(_HELD_SECONDS)
         if job is None or job.stop.is_set:
             return html.P("Cancelled.", className="quiet") if job else None, True, 0, "", "0"
         if job.is_done:

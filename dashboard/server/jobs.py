@@ -23,7 +23,12 @@ class Job:
         self.stop, self.is_done = Stop(), False
         self.result: Any = None
         """What the work returned, or the InputError that stopped it."""
-        threading.Thread(target=self._run, args=(work,), daemon=True).start()
+        self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
+        self._thread.start()
+
+    def wait(self, seconds: float) -> None:
+        """Returns as soon as the work has ended, and at the latest after this long."""
+        self._thread.join(seconds)
 
     def _progress(self, stage: str, share: float) -> None:
         checkpoint()

@@ -72,7 +72,7 @@ class Caller:
         while not (reply := self.call(f"{panel}-job", key))["response"][f"{panel}-running"][
             "hidden"
         ]:
-            time.sleep(0.01)
+            time.sleep(0.03)
         return reply
 
     def cards(self):
