@@ -23,7 +23,7 @@ from flooding import (
 from pyproj import CRS
 from rasterio.transform import Affine
 
-from river_explorer.engine import InputError, read_roads
+from river_explorer.engine import InputError, read_roads, solve
 from river_explorer.engine.io.formats import limits
 from river_explorer.engine.io.formats.rasters import ascii_grid
 from river_explorer.engine.io.networks.roads.demand import population
@@ -271,7 +271,7 @@ def test_an_extract_needs_no_streams(tmp_path):
     assert minutes(roads) == near([15, 1])
 
 
-def test_cambridge_has_the_independently_computed_times(data):
+def test_cambridge_has_the_independently_computed_times_and_a_proven_plan(data):
     folder = data / "cambridge"
     zones = {years: folder / f"FEMA_FloodPlains{years}Year.geojson" for years in (100, 500)}
     roads = read_roads(
@@ -287,15 +287,22 @@ def test_cambridge_has_the_independently_computed_times(data):
     cut_off = roads.outcome(np.empty(0, int), 0).detail[1]  # Each block's chance of it.
     shares = [(cut_off > 0.99 / years).mean() for years in zones]
     assert shares == pytest.approx([0.028, 0.067], rel=0.15)
+    plan = solve(roads, budgets=[5e6]).at_budget(5e6)
+    assert plan.gain > 0
+    assert plan.gap <= 0.002
 
 
-def test_kampen_is_cut_off_in_its_ten_year_flood(data):
+def test_kampen_is_cut_off_in_its_ten_year_flood_and_five_million_cannot_help(data):
     maps = {10: data / "kampen/1in10_inundation_map.tif"}
     roads = read_roads(osm=data / "kampen/kampen.osm.pbf", flood_maps=maps)
     flooded, dry = np.array(minutes(roads)) / roads.trips.weight.sum()
     assert 0.1 * flooded + 0.9 * dry == pytest.approx(12.11, rel=0.01)
     assert flooded == pytest.approx(15 * dry)
     assert "depths, or hazard classes?" in asked(roads)
+    plan = solve(roads, budgets=[5e6]).at_budget(5e6)
+    assert (plan.actions, plan.gap) == ([], 0)
+    look = solve(roads, budgets=[]).first_look()
+    assert look.at_budget(40e6).gain > 0.8 * look.at_budget(np.inf).gain > 0
 
 
 def test_two_floods_that_are_the_same_are_pointed_out(tmp_path):

@@ -129,27 +129,6 @@ def test_a_plan_says_its_proof_under_rules_too(tmp_path, cli):
     assert "the best possible" in cli("solve", *files, "--budget", 9).stdout.casefold()
 
 
-def test_cambridge_is_proven(data):
-    layers = {"roads": "TRANS_Centerlines", "calls": "DEMOGRAPHICS_Blocks2020"}
-    layers |= {"stations": "PUBLICSAFETY_FireStations", "hospitals": "HEALTH_Hospitals"}
-    roads = read_roads(
-        **{use: data / f"cambridge/{name}.geojson" for use, name in layers.items()},
-        flood_maps={n: data / f"cambridge/FEMA_FloodPlains{n}Year.geojson" for n in (100, 500)},
-    )
-    plan = solve(roads, budgets=[5e6]).at_budget(5e6)
-    assert plan.gain > 0
-    assert plan.gap <= 0.002
-
-
-def test_nothing_helps_kampen_for_five_million_and_a_first_look_finds_what_does(data):
-    maps = {10: data / "kampen/1in10_inundation_map.tif"}
-    roads = read_roads(osm=data / "kampen/kampen.osm.pbf", flood_maps=maps)
-    plan = solve(roads, budgets=[5e6]).at_budget(5e6)
-    assert (plan.actions, plan.gap) == ([], 0)
-    look = solve(roads, budgets=[]).first_look()
-    assert look.at_budget(40e6).gain > 0.8 * look.at_budget(math.inf).gain > 0
-
-
 def test_a_first_look_reconnects_a_village_behind_many_closed_roads(tmp_path):
     """No road helps alone, and there are too many to trim back from all of them."""
     chain = [link(f"L{n}", n, n + 1, 1, survival=0, cost=1) for n in range(5)]
