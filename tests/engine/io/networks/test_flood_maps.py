@@ -13,7 +13,7 @@ from river_explorer.engine.core.problem import Edit, fingerprint
 from river_explorer.engine.io.formats import limits
 from river_explorer.engine.io.formats.rasters.geotiff import open_raster
 from river_explorer.engine.io.log import ImportLog
-from river_explorer.engine.io.networks.roads.flood_maps import sampling
+from river_explorer.engine.io.networks.roads.flood_maps import extents, sampling
 from river_explorer.engine.io.networks.roads.flood_maps.reading import depth_map
 from river_explorer.engine.io.study.arguments import study_from
 from river_explorer.engine.io.study.flood_maps import FloodMap, years_in_name
@@ -133,7 +133,8 @@ def test_a_crossing_takes_the_water_around_it_unless_it_is_a_bridge(read, tmp_pa
     assert "beside points that are bridges" in said(read((100, 400, 1), crossings=bridge))
 
 
-def test_doubtful_maps_are_reported(read, tmp_path):
+def test_doubtful_maps_are_reported(read, tmp_path, monkeypatch):
+    monkeypatch.setattr(extents, "_SIDE", 400)  # Depths are judged by the picture's pixels.
     assert "may not hold depths" in said(read((400, 600, 1), name="wse.tif"))
     assert "hardly any water" in said(read(*((10 * n, 10 * n + 10, 2 + n / 99) for n in range(40))))
     shifted = Affine(10, 0, EAST + 400, 0, -10, NORTH + 2_155)
