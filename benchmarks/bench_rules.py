@@ -4,14 +4,16 @@ import time
 from dataclasses import replace
 
 import numpy as np
-from measuring import DATA, heading, report, synthetic_river
+from measuring import DATA, cpu_timed, heading, report, synthetic_river, timed
 
 from river_explorer.engine import read_river, solve
 from river_explorer.engine.core.answering.model import Effort
+from river_explorer.engine.core.rules.question import Found
+from river_explorer.engine.core.rules.search import Accuracy, proven
 from river_explorer.engine.whatif.rules import trade_off
 from river_explorer.sample_data import SAMPLE_STUDY
 
-HIGHS_SECONDS = 8
+HIGHS_SECONDS = 30
 
 
 def clocked(work, *arguments):
@@ -21,22 +23,25 @@ def clocked(work, *arguments):
 
 
 def compare(river, budget, rules, goal):
-    """Each question gets a fresh frontier, so that nothing is reused."""
-    solve(river, budgets=()).with_rules(rules[0]).plan(
-        budget / 2, Effort.QUICK
-    )  # Load the kernels.
+    """Each question gets a fresh frontier, so that nothing is reused.
+
+    HiGHS is asked for just the gap that our quick plan proved, and both are timed by processor.
+    """
+    for method in (None, "milp"):  # Load the kernels, and start HiGHS's process.
+        warming = solve(river, method=method, budgets=(), time_limit=2).with_rules(rules[0])
+        warming.plan(budget / 2, Effort.QUICK)
     for rule in rules:
         ruled = solve(river, budgets=()).with_rules(rule)
-        ours, plan = clocked(ruled.plan, budget, Effort.QUICK)
-        plain = solve(river, method="milp", budgets=(), time_limit=HIGHS_SECONDS).with_rules(rule)
+        ours, plan = cpu_timed(ruled.plan, budget, Effort.QUICK)
         report(rule, f"{ours:.2f} s, {plan.value:,.2f}, proven within {plan.gap:.2%}")
-        theirs, rival = clocked(plain.at_budget, budget)
-        cut = " (stopped)" * (theirs >= HIGHS_SECONDS)
-        report("  HiGHS to a 0.1% gap", f"{theirs:.2f} s{cut}, {rival.value:,.2f}")
-        report(
-            "  our share of its time, and of its gain",
-            f"{ours / theirs:.1%}, {plan.gain / rival.gain:.2%}",
-        )
+        question = ruled.planner.question(budget)
+        # A proof gives HiGHS nine tenths of the gap that it is asked for.
+        accuracy = Accuracy(gap=plan.gap / 0.9, time_limit=HIGHS_SECONDS)
+        waited, (theirs, found) = timed(cpu_timed, proven, question, Found(None), accuracy)
+        cut = " (stopped)" * (waited >= HIGHS_SECONDS)
+        value = "no plan" if found.chosen is None else f"{question.goal.value(found.chosen):,.2f}"
+        report("  HiGHS, to the same gap", f"{theirs:.2f} s{cut}, {value}")
+        report("  our share of its time", f"{ours / theirs:.1%}")
     spent, curve = clocked(trade_off, solve(river, budgets=()).with_second_goal(goal), budget)
     widest = (1 - curve["second"] / curve["second_bound"])[curve["keep"] < 1].max()
     report(f"trade-off with {goal}: {len(curve)} points", f"{spent:.2f} s, widest gap {widest:.1%}")
