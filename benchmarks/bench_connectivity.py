@@ -1,35 +1,14 @@
 """Resident fish beside greedy, in the settings of §4.6."""
 
-from dataclasses import replace
-
 import numpy as np
+from instances import with_actions_of_section_4_6
 from measuring import DATA, deerfield, heading, peak_megabytes, report, synthetic_river, timed
 
 from river_explorer.engine import solve
 from river_explorer.engine.core.problem import WHOLE
 from river_explorer.engine.river.model.objectives import CONNECTIVITY
-from river_explorer.engine.river.model.river import BarrierActions
 from river_explorer.engine.river.rdpb.tables import TableSizes, build_rdpb_tables
 from river_explorer.engine.runtime.progress import silent
-
-
-def with_actions_of_section_4_6(river, down_after):
-    """A crossing opens for 5; a dam goes to 0.2, 0.5 or 1 upstream for 20, 40 or 100."""
-    options = {
-        "culvert": [(5, 1, 1)],
-        "dam": list(zip((20, 40, 100), (0.2, 0.5, 1), down_after, strict=True)),
-    }
-    rows = [
-        (row, *option)
-        for row, kind in enumerate(river.sites["type"])
-        for option in options.get(kind, [])
-    ]
-    barrier, cost, up, down = map(np.array, zip(*rows, strict=True))
-    now = river.passability[barrier]
-    after = [np.maximum(passability[:, None], now) for passability in (up, down)]
-    return replace(
-        river, actions=BarrierActions(barrier, cost.astype(str).astype(object), cost * 1.0, *after)
-    )
 
 
 def whole_curve(river):

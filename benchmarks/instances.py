@@ -1,6 +1,7 @@
-"""Synthetic roads and land at the dissertation's sizes, and Coquimbo's real streets."""
+"""Problems in the dissertation's settings: synthetic ones at its sizes, and real ones."""
 
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import geopandas as gpd
@@ -10,16 +11,35 @@ import shapely
 from measuring import DATA
 
 from river_explorer.engine import read_landscape, read_roads
+from river_explorer.engine.river.model.river import BarrierActions
 from river_explorer.sample_data.roads import road_network
 
-FOLDER = Path(tempfile.gettempdir()) / "river-explorer-benchmarks" / "networks"
+_SCRATCH = tempfile.TemporaryDirectory(prefix="river-explorer-networks-")
+FOLDER = Path(_SCRATCH.name)
+"""Each run has its own, since different problems are saved under the same names."""
 
 
 def saved(**tables):
-    FOLDER.mkdir(parents=True, exist_ok=True)
     for name, table in tables.items():
         table.to_csv(FOLDER / f"{name}.csv", index=False)
     return {name: FOLDER / f"{name}.csv" for name in tables}
+
+
+def with_actions_of_section_4_6(river, down_after):
+    """A crossing opens for 5; a dam goes to 0.2, 0.5 or 1 upstream for 20, 40 or 100."""
+    at_a_dam = list(zip((20, 40, 100), (0.2, 0.5, 1), down_after, strict=True))
+    options = {"culvert": [(5, 1, 1)], "crossing": [(5, 1, 1)], "dam": at_a_dam}
+    rows = [
+        (row, *option)
+        for row, kind in enumerate(river.sites["type"].str.lower())
+        for option in options.get(kind, [])
+    ]
+    barrier, cost, up, down = map(np.array, zip(*rows, strict=True))
+    now = river.passability[barrier]
+    after = [np.maximum(passability[:, None], now) for passability in (up, down)]
+    return replace(
+        river, actions=BarrierActions(barrier, cost.astype(str).astype(object), cost * 1.0, *after)
+    )
 
 
 def rural_roads(seed=1, links=55_687, crossings=1_366, calls=2_752):
@@ -62,6 +82,13 @@ def coquimbo(seed=1, crossings=1_366):
         hospitals=pd.DataFrame({"node": rng.choice(main, 2)}),
     )
     return read_roads(roads=f"{file}::links", calls=f"{file}::zones", **files)
+
+
+def liechtenstein():
+    """Real roads, which can fail wherever they meet a stream."""
+    file = DATA / "liechtenstein/liechtenstein.gpkg"
+    layers = {"roads": "roads", "rivers": "streams", "calls": "places", "facilities": "facilities"}
+    return read_roads(**{use: f"{file}::{layer}" for use, layer in layers.items()})
 
 
 def woodpecker_land(seed=1, patches=2_537, parcels=443, years=100):
