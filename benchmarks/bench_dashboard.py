@@ -104,7 +104,7 @@ def slider_steps(browser, barriers):
 
 LOCK = """async (barrier) => {
   const { commands } = await import('/assets/state/commands.js');
-  const text = () => document.getElementById('question').textContent;
+  const text = () => document.getElementById('in-force').textContent;
   const [before, started] = [text(), performance.now()];
   commands.lockOut({ barrier });
   while (text() === before) await new Promise((done) => setTimeout(done, 2));

@@ -1,6 +1,6 @@
 // Two answers to each question: one at once, which keeps up with the slider, and the finished one.
 
-import { byId, post, setText } from "./page.js";
+import { byId, hasTrait, post, setText } from "./page.js";
 import { markFinished, state, view } from "./state.js";
 import { handIn, moveOn, ticketFor } from "./tickets.js";
 
@@ -37,12 +37,13 @@ function deliver(show, answer, asked) {
 }
 
 /**
- * A moving slider gets answers at once until it rests. Anything else gets one only if it must wait.
+ * A moving slider gets answers at once until it rests. Anything else gets one only if it must wait,
+ * as it always must in a large study, where the two would also slow each other.
  * @param {Show} show
  * @param {{isMoving: boolean}} how
  */
 export function ask(show, { isMoving }) {
-  const [first, second] = isMoving ? [askAtOnce, askFinished] : [askFinished, askAtOnce];
+  const [first, second] = isMoving || hasTrait("large") ? [askAtOnce, askFinished] : [askFinished, askAtOnce];
   finished = null;
   if (isMoving) movedAt = performance.now();
   moveOn("plan", view());

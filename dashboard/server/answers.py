@@ -19,6 +19,9 @@ from .open_study import OpenStudy
 from .second_goal import describe_balance, describe_second_goal, proof_headline
 from .workspace import ResolvedView
 
+_LARGE = 30_000
+"""Sites from which a finished plan is too slow for the page to wait for."""
+
 
 def describe_study(study: OpenStudy) -> dict[str, Any]:
     """What a tab needs once, as far as it is known before anything is solved."""
@@ -27,7 +30,7 @@ def describe_study(study: OpenStudy) -> dict[str, Any]:
     return {
         "study": study.key,
         "kind": problem.kind,
-        "traits": sorted(presenter.traits),
+        "traits": sorted(presenter.traits) + ["large"] * (len(problem) >= _LARGE),
         "views": [(kind, KINDS[kind].title, key) for kind, key in study.view_keys().items()],
         "fingerprint": study.fingerprint,
         "hasQuestions": any(study.question_counts().values()),
