@@ -32,7 +32,7 @@ from river_explorer.engine.io.study.remedying import remedied
 from river_explorer.engine.io.study.study_file import read_study
 from river_explorer.engine.loader import Loader
 
-TURNS, LARGE = 3, 88_000
+TURNS, LARGE = 2, 88_000
 ANSWERS = {
     "a meaning": give_meaning("", "0", "barriers.csv", "owner", "Private"),
     "a setting": change_setting("", "unknown_other", 0.3),

@@ -119,7 +119,7 @@ def _serve_the_parent() -> None:
         os.nice(10)
     stages = Stages()
     try:
-        while sys.stdin.buffer.peek(1):  # type: ignore[attr-defined]
+        while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
             study, cache = pickle.load(sys.stdin.buffer)
             loader = Loader(study, cache, stages)
             for problem in loader.read_all(lambda *stage: _send(pipe, stage)):

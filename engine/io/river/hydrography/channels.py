@@ -59,7 +59,7 @@ class Channels:
 
     def points_at(self, nodes: Ints) -> Floats:
         """Where these nodes are. It looks only at their own lines."""
-        return self.take(np.isin(self.ends, nodes).any(axis=1)).node_points()[nodes]
+        return self.take(np.isin(self.ends, nodes).sum(axis=1) > 0).node_points()[nodes]
 
     def piece_of_node(self) -> Ints:
         return components(self.ends, self.node_count)
