@@ -30,6 +30,7 @@ MARKED_BY_FIXTURE = {
     "data": "real_data",
     "sample": "slow",
     "little_effort": "slow",
+    "small_flood_pictures": "slow",
 }
 SLOW_FILES = [
     # They start processes or servers.
