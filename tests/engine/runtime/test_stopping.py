@@ -107,7 +107,7 @@ def test_a_time_limit_on_roads_gives_a_plan_from_the_command_line(method, cli, w
     trips = write("trips.csv", "origin,destination\na,b\n")
     asked = ["--method", method, "--time-limit", "0.000001", "--budget", 2, "--json"]
     [plan] = cli("solve", "--roads", links, "--trips", trips, *asked).json["plans"]
-    assert (plan["value"], plan["gap"]) == (1, 0 if method == "milp" else None)
+    assert (plan["value"], plan["gap"]) == (1, 0)
 
 
 @pytest.mark.parametrize(
