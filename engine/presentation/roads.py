@@ -168,6 +168,7 @@ class RoadsPresenter(SampledPresenter[Roads]):
             facts = [
                 *on_work(plan, row),
                 *on_fates(roads, row, self._time),
+                *floods.cut_off_without(roads, plan.chosen, row),
                 ("On the usual route of", f"{using} of {self._trip}s"),
             ]
             return replace(card, facts=facts, can_explain=True)

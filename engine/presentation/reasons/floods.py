@@ -11,7 +11,7 @@ from ...runtime.arrays import Floats, Ints
 from .. import wording
 from ..views import BarPair, FloodRow, FloodTable
 
-_MOST_SHOWN = 8
+_MOST_SHOWN, _MOST_ON_A_CARD = 8, 3
 
 
 def who(roads: Roads, weight: float) -> str:
@@ -52,6 +52,20 @@ def lead_of(roads: Roads, chosen: Ints) -> tuple[str, str, str]:
         return who(roads, now * total), "", f"{note}as today"
     today = f"down from {wording.rounded(before * total)} today ({wording.percent(before)})"
     return who(roads, now * total), f"−{wording.rounded((before - now) * total)}", note + today
+
+
+def cut_off_without(roads: Roads, chosen: Ints, site: int) -> list[tuple[str, str]]:
+    """For a project of the plan: how many more the worst floods would cut off without it."""
+    rest = chosen[roads.actions.site[chosen] != site]
+    if not roads.flood_names or len(rest) == len(chosen):
+        return []
+    shown = np.sort(floods_shown(roads)[:_MOST_ON_A_CARD], kind="stable")
+    without, now = (roads.timed.in_floods(each, shown).share_failed for each in (rest, chosen))
+    return [
+        (f"Without it, {roads.flood_names[flood].name}", f"another {who(roads, weight)} cut off")
+        for flood, weight in zip(shown, (without - now) * roads.trips.weight.sum(), strict=True)
+        if weight > 0
+    ]
 
 
 def table_of(roads: Roads, chosen: Ints) -> FloodTable:

@@ -255,3 +255,18 @@ def test_scenarios_are_compared_under_one_standard(tmp_path, cli, flooded_street
     assert [plan["value"] for plan in plans] == pytest.approx([0.9, 0.9])
     refused = cli("solve", *flooded_street, "--within=3", "--also=travel", "--budget=0", code=2)
     assert "--within plans the roads alone" in refused.output
+
+
+def test_a_projects_card_says_who_would_be_cut_off_without_it(tmp_path):
+    links = [link("A", "s", "a", 1, cost=1), link("B", "a", "b", 1, cost=1)]
+    tables = {
+        "calls": [{"node": "a", "population": 30}, {"node": "b", "population": 12}],
+        "stations": [{"node": "s"}],
+        "floods": [{"flood": "RP50", "return_period": 50, "id": key} for key in "AB"],
+    }
+    plan = solve(read_roads(**saved(tmp_path, roads=links, **tables))).at_budget(2)
+    presenter = presenter_for(plan)
+    for key, people in (("A", 42), ("B", 12)):
+        facts = presenter.card(plan, presenter.geometry(), key, None).facts
+        said = [words for label, words in facts if label.startswith("Without it")]
+        assert said == [f"another {people} people cut off"]
