@@ -1,4 +1,7 @@
-"""Twenty visitors drag, lock and export on one server, while others' long solves run."""
+"""Twenty visitors drag, lock and export on one server, while others' long solves run.
+
+The baseline is one such visitor with nobody else. An argument gives the number of runs.
+"""
 
 import random
 import secrets
@@ -10,6 +13,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 
 import numpy as np
+import psutil
 from measuring import heading, report, synthetic_study, timed
 
 # isort: split
@@ -17,7 +21,7 @@ from visiting import Visitor
 
 VIEWS = ["river"] * 16 + ["roads", "landscape"] * 2
 SOLVING_IN = ["roads", "landscape"]
-SECONDS = 60
+SECONDS, SECONDS_ALONE, RUNS = 60, 20, 3
 GRACE_SECONDS = 0.4
 
 
@@ -42,22 +46,21 @@ def at_rest(visitor):
     assert "error" not in finishing.result()
 
 
-def visit(address, number, until):
+def visit(address, number, until, seed, longest_pause=5):
     """A drag of ten steps in a second, a pause to read, and at times a lock or an export."""
-    rng, kind, times = random.Random(number), VIEWS[number], defaultdict(list)
+    rng, kind, times = random.Random(seed + number), VIEWS[number], defaultdict(list)
     visitor = visitor_in(address, kind)
     opening = visitor.view["scenario"]["amount"]
-    time.sleep(5 * rng.random())
+    time.sleep(longest_pause * rng.random())
     while time.monotonic() < until:
         budget = opening * 10 ** rng.uniform(-0.5, 1)
         for step in range(10):
             seconds = timed(visitor.answer, effort="at_once", amount=budget * (1 + step / 20))[0]
-            times["lookups"].append(seconds)
             times[f"lookups in the {kind} view"].append(seconds)
             time.sleep(0.1)
         with at_rest(visitor) as effort:
             ids = project_ids(visitor, effort=effort)
-            time.sleep(rng.uniform(1, 5))
+            time.sleep(rng.uniform(1, longest_pause))
         if kind == "river" and rng.random() < 0.3:
             times["river locks"].append(timed(visitor.answer, lock_out=[rng.choice(ids)])[0])
             visitor.curve()
@@ -66,9 +69,9 @@ def visit(address, number, until):
     return times
 
 
-def lock_and_refine(address, kind, until):
+def lock_and_refine(address, kind, until, seed):
     """Without a pause. As on the page, the table and the curve are asked for beside the figures."""
-    rng, visitor, times = random.Random(kind), visitor_in(address, kind), defaultdict(list)
+    rng, visitor, times = random.Random(seed), visitor_in(address, kind), defaultdict(list)
     ids = project_ids(visitor)
 
     def ask():
@@ -97,36 +100,68 @@ def milliseconds(seconds):
     return ", ".join(f"{1e3 * each:,.0f}" for each in np.percentile(seconds, [50, 95])) + " ms"
 
 
-synthetic_study(100_000)
-command = [sys.executable, "-m", "river_explorer.cli", "serve", "--no-browser", "--port", "0"]
-with subprocess.Popen(
-    command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
-) as server:
-    try:
-        address = next(word for word in server.stdout.readline().split() if "://" in word)
-        alone = {}
-        for kind in dict.fromkeys(VIEWS):
-            first = visitor_in(address, kind)
-            first.export("xlsx")
-            budgets = first.view["scenario"]["amount"] * np.geomspace(0.3, 10, 30)
-            alone[kind] = [
-                timed(first.answer, effort="at_once", amount=budget)[0] for budget in budgets
-            ]
-        Visitor(address).answer(lock_out=["C-7"])
-        until = time.monotonic() + SECONDS
-        with ThreadPoolExecutor(len(VIEWS) + len(SOLVING_IN) + 1) as pool:
-            everyone = [
-                *(pool.submit(visit, address, number, until) for number in range(len(VIEWS))),
-                *(pool.submit(lock_and_refine, address, kind, until) for kind in SOLVING_IN),
-                pool.submit(import_and_solve, address, until),
-            ]
-        visits = [each.result() for each in everyone]
-    finally:
-        server.terminate()
+def until_idle(server):
+    """So that no baseline is slowed by what the server does ahead, or has left to do."""
+    whole = psutil.Process(server.pid)
 
-heading(f"{len(VIEWS)} visitors beside three who solve, with no error: median, 95th percentile")
-for kind, seconds in alone.items():
-    report(f"a lookup in the {kind} view with nobody else", milliseconds(seconds))
-for what in sorted({what for times in visits for what in times}):
-    seconds = [each for times in visits for each in times.get(what, ())]
-    report(f"{len(seconds):,} {what}", milliseconds(seconds))
+    def spent():
+        return sum(sum(each.cpu_times()[:4]) for each in (whole, *whole.children(recursive=True)))
+
+    before = -1
+    while spent() - before > 0.1:
+        before = spent()
+        time.sleep(2)
+
+
+def alone(address, seed):
+    times = {}
+    for kind in dict.fromkeys(VIEWS):
+        name, until = f"lookups in the {kind} view", time.monotonic() + SECONDS_ALONE
+        times[name] = visit(address, VIEWS.index(kind), until, seed, longest_pause=1)[name]
+    return times
+
+
+def together(address, seed):
+    until, times = time.monotonic() + SECONDS, defaultdict(list)
+    with ThreadPoolExecutor(len(VIEWS) + len(SOLVING_IN) + 1) as pool:
+        everyone = [
+            *(pool.submit(visit, address, number, until, seed) for number in range(len(VIEWS))),
+            *(pool.submit(lock_and_refine, address, kind, until, seed) for kind in SOLVING_IN),
+            pool.submit(import_and_solve, address, until),
+        ]
+    for each in everyone:
+        for what, seconds in each.result().items():
+            times[what] += seconds
+    return times
+
+
+def one_run(server, address, run):
+    until_idle(server)
+    baseline, times = alone(address, 200 * run), together(address, 200 * run + 100)
+    heading(f"Run {run + 1}: {len(VIEWS)} visitors beside three who solve: median, 95th percentile")
+    for what, seconds in sorted(times.items()):
+        report(f"{len(seconds):,} {what}", milliseconds(seconds))
+        if what in baseline:
+            ratio = np.percentile(seconds, 95) / np.percentile(baseline[what], 95)
+            report(f"  {len(baseline[what])} with nobody else", milliseconds(baseline[what]))
+            report("  the one 95th percentile ÷ the other", f"{ratio:.1f}×")
+
+
+def main(runs=RUNS):
+    sys.setswitchinterval(0.0002)  # Real visitors do not wait for each other's interpreter.
+    synthetic_study(100_000)
+    command = [sys.executable, "-m", "river_explorer.cli", "serve", "--no-browser", "--port", "0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            address = next(word for word in server.stdout.readline().split() if "://" in word)
+            for kind in dict.fromkeys(VIEWS):
+                visitor_in(address, kind).export("xlsx")
+            Visitor(address).answer(lock_out=["C-7"])
+            for run in range(int(runs)):
+                one_run(server, address, run)
+        finally:
+            server.terminate()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -3,12 +3,15 @@
 import mimetypes
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from dash import ClientsideFunction, Dash, Input, dcc, html
 
 from .. import assets
+from ..engine.runtime.workers import LOW_PRIORITY, Worker
 from . import whatif
+from .ahead.views import Ahead
 from .components import aria, command, show_fault
 from .importing import panel as import_panel
 from .metrics import panel as metrics
@@ -19,10 +22,11 @@ from .report import panel as report
 from .review import panel as review
 from .server.access import Access
 from .server.collecting import collect_seldom
+from .server.jobs import Jobs
 from .server.open_study import OpenStudy
 from .server.request_bodies import check_callbacks
 from .server.routes import routes
-from .server.workspace import OnOpen, Workspace
+from .server.workspace import Workspace
 
 # The page's scripts write these, and read "message". "scope-view" leaves out the amount, so what
 # depends on it is not redrawn when only the budget moves.
@@ -30,8 +34,9 @@ _STORES = ("view", "scope-view", "selected", "drawer", "why-asked", "ranking-ask
 
 
 def create_app(
-    load: Callable[[], OpenStudy], access: Access | None = None, on_open: OnOpen | None = None
+    load: Callable[[], OpenStudy], access: Access | None = None, *, has_workers: bool = False
 ) -> Dash:
+    """With workers, long work goes to other processes, and some is done before it is asked for."""
     # A request takes Python's lock many times, and would wait 5 ms for a busy thread each time.
     sys.setswitchinterval(0.0002)
     collect_seldom()
@@ -49,7 +54,10 @@ def create_app(
         on_error=show_fault,
     )
     app.index_string = app.server.jinja_env.get_template("index.html").render().strip()
-    app.server.extensions["river_explorer"] = Workspace(load, on_open, access)
+    jobs = Jobs(Worker(LOW_PRIORITY) if has_workers else None)
+    on_open = Ahead(jobs).take_up if has_workers else None
+    app.server.extensions["river_explorer"] = Workspace(load, on_open, access, jobs)
+    app.server.wsgi_app = partial(jobs.with_the_worker, app.server.wsgi_app)  # type: ignore[method-assign]
     (access or Access()).guard(app.server)
     check_callbacks(app)
     app.server.register_blueprint(routes)

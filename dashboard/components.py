@@ -15,6 +15,7 @@ from dash.development.base_component import Component
 from ..engine import InputError
 from ..engine.presentation.remedies import for_page
 from ..engine.presentation.views import SiteLinks
+from ..engine.runtime.workers import WorkerEndedError
 
 Children = Any
 GRAPH_CONFIG: Any = {"displayModeBar": False, "showSendToCloud": False, "responsive": True}
@@ -113,13 +114,20 @@ def explained(render: Callable[..., Children]) -> Callable[..., Children]:
     return guarded
 
 
+def as_input_error(fault: Exception) -> InputError | None:
+    """What a visitor is told of a fault that is no bug of ours."""
+    if isinstance(fault, OSError) and fault.errno:
+        return disk_fault(fault)
+    if isinstance(fault, WorkerEndedError):
+        return InputError(f"{fault} Try again.")
+    return fault if isinstance(fault, InputError) else None
+
+
 def show_fault(fault: Exception) -> None:
     """For bad input that a callback has no place of its own to explain. A bug is still raised."""
-    if isinstance(fault, OSError) and fault.errno:
-        fault = disk_fault(fault)
-    if not isinstance(fault, InputError):
+    if (known := as_input_error(fault)) is None:
         raise fault
-    tell_page("notice", text=page_words(fault))
+    tell_page("notice", text=page_words(known))
 
 
 def aria(**attributes: str) -> dict[str, Any]:

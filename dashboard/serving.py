@@ -15,11 +15,9 @@ from waitress import create_server
 
 from ..engine import InputError
 from ..engine.io.formats.limits import MOST_UPLOAD_BYTES
-from .ahead.views import Ahead
 from .app import create_app
 from .server.access import Access, is_loopback
 from .server.open_study import OpenStudy
-from .server.workspace import OnOpen
 
 _PORTS_TRIED = 100
 _PORT_IS_TAKEN = (errno.EADDRINUSE, 10048, 10013)
@@ -36,7 +34,7 @@ def access_for(host: str, token: str, allowed: Sequence[str]) -> Access:
 def run_server(
     load: Callable[[], OpenStudy], host: str, port: int, access: Access, *, open_browser: bool
 ) -> None:
-    server, address = make_server(load, host, port, access, Ahead().take_up)
+    server, address = make_server(load, host, port, access, has_workers=True)
     print(f"River Explorer is running at {address}  (Ctrl+C stops it)", flush=True)
     if open_browser:
         link = f"{address}?token={quote(access.token)}" if access.token else address
@@ -52,13 +50,14 @@ def make_server(
     host: str,
     port: int,
     access: Access | None = None,
-    on_open: OnOpen | None = None,
+    *,
+    has_workers: bool = False,
 ) -> tuple[Any, str]:
     """A server that is listening but not yet running, and its address."""
     listener = _listen(host, port)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     server = create_server(
-        create_app(load, access, on_open).server,
+        create_app(load, access, has_workers=has_workers).server,
         sockets=[listener],
         # A thread for every request, so that those who wait for a solve hold up nobody.
         threads=_MOST_CONNECTIONS,

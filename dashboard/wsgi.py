@@ -18,7 +18,6 @@ from ..engine.kinds import kind_for
 from ..engine.loader import Loader
 from ..engine.whatif.scenario import from_dict
 from ..sample_data import SAMPLE_STUDY
-from .ahead.views import Ahead
 from .app import create_app
 from .server.access import Access
 from .server.carrying import for_the_page
@@ -69,4 +68,4 @@ def application(
     opened = OpenStudy.at_start(
         solved, packed, loader=loader, keep_question=True, resources=resources
     )
-    return create_app(lambda: opened, access, Ahead().take_up).server
+    return create_app(lambda: opened, access, has_workers=True).server

@@ -1,69 +1,26 @@
-"""The River Explorer library. These names are its public surface; the modules behind them are not.
+"""The River Explorer library. The names in `__all__` are its public surface; its modules are not.
 
 river = read_river(rivers="streams.gpkg", barriers="barriers.csv")
 plan = solve(river).at_budget(2_000_000)
+
+They are imported on first use, so that a worker process loads only the modules that it needs.
 """
 
-from .core.errors import InputError
-from .core.frontier import Frontier
-from .core.plan import Plan
-from .export.streams import stream_reach
-from .packing import pack_project
-from .reading import read_graph, read_landscape, read_river, read_roads, save_profile
-from .river.model.river import River
-from .roads.problem import Roads
-from .sharing import write_explorer
-from .solving import benefit_cost, evaluate, solve, write_briefing, write_project_sheets
-from .spread.graph import Graph
-from .spread.landscape import Landscape
-from .whatif.areas.outside import held_back_by
-from .whatif.areas.totals import totals_by
-from .whatif.budget_changes import budget_shares
-from .whatif.comparison import compare
-from .whatif.explanation import explain
-from .whatif.filters import barriers_where
-from .whatif.metrics import barrier_metrics
-from .whatif.phases import phases
-from .whatif.rankings import ranked_plan
-from .whatif.rules import rule_costs, second_goals, trade_off
-from .whatif.scenario import Scenario
-from .whatif.sensitivity import redraw
-from .whatif.uncertainty.survey import survey
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
 
-__all__ = [
-    "Frontier",
-    "Graph",
-    "InputError",
-    "Landscape",
-    "Plan",
-    "River",
-    "Roads",
-    "Scenario",
-    "barrier_metrics",
-    "barriers_where",
-    "benefit_cost",
-    "budget_shares",
-    "compare",
-    "evaluate",
-    "explain",
-    "held_back_by",
-    "pack_project",
-    "phases",
-    "ranked_plan",
-    "read_graph",
-    "read_landscape",
-    "read_river",
-    "read_roads",
-    "redraw",
-    "rule_costs",
-    "save_profile",
-    "second_goals",
-    "solve",
-    "stream_reach",
-    "survey",
-    "totals_by",
-    "trade_off",
-    "write_briefing",
-    "write_explorer",
-    "write_project_sheets",
-]
+if TYPE_CHECKING:
+    from .public import *  # noqa: F403
+else:
+
+    def __getattr__(name: str) -> Any:
+        # Python asks for a module by this way too, before it imports it.
+        if name == "__all__" or (name[0] != "_" and not find_spec(f"{__name__}.{name}")):
+            public = import_module(".public", __name__)
+            if name in ("__all__", *public.__all__):
+                return getattr(public, name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*globals(), *__getattr__("__all__")]

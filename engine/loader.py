@@ -20,6 +20,7 @@ from .io.study.study import Study
 from .kinds import KINDS, Kind, kinds_with
 from .runtime.memo import Memo, cached_property
 from .runtime.progress import Progress, silent
+from .runtime.workers import Callback
 from .weighing import weighed
 
 
@@ -105,8 +106,13 @@ class Loader:
                 self._unreadable.add(kind)
         return problems
 
-    def adopt(self, problem: Problem) -> None:
-        """Take one of the study's problems that another process has read."""
+    def adopt_all(self, problems: list[Problem]) -> None:
+        """Take what `read_all` gave in another process."""
+        self._unreadable.update({*self.kinds} - {problem.kind for problem in problems})
+        for problem in problems:
+            self._adopt(problem)
+
+    def _adopt(self, problem: Problem) -> None:
         self._problems.get(problem.kind, lambda: self._with_twin(problem))
 
     def recall(self) -> bool:
@@ -114,7 +120,7 @@ class Loader:
         for kind in self.kinds:
             if not self.cache or (problem := earlier_reading(self.study, kind)) is None:
                 return False
-            self.adopt(problem)
+            self._adopt(problem)
         return True
 
     def _problem(self, kind: Kind, progress: Progress) -> Problem:
@@ -126,7 +132,7 @@ class Loader:
     def _with_twin(self, problem: Problem) -> Problem:
         twin = KINDS[problem.kind].twin
         has_twin = twin in self.kinds and twin not in self._unasked
-        return replace(problem, read_twin=partial(self.read, twin) if has_twin else None)
+        return replace(problem, read_twin=Callback(partial(self.read, twin)) if has_twin else None)
 
     def _imported(self, kind: Kind, progress: Progress) -> Problem:
         if kind.name == self.kinds[0]:

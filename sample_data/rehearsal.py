@@ -1,14 +1,11 @@
 """Solving a little of the sample, so that its kernels are compiled and kept on disk.
 
-The dashboard runs this as a process of its own, because compiling holds Python's lock and would
-slow the slider. It takes the names of parts, and writes each name when that part is done.
+The dashboard runs this in a worker of its own, because compiling holds Python's lock.
 """
 
 import gc
-import os
-import sys
-import threading
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
@@ -21,8 +18,6 @@ from ..engine.river.model.river import River, subtree
 from ..engine.river.rules.grids import best_on_grids
 from . import SAMPLE_STUDY
 
-_NICENESS = 3
-"""Behind the page, but not so far that a busy machine starves what the page is waiting for."""
 _FEW_SAMPLES = 2
 _BARRIERS = 450
 """Just too many to be solved exactly, which takes other kernels."""
@@ -78,23 +73,11 @@ RIVER_PARTS = ("tables", "vectors", "rules")
 """The others are named after kinds of problem."""
 
 
-def main(parts: list[str]) -> None:
-    if sys.platform != "win32":
-        os.nice(_NICENESS)
+def rehearse(part: str) -> None:
     gc.disable()  # A tenth of compiling would go into it, and this process is soon gone.
-    threading.Thread(target=_end_with_the_dashboard, daemon=True).start()
-    loader = Loader(read_study(SAMPLE_STUDY))
-    for part in parts:
-        PARTS[part](loader)
-        print(part, flush=True)
-    os._exit(0)  # Python would wait for its input to be read.
+    PARTS[part](_sample())
 
 
-def _end_with_the_dashboard() -> None:
-    """Its end of our input closes even if it is killed."""
-    sys.stdin.read()
-    os._exit(0)
-
-
-if __name__ == "__main__":
-    main(sys.argv[1:])
+@cache
+def _sample() -> Loader:
+    return Loader(read_study(SAMPLE_STUDY))

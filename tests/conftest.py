@@ -35,7 +35,7 @@ MARKED_BY_FIXTURE = {
 SLOW_FILES = [
     # They start processes or servers.
     "ahead|serving|kept_projects|nothing_is_lost|rights|project_rights|bad_requests|uploads",
-    "highs|kernels|stopping|loading|file_systems|notebooks_and_qgis|offline_explorer",
+    "long_work|workers|highs|kernels|stopping|loading|file_systems|notebooks_and_qgis|offline_explorer",
     # They read or solve many times over.
     "any_combination|pasted_remedies|release|ties|sample_generator|road_reading|many_limits",
     "road_solver|sampled_curves|rules_on_samples|flood_proofs|fish_and_roads|time_limits",

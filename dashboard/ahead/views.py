@@ -1,16 +1,16 @@
 """Solving a study's other views while the user looks at the first."""
 
-import logging
 import threading
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 from ...engine import InputError
 from ...engine.kinds import KINDS
-from ...engine.runtime.stopping import Stop, StoppedError
 from ...sample_data.rehearsal import PARTS, RIVER_PARTS
 from ..server.collecting import spare_what_is_loaded
+from ..server.jobs import Job, Jobs
 from ..server.open_study import OpenStudy
 from .kernels import compile_in_background
 
@@ -23,31 +23,26 @@ _MOST_SITES = 20_000
 class Ahead:
     """Works on one study at a time: the one that was opened last."""
 
-    def __init__(self) -> None:
-        self._stop, self._has_a_plan = Stop(), threading.Event()
-        compile_in_background(RIVER_PARTS, self._has_a_plan)  # Sooner would slow the first plan.
+    def __init__(self, jobs: Jobs) -> None:
+        self._jobs, self._has_a_plan = jobs, threading.Event()
+        self._job: Job | None = None
+        compile_in_background(jobs, RIVER_PARTS, self._has_a_plan)  # Sooner would slow that plan.
 
     def take_up(self, study: OpenStudy) -> None:
-        self._stop.set()
-        self._stop = stop = Stop()
-        threading.Thread(target=self._work, args=(study, stop), daemon=True).start()
+        if self._job:
+            self._job.stop.set()
+        self._job = self._jobs.start_unasked(partial(self._work, study))
 
-    def _work(self, study: OpenStudy, stop: Stop) -> None:
+    def _work(self, study: OpenStudy) -> None:
         study.has_answered.wait(_PATIENCE_SECONDS)
         if not self._has_a_plan.is_set():
             self._has_a_plan.set()
             spare_what_is_loaded()
             others = [part for part in PARTS if part not in (*RIVER_PARTS, study.problem.kind)]
-            compile_in_background(others, self._has_a_plan)
+            compile_in_background(self._jobs, others, self._has_a_plan)
         for step in _steps(study):
-            try:
-                stop.run(step)
-            except StoppedError:
-                return
-            except InputError:
-                pass  # Whoever opens that view is told why.
-            except Exception:
-                logging.getLogger(__name__).exception("Solving a view ahead failed")
+            with suppress(InputError):  # Whoever opens that view is told why.
+                step()
 
 
 def _steps(study: OpenStudy) -> Iterator[Callable[[], None]]:

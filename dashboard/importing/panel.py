@@ -38,7 +38,7 @@ from .cards import extract_card, table_card
 from .derived_fields import formula_previews, formulas_box, guesses_field
 from .draft import draft_of
 from .form import Values
-from .process import read_all
+from .reading import read_all
 
 _SKIP_HINT = "status=removed; year<1900"
 

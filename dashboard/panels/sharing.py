@@ -7,6 +7,7 @@ from dash import Dash, Input, Output, State, dcc, html, no_update, set_props
 
 from ...engine import InputError
 from ...engine.runtime.progress import Progress
+from ...engine.runtime.workers import Callback
 from ...engine.sharing import write_explorer
 from ..components import Children, command, problem
 from ..server.downloads import download_link, file_name
@@ -91,7 +92,7 @@ def _made(
     choices: dict[str, Any] = {"budget": budget, "columns": columns, "with_notes": with_notes}
     frontier = resolved.study.frontier(resolved.settled)  # It gives the very plan on screen.
     choices |= {"study": resolved.study.definition, "rank_by": resolved.scenario.rank_by}
-    write = partial(write_explorer, frontier, progress=progress, **choices)
+    write = partial(write_explorer, frontier, progress=Callback(progress), **choices)
     lines = [
         f"It opens at {resolved.presenter.exact_money(budget)}.",
         f"Your own columns in it: {', '.join(columns) or 'none'}.",
@@ -99,7 +100,7 @@ def _made(
         "The comparison is not in it." * bool(resolved.other),
         "After any change, make it again.",
     ]
-    link = download_link(f"Save {name}", name, write)
+    link = download_link(f"Save {name}", name, write, is_long=True)
     return html.Div([link, html.Small(" ".join(filter(None, lines)))], className="stack")
 
 

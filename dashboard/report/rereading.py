@@ -19,7 +19,7 @@ from ...engine.io.study.remedying import corrected
 from ...engine.io.study.study import Study
 from ...engine.runtime.progress import Progress
 from ..components import Children, command, page_words, problem, tell_page
-from ..importing.process import read_all
+from ..importing.reading import read_all
 from ..panels import job_progress
 from ..projects.store import BehindError
 from ..server.open_study import OpenStudy

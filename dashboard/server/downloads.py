@@ -13,6 +13,7 @@ from dash import html, no_update
 from ...engine import InputError
 from ...engine.export.table_files import write_table
 from ...engine.io.formats.archives import safe_name
+from ...engine.runtime.workers import apart
 from ..components import disk_fault, problem, tell_page
 from .workspace import ResolvedView
 
@@ -27,22 +28,28 @@ def file_name(resolved: ResolvedView, what: str, ending: str) -> str:
     return safe_name(f"{'-'.join(letters.lower().split()) or 'file'}.{ending}")
 
 
-def as_download(name: str, write: Write) -> Any:
+def as_download(name: str, write: Write, *, is_long: bool = False) -> Any:
     """The data of a dcc.Download. If the server's disk fails, the page gets a notice instead."""
     try:
-        return {"content": _in_base64(name, write), "filename": name, "base64": True}
+        return {"content": _content(name, write, is_long), "filename": name, "base64": True}
     except OSError as fault:
         tell_page("notice", text=_not_made(name, fault))
         return no_update
 
 
-def download_link(label: str, name: str, write: Write) -> html.A | html.Div:
+def download_link(
+    label: str, name: str, write: Write, *, is_long: bool = False
+) -> html.A | html.Div:
     """A link that holds its file, for a result that the page shows in part."""
     try:
-        content = _in_base64(name, write)
+        content = _content(name, write, is_long)
     except OSError as fault:
         return problem(_not_made(name, fault))
     return html.A(label, href=f"data:application/octet-stream;base64,{content}", download=name)
+
+
+def _content(name: str, write: Write, is_long: bool) -> str:
+    return apart(_in_base64, name, write) if is_long else _in_base64(name, write)
 
 
 def _in_base64(name: str, write: Write) -> str:

@@ -21,10 +21,10 @@ from ...engine.kinds import presenter_for
 from ...engine.presentation.goals.drawing import roads_under
 from ...engine.presentation.sentences import some
 from ...engine.runtime.compiling import compiling_note
-from ...engine.runtime.priority import urgently
 from ...engine.runtime.stopping import StoppedError
+from ...engine.runtime.workers import WorkerEndedError
 from ...engine.whatif.scenario import as_dict
-from ..components import disk_fault, page_words
+from ..components import as_input_error, disk_fault, page_words
 from . import answers, tickets
 from .carrying import as_saved, carried, on_solving
 from .in_force import in_force
@@ -76,8 +76,9 @@ def explain(fault: InputError) -> dict[str, str]:
 
 
 @routes.errorhandler(OSError)
-def explain_the_disk(fault: OSError) -> dict[str, str]:
-    return explain(disk_fault(fault))
+@routes.errorhandler(WorkerEndedError)
+def explain_the_machine(fault: OSError) -> dict[str, str]:
+    return explain(as_input_error(fault) or disk_fault(fault))
 
 
 @routes.post("/study")
@@ -206,7 +207,6 @@ def trade_off() -> dict[str, Any]:
 
 
 @routes.post("/answer")
-@urgently()
 def answer() -> dict[str, Any]:
     asked = body(_Awaited)
     resolved = as_shown(asked)

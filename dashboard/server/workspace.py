@@ -23,7 +23,7 @@ from ...engine.presentation.presenter import Presenter
 from ...engine.runtime.memo import Memo, cached_property
 from ...engine.runtime.progress import Progress, silent
 from ...engine.whatif.scenario import from_dict
-from ..importing.process import read_all
+from ..importing.reading import read_all
 from ..projects.folder import Local, ProjectFolder, reading_of
 from ..projects.store import BehindError, behind, store_for
 from .access import Access
@@ -47,10 +47,11 @@ class Workspace:
         load: Callable[[], OpenStudy],
         on_open: OnOpen | None = None,
         access: Access | None = None,
+        jobs: Jobs | None = None,
     ) -> None:
         """Loading runs beside the server, so that the browser fetches its scripts meanwhile."""
         self._on_open, access = on_open or (lambda _study: None), access or Access()
-        self.uploads, self.jobs, self.is_shared = Uploads(), Jobs(), access.is_shared
+        self.uploads, self.jobs, self.is_shared = Uploads(), jobs or Jobs(), access.is_shared
         self.projects = store_for(is_shared=self.is_shared) if access.keeps_projects else None
         self._opened: Memo[list[OpenStudy]] = Memo(_MOST_STUDIES)
         """A study's readings share one place, so that correcting it crowds out nobody else's."""
@@ -59,15 +60,14 @@ class Workspace:
         self._reopening: dict[str, threading.Lock] = {}
         self._first: Memo[OpenStudy] = Memo(1)
         self._load = load
-        threading.Thread(target=self._open_first, daemon=True).start()
+        self.jobs.start_unasked(self._open_first)
 
     def _open_first(self) -> None:
         with suppress(InputError):  # Taken now, before anyone edits the files.
             _ = self.first.layout
         _ = self.first.drawing
         self._on_open(self.first)
-        with suppress(InputError):  # The first tab is told why.
-            _ = self.first.opening
+        _ = self.first.opening  # If it fails, the first tab is told why.
 
     @property
     def first(self) -> OpenStudy:

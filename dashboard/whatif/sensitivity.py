@@ -12,6 +12,7 @@ from ...engine.core.text import parse_amount
 from ...engine.presentation import wording
 from ...engine.presentation.reasons import uncertainty
 from ...engine.runtime.progress import Progress
+from ...engine.runtime.workers import apart
 from ...engine.whatif.other_curves import Band, redrawn_band
 from ...engine.whatif.scenario import as_dict
 from ...engine.whatif.sensitivity import Redraws
@@ -68,7 +69,8 @@ def _redraw(
         parse_amount(values[name].strip("% ")) for name in ("passability", "cost", "samples")
     )
     executor = resolved.study.resources.executor
-    redraws = redraw(
+    redraws = apart(
+        redraw,
         resolved.frontier,
         resolved.plan.money,
         passability_range=passability / 100,
@@ -80,7 +82,7 @@ def _redraw(
     if redraws.plan.actions != resolved.plan.actions:  # A list is tested as its budget's plan.
         asked = {"question": "budget", "amount": redraws.plan.money}
         view = view | {"scenario": view["scenario"] | asked}
-    band = redrawn_band(resolved.frontier, redraws, executor, progress)
+    band = apart(redrawn_band, resolved.frontier, redraws, executor=executor, progress=progress)
     return _Redrawn(view, resolved, redraws, band)
 
 

@@ -9,6 +9,7 @@ from ...engine.core.text import parse_amount
 from ...engine.export.gpx import on_unlocated, write_survey
 from ...engine.presentation.reasons import uncertainty
 from ...engine.runtime.progress import Progress
+from ...engine.runtime.workers import apart
 from ...engine.whatif.uncertainty.assumed import COST_SPREAD, PRIORS
 from ...engine.whatif.uncertainty.survey import SCREENED, Survey, survey
 from ..components import Children, barrier_link, form, problem, submit, tell_page, text_field
@@ -52,7 +53,8 @@ def register(app: Dash) -> None:
 def _survey(
     resolved: ResolvedView, values: dict[str, str], progress: Progress
 ) -> tuple[ResolvedView, Survey]:
-    return resolved, survey(
+    return resolved, apart(
+        survey,
         resolved.frontier,
         resolved.plan.money,
         priors={kind: uncertainty.parse_prior(values[kind]) for kind in PRIORS},

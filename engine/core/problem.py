@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..runtime.arrays import Flags, Floats, Ints, Texts
 from ..runtime.memo import cached_property
+from ..runtime.workers import Lent
 from . import seam
 from .errors import Faults, InputError, quoted
 from .money import total_cost
@@ -82,7 +83,7 @@ class Edit(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Problem(ABC):
+class Problem(ABC, Lent):
     """What rivers, roads, landscapes and graphs share. It is checked and never changes.
 
     A site is a barrier, a road crossing, a parcel or the like.

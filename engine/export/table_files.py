@@ -21,7 +21,6 @@ from ..core.project_table import wrapped
 from ..io.formats.formula_guard import guarded
 from ..io.tables.crs import LON_LAT
 from ..runtime.geodata import shapely
-from ..runtime.priority import give_way
 from .qgis_styles import with_styles
 
 if TYPE_CHECKING:
@@ -115,7 +114,6 @@ def _xlsx(tables: Mapping[str, pd.DataFrame], about: Sections, theirs: Collectio
         for title, table in tables.items():
             sheet = book.add_worksheet(title)
             for column, (name, cells) in enumerate(table.items()):
-                give_way()
                 code = "General" if name in theirs else _number_format(str(name), cells)
                 shown = book.add_format({"num_format": code})
                 longest = max(

@@ -6,6 +6,8 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from ..runtime.memo import cached_property
+from ..runtime.workers import Lent
 from .formats.opening import read_table
 from .formats.table import Table
 from .log import ImportLog
@@ -15,11 +17,15 @@ from .study.study import Source
 _Result = TypeVar("_Result")
 
 
-class Stages:
-    """The latest result of each stage, with what it was made from and what it said."""
+class Stages(Lent):
+    """The latest result of each stage, with what it was made from and what it said.
 
-    def __init__(self) -> None:
-        self._done: dict[str, tuple[list[object], Any, ImportLog]] = {}
+    A worker that is lent them fills its own, and keeps that for as long as the original lives.
+    """
+
+    @cached_property
+    def _done(self) -> dict[str, tuple[list[object], Any, ImportLog]]:
+        return {}
 
     def once(
         self, name: str, inputs: object, log: ImportLog, work: Callable[[], _Result], *data: object

@@ -1,15 +1,15 @@
 """The geodata libraries, imported when first used, so that a plain table never waits for them."""
 
 import importlib
+import pickle
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 
 from .arrays import Shapes
-from .priority import give_way
 
-__all__ = ["in_batches", "pyproj", "shapely"]
+__all__ = ["ShapePickler", "in_batches", "pyproj", "shapely"]
 
 _SHAPES_A_BATCH = 4_000
 
@@ -31,8 +31,23 @@ else:
 
 def in_batches(work: Callable[[Shapes], Any], shapes: Shapes) -> Any:
     """For Shapely's calls that hold Python's lock throughout, and so would stall every slider."""
-    parts = []
-    for start in range(0, len(shapes) or 1, _SHAPES_A_BATCH):
-        give_way()
-        parts.append(work(shapes[start : start + _SHAPES_A_BATCH]))
-    return np.concatenate(parts)
+    starts = range(0, len(shapes) or 1, _SHAPES_A_BATCH)
+    return np.concatenate([work(shapes[start : start + _SHAPES_A_BATCH]) for start in starts])
+
+
+class ShapePickler(pickle.Pickler):
+    """Shapes go an array at a time. One by one, they take about as long as the import."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        # Protocol 5 remembers which arrays are read-only, which to Numba is part of their type.
+        super().__init__(stream, protocol=5)
+
+    def reducer_override(self, value: Any) -> Any:
+        is_list = type(value) is np.ndarray and value.dtype == object and value.ndim == 1
+        if is_list and len(value) and type(value[0]).__module__.startswith("shapely"):
+            return _shapes, (in_batches(shapely.to_wkb, value),)
+        return NotImplemented
+
+
+def _shapes(wkb: Any) -> Any:
+    return in_batches(shapely.from_wkb, wkb)

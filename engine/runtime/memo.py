@@ -4,6 +4,7 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future
+from functools import cache
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from .stopping import StoppedError, awaited, checkpoint
@@ -35,8 +36,7 @@ class Memo(Generic[Value]):
             try:
                 result.set_result(work())
             except BaseException as fault:
-                with self._lock:
-                    self._results.pop(key, None)
+                self.forget(key)
                 result.set_exception(fault if isinstance(fault, Exception) else StoppedError())
                 raise
         try:
@@ -44,6 +44,10 @@ class Memo(Generic[Value]):
         except StoppedError:
             checkpoint()  # One visitor's Cancel is not another's, who takes the work over.
             return self.get(key, work)
+
+    def forget(self, key: Hashable) -> None:
+        with self._lock:
+            self._results.pop(key, None)
 
     def forget_beyond(self, most: float, weigh: Callable[[Value], float]) -> None:
         """Keep the latest result, and as many before it as weigh at most this together."""
@@ -89,6 +93,13 @@ class _CachedProperty:
             return self._under_way.setdefault(id(instance), Memo(1)).get(None, stored)
         finally:
             self._under_way.pop(id(instance), None)
+
+
+@cache
+def cached_names(kind: type) -> frozenset[str]:
+    """Those of a class's cached properties."""
+    members = (member for base in kind.__mro__ for member in vars(base).items())
+    return frozenset(name for name, member in members if isinstance(member, _CachedProperty))
 
 
 if TYPE_CHECKING:

@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar
 
-from .priority import on_a_spare_core
 from .progress import Progress
 from .stopping import Stop, awaited, checkpoint
 
@@ -49,12 +48,10 @@ def stoppable(work: Callable[[], Result]) -> Result:
 
 def on_all_cores(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     """For calls of kernels, which release the GIL."""
-    caller = threading.get_ident()
 
     def in_turn(item: Item) -> Result:
-        with on_a_spare_core(caller):
-            checkpoint()
-            return work(item)
+        checkpoint()
+        return work(item)
 
     checkpoint()
     if len(items) == 1:
@@ -103,6 +100,6 @@ def on_cluster(address: str) -> Iterator[Executor]:
     except (OSError, ValueError) as fault:
         raise ConnectionError(f"No Dask scheduler answers at {address}: {fault}") from None
     with client:
-        if not client.nthreads():
+        if not client.nworkers():
             raise ConnectionError(f"The Dask scheduler at {address} has no workers.")
         yield client.get_executor(pure=False)

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -81,6 +82,19 @@ def within(seconds: float | None) -> Iterator[None]:
     token = _deadline.set(min(deadline_in(seconds), _deadline.get()))
     try:
         yield
+    finally:
+        _deadline.reset(token)
+
+
+def handed_over(work: Callable[[], Result], to: Callable[[Callable[[], Result]], Result]) -> Result:
+    """Give another process this work and its time limit, at which it may still have an answer."""
+    return _until(math.inf, partial(to, partial(_until, _deadline.get(), work)))
+
+
+def _until(deadline: float, work: Callable[[], Result]) -> Result:
+    token = _deadline.set(deadline)
+    try:
+        return work()
     finally:
         _deadline.reset(token)
 

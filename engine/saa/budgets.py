@@ -44,12 +44,12 @@ class Budgets:
     most_projects: float
     executor: Executor | None = None
 
-    def curve(self, progress: Progress, first: BudgetCurve) -> BudgetCurve:
+    def curve(self, first: BudgetCurve, progress: Progress) -> BudgetCurve:
         """The finished curve, which starts from the `first` look's and is nowhere below it."""
         curve = self._exact() or self._searched(_STEPS_FOR_A_CURVE, progress, first)
         return self._above_greedy(curve.joined(first, self.solver.sample.dust), 1, progress)
 
-    def repaired(self, progress: Progress, earlier: BudgetCurve) -> BudgetCurve:
+    def repaired(self, earlier: BudgetCurve, progress: Progress) -> BudgetCurve:
         """`earlier` is the curve before a lock or an edit, whose plans need only repair."""
         progress("Simulating", 0.0)
         if self.solver.stride == 0:

@@ -5,6 +5,7 @@ from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
+from operator import call
 from typing import Any, Self, cast
 
 import numpy as np
@@ -19,6 +20,7 @@ from ..core.rules.parsing import Terms
 from ..runtime.memo import Memo, cached_property
 from ..runtime.progress import Progress, silent
 from ..runtime.solution_cache import cached
+from ..runtime.workers import apart
 from .budget_curve import BudgetCurve
 from .budgets import Budgets
 from .first_look import carried_over, carried_within, first_curve
@@ -187,7 +189,7 @@ class SampledFrontier(Frontier):
         if self.refinement:
             return self.refinement[0].first_look().budget_curve(progress)
         if earlier := self._to_carry_over:
-            return carried_over(self.solver.first_pass, earlier.budget_curve(progress))
+            return apart(carried_over, self.solver.first_pass, earlier.budget_curve(progress))
         return self._first_curve(progress)
 
     @property
@@ -210,7 +212,8 @@ class SampledFrontier(Frontier):
 
     def _first_curve(self, progress: Progress) -> BudgetCurve:
         projects = self.limits(0).projects
-        return self._solved.get("first", lambda: first_curve(self.solver, projects, progress))
+        first = partial(apart, first_curve, self.solver, projects, progress=progress)
+        return self._solved.get("first", first)
 
     @cached_property
     def _cache_key(self) -> tuple[object, ...]:
@@ -226,15 +229,17 @@ class SampledFrontier(Frontier):
 
     def _built(self, progress: Progress) -> BudgetCurve:
         budgets = Budgets(self.solver, self.limits(0).projects, self.executor)
+        run: Callable[..., BudgetCurve] = call if self.executor else apart
         if self.refinement:
             coarser, budget = self.refinement
-            return budgets.refined(coarser.budget_curve(progress), budget)
+            return run(budgets.refined, coarser.budget_curve(progress), budget)
         if self.only_budgets:
             self.planner.requirements.check_locks_fit(min(self.only_budgets))
-            return budgets.only(np.minimum(self.only_budgets, self.total_cost).tolist(), progress)
+            only = np.minimum(self.only_budgets, self.total_cost).tolist()
+            return run(budgets.only, only, progress=progress)
         if self.origin:
-            return budgets.repaired(progress, self.origin.budget_curve(progress))
-        build = partial(budgets.curve, progress, self._first_curve(progress))
+            return run(budgets.repaired, self.origin.budget_curve(progress), progress=progress)
+        build = partial(run, budgets.curve, self._first_curve(progress), progress=progress)
         return self._stored(build) if self._cache_key else build()
 
     def best_on_scenarios(self, budget: float) -> Found:

@@ -13,10 +13,11 @@ from ..core.rules.question import Found, Question
 from ..core.rules.search import Accuracy
 from ..runtime.arrays import Floats, Ints
 from ..runtime.memo import Memo, cached_property
+from ..runtime.workers import Callback, long_work
 from .plan import SampledPlan
 from .problem import SampledProblem
 from .scenarios import Sample
-from .solver import DEFAULT_METHOD
+from .solver import DEFAULT_METHOD, SaaSolver
 
 if TYPE_CHECKING:
     from .frontier import SampledFrontier
@@ -30,14 +31,14 @@ class SampledGoal(Goal):
 
     is_estimate = True
 
-    def __init__(self, problem: SampledProblem, training: Callable[[], Sample], seed: int) -> None:
-        self.problem, self._training, self.seed = problem, training, seed
+    def __init__(self, problem: SampledProblem, solver: Callable[[], SaaSolver], seed: int) -> None:
+        self.problem, self._solver, self.seed = problem, solver, seed
         self.name, self.sign = problem.objective.name, problem.objective.sign
         self._values, self._scores = Memo[float](256), Memo[Floats](8)
 
     @cached_property
     def sample(self) -> Sample:
-        return self._training()
+        return self._solver().sample
 
     @property
     def has_sampling_error(self) -> bool:
@@ -67,7 +68,7 @@ class SampledModel(Model):
 
     def __init__(self, frontier: "SampledFrontier") -> None:
         self.frontier, self.problem, options = frontier, frontier.problem, frontier.options
-        self.goal = SampledGoal(self.problem, lambda: frontier.solver.sample, options.seed)
+        self.goal = SampledGoal(self.problem, Callback(lambda: frontier.solver), options.seed)
         names = {DEFAULT_METHOD: "", "milp": "sampled milp"}
         self.baseline_method = names.get(options.method, options.method)
         self.accuracy = Accuracy(time_limit=options.time_limit)
@@ -86,7 +87,7 @@ class SampledModel(Model):
             return found
         is_alone = frontier.refinement or frontier.only_budgets
         work = _WORK_FOR_ONE_BUDGET if is_alone else _WORK_ON_A_CURVE
-        return self.problem.proved(sample, question, found.chosen, work, accuracy.deadline)
+        return _proved(frontier.solver, question, found.chosen, work, accuracy.deadline)
 
     def curve(self, question: Question) -> Curve:
         curve = self.frontier.budget_curve()
@@ -108,3 +109,10 @@ class SampledModel(Model):
         is_proof = self.frontier.solver.sample.is_exact
         plan = cast(SampledPlan, super().plan(chosen, bound if is_proof else None))
         return replace(plan, trained_on=len(self.frontier.solver.sample.weights))
+
+
+@long_work
+def _proved(
+    solver: SaaSolver, question: Question, known: Ints, work: float, deadline: float
+) -> Found:
+    return solver.problem.proved(solver.sample, question, known, work, deadline)

@@ -11,6 +11,7 @@ from ..core.problem import NOTHING, actions_at
 from ..core.project_table import finished, started
 from ..runtime.arrays import Floats, Ints
 from ..runtime.memo import cached_property
+from ..runtime.workers import long_work
 from .problem import SampledProblem
 from .scenarios import Outcome, ScoringSample
 
@@ -64,10 +65,12 @@ class SampledPlan(Plan):
         first = outcome.values[0]
         return float(first + np.average(outcome.values - first, weights=self.held_out.weights))
 
+    @long_work
     def stakes(self, sites: Ints) -> Floats:
         """What each site adds to the rest of the plan, or would add."""
         return self.problem.gains(self.held_out, self.chosen, self._switches_at(sites))
 
+    @long_work
     def gains_alone(self, sites: Ints) -> Floats:
         """What each site would gain if nothing else were done."""
         return self.problem.gains(self.held_out, NOTHING, self._switches_at(sites))

@@ -12,7 +12,6 @@ from ..core.frontier import Frontier
 from ..river.model.objectives import RiverObjective
 from ..runtime.arrays import Floats, Ints
 from ..runtime.parallel import run_jobs
-from ..runtime.priority import give_way
 from ..runtime.progress import Progress, silent
 from .budget_changes import spread_of_budgets
 from .rankings import Ranking
@@ -50,7 +49,6 @@ def ranking_curve(
         if steps > 2 * _FEWEST_STEPS:
             budgets = np.union1d(budgets, _around_jumps(frontier, most))
         for budget in set(budgets.tolist()) - found.keys():
-            give_way()
             found[budget] = ranking.at_budget(budget).value
         if 2 * time.monotonic() - started > deadline:
             break

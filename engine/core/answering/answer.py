@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...runtime.arrays import Ints
+from ...runtime.workers import apart, long_work
 from ..rules.question import Found, Question
 from ..rules.search import Accuracy, best_of, finished, is_small, proven, quick
 from .model import Effort, Model
@@ -32,7 +33,7 @@ def answer(
         known = Found(None)
         if is_own and accuracy.time_limit:  # HiGHS may have nothing when the time runs out.
             known = model.best(question, Effort.QUICK)
-        return proven(question, known, accuracy)
+        return apart(proven, question, known, accuracy)
     if not is_own:
         return searched(question, effort, accuracy, starts or ())
     if starts is None and question.is_plain:
@@ -40,7 +41,7 @@ def answer(
             model.best(question, effort),
             model.must_prove and effort is Effort.FINISHED,
         )
-        return proven(question, found, accuracy) if is_owed else found
+        return apart(proven, question, found, accuracy) if is_owed else found
     start, bound = model.start(question, effort)
     starts = [*(starts or ()), *([] if start is None else [start])]
     return searched(question, effort, accuracy, starts, bound)
@@ -54,9 +55,12 @@ def searched(
     bound: float = np.inf,
 ) -> Found:
     """The search that needs nothing but the question. `bound` is one that is known already."""
-    return (finished if effort is Effort.FINISHED else quick)(question, starts, accuracy, bound)
+    search = finished if effort is Effort.FINISHED else quick
+    given = question, starts, accuracy, bound
+    return search(*given) if is_small(question) else apart(search, *given)
 
 
+@long_work
 def guided(question: Question, effort: Effort, accuracy: Accuracy, starts: Sequence[Ints]) -> Found:
     """The search for a goal that is slow to score, from its best plan under fewer limits first."""
     plans, is_settled = list(starts), question.admits(starts[0])

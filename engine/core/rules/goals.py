@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ...runtime.arrays import Flags, Floats, Ints
+from ...runtime.workers import Lent
 from ..money import total_cost
 from .program import Expression, Program
 
@@ -34,7 +35,7 @@ class Tangent(NamedTuple):
     """Whether no plan's true value is more than this says."""
 
 
-class Goal(ABC):
+class Goal(ABC, Lent):
     """A new goal needs only `value` and `scores`. The search then takes the scores for the truth,
     solves, scores afresh and repeats, keeping the plan with the best true value."""
 

@@ -18,13 +18,11 @@ from datetime import date
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import NamedTuple
 
 from ...core.errors import InputError
 from ...core.problem import Problem
-from ...runtime.geodata import in_batches, shapely
+from ...runtime.geodata import ShapePickler
 from ...runtime.kernels import source_digest
 from ...runtime.solution_cache import cache_folder
 from ..study.study import Study
@@ -135,27 +133,9 @@ def _loaded(entry: _Entry) -> Problem | None:
     return None
 
 
-class _Pickler(pickle.Pickler):
-    def reducer_override(self, value: Any) -> Any:
-        """Shapes go an array at a time. One by one, they take about as long as the import."""
-        is_list = type(value) is np.ndarray and value.dtype == object and value.ndim == 1
-        if is_list and len(value) and type(value[0]).__module__.startswith("shapely"):
-            return _shapes, (in_batches(shapely.to_wkb, value),)
-        return NotImplemented
-
-
-def _shapes(wkb: Any) -> Any:
-    return in_batches(shapely.from_wkb, wkb)
-
-
-def pickled(value: object) -> bytes:
-    # Protocol 5 remembers which arrays are read-only, which to Numba is part of their type.
-    _Pickler(stream := io.BytesIO(), protocol=5).dump(value)
-    return stream.getvalue()
-
-
 def _store(entry: _Entry, problem: Problem, study: Study) -> None:
-    payload = pickled(replace(problem, read_twin=None))
+    ShapePickler(stream := io.BytesIO()).dump(replace(problem, read_twin=None))
+    payload = stream.getvalue()
     # An entry serves the same files in any folder, so it must not tell where these are.
     places = (str(path) for path in paths_of(study) if path.parent != Path())
     if len(payload) > MOST_BYTES or any(p.encode(errors="replace") in payload for p in places):

@@ -14,7 +14,6 @@ from ...core.money import DUST
 from ...runtime.arrays import Floats, Ints
 from ...runtime.kernels import kernel
 from ...runtime.memo import cached_property
-from ...runtime.priority import give_way
 from ...runtime.stopping import checkpoint
 from ..model.arrays import NO_LIMIT, RiverArrays, passabilities_with
 from ..model.flows import Flows, flows
@@ -56,7 +55,6 @@ class GroupRanking:
         """What `_take` gives after each scoring. `left` is the money and the room for projects."""
         for number in range(MOST_ROUNDS):
             checkpoint()
-            give_way()
             heads, reach, joining = self._best(taken, left, int(GROWTH**number))
             if not len(heads):
                 return

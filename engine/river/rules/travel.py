@@ -14,6 +14,7 @@ from ...core.rules.question import Question
 from ...roads.problem import Roads
 from ...runtime.arrays import Flags, Floats, Ints
 from ...runtime.memo import Memo, cached_property
+from ...runtime.workers import long_work
 from ...saa.greedy import Greedy, Limits, flipped
 from ...saa.plan import SampledPlan
 from ...saa.scenarios import IN_TURN, Choices, Sample
@@ -91,6 +92,7 @@ class TravelGoal(Goal):
         sites = np.flatnonzero(flags)
         return self._by_action(sites, self._sample.flips(flags, sites).changes)[chosen]
 
+    @long_work
     def own_plan(self, question: Question, budget: float) -> Ints:
         """The roads' own solver sees crossings that help only together, which scores cannot."""
         cost = self.river.actions.cost
@@ -110,6 +112,7 @@ class TravelGoal(Goal):
         found = solver.search(task).chosen
         return np.union1d(question.forced, offers[found[self._crossing[offers]]])
 
+    @long_work
     def guide(self, best: Ints) -> Goal:
         """Shares out that plan's gain among its crossings, as they are added best first."""
 

@@ -12,7 +12,6 @@ from scipy import sparse
 
 from ...core.rules.limits import Limits
 from ...runtime.arrays import Flags, Floats
-from ...runtime.priority import give_way
 from ...runtime.stopping import checkpoint
 from .cuts import Scratch, cuts_for, find_cuts, scratch_for
 from .detours import Detours, KnownFloods, through_whole_gates
@@ -103,7 +102,6 @@ class Relaxation:
         program, status = self._program, highspy.HighsModelStatus
         while True:
             checkpoint()
-            give_way()
             program.run()
             size = max((program.getNumRow() + len(self.worth)) / _USUAL_SIZE, 1)
             self.work += size * (_WORK_OF_A_SOLVE + program.getInfo().simplex_iteration_count)

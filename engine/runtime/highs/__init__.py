@@ -1,15 +1,20 @@
-"""Mixed-integer programs, solved by HiGHS in a process that can be ended at any time."""
+"""Mixed-integer programs, solved by HiGHS in a process that can be ended at any time.
+
+HiGHS looks at neither its clock nor an interrupt during a long step, and no thread can be killed.
+"""
 
 import math
 import time
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..arrays import Flags, Floats, Ints
 from ..stopping import OutOfTimeError, within
-from .processes import solve_apart
+from ..workers import Callback, own_worker
+from .running import solve
 
 if TYPE_CHECKING:
     from scipy import sparse
@@ -80,10 +85,14 @@ class Highs:
         −inf if no choices are within the limits.
         """
         found: dict[str, Any] = {"taken": None, "bound": math.inf}
+        status, program = "kTimeLimit", self._program | {"deadline": deadline}
         if (seconds := deadline - time.time()) > 0:
-            with suppress(OutOfTimeError), within(seconds + _GRACE_SECONDS):
-                solve_apart(self._program | {"deadline": deadline}, found)
-        status = found.get("status", "kTimeLimit")
+            with (
+                suppress(OutOfTimeError),
+                within(seconds + _GRACE_SECONDS),
+                own_worker("HiGHS") as worker,
+            ):
+                status = worker.call(partial(solve, program, Callback(found.update)))
         if status in ("kInfeasible", "kUnboundedOrInfeasible"):
             return None, -math.inf
         if status not in ("kOptimal", "kTimeLimit", "kSolutionLimit"):

@@ -1,13 +1,13 @@
-import subprocess
-import sys
 import threading
 
 from river_explorer.dashboard.ahead import kernels, views
+from river_explorer.dashboard.server.jobs import Jobs
 from river_explorer.dashboard.server.open_study import OpenStudy
 from river_explorer.engine import solve
 from river_explorer.engine.io.study.study_file import read_study
 from river_explorer.engine.loader import Loader
 from river_explorer.engine.runtime import compiling
+from river_explorer.engine.runtime.workers import Worker
 from river_explorer.sample_data import SAMPLE_STUDY, rehearsal
 
 
@@ -19,14 +19,9 @@ def test_every_view_of_the_sample_has_a_part_that_compiles_its_kernels():
 def test_another_process_starts_only_when_a_part_is_wanted(tmp_path, monkeypatch):
     monkeypatch.setattr(kernels, "_record_folder", lambda: tmp_path)
     monkeypatch.setattr(compiling, "_elsewhere", {})
-    started, popen = [], subprocess.Popen
-
-    def rehearse(command, **options):
-        started.append(command[-1])
-        return popen([sys.executable, "-c", f"print({command[-1]!r})"], **options)
-
-    monkeypatch.setattr(subprocess, "Popen", rehearse)
-    kernels.compile_in_background(["roads"], threading.Event())
+    started = []
+    monkeypatch.setattr(Worker, "call", lambda _, work: started.extend(work.args))
+    kernels.compile_in_background(Jobs(), ["roads"], threading.Event())
     assert compiling.is_claimed("roads")
     assert started == []
     compiling.wait_for_kernels("roads")

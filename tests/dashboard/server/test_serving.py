@@ -5,7 +5,6 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 
 import networks
 import numpy as np
@@ -15,18 +14,11 @@ from browsing import serving
 from distributed import Client, LocalCluster, get_task_stream
 from visiting import Visitor
 
-from river_explorer.dashboard.importing import process
-from river_explorer.dashboard.importing.process import read_all
 from river_explorer.dashboard.server import uploads, workspace
 from river_explorer.dashboard.serving import _listen
 from river_explorer.dashboard.wsgi import application
-from river_explorer.engine import InputError, Scenario, evaluate
-from river_explorer.engine.core.problem import fingerprint
-from river_explorer.engine.io.study.study_file import read_study
-from river_explorer.engine.loader import Loader
-from river_explorer.engine.runtime.progress import silent
+from river_explorer.engine import InputError, Scenario
 from river_explorer.engine.runtime.solution_cache import cache_folder
-from river_explorer.sample_data.generate import write_sample
 
 TOKEN = "correct-horse-battery-staple"
 
@@ -162,31 +154,6 @@ def test_a_dask_cluster_gives_the_same_answers(cli, small_table, tmp_path):
                 there = cli(*command, "--scheduler", cluster.scheduler_address, "--json").json
             assert len(tasks.data) >= 8
             assert there | {"seconds": 0} == cli(*command, "--json").json | {"seconds": 0}
-
-
-def test_an_import_in_its_own_process_gives_the_same_problems_and_faults(tmp_path):
-    stages, large = [], 10**9
-    study = read_study(write_sample(tmp_path / "sample", barriers=40))
-    reader = read_all(study, large, lambda stage, share: stages.append(stage))
-    (tmp_path / "sample/roads.gpkg").rename(tmp_path / "roads.gpkg")
-    assert "travel" in evaluate(reader.read("river"), ["C-1"]).scores
-    assert "Placing the barriers" in stages
-    with pytest.raises(InputError, match=r"no file .*roads\.gpkg"):
-        read_all(study, large, silent)
-    assert fingerprint(reader.read("river")) == fingerprint(Loader(study).read("river"))
-
-
-def test_an_answer_about_large_files_goes_to_the_process_that_read_them(tmp_path):
-    study, large = read_study(write_sample(tmp_path / "sample", barriers=40)), 10**7
-    read_all(study, large, silent)
-    ((child, _),) = process._resting.values()
-    study = replace(study, settings=replace(study.settings, snap=50.0))
-    river, fresh = read_all(study, large, silent).read(), Loader(study).read()
-    assert [each for each, _ in process._resting.values()] == [child]
-    assert river.report == fresh.report
-    assert river.streams.lines.tolist() == fresh.streams.lines.tolist()
-    process._end_resting()
-    assert child.poll() is not None
 
 
 @pytest.mark.parametrize("code", [10048, 10013])

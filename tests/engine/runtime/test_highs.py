@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import threading
+from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 from pathlib import Path
@@ -14,8 +15,10 @@ import psutil
 import pytest
 from scipy import sparse
 
-from river_explorer.engine.runtime.highs import Highs, processes
+from river_explorer.engine.runtime import workers
+from river_explorer.engine.runtime.highs import Highs, running
 from river_explorer.engine.runtime.stopping import OutOfTimeError, Stop, StoppedError, deadline_in
+from river_explorer.engine.runtime.workers import Worker, WorkerEndedError, channel
 
 PATIENCE = 120
 OFFSET = 700.0
@@ -43,11 +46,12 @@ def is_solved_right(seed):
 @pytest.fixture
 def in_mid_solve(monkeypatch):
     """Calls a function with HiGHS's process, once that has reported a plan and a bound."""
-    solve, awaited = processes._Worker.solve, processes.awaited
+    call, awaited = Worker.call, channel.awaited
 
     def arrange(act):
-        def watched(worker, program, reports):
+        def watched(worker, work):
             def wait(future):
+                reports = work.args[1]._work.__self__
                 while reports["taken"] is None or reports["bound"] == math.inf:
                     assert not future.done()
                     threading.Event().wait(0.01)
@@ -56,11 +60,11 @@ def in_mid_solve(monkeypatch):
                 return awaited(future)
 
             with monkeypatch.context() as patch:
-                patch.setattr(processes, "awaited", wait)
-                solve(worker, program, reports)
+                patch.setattr(channel, "awaited", wait)
+                return call(worker, work)
 
         seen = []
-        monkeypatch.setattr(processes._Worker, "solve", watched)
+        monkeypatch.setattr(Worker, "call", watched)
         return seen
 
     return arrange
@@ -82,14 +86,18 @@ def test_a_process_that_is_killed_at_the_deadline_leaves_its_best_plan_and_bound
     assert worth @ taken + OFFSET < bound <= worth.sum() + OFFSET
 
 
-def test_a_deadline_ends_a_process_that_does_not_answer(monkeypatch, tmp_path):
-    (tmp_path / "deaf.py").write_text("import time; time.sleep(600)")
-    monkeypatch.setattr(processes, "_SCRIPT", tmp_path / "deaf.py")
-    deaf = processes._Worker()
-    monkeypatch.setattr(processes, "_free_worker", lambda: deaf)
+def test_a_deadline_ends_a_process_that_does_not_answer(monkeypatch):
+    started, popen = [], subprocess.Popen
+
+    def deaf(_, **options):
+        started.append(popen([sys.executable, "-c", "import time; time.sleep(600)"], **options))
+        return started[-1]
+
+    monkeypatch.setattr(subprocess, "Popen", deaf)
+    monkeypatch.setattr(workers, "_resting", defaultdict(list))
     solver = knapsacks(30, 500)[0]  # More than a pipe holds.
     assert solver.best(deadline_in(0.1)) == (None, math.inf)
-    assert deaf.process.poll() is not None
+    assert started[0].poll() is not None
 
 
 @pytest.mark.parametrize("fault", [StoppedError, KeyboardInterrupt])
@@ -103,7 +111,7 @@ def test_cancel_and_ctrl_c_kill_the_process(in_mid_solve, fault):
 
 def test_a_crash_is_an_error_and_not_an_answer(in_mid_solve):
     in_mid_solve(lambda process: process.kill())
-    with pytest.raises(RuntimeError, match="HiGHS ended with code"):
+    with pytest.raises(WorkerEndedError):
         knapsacks(30, 500)[0].best()
 
 
@@ -116,23 +124,22 @@ def test_every_bound_on_the_way_holds_for_the_optimum():
     bounds, reports = [], Recorded()
     solver, _, _, worth = knapsacks(4, 30)
     solver.start_from(np.arange(3))
-    processes.solve_apart(solver._program | {"deadline": math.inf}, reports)
-    assert reports["status"] == "kOptimal"
+    assert running.solve(solver._program | {"deadline": math.inf}, reports.update) == "kOptimal"
     assert len(set(bounds)) > 2
     assert min(bounds) == pytest.approx(worth @ reports["taken"] + OFFSET)
 
 
 def test_a_process_is_used_again_unless_it_died_and_threads_do_not_share_one():
     assert is_solved_right(0)
-    idle = processes._idle[os.getpid()]
-    last = idle[-1]
+    resting = workers._resting[os.getpid(), "HiGHS"]
+    last = resting[-1][0].process
     assert is_solved_right(1)
-    assert idle[-1] is last
-    last.process.kill()
-    last.process.wait()
+    assert resting[-1][0].process is last
+    last.kill()
+    last.wait()
     with ThreadPoolExecutor(2) as pool:
         assert all(pool.map(is_solved_right, range(8)))
-    assert last not in idle
+    assert last not in [worker.process for worker, _ in resting]
 
 
 def test_it_works_in_a_script_with_no_guard_and_never_outlives_it(tmp_path):
@@ -141,9 +148,12 @@ def test_it_works_in_a_script_with_no_guard_and_never_outlives_it(tmp_path):
         f"""
 import sys, threading, time
 sys.path.append({str(Path(__file__).parent)!r})
-from test_highs import knapsacks, processes
+from functools import partial
+from river_explorer.engine.runtime.workers import Callback, Worker
+from test_highs import knapsacks, running
 program, reports = knapsacks(30, 500)[0]._program | {{"deadline": float("inf")}}, {{}}
-threading.Thread(target=processes.solve_apart, args=(program, reports), daemon=True).start()
+work = partial(running.solve, program, Callback(reports.update))
+threading.Thread(target=Worker().call, args=(work,), daemon=True).start()
 while "taken" not in reports:
     time.sleep(0.01)
 print("solving", flush=True)
