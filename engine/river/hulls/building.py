@@ -47,31 +47,40 @@ def hulls_at_price(options: Options, cost: Floats) -> Hulls:
     return _built(options, cost, 1 - 2 * _NUDGE, 1 + 2 * _NUDGE, keep=True)
 
 
+def hulls_from_price(options: Options, cost: Floats, price: float) -> Hulls:
+    """For all prices from this one up. Raises TooLargeError if they outgrow the usual room."""
+    return _built(options, cost, 0.0, 1 / price, keep=True, may_grow=False)
+
+
 def best_surplus(hulls: Hulls) -> float:
     """The most that any plan's value exceeds its priced cost by."""
     return worth(hulls, -1, 1.0)
 
 
-def best_plan(options: Options, cost: Floats, hulls: Hulls, lean: int = 0) -> Ints:
+def best_plan(
+    options: Options, cost: Floats, hulls: Hulls, lean: int = 0, price: float = 1.0
+) -> Ints:
     """The plan with that surplus. Of two that tie, a `lean` of 1 takes the dearer, −1 the other."""
     plan = np.full(len(options.downstream), NO_OPTION)
-    complete(options, cost, hulls, 1 + lean * _NUDGE, plan)
+    complete(options, cost, hulls, (1 + lean * _NUDGE) / price, plan)
     return plan
 
 
-def _built(options: Options, cost: Floats, low: float, high: float, *, keep: bool) -> Hulls:
+def _built(
+    options: Options, cost: Floats, low: float, high: float, *, keep: bool, may_grow: bool = True
+) -> Hulls:
     rows, room = len(options.downstream), 4 * len(cost) + 64
     shares, span = np.empty((rows + 1, 2)), np.empty((rows + 1, 2), np.int64)
     shares[-1] = low, high
     edges, scratch, position = np.empty((room, 2)), np.empty((room, 2)), np.empty(len(cost), int)
-    steps, outcome = _LEAST_STEPS + _STEPS_A_BARRIER * rows, _OUT_OF_ROOM
-    while outcome == _OUT_OF_ROOM:
+    steps, outcome = _LEAST_STEPS + _STEPS_A_BARRIER * rows, None
+    while outcome is None or (may_grow and outcome == _OUT_OF_ROOM):
         hulls, room = Hulls(np.empty((room, 2)), span), 4 * room
         runs, base = np.full((rows + 2, 2), -2), np.zeros((rows + 1, 2))
         work = shares, edges, scratch, runs, base, position
         outcome = _build(options, cost, hulls, keep, steps, stop_flag(), *work)
     checkpoint()
-    if outcome == _GIVEN_UP:
+    if outcome != _BUILT:
         raise TooLargeError
     return hulls
 

@@ -28,7 +28,7 @@ from . import building
 from .alike import AlikeSpecies
 from .near_plans import COST, PROJECTS, VALUE, near_plans, plan_at
 from .options import Options, actions_in, by_option, options_of
-from .prices import Pricing, best_prices, price_of_money, priced
+from .prices import Pricing, best_prices, for_money_alone, priced
 from .resident import Residents
 from .species import DifferingSpecies
 
@@ -159,13 +159,8 @@ class _BranchAndBound:
 
     def _for_money_alone(self, options: Options, allowed: Flags) -> Relaxation:
         money = np.where(allowed, self.uses[COST], np.inf)
-        price, bound = price_of_money(options, money, self.limits[COST])
-        prices, plans = np.array([0, price]), []
-        if bound > self.enough:
-            cost = priced(self.uses, prices, allowed)
-            hulls = building.hulls_at_price(options, cost)
-            plans = [building.best_plan(options, cost, hulls, lean) for lean in (-1, 1)]
-        return Relaxation(prices, bound, plans, np.full(len(plans), 0.5), rounds=6)
+        price, bound, plans = for_money_alone(options, money, self.limits[COST], self.enough)
+        return Relaxation(np.array([0, price]), bound, plans, np.full(len(plans), 0.5), rounds=6)
 
     def _padded(self, chosen: Ints) -> Ints:
         if len(self.river) > _MOST_PADDED:

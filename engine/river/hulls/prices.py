@@ -1,14 +1,20 @@
 """Prices on a river's limits, and the bounds that they give."""
 
+from contextlib import suppress
 from typing import Protocol
 
 import numpy as np
 
 from ...runtime.arrays import Flags, Floats, Ints
 from ...runtime.column_generation import Relaxation, generate_columns
+from ..rdp.table_store import TooLargeError
 from . import building
 from .building import COST, VALUE
 from .options import Options
+
+_OPTIONS_SAMPLED = 4_000
+_LEEWAY = 2.5
+"""How many times too high a guess at the price of money may be, and still save work."""
 
 
 class Pricing(Protocol):
@@ -28,9 +34,41 @@ def priced(uses: Floats, prices: Floats, allowed: Flags) -> Floats:
     return np.where(allowed, prices @ uses, np.inf)
 
 
-def price_of_money(options: Options, cost: Floats, budget: float) -> tuple[float, float]:
-    """For a budget alone: the price and the bound, read from the hull of all plans."""
-    hull = building.hull_of_all_plans(options, cost)
+def for_money_alone(
+    options: Options, cost: Floats, budget: float, enough: float = -np.inf
+) -> tuple[float, float, list[Ints]]:
+    """The price, the bound, and unless that is low `enough`, the plans on each side of the budget.
+
+    A budget reads only the cheap end of the hull of all plans, which is much quicker to build.
+    """
+    hulls = _past_the_budget(options, cost, budget)
+    hull = hulls.corners[slice(*hulls.span[-1])] if hulls else None
+    hull = building.hull_of_all_plans(options, cost) if hull is None else hull
+    price, bound = _read_from(hull, budget)
+    if bound <= enough:
+        return price, bound, []
+    cost, at = (cost, price) if hulls else (price * cost, 1.0)
+    hulls = hulls or building.hulls_at_price(options, cost)
+    return price, bound, [building.best_plan(options, cost, hulls, lean, at) for lean in (-1, 1)]
+
+
+def _past_the_budget(options: Options, cost: Floats, budget: float) -> building.Hulls | None:
+    """Hulls that reach beyond the budget, if plain ranking on a sample guesses its price well."""
+    step = len(cost) // _OPTIONS_SAMPLED + 1
+    some = np.flatnonzero((cost > 0) & (cost < np.inf))[::step]
+    row = np.searchsorted(options.first, some, side="right") - 1
+    raised = options.passability[some] - options.passability[options.first[row]]
+    merit = raised * options.habitat[row] / cost[some]
+    order = np.argsort(-merit, kind="stable")
+    left_out = merit[order][step * np.cumsum(cost[some[order]]) > budget]
+    if len(left_out) and left_out[0] > 0:
+        with suppress(TooLargeError):
+            hulls = building.hulls_from_price(options, cost, left_out[0] / _LEEWAY)
+            return hulls if hulls.corners[hulls.span[-1, 1] - 1, COST] > budget else None
+    return None
+
+
+def _read_from(hull: Floats, budget: float) -> tuple[float, float]:
     corner = int(np.searchsorted(hull[:, COST], budget, side="right")) - 1
     if corner < 0:
         return 0.0, -np.inf

@@ -18,7 +18,7 @@ from ...river.frontier import RiverFrontier
 from ...river.hulls.alike import AlikeSpecies
 from ...river.hulls.building import COST, VALUE, Hulls, hulls_at_price
 from ...river.hulls.options import Options
-from ...river.hulls.prices import best_prices, price_of_money
+from ...river.hulls.prices import best_prices, for_money_alone
 from ...river.model.arrays import passabilities_with
 from ...river.model.flows import flows
 from ...river.model.river import River, across_species, subtree, sum_below
@@ -115,7 +115,8 @@ def _prices(
     if room is None:
         if np.where(is_offered, cost, 0).max(axis=1).sum() <= spare:  # Money is no object.
             return 0.0, 0.0
-        return 0.0, price_of_money(options, np.where(allowed, cost.ravel(), np.inf), spare)[0]
+        money = np.where(allowed, cost.ravel(), np.inf)
+        return 0.0, for_money_alone(options, money, spare, enough=np.inf)[0]
     counts = np.arange(cost.size) % cost.shape[1] > 0
     uses, limits = np.array([counts, cost.ravel()]), np.array([room, spare])
     tolerance = 1e-7 * options.habitat.sum()

@@ -8,9 +8,10 @@ from rivers import SHAPES, best_value, every_plan, random_river, upstream_value
 
 from river_explorer.engine import solve
 from river_explorer.engine.river import methods
-from river_explorer.engine.river.hulls import building
+from river_explorer.engine.river.hulls import building, prices
 from river_explorer.engine.river.hulls import optimum as searching
 from river_explorer.engine.river.hulls.optimum import optimum
+from river_explorer.engine.river.hulls.options import by_option, options_of
 from river_explorer.engine.river.model.objectives import CONNECTIVITY, UPSTREAM
 
 seeds, shapes, caps = st.integers(0, 10**6), st.sampled_from(SHAPES), st.none() | st.integers(0, 4)
@@ -116,3 +117,18 @@ def test_a_few_budgets_and_their_what_ifs_build_no_tables(sample, monkeypatch):
 def test_resident_fish_on_deerfield_are_proven_within_one_percent(deerfield):
     frontier = solve(deerfield, objective="connectivity")
     assert max(frontier.at_budget(budget).gap for budget in (100, 300, 2_000)) < 0.01
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_cheap_end_of_the_hull_gives_what_the_whole_does(shape, monkeypatch):
+    river = random_river(6, 300, shape)
+    options, cost = options_of(river), by_option(river, river.actions.cost)
+    budgets = river.total_cost * np.geomspace(1e-3, 1.1, 15)
+    monkeypatch.setattr(prices, "_LEEWAY", 30)
+    assert any(prices._past_the_budget(options, cost, budget) for budget in budgets)
+    quick = [prices.for_money_alone(options, cost, budget) for budget in budgets]
+    monkeypatch.setattr(prices, "_past_the_budget", lambda *_: None)
+    for budget, (*figures, plans) in zip(budgets, quick, strict=True):
+        *expected, whole = prices.for_money_alone(options, cost, budget)
+        assert figures == pytest.approx(expected, rel=1e-9)
+        assert np.array_equal(plans, whole)
