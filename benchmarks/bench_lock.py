@@ -4,10 +4,13 @@ import os
 import subprocess
 import sys
 import tempfile
-from contextlib import contextmanager
+import time
+from contextlib import contextmanager, suppress
+from itertools import product
 from pathlib import Path
 
 import numpy as np
+import psutil
 from measuring import heading, release_in, report, synthetic_study
 from playwright.sync_api import sync_playwright
 
@@ -41,10 +44,29 @@ def served(source=None):
             server.terminate()
 
 
-def lock(tab):
-    times = tab.page.evaluate(LOCK, tab.table_rows()[3]["id"])
-    tab.settle()
-    return times
+def seconds_used():
+    """By both servers, their workers and the browser."""
+    seconds = 0.0
+    for child in psutil.Process().children(recursive=True):
+        with suppress(psutil.NoSuchProcess):
+            seconds += sum(child.cpu_times()[:2])
+    return seconds
+
+
+def wait_for_rest():
+    """What one server still does for its last lock must not be charged to the other."""
+    before = -np.inf
+    while (now := seconds_used()) - before > 0.05:
+        before = now
+        time.sleep(0.5)
+
+
+def locks(tab, first, second):
+    """One lock at rest, and another a second after its finished plan, while the panels catch up."""
+    wait_for_rest()
+    times = tab.page.evaluate(LOCK, first)
+    tab.page.wait_for_timeout(1000)
+    return [*times, *tab.page.evaluate(LOCK, second)]
 
 
 heading(f"A lock at {BARRIERS:,} barriers, the median of {LOCKS}: time, and ÷ release 0.2.0's")
@@ -58,7 +80,9 @@ with (
     context = launch(playwright).new_context()
     context.set_default_timeout(PATIENCE_MS)
     tabs = [Tab(context, address) for address in (ours, released)]
-    turns = [[lock(tab) for tab in tabs] for _ in range(LOCKS)]
+    barriers = [row["id"] for row in tabs[0].table_rows()[3 : 3 + 2 * LOCKS]]
+    turns = [[locks(tab, *pair) for tab in tabs] for pair in np.reshape(barriers, (-1, 2)).tolist()]
     now, before = np.median(turns, axis=0)
-    for name, ms, old in zip(("new figures", "the finished plan"), now, before, strict=True):
-        report(f"to {name}", f"{ms:,.0f} ms, {ms / old:.2f}×")
+    names = product(("at rest", "soon after another"), ("new figures", "the finished plan"))
+    for (when, what), ms, old in zip(names, now, before, strict=True):
+        report(f"{when}, to {what}", f"{ms:,.0f} ms against {old:,.0f}, {ms / old:.2f}×")

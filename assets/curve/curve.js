@@ -3,7 +3,7 @@
 
 import { byId, offerToDash, setText } from "../state/page.js";
 import { drawCurve, endNear, entryAt, frameFor, listKeys, markAt, withPlan } from "./plot.js";
-import { onChange, state, tell, view } from "../state/state.js";
+import { curveTicket, onChange, state, tell, view } from "../state/state.js";
 import { onAnswer } from "../state/asking.js";
 import { planKey, scopeKey } from "./keys.js";
 
@@ -57,7 +57,7 @@ function draw() {
   listKeys(byId("curve-keys"), parts);
   drawCurve(byId("curve"), parts, frame);
   placeMarker();
-  if (isCurrent && marker && replies.lines.view.effort === "finished") tell("curve-view", { study: state.study, scenario: { ...replies.lines.view.scenario, amount: end } });
+  if (isCurrent && marker && replies.lines.view.effort === "finished") tell("curve-view", { study: state.study, scenario: { ...replies.lines.view.scenario, amount: end }, ticket: curveTicket() });
 }
 
 function placeMarker() {

@@ -50,8 +50,14 @@ export function ask(show, { isMoving }) {
   byId("busy").classList.add("busy");
   byId("improving").classList.add("busy");
   clearTimeout(later);
-  later = setTimeout(second, REST_MS, show);
-  first(show);
+  const follows = !isMoving && first === askAtOnce;
+  const timer = (later = setTimeout(second, follows ? POLL_MS : REST_MS, show));
+  first(show).then(() => {
+    // Asked before the map is drawn, the server works meanwhile.
+    if (!follows || timer !== later || isCurrent(finished)) return;
+    clearTimeout(later);
+    second(show);
+  });
 }
 
 /** One request at a time; steps made meanwhile collapse into the next one. @param {Show} show */

@@ -1,5 +1,6 @@
 // What this tab is looking at. It lives here and in the tab's own storage, and assets/projects/ saves it.
 
+import { hasTrait } from "./page.js";
 import { isRuled, moveOn, ticketFor } from "./tickets.js";
 
 /**
@@ -50,7 +51,7 @@ let isAnswered = false;
 let finishedScope = "";
 
 // The panels wait this long for the finished plan before they settle for the one given at once.
-const GRACE_MS = 400;
+const grace = () => (hasTrait("large") ? 1500 : 400);
 const MOST_UNDOS = 30;
 // The figures come first; Dash's panels would compete with them for the server.
 const AFTER_FIGURES = { wait: 250 };
@@ -82,9 +83,10 @@ export function update(changes, { wait = 0, isMoving = false } = {}) {
   Object.assign(state, changes);
   const asksAnew = QUESTION_KEYS.some((key) => key in changes);
   if (asksAnew) isFinished = isAnswered = false;
+  if (asksAnew && hasTrait("large")) moveOn("curve", scopeOf());
   for (const listener of listeners) listener(changes, { isMoving });
   dueAt = performance.now() + wait;
-  publishIn(Math.max(wait, asksAnew ? GRACE_MS : 0));
+  publishIn(Math.max(wait, asksAnew ? grace() : 0));
 }
 
 // The finished answer to the current question is on screen.
@@ -115,6 +117,8 @@ export function publishOnceAnswered() {
 }
 
 const scopeOf = () => ({ ...view(), scenario: { ...state.scenario, question: "budget", amount: 0 } });
+/** For work that serves every budget under the what-ifs on screen. */
+export const curveTicket = () => ticketFor("curve", scopeOf());
 
 /** @param {object} changes @param {{wait?: number, isMoving?: boolean}} [options] */
 export function changeScenario(changes, options) {
@@ -150,8 +154,8 @@ export function publish() {
   const shown = { ...view(), effort: isFinished ? "finished" : "at_once" };
   const scope = scopeOf();
   if (isFinished) finishedScope = JSON.stringify(scope);
-  tell("view", shown);
-  tell("scope-view", { ...scope, effort: finishedScope === JSON.stringify(scope) ? "finished" : "at_once", ticket: ticketFor("curve", scope) });
+  tell("view", { ...shown, ticket: curveTicket() });
+  tell("scope-view", { ...scope, effort: finishedScope === JSON.stringify(scope) ? "finished" : "at_once", ticket: curveTicket() });
   tell("selected", state.selected && { ...state.selected, in: shown });
   tell("drawer", { panel: state.drawer, study: state.study });
   const openSections = state.drawer === "whatif" ? document.querySelectorAll(".section[open]") : [];

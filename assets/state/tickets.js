@@ -19,8 +19,9 @@ export function moveOn(work, view) {
   const last = held.get(work);
   if (!last || last.key === keyOf(view)) return;
   held.delete(work);
-  const isRefinement = work === "plan" && hasTrait("estimates");
-  if (last.wasRuled || isRuled(view) || isRefinement) post("abandon", { ticket: last.ticket });
+  // Without rules, only a refinement and a large study's ranking are worth stopping.
+  const isSlow = (work === "plan" && hasTrait("estimates")) || (work === "curve" && hasTrait("large"));
+  if (last.wasRuled || isRuled(view) || isSlow) post("abandon", { ticket: last.ticket });
 }
 
 /** @param {string} work @param {View} view */

@@ -56,10 +56,11 @@ def _feed(app: Dash, part: str, asked_in: str, work: Callable[[ResolvedView], Dr
     def reply(view: View) -> Drawn:
         try:
             resolved = as_shown(view)
-            is_slow = any(
+            # A curve's tables serve the next what-ifs too, so are left to finish.
+            is_needless = part != "lines" or any(
                 each and each.frontier.planner.is_ruled for each in (resolved, resolved.other)
             )
-            drawn = unless_abandoned(view if is_slow else {}, lambda: work(resolved))
+            drawn = unless_abandoned(view if is_needless else {}, lambda: work(resolved))
         except StoppedError:
             raise PreventUpdate from None
         except InputError:
