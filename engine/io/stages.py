@@ -63,6 +63,6 @@ class Stages(Lent):
 
 
 def _is_same(before: object, now: Any) -> bool:
-    if isinstance(before, np.ndarray):
+    if isinstance(before, np.ndarray) and before is not now:
         return np.array_equal(before, now, equal_nan=before.dtype.kind == "f")
     return before == now if isinstance(before, str) else before is now

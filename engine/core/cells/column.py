@@ -1,12 +1,15 @@
 """A column of users' cells, as text, as numbers and as groups."""
 
 import re
-from collections.abc import Collection
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field
+from functools import wraps
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from ...runtime.arrays import Flags, Floats, Ints, Texts
 from ...runtime.memo import cached_property
@@ -23,6 +26,7 @@ _NINES = 10.0 ** np.arange(4, 16) - 1
 _LEAST_REAL = -1e30
 _ROWS_SEARCHED_FOR_SIGNS = 2_000
 _FEW_CELLS = 500
+_Found = TypeVar("_Found")
 
 
 class Written(NamedTuple):
@@ -37,6 +41,18 @@ class Written(NamedTuple):
     """Where the value depends on a decimal mark that nothing settles."""
 
 
+def _shared(work: Callable[["Column"], _Found]) -> "cached_property[_Found]":
+    """A property that rests on the cells alone, and so serves every reading of them."""
+
+    @wraps(work)
+    def recalled(column: "Column") -> _Found:
+        if work.__name__ not in column.known:
+            column.known[work.__name__] = work(column)
+        return cast(_Found, column.known[work.__name__])
+
+    return cached_property(recalled)
+
+
 @dataclass(frozen=True, eq=False)
 class Column:
     """Each distinct cell is read once, when it is first asked for. Results must not be changed."""
@@ -48,6 +64,8 @@ class Column:
     """The decimal mark of its table, which holds unless the column proves another."""
     small: bool = False
     """Whether its values stay below 1,000, so that no mark can be grouping thousands."""
+    known: dict[str, Any] = field(default_factory=dict, repr=False)
+    """What has been worked out for these very cells, by any column that holds them."""
 
     @property
     def name(self) -> str:
@@ -240,7 +258,7 @@ class Column:
         """Whether it has no more words than amounts."""
         return bool(self.is_word.sum() <= (~self.is_word & ~self.is_missing).sum())
 
-    @cached_property
+    @_shared
     def distinct(self) -> tuple[Ints, Texts]:
         """Each row's place among the distinct cells, and their texts in order of appearance."""
         # Cells of mixed types may be lists, which cannot be told apart by hashing.
@@ -252,11 +270,11 @@ class Column:
         is_plain = is_text and (whole := "".join(texts)).isascii() and "_x00" not in whole
         return rows, np.array(list(map(str.strip if is_plain else as_text, texts)), object)
 
-    @cached_property
+    @_shared
     def _folded(self) -> Texts:
         return np.array([text.casefold() for text in self.distinct[1]], object)
 
-    @cached_property
+    @_shared
     def _parts(self) -> list[tuple[str, str]]:
         """Each distinct cell as a bare number, and any word after it."""
         return [split(bare(text)) for text in self.distinct[1]]
@@ -264,32 +282,40 @@ class Column:
     @cached_property
     def _plain(self) -> Floats | None:
         """The usual column of bare numbers and gaps, read at once; None if it needs thought."""
+        if self._bare is None:
+            return None
+        is_sure = self.small or (self.given_mark or self.table_mark) in ("", ".")
+        is_sure = is_sure or self.cells.dtype != "str"
+        if is_sure or not self.cells.str.fullmatch(EITHER_WAY.pattern).any():
+            return self._bare.copy()
+        return None
+
+    @_shared
+    def _bare(self) -> Floats | None:
         cells = self.cells
         if cells.dtype.kind in "iuf":
             # Widening would turn 0.1 into 0.10000000149.
             exact = cells.astype(str) if cells.dtype == np.float32 else cells
             values = exact.astype(float).to_numpy()
-        elif cells.dtype == "str" and self._is_plain(texts := cells.fillna("")):
-            numbers = texts.where(texts != "").str.lstrip("+").astype("float64[pyarrow]")
-            values = numbers.to_numpy(float, na_value=np.nan, copy=True)
+        elif cells.dtype == "str":
+            values, texts = np.full(len(cells), np.nan), pa.array(cells.array)
+            is_given = pc.not_equal(texts, "").fill_null(False)
+            texts = texts.filter(is_given)
+            # Arrow is quicker for each cell, but slow to start, and does not stop at a word.
+            if not all(map(PLAIN.fullmatch, texts[:_FEW_CELLS].to_pylist())):
+                return None
+            rest, whole = texts[_FEW_CELLS:], f"^(?:{PLAIN.pattern})$"
+            if len(rest) and not pc.all(pc.match_substring_regex(rest, whole)).as_py():
+                return None
+            values[np.asarray(is_given)] = pc.ascii_ltrim(texts, "+").cast(pa.float64())
         else:
             return None
         return None if np.isinf(values).any() else values
 
-    def _is_plain(self, texts: "pd.Series[str]") -> bool:
-        # Arrow is quicker for each cell, but slow to start, and does not stop at the first word.
-        if not all(map(PLAIN.fullmatch, filter(None, texts.array[:_FEW_CELLS].to_numpy()))):
-            return False
-        if len(texts) > _FEW_CELLS and not texts.str.fullmatch(f"(?:{PLAIN.pattern})?").all():
-            return False
-        if self.small or (self.given_mark or self.table_mark) in ("", "."):
-            return True
-        return not texts.str.fullmatch(EITHER_WAY.pattern).any()
-
 
 def id_keys(ids: Texts) -> Texts:
     """What ids are matched by: 17.0 is 17, but 017 is not."""
-    if ".0" not in "".join(ids).replace(",", "."):
+    if ".0" not in "".join(ids.tolist()).replace(",", "."):
         return np.array(ids, object)
     matches = map(WHOLE.fullmatch, ids)
     return np.array([m[1] if m else text for m, text in zip(matches, ids, strict=True)], object)

@@ -10,6 +10,7 @@ from .units import CURRENCY
 _SUFFIXED = re.compile(r"(.*\d)\s*([^\W\d_](?:[^\W\d]|[ ./^])*2?)")
 _ABOUT = re.compile(r"^(?:[~≈]|(?:approx|about|ca|est|circa)\b\.?)\s*", re.IGNORECASE)
 _ACCOUNTING_ZERO = re.compile(rf"(?:{CURRENCY})\s*[-–]|[-–]\s*(?:{CURRENCY})")
+_DIGIT_OR_DASH = re.compile(r"[-\d−–\uff0d]")
 PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 """A number whose mark may be a decimal mark, or may group thousands."""
@@ -24,7 +25,7 @@ _FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 
 def bare(text: str) -> str:
     """Without currency, percent sign, or spaces and apostrophes between thousands."""
-    if PLAIN.fullmatch(text):
+    if PLAIN.fullmatch(text) or not _DIGIT_OR_DASH.search(text):
         return text
     text = text.translate(_FULL_WIDTH).strip().lstrip("'").replace("−", "-").replace("–", "-")
     if _ACCOUNTING_ZERO.fullmatch(text):

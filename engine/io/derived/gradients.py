@@ -45,7 +45,7 @@ class Course(NamedTuple):
         """That of the node nearest to each point."""
         from scipy.spatial import KDTree
 
-        nodes = KDTree(end_points(self.channels.lines).reshape(-1, 2))
+        nodes = KDTree(self.channels.flat.tips.reshape(-1, 2))
         return self.distance[self.channels.ends.ravel()[nodes.query(xy)[1]]]
 
 

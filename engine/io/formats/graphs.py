@@ -107,7 +107,9 @@ def _flat(frame: pd.DataFrame) -> pd.DataFrame:
 def edge_list(source: Source, text: str, log: ImportLog) -> Table | None:
     """Lines of "from to [probability]", or None if the text is anything else."""
     rows = {}
-    for number, line in enumerate(text.splitlines(), start=1):
+    second = text.find("\n") + 1  # The first line nearly always shows that it is a table.
+    lines = (line for part in (text[:second], text[second:]) for line in part.splitlines())
+    for number, line in enumerate(lines, start=1):
         if match := _EDGE.fullmatch(line.strip()) or _NAMED_EDGE.fullmatch(line.strip()):
             rows[number] = match.groups("")
         elif (

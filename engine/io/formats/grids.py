@@ -8,7 +8,10 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from ...core.cells.units import Header, header_of
 from ...core.errors import InputError
@@ -24,6 +27,9 @@ from .table import Table
 _SEPARATORS = ",;\t|"
 ROWS_SEARCHED_FOR_HEADER = 40
 _CHARACTERS_SEARCHED_FOR_SEPARATOR = 200_000
+_FEW_LINES = 200
+"""Up to this many, Arrow takes longer to start than Python takes to finish."""
+_INVISIBLE = "\u200b\ufeff"
 Row = tuple[int, Sequence[Any]]
 
 csv.field_size_limit(2**28)
@@ -35,8 +41,11 @@ def read_delimited(source: Source, log: ImportLog) -> Table:
     if edges := edge_list(source, text, log):
         return edges
     separator, start = _separator(text)
-    frame = grid_frame(source, _split(source, text[start:], separator), log)
-    return Table(source, frame.astype(str), separator=separator)
+    if (grid := _even_grid(text[start:], separator)) is None:
+        frame = grid_frame(source, _split(source, text[start:], separator), log).astype(str)
+    else:
+        frame = _table_in(source, grid, log)
+    return Table(source, frame, separator=separator)
 
 
 def _separator(text: str) -> tuple[str, int]:
@@ -62,7 +71,7 @@ def _check_row_count(source: Source) -> None:
 
 
 def trimmed(cell: str) -> str:
-    return cell.strip().strip("\u200b\ufeff")
+    return cell.strip().strip(_INVISIBLE)
 
 
 def _split(source: Source, text: str, separator: str) -> Iterator[Row]:
@@ -77,6 +86,56 @@ def _split(source: Source, text: str, separator: str) -> Iterator[Row]:
         number, last = reader.line_num + 1, number
     if text.count('"') % 2 and any("\n" in cell for cell in cells):
         raise InputError(f"{source.name}, row {last}: a quotation mark is opened and never closed.")
+
+
+def _even_grid(text: str, separator: str) -> pd.DataFrame | None:
+    """What `_split` gives, with any blank rows, if all rows are equally wide and plainly quoted."""
+    from pyarrow import csv as arrow_csv
+
+    lines = text.count("\n") + (not text.endswith("\n"))
+    if lines <= _FEW_LINES or text.count('"') % 2 or not separator.isascii() or separator in ' "':
+        return None
+    width = len(next(csv.reader(text[: text.index("\n")].splitlines(), delimiter=separator), ()))
+    # Arrow fills out every blank line, and takes a quotation mark after a space for text.
+    is_spaced = ' "' in text and re.search(rf'[{re.escape(separator)}\r\n] +"', f"\n{text}")
+    if is_spaced or not 0 < width <= min(limits.MOST_COLUMNS, 2 * len(text) / lines):
+        return None
+    names, data = list(map(str, range(width))), text.encode()
+    block = min(len(data) + 1, 2**30)
+    try:
+        cells = arrow_csv.read_csv(
+            pa.BufferReader(data),
+            arrow_csv.ReadOptions(use_threads=False, block_size=block, column_names=names),
+            arrow_csv.ParseOptions(
+                delimiter=separator, newlines_in_values=True, ignore_empty_lines=False
+            ),
+            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+        ).columns
+    except pa.ArrowInvalid:
+        return None
+    spans = np.ones(len(cells[0]), np.int64)
+    if len(spans) != lines or ("\r" in text and text.count("\r") != text.count("\r\n")):
+        spans += sum(pc.count_substring_regex(each, r"\r\n?|\n").to_numpy() for each in cells)
+    for at, each in enumerate(map(pc.utf8_trim_whitespace, cells)):
+        cells[at] = pd.array(each if text.isascii() else pc.utf8_trim(each, _INVISIBLE), "str")
+    return pd.DataFrame(dict(enumerate(cells)), np.cumsum(spans) - spans + 1)
+
+
+def _table_in(source: Source, grid: pd.DataFrame, log: ImportLog) -> pd.DataFrame:
+    """As `grid_frame`, which is shown only the rows that can decide where the table lies."""
+    is_filled = np.column_stack([cells != "" for _, cells in grid.items()])
+    rows, top = np.flatnonzero(is_filled.any(axis=1)), ROWS_SEARCHED_FOR_HEADER + 2
+    first_filled = rows[top:][is_filled[rows[top:]].argmax(axis=0)] if len(rows) > top else rows
+    last_wide = np.flatnonzero(is_filled[:, 1:].any(axis=1)).max(initial=0)
+    shown = grid.iloc[np.unique(np.r_[rows[:top], first_filled, rows[rows >= last_wide]])]
+    numbered = zip(shown.index.tolist(), shown.to_numpy().tolist(), strict=True)
+    body, names = _laid_out(source, numbered, log)
+    first, last = (body[0][0], body[-1][0]) if body else (0, 0)
+    rows = rows[(grid.index[rows] >= first) & (grid.index[rows] <= last)]
+    limits.check_features(source.name, len(rows))
+    is_run = len(rows) and rows[-1] - rows[0] < len(rows)
+    table = grid[list(names)].iloc[slice(rows[0], rows[-1] + 1) if is_run else rows]
+    return table.rename(columns=names)
 
 
 def _fit(text: str, separator: str) -> tuple[int, int]:
@@ -100,6 +159,25 @@ def header_position(rows: list[Row]) -> int:
 
 
 def grid_frame(source: Source, rows: Iterator[Row], log: ImportLog) -> pd.DataFrame:
+    body, names = _laid_out(source, rows, log)
+    width = max(names) + 1
+    return pd.DataFrame(
+        [
+            row
+            if len(row) == len(names) == width
+            else [row[at] if at < len(row) else "" for at in names]
+            for _, row in body
+        ],
+        index=[number for number, _ in body],
+        columns=list(names.values()),
+        dtype=object,
+    )
+
+
+def _laid_out(
+    source: Source, rows: Iterator[Row], log: ImportLog
+) -> tuple[list[Row], dict[int, str]]:
+    """The rows that hold data, and by position the names of the columns that do."""
     head = list(itertools.islice(rows, ROWS_SEARCHED_FOR_HEADER))
     if not head:
         raise InputError(f"{source.name} is empty.")
@@ -131,24 +209,13 @@ def grid_frame(source: Source, rows: Iterator[Row], log: ImportLog) -> pd.DataFr
     log.faults.raise_any()
     # Spreadsheets can write thousands of columns that have neither a name nor a value.
     unnamed = [at for at, name in enumerate(header) if name == ""]
-    used = {
-        at for _, row in body for at in unnamed[: bisect_left(unnamed, len(row))] if row[at] != ""
-    }
+    rest = (row for _, row in body if unnamed)
+    used = {at for row in rest for at in unnamed[: bisect_left(unnamed, len(row))] if row[at] != ""}
     kept = [at for at, name in enumerate(header) if name != "" or at in used]
     limits.check_columns(source.name, len(kept))
     limits.check_cells(source.path, len(kept) * len(body))
     names = distinct_names(header[: kept[-1] + 1])
-    return pd.DataFrame(
-        [
-            row
-            if len(row) == len(kept) == width
-            else [row[at] if at < len(row) else "" for at in kept]
-            for _, row in body
-        ],
-        index=[number for number, _ in body],
-        columns=[names[at] for at in kept],
-        dtype=object,
-    )
+    return body, {at: names[at] for at in kept}
 
 
 def _unit_in(cell: Any) -> str:

@@ -33,15 +33,22 @@ class Table:
     """By column, the further name that the file gives it."""
     mark: str | None = None
     """Its decimal mark: settled when it is first made, and kept by every part of it."""
+    known: dict[object, Any] = field(default_factory=dict, repr=False)
+    """What has been worked out from the frame, which a copy with the same frame shares."""
 
     def __post_init__(self) -> None:
+        if self.known.get("frame") is not self.frame:
+            object.__setattr__(self, "known", {"frame": self.frame})
         if self.mark is None:
             object.__setattr__(self, "mark", mark_of_table(self.frame, self.separator))
 
     def column(self, name: str | None, given_mark: str = "", *, small: bool = False) -> Column:
         """A column's cells, ready to be read. With no name, they are all blank."""
-        cells = pd.Series("", self.frame.index, str) if name is None else self.frame[name]
-        return Column(cells, given_mark, self.mark or "", small)
+        if (key := ("column", name)) not in self.known:
+            cells = pd.Series("", self.frame.index, str) if name is None else self.frame[name]
+            self.known[key] = cells, {}
+        cells, known = self.known[key]
+        return Column(cells, given_mark, self.mark or "", small, known)
 
     def texts(self, name: str | None) -> Texts:
         """As written; all blank if there is no such column."""

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Collection
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -34,7 +33,8 @@ _MAY_DESCRIBE = ("id", "downstream_id", "name", "lon", "lat")
 class _Cells:
     """A column, with a sample that is spread over its rows."""
 
-    def __init__(self, cells: "pd.Series[Any]", mark: str) -> None:
+    def __init__(self, column: Column) -> None:
+        self.column, cells, mark = column, column.cells, column.table_mark
         self.all = cells
         self._sample = Column(cells.iloc[:: len(cells) // _ROWS_JUDGED + 1], table_mark=mark)
         self.rows = len(self._sample.cells)
@@ -46,7 +46,7 @@ class _Cells:
     @cached_property
     def ids(self) -> set[str]:
         """All its values, if they are distinct."""
-        return set(Column(self.all).folded) if self.texts.nunique() == self.rows else set()
+        return set(self.column.folded) if self.texts.nunique() == self.rows else set()
 
     @cached_property
     def numbers(self) -> "pd.Series[float]":
@@ -63,23 +63,18 @@ class _Cells:
             return []
         if numbers.is_unique and (numbers > 99).any():  # Amounts, since no code comes twice.
             return []
-        values = distinct_values(self.all)[0]  # A sample may miss the one row that differs.
+        values = distinct_values(self.column)[0]  # A sample may miss the one row that differs.
         values = list(dict.fromkeys("" if is_blank(value) else value for value in values))
         is_few = len(values) <= min(most, max(_MOST_CODES, len(self.all) // 2))
         are_ids = len(values) == len(self.all) and all(re.search(r"\D.*\d{3}", v) for v in values)
         return values if is_few and any(values) and not are_ids else []
 
 
-_SAMPLES: "WeakKeyDictionary[Table, dict[str, _Cells]]" = WeakKeyDictionary()
-"""Every role is judged in turn."""
-
-
 def _cells_of(table: Table) -> dict[str, _Cells]:
-    if table not in _SAMPLES:
-        _SAMPLES[table] = {
-            name: _Cells(table.frame[name], table.mark or "") for name in table.frame
-        }
-    return _SAMPLES[table]
+    """They are kept, since every role is judged in turn."""
+    if (key := ("samples", table.mark)) not in table.known:
+        table.known[key] = {name: _Cells(table.column(name)) for name in table.frame}
+    return dict(table.known[key])
 
 
 def suggested_columns(table: Table, role: str) -> list[str]:

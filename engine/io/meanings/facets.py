@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ...core.cells.column import Column
 from ...core.cells.spellings import MISSING_WORDS
@@ -72,9 +71,9 @@ def key_of(value: str) -> str:
     return key[:-2] if key.endswith(".0") and key[:-2].lstrip("-").isdigit() else key
 
 
-def distinct_values(cells: "pd.Series[Any]") -> tuple[list[str], Ints, Ints]:
+def distinct_values(column: Column) -> tuple[list[str], Ints, Ints]:
     """A column's values as first written, the commonest first; their counts; and each row's."""
-    codes, texts = Column(cells).distinct
+    codes, texts = column.distinct
     keys, first, same = np.unique([key_of(text) for text in texts], True, True)
     counts = np.bincount(same[codes], minlength=len(keys))
     order = np.argsort(-counts, kind="stable")
@@ -110,7 +109,7 @@ def column_of(table: Table, meaning: Meaning) -> str | None:
 
 def facet_of(table: Table, column: str, said: Mapping[str, Told], guess: Guess | None) -> Facet:
     """What was said of a value comes first, then the file's own label for it, then the guess."""
-    values, counts, of_row = distinct_values(table.frame[column])
+    values, counts, of_row = distinct_values(table.column(column))
     labels = {key_of(code): label for code, label in table.labels.get(column, {}).items()}
 
     def told(value: str) -> Told:
@@ -150,7 +149,7 @@ def read_meanings(
     said = {name: own for name, own in said_of(table, aspect, log).items() if name not in without}
     count = len(table.frame)
     given = [name for name, own in said.items() if next(iter(own.values())).basis == "given"]
-    meant = Meant(*(np.full(count, "", object) for _ in range(3)))
+    meant = Meant(*(np.array([""], object).repeat(count) for _ in range(3)))
     whole = said.pop("", {}).get("")
     for column in filter(None, dict.fromkeys((*given, *guesses, *said))):
         facet = facet_of(table, column, said.get(column, {}), guesses.get(column))

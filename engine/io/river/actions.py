@@ -31,7 +31,7 @@ def read_actions(
     (table, found), log = file, stakes.log
     ids = read_ids(table, found["id"], log)
     keys = id_keys(ids)
-    barrier = pd.Index(id_keys(barriers.id)).get_indexer(pd.Index(keys))
+    barrier = pd.Index(id_keys(barriers.id), object).get_indexer(pd.Index(keys, object))
     names = table.texts(found.get("action"))
     after = passabilities(table, found, "passability", species, log)
     cost = read_amounts(table, found["cost"], log, unknown_if_minus_one=True)
@@ -40,7 +40,9 @@ def read_actions(
     is_unsure &= is_unknown | (names != "")
     unnamed = (names == "") & (barrier >= 0)
     names[unnamed] = _names(barriers, barrier[unnamed], after[unnamed])
-    twice = pd.DataFrame({"id": keys, "action": [n.casefold() for n in names]}).duplicated()
+    action, spellings = pd.factorize(names)
+    action = pd.factorize(np.array([name.casefold() for name in spellings], object))[0][action]
+    twice = pd.Series(barrier * len(spellings) + action).duplicated()
     rows = table.frame.index
     for at in np.flatnonzero(barrier < 0):
         if keys[at] in repeated:

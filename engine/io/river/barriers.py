@@ -52,7 +52,8 @@ class Barriers:
     """Whether the file says that the passability after a fix is not known."""
     lon_lat: Floats
     origin: Texts
-    """File and row, for messages."""
+    """With the next, for messages: the file and its word for a row."""
+    row_number: Ints
     is_assumed: Flags
     """Whether the passability is unknown in the file, for any species."""
     inventory: Ints
@@ -116,6 +117,7 @@ def open_rows(ids: Sequence[str], kind: str, lon_lat: Floats, species: int) -> B
         cost=np.full(count, np.nan),
         lon_lat=lon_lat,
         inventory=np.full(count, -1),
+        row_number=np.zeros(count, np.int64),
         user_columns=pd.DataFrame(index=range(count)),
         **same,
     )
@@ -156,8 +158,8 @@ def read_barriers(
         cost=_costs(table, found, has_unknown_outcome, log),
         has_unknown_outcome=has_unknown_outcome,
         lon_lat=lon_lat,
-        origin=f"{table.name}, "
-        + np.array([*map(table.place, table.frame.index.tolist())], object),
+        origin=np.array([f"{table.name}, {table.place(0).split()[0]}"], object).repeat(len(ids)),
+        row_number=table.frame.index.to_numpy(),
         is_assumed=np.isnan(passability).sum(axis=1) > 0,
         inventory=np.zeros(len(ids), np.int64),
         code=_codes(table, ids),
@@ -177,7 +179,8 @@ def _with_meanings(table: Table, found: Found, shares: Floats, log: ImportLog) -
     guesses = dict.fromkeys(classes, partial(share_of_word, table=table, log=log))
     meanings, bases, causes = read_meanings(table, PASSABILITY, guesses, log, "unknown", scores)
     is_told = (meanings != "") & (meanings != "unknown")
-    told = np.where(is_told, meanings, "nan").astype(float)[:, None]
+    told = np.full((len(shares), 1), np.nan)
+    told[is_told, 0] = meanings[is_told]
     overrules = is_told & (bases == "given") & (causes != FOR_EVERY_ROW)
     return np.where(overrules[:, None] | np.isnan(shares), told, shares)
 

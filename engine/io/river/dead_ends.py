@@ -65,7 +65,7 @@ def _fittest(lines: RiverLines, ends: Ints, log: ImportLog) -> Ints:
     """In each piece, the ends that the routing speaks for most."""
     if not lines.is_routed:
         return ends
-    channels, piece = lines.channels, lines.channels.piece_of_node()
+    channels, piece = lines.channels, lines.channels.piece_of_node
     fitness, best = _most_at(channels, lines.fitness), np.zeros(channels.node_count)
     ends = ends[np.isin(piece[ends], piece[fitness > UNROUTED])]
     np.maximum.at(best, piece[ends], fitness[ends])
@@ -86,7 +86,7 @@ def _likeliest(lines: RiverLines, ends: Ints) -> tuple[Ints, dict[int, Ints]]:
 
     The loose end with the largest drainage area wins, and then the one that most line points at.
     """
-    channels, piece = lines.channels, lines.channels.piece_of_node()
+    channels, piece = lines.channels, lines.channels.piece_of_node
     (leaving, arriving), count = flows(channels), np.bincount(piece[ends], minlength=len(piece))
     guessed = ends[_most_at(channels, lines.fitness)[ends] <= GUESSED]
     # Where lines meet head-on, one of them may be the way out, drawn backwards.
@@ -126,7 +126,7 @@ def _without_inland(lines: RiverLines, ends: Ints, log: ImportLog) -> tuple[Rive
 
 
 def _largest(lines: RiverLines, ends: Ints, log: ImportLog) -> tuple[RiverLines, Ints]:
-    channels, piece = lines.channels, lines.channels.piece_of_node()
+    channels, piece = lines.channels, lines.channels.piece_of_node
     drained = km_pointing_at(channels.ends, channels.km, channels.node_count)
     mouth = ends[np.argsort(-drained[ends], kind="stable")[:1]]
     spot = place(lines.plane.lon_lat(channels.node_points()[mouth])[0])
@@ -142,7 +142,7 @@ def _set_aside(
     lines: RiverLines, mouths: Ints, ends: Ints, cause: str, doubted: Flags, log: ImportLog
 ) -> RiverLines:
     """Leaves out the pieces that have these ends and no mouth."""
-    channels, piece = lines.channels, lines.channels.piece_of_node()
+    channels, piece = lines.channels, lines.channels.piece_of_node
     of_line = piece[channels.ends[:, 0]]
     km, habitat = (np.bincount(of_line, each) for each in (channels.km, channels.habitat.sum(1)))
     first = np.unique(piece[ends], return_index=True)[1]
@@ -164,7 +164,7 @@ def _ask_which_end(
     lines: RiverLines, mouths: Ints, rivals: dict[int, Ints], log: ImportLog
 ) -> None:
     """One question, whose answers are the other likely mouths of the largest river in doubt."""
-    channels, piece = lines.channels, lines.channels.piece_of_node()
+    channels, piece = lines.channels, lines.channels.piece_of_node
     doubted = [mouth for mouth in mouths.tolist() if len(rivals.get(mouth, ()))]
     if not doubted:
         return

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...river.model.river import MOUTH, BarrierActions, River, Streams
 from ...runtime.arrays import Flags, Floats, Ints, Shapes
-from ...runtime.geodata import shapely
+from ..flat_lines import FlatLines
 from ..formats.table import Table
 from ..log import ImportLog
 from ..study.study import Source
@@ -20,7 +20,7 @@ from .barriers import Barriers, joined, open_rows
 from .hydrography import mouths as mouth_finding
 from .hydrography.channels import Channels
 from .hydrography.lines import RiverLines
-from .hydrography.regions import drainage_of, forest_of
+from .hydrography.regions import drainage_of, forest_of, regions_of
 from .hydrography.snapping import Snaps, cut_at, in_plane, snaps_of
 from .inventory.corrections import Corrected, corrected, report_absent
 from .inventory.ids import unique_ids
@@ -91,9 +91,13 @@ def river_from_map(job: RiverImport, rivers: Source) -> River:
 
     progress("Finding the regions", 0.8)
     actions = job.actions(barriers, _listed_at(inventory, rows))
-    forest = forest_of(channels, mouths, barriers, actions, node[rows], distance, stakes)
-    habitat = np.zeros((len(forest.downstream), len(job.species)))
-    np.add.at(habitat, forest.row_of_line, channels.habitat)
+    divide = partial(regions_of, channels, distance, mouths, node[rows])
+    regions = job.stages.once("regions", None, log, divide, channels, node[rows])
+    forest = forest_of(channels, mouths, regions, barriers, actions, stakes)
+    count = len(forest.downstream)
+    habitat = np.column_stack(
+        [np.bincount(forest.row_of_line, h, count) for h in channels.habitat.T]
+    )
     spots = plane.lon_lat(channels.points_at(forest.mouth_nodes))
     km_above = drainage.above(channels.km)
     river = job.river(
@@ -108,8 +112,8 @@ def river_from_map(job: RiverImport, rivers: Source) -> River:
         streams=Streams(drawn, forest.row_of_line, km_above, channels.name, cut_off),
         drainage=drainage,
         lengths={
-            "region_km": np.bincount(forest.row_of_line, channels.km, len(habitat)),
-            "km_to_mouth": forest.km_to_mouth,
+            "region_km": np.bincount(forest.row_of_line, channels.km, count),
+            "km_to_mouth": np.r_[distance[node[rows]], np.zeros(len(spots))],
         },
     )
     return with_stops(river, is_open, pieces.habitat[is_kept], lines.habitat_in)
@@ -140,7 +144,7 @@ def _inventory(
 
 def _as_given(job: RiverImport, lines: RiverLines) -> tuple[Barriers, Floats]:
     """The rows of all tables, and their points in the lines' plane."""
-    parts, points, drawn = [], [np.empty((0, 2))], lines.channels.lines
+    parts, points, drawn = [], [np.empty((0, 2))], lines.channels.flat
     for number, (table, found) in enumerate(job.tables):
         middles = table if table.source == job.study.rivers else as_points(table)
         xy, crs = read_points(middles, found, job.log)
@@ -173,12 +177,23 @@ def _drained(
     kept = pieces if is_kept.all() else pieces.take(is_kept)
     channels, is_open = up_to_the_stops(job, kept, mouths, stops)
     drainage, distance = drainage_of(channels, mouths)
-    xy, line = shapely.get_coordinates(pieces.lines, return_index=True)
-    xy = plane.lon_lat(xy)
-    every = np.asarray(shapely.linestrings(xy, indices=line))
-    drawn = every[is_kept]  # Turned to run with the flow, which the map shows with arrows.
-    drawn[drainage.starts_low] = shapely.reverse(drawn[drainage.starts_low])
-    return channels, is_open, drainage, distance, drawn, every[~is_kept]
+    every = _in_degrees(job, pieces, plane)
+    # They are turned to run with the flow, which the map shows with arrows.
+    drawn = (every if is_kept.all() else every[is_kept]).turned(drainage.starts_low)
+    return channels, is_open, drainage, distance, drawn.shapes, every[~is_kept].shapes
+
+
+def _in_degrees(job: RiverImport, pieces: Channels, plane: Plane) -> FlatLines:
+    """Projecting is slow, so it is done once for each node, and once for all ways to cut."""
+    flat, nodes = pieces.flat, pieces.node_points()
+    nodes[np.isnan(nodes[:, 0])] = flat.tips[0, 0]
+    tips = plane.lon_lat(nodes).take(pieces.ends, axis=0)
+    is_off = nodes.take(pieces.ends, axis=0) != flat.tips
+    is_off = is_off[..., 0] | is_off[..., 1]
+    tips[is_off] = plane.lon_lat(flat.tips[is_off])
+    project = partial(plane.lon_lat, flat.vertices)
+    vertices = job.stages.once("degrees", None, job.log, project, flat.vertices, plane)
+    return FlatLines.unmade(tips, vertices, flat.runs)
 
 
 def _projected(lon_lat: Floats, lines: RiverLines) -> Floats:

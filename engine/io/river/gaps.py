@@ -27,7 +27,7 @@ def with_gaps_joined(lines: RiverLines, outlets: Floats | None, log: ImportLog) 
 
     `outlets` are those that the user names. Their own rivers end there, and are joined to none.
     """
-    channels, piece = lines.channels, lines.channels.piece_of_node()
+    channels, piece = lines.channels, lines.channels.piece_of_node
     ends = np.setdiff1d(dead_ends(channels), lines.stumps)
     if len(ends) < 2 or not log.settings.gap:
         return lines
@@ -36,7 +36,7 @@ def with_gaps_joined(lines: RiverLines, outlets: Floats | None, log: ImportLog) 
     is_loose = np.bincount(piece[ends])[piece[ends]] == 1
     if outlets is not None:
         points = shapely.points(np.clip(outlets, -1e9, 1e9))
-        named = shapely.STRtree(channels.lines).query_nearest(points)[1]
+        named = channels.flat.tree.query_nearest(points)[1]
         is_loose &= ~np.isin(piece[ends], piece[channels.ends[named, 0]])
     slips = np.flatnonzero(is_loose & (gaps.metres > TOUCHING) & (gaps.line >= 0))
     slips = slips[np.argsort(gaps.metres[slips], kind="stable")]
@@ -67,7 +67,7 @@ def with_gaps_joined(lines: RiverLines, outlets: Floats | None, log: ImportLog) 
 
 def _across_lakes(lines: RiverLines, ends: Ints, gaps: Gaps) -> None:
     """Adds to `gaps` the nearest head of another piece that has the name of each end's stream."""
-    channels, piece = lines.channels, lines.channels.piece_of_node()
+    channels, piece = lines.channels, lines.channels.piece_of_node
     xy, is_named = channels.node_points(), channels.name != ""
     is_open = np.isin(lines.end[channels.feature], ["", "clipped"])
     last = np.flatnonzero(is_named & is_open & np.isin(channels.ends[:, 1], ends[gaps.line < 0]))

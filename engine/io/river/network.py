@@ -121,7 +121,7 @@ def _points_in(job: RiverImport, outlets: Source, lines: RiverLines) -> Floats:
     table = read_table(outlets, job.log, wanted="Point")
     xy, crs = read_points(table, job.columns.find(table, ("lon", "lat")), job.log)
     job.log.faults.raise_any()
-    points = in_plane(table, xy, crs, lines.channels.lines, lines.plane)
+    points = in_plane(table, xy, crs, lines.channels.flat, lines.plane)
     if not len(points) or np.isnan(points).any():
         raise InputError(f"{table.name} must hold a point for every outlet, and no empty ones.")
     return points

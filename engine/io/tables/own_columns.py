@@ -46,21 +46,25 @@ def _as_written(table: Table, name: str, log: ImportLog) -> "pd.Series[Any]":
     if cells.dtype.kind in "iufb":
         # Types that can hold a gap, so that joining layers never turns whole numbers into floats.
         return cells if cells.dtype.kind == "f" else cells.convert_dtypes()
-    if cells.dtype == "str":
-        texts = cells.fillna("").tolist()
-    else:
-        texts = ["" if pd.isna(cell) is True else str(cell) for cell in cells.tolist()]
+    written = cells
+    if cells.dtype != "str":
+        written = pd.Series(
+            ["" if pd.isna(c) is True else str(c) for c in cells.tolist()], dtype=str
+        )
+    rows, distinct = pd.factorize(written := written.fillna(""))
+    texts = distinct.tolist()
     given, column = set(texts) - {""}, table.column(name, log.settings.decimal)
     needs_mark = any(map(_MAY_BE_GROUPED.search, given))
     mark = (needs_mark and column.mark) or "."
     for pattern, number, dtype in ((_INTEGER, int, "Int64"), (_FRACTION, float, "float64")):
         if given and mark == "." and all(map(pattern.fullmatch, given)):
-            return pd.Series([number(text) if text else None for text in texts], dtype=dtype)
+            numbers = [number(text) if text else None for text in texts]
+            return pd.Series(numbers, dtype=dtype).take(rows)
     if needs_mark:
         _record_mark(table, column, mark, log)
     if mark != "." and cells.dtype == object:  # As text, a true 1.255 would be read as 1255.
         return cells
-    return pd.Series(texts, dtype=str)
+    return written
 
 
 def _record_mark(table: Table, column: Column, mark: str, log: ImportLog) -> None:

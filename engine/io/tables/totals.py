@@ -24,6 +24,7 @@ _ANY_LABEL = "|".join(NAMES["labels"]["total"] + NAMES["labels"]["mean"])
 _ONLY_A_LABEL = re.compile(rf"{TOTAL}\W*")
 _NO_LABELS_IN = re.compile("pass|block|status|sever|extent|degree", re.IGNORECASE)
 _USES = ("barriers", "actions", "trips", "calls", "crossings", "parcels", "patches", "rewards")
+_SPACE = pa.scalar(" ", pa.large_string())
 _LABEL_COLUMNS = 3
 _COLUMNS_JUDGED = 60
 _MOST_CANDIDATES = 5_000
@@ -48,22 +49,22 @@ def without_totals(table: Table, use: str, log: ImportLog) -> Table:
     sums, is_total = _Sums(numbers, is_labelled), np.zeros(len(frame), bool)
     for at in rows.tolist():
         matched, terms = sums.matches(at, 5e-3 if is_labelled[at] else 1e-6)
-        if re.search(_MEAN, labels[at].casefold()):
+        if re.search(_MEAN, labels.iloc[at].casefold()):
             matched, terms = _mean_matches(numbers[at], numbers[~is_labelled & ~is_total])
         is_all_sums = matched == np.isfinite(numbers[at]).sum()
         if is_labelled[at]:
             is_sure = matched > 0 and (is_sparse[at] or is_all_sums or terms > 2)
-            is_likely = is_sparse[at] and _ONLY_A_LABEL.fullmatch(labels[at].casefold())
+            is_likely = is_sparse[at] and _ONLY_A_LABEL.fullmatch(labels.iloc[at].casefold())
         else:
             is_likely = is_sparse[at] and is_all_sums and terms > 1
             is_sure = is_likely and matched > 1 and terms > 2
         is_suspect = at == len(frame) - 1 and terms > 2 and (is_all_sums or matched > 1)
-        if not (is_sure or is_likely or is_suspect) or _is_referred_to(frame, labels[at]):
+        if not (is_sure or is_likely or is_suspect) or _is_referred_to(frame, labels.iloc[at]):
             continue
         is_total[at] = is_sure or bool(is_likely)
         if is_total[at]:
             sums.end_block(at)
-        _report(table, at, labels[at], log, is_dropped=is_total[at], is_sure=bool(is_sure))
+        _report(table, at, labels.iloc[at], log, is_dropped=is_total[at], is_sure=bool(is_sure))
     return table.take(~is_total) if is_total.any() else table
 
 
@@ -124,22 +125,23 @@ def _is_last(count: int) -> Flags:
     return np.arange(count) == count - 1
 
 
-def _labels(frame: pd.DataFrame) -> tuple[Any, Flags]:
+def _labels(frame: pd.DataFrame) -> tuple["pd.Series[str]", Flags]:
     """What each row is called, and whether that is a word for a total."""
-    labels = _texts(frame.iloc[:, 0]).to_numpy(object, copy=True)
+    labels = _texts(frame.iloc[:, 0])
     is_labelled = np.zeros(len(frame), bool)
     for name, cells in frame.iloc[:, :_LABEL_COLUMNS].items():
         # "Total" is also a word for a barrier that nothing passes.
         if cells.dtype.kind not in "iufb" and not _NO_LABELS_IN.search(str(name)):
             texts = _texts(cells)
-            if not pd.Series([" ".join(texts.tolist())]).str.lower().str.contains(_ANY_LABEL)[0]:
+            each = pa.chunked_array(pa.array(texts.array)).combine_chunks()
+            whole = pc.binary_join(pa.ListArray.from_arrays([0, len(each)], each), _SPACE)
+            if not pc.match_substring_regex(pc.utf8_lower(whole), _ANY_LABEL)[0].as_py():
                 continue  # One search of the whole column is far quicker than one for each cell.
             rows, distinct = pd.factorize(texts)
             # Through pandas, the pattern would be parsed again for every column.
             found = pc.match_substring_regex(pc.utf8_lower(pa.array(distinct.array)), _LABELLED)
             says_so = np.asarray(found, bool)[rows]
-            if (is_label := says_so & (labels == "")).any():
-                labels[is_label] = texts[is_label].to_numpy(object)
+            labels = labels.mask(says_so & (labels == ""), texts)
             is_labelled |= says_so
     return labels, is_labelled
 

@@ -73,7 +73,7 @@ def _meaning_of_word(aspect: Aspect) -> Guess:
 def _kind_column(table: Table) -> list[str]:
     """The first that names some lines as canals or pipes. If all are such, they are meant."""
     for column in filter(None, (table.called(name) for name in WORDS["line_columns"])):
-        kinds = set(map(_kind_of_word, distinct_values(table.frame[column])[0]))
+        kinds = set(map(_kind_of_word, distinct_values(table.column(column))[0]))
         if "river" in kinds and len(kinds) > 1:
             return [column]
     return []

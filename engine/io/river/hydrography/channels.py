@@ -1,6 +1,6 @@
 """River lines as a graph that can be cut and joined without losing a metre."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -8,13 +8,15 @@ import numpy as np
 from ....runtime.arrays import Flags, Floats, Ints, Shapes, Texts
 from ....runtime.geodata import shapely
 from ....runtime.graphs import components
+from ....runtime.memo import cached_property
+from ...flat_lines import FlatLines
 
 
 @dataclass(frozen=True, eq=False)
 class Channels:
     """Simple lines in a plane in metres. Shapes: (lines,), (lines, 2) and (lines, species)."""
 
-    lines: Shapes
+    flat: FlatLines
     ends: Ints
     """The node at each line's start and end."""
     km: Floats
@@ -29,13 +31,17 @@ class Channels:
     """Lines that are already reported as left out, and stay only to catch their barriers."""
 
     def __len__(self) -> int:
-        return len(self.lines)
+        return len(self.flat)
+
+    @property
+    def lines(self) -> Shapes:
+        return self.flat.shapes
 
     def take(self, rows: Ints | Flags) -> "Channels":
         return replace(self, **{name: each[rows] for name, each in self._arrays().items()})
 
     def _arrays(self) -> dict[str, Any]:
-        return {name: each for name, each in vars(self).items() if name != "node_count"}
+        return {f.name: getattr(self, f.name) for f in fields(self) if f.name != "node_count"}
 
     def with_aside(self, others: "Channels") -> "Channels":
         """These lines and the others, which join nothing and have no habitat."""
@@ -45,8 +51,9 @@ class Channels:
         others = replace(
             others, ends=ends, habitat=0 * others.habitat, is_aside=np.ones(len(others), bool)
         )
-        arrays = {k: np.concatenate([v, getattr(others, k)]) for k, v in self._arrays().items()}
-        return Channels(**arrays, node_count=self.node_count + ends.size)
+        ours = self._arrays().items()
+        arrays = {k: np.concatenate([v, getattr(others, k)]) for k, v in ours if k != "flat"}
+        return Channels(self.flat + others.flat, **arrays, node_count=self.node_count + ends.size)
 
     def degree(self) -> Ints:
         return np.bincount(self.ends.ravel(), minlength=self.node_count)
@@ -54,22 +61,21 @@ class Channels:
     def node_points(self) -> Floats:
         """Where each node is; NaN for one that no line ends at."""
         points = np.full((self.node_count, 2), np.nan)
-        points[self.ends] = end_points(self.lines)
+        points[self.ends] = self.flat.tips
         return points
 
     def points_at(self, nodes: Ints) -> Floats:
         """Where these nodes are. It looks only at their own lines."""
-        return self.take(np.isin(self.ends, nodes).sum(axis=1) > 0).node_points()[nodes]
+        return self.take(np.flatnonzero(np.isin(self.ends, nodes)) // 2).node_points()[nodes]
 
+    @cached_property
     def piece_of_node(self) -> Ints:
         return components(self.ends, self.node_count)
 
 
 def end_points(lines: Shapes) -> Floats:
     """Shape: (lines, 2 ends, 2 axes)."""
-    xy, sizes = shapely.get_coordinates(lines), shapely.get_num_coordinates(lines)
-    stops = np.cumsum(sizes)
-    return np.stack([xy[stops - sizes], xy[stops - 1]], axis=1)
+    return FlatLines.of(lines).tips
 
 
 def lines_near(tree: "shapely.STRtree", xy: Floats, reach: float) -> Ints:
@@ -91,8 +97,8 @@ def trimmed(channels: Channels, metres: float) -> Channels:
     if not len(channels):
         return channels
     length, each = shapely.length(channels.lines), np.arange(len(channels))
-    lines = _stretches(channels.lines, each, np.full(len(each), metres), length - metres)
-    return replace(channels, lines=lines)
+    flat = channels.flat.stretches(each, np.full(len(each), metres), length - metres)
+    return replace(channels, flat=flat)
 
 
 def fused(channels: Channels, pairs: Ints) -> Channels:
@@ -108,9 +114,16 @@ def cut(
 
     Within `tolerance` of a line's end or of the cut before, that node serves instead.
     """
+    lines = channels.lines[line]
+    along = np.nan_to_num(shapely.line_locate_point(lines, points))
+    return cut_along(channels, line, along, shapely.length(lines), tolerance)
+
+
+def cut_along(
+    channels: Channels, line: Ints, along: Floats, length: Floats, tolerance: float | Floats
+) -> tuple[Channels, Ints]:
+    """As `cut`, at these metres from the starts of lines that have these lengths."""
     tolerance = np.broadcast_to(tolerance, len(line))
-    length = shapely.length(channels.lines[line])
-    along = np.nan_to_num(shapely.line_locate_point(channels.lines[line], points))
     node = channels.ends[line, (along > length / 2).astype(int)]
     inner = np.flatnonzero(np.minimum(along, length - along) > tolerance)
     if not len(inner):
@@ -121,48 +134,25 @@ def cut(
     ]
     node[inner] = channels.node_count + np.cumsum(is_new) - 1
     new = inner[is_new]
-    return _split(channels, line[new], along[new], node[new]), node
+    return _split(channels, line[new], along[new], length[new], node[new]), node
 
 
-def _split(channels: Channels, line: Ints, along: Floats, node: Ints) -> Channels:
+def _split(channels: Channels, line: Ints, along: Floats, length: Floats, node: Ints) -> Channels:
     """Cuts come sorted by line, then by distance along it."""
-    parent = np.repeat(np.arange(len(channels)), 1 + np.bincount(line, minlength=len(channels)))
-    before_cut = line + np.arange(len(line))
-    length = shapely.length(channels.lines)[parent]
-    start, stop = np.zeros(len(parent)), length.copy()
+    cuts = np.bincount(line, minlength=len(channels))
+    parent, before_cut = np.repeat(np.arange(len(channels)), 1 + cuts), line + np.arange(len(line))
+    whole = np.ones(len(parent))
+    whole[before_cut] = whole[before_cut + 1] = length
+    start, stop = np.zeros(len(parent)), whole.copy()
     stop[before_cut] = start[before_cut + 1] = along
-    pieces = channels.take(parent)
+    pieces, share = channels.take(parent), (stop - start) / whole
     pieces.ends[before_cut, 1] = pieces.ends[before_cut + 1, 0] = node
-    changed = np.flatnonzero(np.isin(parent, line))
-    share = np.ones(len(parent))
-    share[changed] = (stop - start)[changed] / length[changed]
-    cut_lines, which = np.unique(parent[changed], return_inverse=True)
-    pieces.lines[changed] = _stretches(
-        channels.lines[cut_lines], which, start[changed], stop[changed]
-    )
+    rows = np.flatnonzero(cuts[parent])
+    flat, new = pieces.flat, channels.flat.stretches(parent[rows], start[rows], stop[rows])
+    flat.tips[rows], flat.runs[rows], flat.is_made[rows] = new.tips, new.runs, False
     return replace(
         pieces,
         km=pieces.km * share,
         habitat=pieces.habitat * share[:, None],
         node_count=channels.node_count + len(line),
     )
-
-
-def _stretches(lines: Shapes, which: Ints, start: Floats, stop: Floats) -> Shapes:
-    """The part of lines[which] between two distances, for many at once."""
-    xy, owner = shapely.get_coordinates(lines, return_index=True)
-    # One ruler runs along all lines in turn, with a metre between them.
-    steps = np.where(np.diff(owner) > 0, 1.0, np.hypot(*np.diff(xy, axis=0).T))
-    ruler = np.r_[0, np.cumsum(steps)]
-    first = np.searchsorted(owner, which)
-    last = np.searchsorted(owner, which, side="right") - 1
-    start, stop = ruler[first] + start, np.minimum(ruler[first] + stop, ruler[last])
-    low, high = np.searchsorted(ruler, start, side="right"), np.searchsorted(ruler, stop)
-    sizes = np.maximum(high - low, 0) + 2
-    ends = np.cumsum(sizes)
-    stretch = np.repeat(np.arange(len(which)), sizes)
-    points = xy[np.minimum((low - 1 - (ends - sizes))[stretch] + np.arange(ends[-1]), len(xy) - 1)]
-    for axis in range(2):
-        points[ends - sizes, axis] = np.interp(start, ruler, xy[:, axis])
-        points[ends - 1, axis] = np.interp(stop, ruler, xy[:, axis])
-    return np.asarray(shapely.linestrings(points, indices=stretch))

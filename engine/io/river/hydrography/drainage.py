@@ -67,12 +67,12 @@ class Gaps(NamedTuple):
 def gaps_at(channels: Channels, nodes: Ints, widest: float) -> Gaps:
     """Two rivers that end side by side have no gap between them: both have reached the shore."""
     gaps = Gaps(np.full(len(nodes), np.inf), np.full(len(nodes), -1), np.zeros((len(nodes), 2)))
-    piece = channels.piece_of_node()
+    piece = channels.piece_of_node
     if len(np.unique(piece[nodes])) < 2:
         return gaps
     xy = channels.node_points()[nodes]
     points = shapely.points(xy)
-    end, line = shapely.STRtree(channels.lines).query(points, "dwithin", widest)
+    end, line = channels.flat.tree.query(points, "dwithin", widest)
     foreign = piece[nodes[end]] != piece[channels.ends[line, 0]]
     end, line = end[foreign], line[foreign]
     metres = shapely.distance(points[end], channels.lines[line])

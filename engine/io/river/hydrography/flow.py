@@ -23,9 +23,10 @@ _BEYOND_DOUBT = 10
 
 
 def turned(channels: Channels, rows: Flags) -> Channels:
-    lines, ends = channels.lines.copy(), channels.ends.copy()
-    lines[rows], ends[rows] = shapely.reverse(lines[rows]), ends[rows, ::-1]
-    return replace(channels, lines=lines, ends=ends)
+    if not rows.any():
+        return channels
+    ends = np.where(rows[:, None], channels.ends[:, ::-1], channels.ends)
+    return replace(channels, flat=channels.flat.turned(rows), ends=ends)
 
 
 def with_the_flow(
@@ -81,7 +82,8 @@ def with_the_flow(
 def _rises(shapes: Shapes) -> Floats:
     """For each feature, 1 if it climbs a metre or more, −1 if it falls so, and otherwise 0."""
     rises = np.zeros(len(shapes))
-    rows = np.flatnonzero(shapely.has_z(shapes) & ~shapely.is_empty(shapes))
+    rows = np.flatnonzero(shapely.has_z(shapes))
+    rows = rows[~shapely.is_empty(shapes[rows])]
     z = shapely.get_coordinates(shapes[rows], include_z=True)[:, 2]
     sizes = shapely.get_num_coordinates(shapes[rows])
     first, last = z[np.cumsum(sizes) - sizes], z[np.cumsum(sizes) - 1]
@@ -93,7 +95,7 @@ def _rises(shapes: Shapes) -> Floats:
 
 def _spare_ends(channels: Channels, rows: Flags) -> list[int]:
     """How many dead ends, and how many sources, these lines have beyond one a piece."""
-    piece, counts = channels.piece_of_node(), []
+    piece, counts = channels.piece_of_node, []
     for side in (1, 0):
         is_end = np.zeros(channels.node_count, bool)
         is_end[channels.ends[rows, side]] = True

@@ -118,7 +118,7 @@ class Junctions:
         pairs = self._candidates(channels, tips)
         if not len(pairs):
             return channels
-        xy, piece = channels.node_points(), channels.piece_of_node()
+        xy, piece = channels.node_points(), channels.piece_of_node
         pairs = pairs.assign(metres=np.hypot(*(xy[pairs.node] - xy[pairs.node_to]).T))
         is_apart = piece[pairs.node] != piece[pairs.node_to]
         widest = _NEAR if self._repeats(tips) else FARTHEST

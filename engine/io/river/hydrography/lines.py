@@ -7,6 +7,7 @@ import numpy as np
 from ....core.errors import InputError, counted
 from ....runtime.arrays import Flags, Floats, Ints, Texts
 from ....runtime.geodata import shapely
+from ...flat_lines import FlatLines
 from ...formats.table import Table
 from ...log import ImportLog
 from ...meanings.facets import Meant
@@ -16,7 +17,7 @@ from ...tables.crs import Plane
 from ...tables.lines import lines_in_plane
 from ..barriers import column_for, habitats
 from .attributes import Attributes, ask_for_habitat, read_attributes
-from .channels import Channels, end_points
+from .channels import Channels
 from .drainage import dead_ends
 from .flow import turned, with_the_flow
 from .noding import joined_by_geometry, without_duplicates
@@ -46,7 +47,7 @@ class RiverLines:
     def without(self, rows: Flags) -> "RiverLines":
         """A river that loses only its last stretch ends where that began."""
         channels = self.channels
-        ends, piece = np.setdiff1d(dead_ends(channels), self.stumps), channels.piece_of_node()
+        ends, piece = np.setdiff1d(dead_ends(channels), self.stumps), channels.piece_of_node
         is_last = np.isin(channels.ends[:, 1], ends[np.bincount(piece[ends])[piece[ends]] == 1])
         stumps = np.union1d(self.stumps, channels.ends[rows & ~is_last, 0])
         return replace(self, channels=channels.take(~rows), stumps=stumps)
@@ -61,7 +62,7 @@ def read_lines(
     habitat = _habitat(
         table, found, species, np.bincount(feature, km, len(table.frame)).astype(float), log
     )
-    tips = end_points(lines)
+    tips = (flat := FlatLines.of(lines)).tips
     is_used = _usable(table, said.kind, feature, tips[:, 0], habitat.sum(axis=1), plane, log)
 
     # A fixed order, so that ties never depend on the order of the file's rows.
@@ -73,7 +74,7 @@ def read_lines(
     reach = table.column(found.get("reach_id", found.get("line_id"))).keys[feature]
     aside = np.zeros(len(lines), bool)
     channels = Channels(
-        lines, unjoined, km, part_habitat, names, unjoined.size, reach, feature, aside
+        flat, unjoined, km, part_habitat, names, unjoined.size, reach, feature, aside
     )
     is_told = np.isin(said.drawn.bases, ["given", "declared", "guessed"])
     is_told &= said.drawn.meanings != ""

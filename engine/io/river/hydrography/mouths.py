@@ -23,7 +23,7 @@ def at_outlets(lines: RiverLines, outlets: Floats, log: ImportLog) -> tuple[Chan
     """Each outlet goes to a line's loose end if one is about as near as any line."""
     channels, lon_lat = lines.channels, lines.plane.lon_lat(outlets)
     points = shapely.points(outlets)
-    (_, line), distance = shapely.STRtree(channels.lines).query_nearest(
+    (_, line), distance = channels.flat.tree.query_nearest(
         points, return_distance=True, all_matches=False
     )
     if len(line) < len(points) or distance.max() > max(_FARTHEST_OUTLET, log.settings.snap):
@@ -69,12 +69,12 @@ def join_remedy(spot: Floats, far_side: Floats) -> Remedy:
 
 def reaching_a_mouth(channels: Channels, mouths: Ints, plane: Plane, log: ImportLog) -> Flags:
     """For each node, whether it is connected to a mouth. Reports the pieces that are not."""
-    piece = channels.piece_of_node()
+    piece = channels.piece_of_node
     connected = np.isin(piece, piece[mouths])
     is_kept = connected[channels.ends[:, 0]]
-    kept, lost = channels.lines[is_kept], channels.take(~is_kept & ~channels.is_aside)
-    if not len(lost):
+    if not len(lost := channels.take(~is_kept & ~channels.is_aside)):
         return connected
+    kept = channels.lines[is_kept]
     (_, nearest), gap = shapely.STRtree(kept).query_nearest(
         lost.lines, return_distance=True, all_matches=False
     )

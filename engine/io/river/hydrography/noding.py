@@ -11,7 +11,7 @@ from ....runtime.arrays import Flags, Floats, Ints, Shapes
 from ....runtime.geodata import shapely
 from ...log import ImportLog
 from ...tables.crs import Plane
-from .channels import Channels, cut, end_points, fused, lines_near, middles
+from .channels import Channels, cut, fused, lines_near, middles
 
 TOUCHING = 0.05
 """Metres within which a line's end is on another line."""
@@ -30,14 +30,14 @@ def joined_by_geometry(
 ) -> Channels:
     """Ends that touch always join. A wider gap is closed only between separate pieces, so that
     it never opens a way round a barrier. `ids` are each line's upper and lower routing id."""
-    tips = end_points(channels.lines).reshape(-1, 2)
+    tips = channels.flat.tips.reshape(-1, 2)
     node = spot_numbers(tips)
     channels = replace(channels, ends=node.reshape(-1, 2), node_count=int(node.max(initial=-1)) + 1)
 
     points = np.empty((channels.node_count, 2))
     points[node] = tips
     reach = max(log.settings.gap, TOUCHING)
-    tree = shapely.STRtree(channels.lines)
+    tree = channels.flat.tree
     node, line = lines_near(tree, points, reach)
     foreign = (channels.ends[line] != node[:, None]).all(axis=1)
     node, line = node[foreign], line[foreign]
@@ -54,7 +54,7 @@ def joined_by_geometry(
     if not len(node):
         return channels
 
-    piece = channels.piece_of_node()
+    piece = channels.piece_of_node
     joins = (gap <= TOUCHING) | joining_pieces(piece[node], piece[channels.ends[line, 0]])
     node, line, gap = node[joins], line[joins], gap[joins]
     old_nodes = channels.node_count
@@ -70,7 +70,7 @@ def _is_settled(channels: Channels, ids: Ints, node: Ints, line: Ints, reach: fl
     codes = channels.ends[:, :, None] * id_count + ids[:, None, :] + 1
     agrees = np.isin(codes[..., 1], codes[..., 0]) & (ids[:, 1:] >= 0)
     shares_id = np.isin(node[:, None] * id_count + ids[line] + 1, codes) & (ids[line] >= 0)
-    tips = end_points(channels.lines[line]) - channels.node_points()[node, None]
+    tips = channels.flat.tips[line] - channels.node_points()[node, None]
     to_tip = np.linalg.norm(tips, axis=2).min(axis=1)
     overshoots = shares_id.any(axis=1) & (to_tip <= _OVERSHOOT)
     return np.asarray((np.isin(node, channels.ends[agrees]) | overshoots) & (to_tip > reach))

@@ -23,25 +23,39 @@ class Forest:
     downstream: Ints
     mouth_nodes: Ints
     row_of_line: Ints
-    km_to_mouth: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Regions:
+    """What barriers divide the lines into, whatever their passabilities."""
+
+    node: Ints
+    """Of each barrier."""
+    sides: Ints
+    """The two regions of each barrier."""
+    of_node: Ints
+    of_line: Ints
+
+
+def regions_of(channels: Channels, distance: Floats, mouths: Ints, node: Ints) -> Regions:
+    """`distance` is `drainage_of`'s."""
+    ends, sides = _opened_at_barriers(channels, distance, mouths, node)
+    region = components(ends, channels.node_count + len(node))
+    return Regions(node, region[sides], region, region[ends[:, 0]])
 
 
 def forest_of(
     channels: Channels,
     mouths: Ints,
+    regions: Regions,
     barriers: Barriers,
     actions: BarrierActions,
-    node: Ints,
-    distance: Floats,
     stakes: Stakes,
 ) -> Forest:
-    """Barriers come sorted by id, which settles the last ties. `distance` is `drainage_of`'s."""
-    ends, sides = _opened_at_barriers(channels, distance, mouths, node)
+    """Barriers come sorted by id, which settles the last ties."""
+    node, sides, region = regions.node, regions.sides, regions.of_node
     _report_stacks(barriers, node, stakes)
-    region = components(ends, channels.node_count + len(node))
-    sides = region[sides]
     roots, first_mouth = np.unique(region[mouths], return_index=True)
-
     resistance = _resistance(barriers, actions)
     depth, entered_by, _ = shortest_ways(sides, resistance, region.max() + 1, roots)
     row_of_region = entered_by.copy()
@@ -54,8 +68,7 @@ def forest_of(
     return Forest(
         downstream=np.r_[row_of_region[sides[rows, lower_side]], np.full(len(roots), -1)],
         mouth_nodes=mouths[first_mouth],
-        row_of_line=row_of_region[region[ends[:, 0]]],
-        km_to_mouth=np.r_[distance[node], np.zeros(len(roots))],
+        row_of_line=row_of_region[regions.of_line],
     )
 
 
@@ -109,7 +122,7 @@ def drainage_of(channels: Channels, mouths: Ints) -> tuple[Drainage, Floats]:
     lower = channels.ends[np.arange(len(channels)), low_end]
     order = np.argsort(distance[lower], kind="stable")
     habitat = channels.habitat.sum(axis=1)
-    return Drainage(channels.lines, habitat, arrives_by[lower], order, low_end == 0), distance
+    return Drainage(channels.flat, habitat, arrives_by[lower], order, low_end == 0), distance
 
 
 def _report_stacks(barriers: Barriers, node: Ints, stakes: Stakes) -> None:

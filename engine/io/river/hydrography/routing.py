@@ -138,7 +138,7 @@ def _better_as_drawn(channels: Channels, reaches: Reaches, is_dissolved: Flags) 
     """
     if not (is_dissolved.any() and reaches.is_backwards.any()):
         return np.zeros(len(channels), bool)
-    piece = channels.piece_of_node()
+    piece = channels.piece_of_node
     turned = np.where(reaches.is_backwards[:, None], channels.ends[:, ::-1], channels.ends)
     as_drawn, as_turned = (
         np.bincount(piece[dead_ends(replace(channels, ends=ends))], minlength=len(piece))

@@ -9,12 +9,13 @@ from ....core.errors import InputError
 from ....runtime.arrays import Flags, Floats, Ints, Shapes
 from ....runtime.geodata import shapely
 from ....runtime.graphs import components
+from ...flat_lines import FlatLines
 from ...formats.table import Table
 from ...study.settings import Settings
 from ...tables.crs import LON_LAT, Plane, degrees_as_metres, fits_degrees, swapped_axes
 from ..barriers import Barriers
 from ..inventory.names import ITS_RECEIVER, agreement
-from .channels import Channels, cut, lines_near
+from .channels import Channels, cut_along, lines_near
 
 ONE_SPOT = 0.25
 """Metres within which a barrier is on a junction, or on another barrier: above the rounding of
@@ -39,6 +40,10 @@ class Snaps:
 
     line: Ints
     spot: Floats
+    along: Floats
+    """Metres from the start of its line."""
+    length: Floats
+    """Of that line."""
     metres: Floats
     """NaN for a barrier that has no coordinates."""
     is_placed: Flags
@@ -50,9 +55,9 @@ class Snaps:
     rival_metres: Floats
 
 
-def in_plane(table: Table, xy: Floats, crs: Any, lines: Shapes, plane: Plane) -> Floats:
+def in_plane(table: Table, xy: Floats, crs: Any, lines: FlatLines, plane: Plane) -> Floats:
     """A layer's points in the lines' plane; refused if they make sense only when read otherwise."""
-    corners = shapely.total_bounds(lines).reshape(2, 2)
+    corners = lines.corners
     margin = 1_000 + 0.1 * np.ptp(corners, axis=0).max()
 
     def share_inside(points: Floats) -> float:
@@ -72,7 +77,7 @@ def snaps_of(
     channels: Channels, barriers: Barriers, xy: Floats, told: Floats, settings: Settings
 ) -> Snaps:
     """`told` is a point by the line that the user puts each barrier on, or NaN."""
-    limit, tree = max(settings.snap, 1e-3), shapely.STRtree(channels.lines)
+    limit, tree = max(settings.snap, 1e-3), channels.flat.tree
     xy = np.where(np.isnan(xy), told, xy)
     points, located = shapely.points(xy), np.flatnonzero(~np.isnan(xy).any(axis=1))
     line, metres = np.full(len(xy), -1), np.full(len(xy), np.nan)
@@ -115,16 +120,16 @@ def snaps_of(
     rivals = _best(is_rival, row, -said, apart)
     rival_line, rival_metres = np.full(len(xy), -1), np.full(len(xy), np.nan)
     rival_line[row[rivals]], rival_metres[row[rivals]] = other[rivals], apart[rivals]
-    spot = _spots(channels, line, points, inside=(line != nearest) | is_told)
-    rival_spot = _spots(channels, rival_line, points, inside=rival_line >= 0)
-    return Snaps(line, spot, metres, is_placed, evidence, rival_line, rival_spot, rival_metres)
+    place = _places(channels, line, points, inside=(line != nearest) | is_told)
+    rival_spot = _places(channels, rival_line, points, inside=rival_line >= 0)[0]
+    return Snaps(line, *place, metres, is_placed, evidence, rival_line, rival_spot, rival_metres)
 
 
 def cut_at(channels: Channels, snaps: Snaps, rows: Flags) -> tuple[Channels, Ints]:
     """The lines cut at these barriers, and each barrier's node, or −1."""
     node = np.full(len(rows), -1)
-    points = shapely.points(snaps.spot[rows])
-    channels, node[rows] = cut(channels, snaps.line[rows], points, ONE_SPOT)
+    cuts = snaps.line[rows], snaps.along[rows], snaps.length[rows]
+    channels, node[rows] = cut_along(channels, *cuts, ONE_SPOT)
     return channels, node
 
 
@@ -163,13 +168,17 @@ def _best(allowed: Flags, row: Ints, first: Ints, then: Floats) -> Ints:
     return order[np.unique(row[order], return_index=True)[1]]
 
 
-def _spots(channels: Channels, line: Ints, points: Shapes, *, inside: Flags) -> Floats:
-    """The nearest place on each line; where `inside`, clear of its ends."""
-    spots, rows = np.full((len(line), 2), np.nan), line >= 0
+def _places(
+    channels: Channels, line: Ints, points: Shapes, *, inside: Flags
+) -> tuple[Floats, Floats, Floats]:
+    """The nearest spot on each line, as `Snaps` has it; where `inside`, clear of its ends."""
+    found, rows = np.full((len(line), 4), np.nan), np.flatnonzero(line >= 0)
+    rows = rows[np.argsort(channels.feature[line[rows]], kind="stable")]  # As they lie in memory.
     lines = channels.lines[line[rows]]
     length = shapely.length(lines)
     margin = np.minimum(_INSIDE * inside[rows], length / 2)
     along = np.nan_to_num(shapely.line_locate_point(lines, points[rows]))
-    places = shapely.line_interpolate_point(lines, np.clip(along, margin, length - margin))
-    spots[rows] = shapely.get_coordinates(places)
-    return spots
+    spots = shapely.line_interpolate_point(lines, np.clip(along, margin, length - margin))
+    along = np.nan_to_num(shapely.line_locate_point(lines, spots))
+    found[rows] = np.c_[shapely.get_coordinates(spots), along, length]
+    return found[:, :2], found[:, 2], found[:, 3]

@@ -17,6 +17,8 @@ def unique_ids(barriers: Barriers, log: ImportLog) -> tuple[Texts, set[str]]:
     barrier keeps an id that it shares only with rows that are not counted, such as its own dikes.
     """
     ids, keys = barriers.id.copy(), id_keys(barriers.id)
+    if len(set(keys)) == len(keys) and MISSING_WORDS.isdisjoint(map(str.casefold, ids)):
+        return ids, set()
     missing = np.array([text.casefold() in MISSING_WORDS for text in ids], dtype=bool)
     stands = barriers.absence == ""
     repeated = pd.Series(keys).duplicated(keep=False).to_numpy() & ~missing
@@ -35,8 +37,9 @@ def unique_ids(barriers: Barriers, log: ImportLog) -> tuple[Texts, set[str]]:
         taken.add(new)
         ids[row] = new
         if stands[row]:
+            origin = f"{barriers.origin[row]} {barriers.row_number[row]}"
             cause = f'shares the id "{base}"' if base else "has no id"
-            message = f'{barriers.origin[row]} {cause}, and is called "{new}".'
+            message = f'{origin} {cause}, and is called "{new}".'
             log.note_at("id", message, barriers.lon_lat[row], new)
     return ids, set(keys[repeated])
 

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ....runtime.arrays import Floats, Shapes
+from ....runtime.arrays import Floats
 from ....runtime.geodata import shapely
+from ...flat_lines import FlatLines
 from ...formats.table import Table
 from ...tables.crs import Plane
 
@@ -21,7 +22,7 @@ def as_points(table: Table) -> Table:
     )
 
 
-def on_the_river(table: Table, middles: Floats, crs: Any, lines: Shapes, plane: Plane) -> Floats:
+def on_the_river(table: Table, middles: Floats, crs: Any, flat: FlatLines, plane: Plane) -> Floats:
     """Points in the lines' plane: where each shape crosses a line, or else comes nearest to one.
 
     Of several such places, the one nearest the shape's middle serves.
@@ -34,7 +35,7 @@ def on_the_river(table: Table, middles: Floats, crs: Any, lines: Shapes, plane: 
     step = -1 if table.source.swap_axes else 1
     shapes = shapely.transform(table.geometry[rows], lambda xy: plane.project(xy[:, ::step], crs))
     shapes = shapely.make_valid(shapes)
-    at, line = shapely.STRtree(lines).query_nearest(shapes)
+    lines, (at, line) = flat.shapes, flat.tree.query_nearest(shapes)
     shared = shapely.intersection(shapes[at], lines[line])
     middle = shapely.points(middles[rows[at]])
     ways = np.where(

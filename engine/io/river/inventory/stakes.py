@@ -13,8 +13,9 @@ import pandas as pd
 
 from ....core.remedies import Remedy
 from ....river.model.river import River, sum_above, sum_below
-from ....runtime.arrays import Flags, Floats, Ints, Shapes
+from ....runtime.arrays import Flags, Floats, Ints
 from ....runtime.geodata import shapely
+from ...flat_lines import FlatLines
 from ...log import ImportLog
 from ..barriers import Barriers
 
@@ -28,7 +29,7 @@ _STEPS_BETWEEN_RIVALS = 25
 class Drainage:
     """Lines as a tree, by the shortest way down. Shapes: (lines,)."""
 
-    lines: Shapes
+    lines: FlatLines
     habitat: Floats
     below: Ints
     order: Ints
@@ -119,10 +120,10 @@ class Stakes:
         if not spots:
             return [today, best]
         points = shapely.points(spots)
-        line = shapely.STRtree(drainage.lines).nearest(points)
+        line = drainage.lines.tree.nearest(points)
         with np.errstate(invalid="ignore"):  # A line may have no length.
             along = np.nan_to_num(
-                shapely.line_locate_point(drainage.lines[line], points, normalized=True)
+                shapely.line_locate_point(drainage.lines.shapes[line], points, normalized=True)
             )
         passed = np.where(drainage.starts_low[line], along, 1 - along)
         counts = np.array([len(case.spots) for case in self._cases])

@@ -33,7 +33,7 @@ def as_mapped(job: RiverImport, part: Barriers, xy: Floats, lines: RiverLines) -
     is_aside = table.frame[ON_A_WATERWAY].to_numpy(bool, copy=True)
     # Lines from another source are drawn elsewhere, and then only the snap can decide.
     is_aside &= job.study.rivers.path == table.source.path
-    near = shapely.STRtree(lines.channels.lines).query(shapely.points(xy), "dwithin", _ON_THE_LINE)
+    near = lines.channels.flat.tree.query(shapely.points(xy), "dwithin", _ON_THE_LINE)
     is_aside[near[0]] = False
     is_eased = table.frame["fish_pass"].to_numpy(bool)[:, None] & np.isnan(part.passability)
     eased = np.maximum(job.filled(part).passability, settings.unknown_fish_pass)
@@ -65,7 +65,7 @@ def with_modelled(
     drainage, distance = drainage_of(channels, mouths)
     km_above = drainage.above(channels.km)
     spots = lines.plane.project(met[["lon", "lat"]].to_numpy(float), LON_LAT)
-    at, line = shapely.STRtree(channels.lines).query_nearest(
+    at, line = channels.flat.tree.query_nearest(
         shapely.points(spots), _ON_THE_LINE, all_matches=False
     )
     feature = channels.feature[line]

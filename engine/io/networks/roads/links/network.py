@@ -8,6 +8,7 @@ import numpy as np
 from .....core.errors import InputError
 from .....core.remedies import add_file
 from .....runtime.arrays import Flags, Floats, Ints, Shapes, Texts
+from ....flat_lines import FlatLines
 from ....river.hydrography.channels import Channels, cut
 from ....river.hydrography.snapping import in_plane
 from ....tables.crs import Plane
@@ -47,7 +48,7 @@ class RoadLines:
                 "nodes and links by their ids instead.",
                 add_file("Or give the nodes' longitudes and latitudes", "nodes"),
             )
-        return in_plane(sheet.table, *sheet.points(), self.lines, self.plane)
+        return in_plane(sheet.table, *sheet.points(), FlatLines.of(self.lines), self.plane)
 
     def cut_at(self, link: Ints, points: Shapes, tolerance: float) -> tuple["RoadLines", Ints]:
         channels, node = cut(self.as_channels(), link, points, tolerance)
@@ -57,9 +58,8 @@ class RoadLines:
         """Cutting shares out what a river calls km, and carries what it calls a feature."""
         count, nothing = max(self.ends.max() + 1, len(self.node_ids)), np.empty((len(self.row), 0))
         blank, aside = np.full(len(self.row), "", object), np.zeros(len(self.row), bool)
-        return Channels(
-            self.lines, self.ends, self.share, nothing, blank, count, blank, self.row, aside
-        )
+        flat = FlatLines.of(self.lines)
+        return Channels(flat, self.ends, self.share, nothing, blank, count, blank, self.row, aside)
 
     def with_channels(self, channels: Channels) -> "RoadLines":
         row = channels.feature.astype(np.int64)
