@@ -1,25 +1,21 @@
 """An import beside the raw read and release 0.2.0; reading again after an answer; and memory."""
 
-import gc
 import json
 import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections import defaultdict
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 
-import geopandas
-import numpy as np
-import pandas as pd
 from measuring import (
     DATA,
     DISSERTATION_SIZE,
+    cpu_seconds,
     heading,
+    in_a_new_process,
     peak_megabytes,
+    raw_read,
     release_in,
     report,
     synthetic_study,
@@ -32,7 +28,7 @@ from river_explorer.engine.io.study.remedying import remedied
 from river_explorer.engine.io.study.study_file import read_study
 from river_explorer.engine.loader import Loader
 
-TURNS, LARGE = 2, 88_000
+TURNS, LARGE = 3, 88_000
 ANSWERS = {
     "a meaning": give_meaning("", "0", "barriers.csv", "owner", "Private"),
     "a setting": change_setting("", "unknown_other", 0.3),
@@ -96,19 +92,6 @@ def beside_the_release():
             report(name, f"{now:.2f} s, {now / before:.2f}×")
 
 
-def cpu_seconds(work, *arguments):
-    gc.collect()
-    started = time.process_time()
-    work(*arguments)
-    return time.process_time() - started
-
-
-def raw_read(folder):
-    geopandas.read_file(folder / "streams.gpkg")
-    for table in folder.glob("*.csv"):
-        pd.read_csv(table)
-
-
 def imported(study, stages=None):
     return Loader(study, stages=stages).read().report.questions
 
@@ -139,13 +122,9 @@ def peak_after(file):
 
 def memory():
     heading("Peak memory of an import, each in a new process")
-    sizes, peaks = (DISSERTATION_SIZE, LARGE), []
-    for size in sizes:
-        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-            peaks.append(fresh.submit(peak_after, synthetic_study(size)).result())
-        report(f"{size:,} barriers", f"{peaks[-1]:,.0f} MB")
-    million = np.polyval(np.polyfit(sizes, peaks, 1), 1e6)
-    report("a million, on the straight line through those", f"{million / 1024:.1f} GB")
+    for size in (DISSERTATION_SIZE, LARGE):
+        peak = in_a_new_process(peak_after, synthetic_study(size))
+        report(f"{size:,} barriers", f"{peak:,.0f} MB")
 
 
 if __name__ == "__main__":

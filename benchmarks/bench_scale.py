@@ -8,7 +8,18 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from measuring import heading, peak_megabytes, report, synthetic_river, synthetic_study, timed
+from measuring import (
+    cpu_seconds,
+    cpu_timed,
+    heading,
+    in_a_new_process,
+    peak_megabytes,
+    raw_read,
+    report,
+    synthetic_river,
+    synthetic_study,
+    timed,
+)
 
 from river_explorer.engine import read_river, solve
 from river_explorer.engine.river.model.river import BarrierActions, River, in_order
@@ -88,18 +99,32 @@ def measure(shape, count):
     )
 
 
+def raw_seconds(count):
+    raw_read(synthetic_study(200).parent)
+    return cpu_seconds(raw_read, synthetic_study(count).parent)
+
+
+def with_its_questions(study):
+    river = read_river(study)
+    return river, river.report.questions
+
+
 def import_river(count):
-    seconds, river = timed(read_river, synthetic_study(count))
-    heading(f"Importing the lines and points of {count:,} synthetic barriers")
-    report("time, and peak memory", f"{seconds:.0f} s, {peak_megabytes():.0f} MB")
+    raw = min(in_a_new_process(raw_seconds, count) for _ in range(2))
+    synthetic_river(200)  # Neither time includes the loading of modules.
+    seconds, (river, _) = cpu_timed(with_its_questions, synthetic_study(count))
+    heading(f"Importing the lines and points of {count:,} synthetic barriers: CPU time")
+    report("the raw read by geopandas and pandas", f"{raw:.2f} s")
+    report("the import with its questions, and ÷ that", f"{seconds:.1f} s, {seconds / raw:.1f}×")
+    report("peak memory", f"{peak_megabytes():,.0f} MB")
     tree = pickle.dumps(replace(river, streams=None))
     synthetic_study(count).with_name("tree.pickle").write_bytes(tree)
 
 
 STAGES = {"generate": synthetic_study, "import": import_river}
-if len(sys.argv) == 3:
+if __name__ == "__main__" and len(sys.argv) == 3:
     STAGES.get(sys.argv[1], partial(measure, sys.argv[1]))(int(sys.argv[2]))
-else:
+elif __name__ == "__main__":
     rivers = [f"{stage} {count}" for count in (10**5, 10**6) for stage in (*STAGES, "river")]
     for case in ("chain 20000", "chain 100000", "star 100000", *rivers):
         subprocess.run([sys.executable, __file__, *case.split()], check=True)

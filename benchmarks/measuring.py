@@ -1,5 +1,6 @@
 """What the benchmarks share: synthetic studies, clocks and a result table."""
 
+import gc
 import io
 import os
 import platform
@@ -10,7 +11,10 @@ import sys
 import tarfile
 import tempfile
 import time
+import warnings
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
+from multiprocessing import get_context
 from pathlib import Path
 
 import psutil
@@ -78,6 +82,29 @@ def cpu_timed(work, *arguments, **options):
     result = work(*arguments, **options)
     own = time.process_time() - started
     return own + _children_seconds() - before, result
+
+
+def cpu_seconds(work, *arguments):
+    gc.collect()
+    started = time.process_time()
+    work(*arguments)
+    return time.process_time() - started
+
+
+def in_a_new_process(work, *arguments):
+    with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+        return fresh.submit(work, *arguments).result()
+
+
+def raw_read(folder):
+    """What an import is measured against: a synthetic river's files, read and no more."""
+    import geopandas
+    import pandas as pd
+
+    geopandas.read_file(folder / "streams.gpkg")
+    for table in ("barriers.csv", "actions.csv"):
+        with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
+            pd.read_csv(folder / table)
 
 
 def peak_megabytes():

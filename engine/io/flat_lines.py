@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..runtime.arrays import Flags, Floats, Ints, Shapes
-from ..runtime.geodata import shapely
+from ..runtime.geodata import in_batches, shapely
 from ..runtime.memo import cached_property
 
 
@@ -34,6 +34,9 @@ class FlatLines:
     def unmade(cls, tips: Floats, vertices: Floats, runs: Ints) -> "FlatLines":
         return cls(tips, vertices, runs, np.empty(len(tips), object), np.zeros(len(tips), bool))
 
+    def without_shapes(self) -> "FlatLines":
+        return FlatLines.unmade(self.tips, self.vertices, self.runs)
+
     def __len__(self) -> int:
         return len(self.tips)
 
@@ -50,10 +53,13 @@ class FlatLines:
 
     @cached_property
     def shapes(self) -> Shapes:
-        if len(rows := np.flatnonzero(~self.is_made)):
-            xy, owner = self.coordinates(rows)
-            self.made[rows], self.is_made[rows] = shapely.linestrings(xy, indices=owner), True
+        rows = np.flatnonzero(~self.is_made)
+        self.made[rows], self.is_made[rows] = in_batches(self._shapes_of, rows), True
         return self.made
+
+    def _shapes_of(self, rows: Ints) -> Shapes:
+        xy, owner = self.coordinates(rows)
+        return np.asarray(shapely.linestrings(xy, indices=owner), object)
 
     @cached_property
     def tree(self) -> "shapely.STRtree":
@@ -61,8 +67,9 @@ class FlatLines:
 
     @cached_property
     def corners(self) -> Floats:
-        """The lowest x and y, and the highest."""
-        return np.asarray(shapely.total_bounds(self.shapes)).reshape(2, 2)
+        """The lowest x and y and the highest, among the tips and all the shared vertices."""
+        axes = np.r_[self.tips.reshape(-1, 2), self.vertices].T
+        return np.array([(axis.min(), axis.max()) for axis in axes]).T
 
     def coordinates(self, rows: Ints) -> tuple[Floats, Ints]:
         """All points of these lines in turn, and for each its line's position among them."""

@@ -23,9 +23,16 @@ class Stages(Lent):
     A worker that is lent them fills its own, and keeps that for as long as the original lives.
     """
 
+    _keeps = True
+
     @cached_property
     def _done(self) -> dict[str, tuple[list[object], Any, ImportLog]]:
         return {}
+
+    def let_go(self) -> None:
+        """Keep nothing, from now on: the files are too large for that."""
+        self._done.clear()
+        self._keeps = False
 
     def once(
         self, name: str, inputs: object, log: ImportLog, work: Callable[[], _Result], *data: object
@@ -41,7 +48,7 @@ class Stages(Lent):
             return cast(_Result, done[1])
         start, roles = len(log.decisions), dict(log.roles)
         result = work()
-        if not log.faults:
+        if self._keeps and not log.faults:
             said = ImportLog(
                 decisions=log.decisions[start:],
                 roles={key: role for key, role in log.roles.items() if key not in roles},

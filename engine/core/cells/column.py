@@ -200,7 +200,7 @@ class Column:
     def written(self) -> Written:
         if (values := self._plain) is not None:
             nowhere = np.zeros(len(values), bool)
-            return Written(values, nowhere, np.full(len(values), "", object), nowhere)
+            return Written(values, nowhere, np.array([""], object).repeat(len(values)), nowhere)
         (rows, distinct), is_unsettled = self.distinct, self.mark == UNSETTLED
         mark = "," if self.mark == "," else "."
         values = np.array([value_of(text, mark, self.small) for text, _ in self._parts], float)

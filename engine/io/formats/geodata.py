@@ -10,10 +10,10 @@ import re
 import sqlite3
 import warnings
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -32,6 +32,8 @@ from .table import Table
 
 _SIGNATURES = {".gpkg": b"SQLite format 3\0", ".shp": b"\0\0\x27\x0a"}
 _NOT_DATA_LAYERS = ("layer_styles",)
+_PLAIN_FIELDS = {"OFTString", "OFTInteger", "OFTInteger64", "OFTReal"}
+_MANY_FEATURES = 500
 
 
 def gdal_layers(path: Path) -> dict[str, str]:
@@ -70,9 +72,11 @@ def read_gdal(source: Source, layer: str, log: ImportLog, most_rows: int | None)
             options["encoding"] = "ISO-8859-1"  # This keeps every byte as it is.
             info = pyogrio.read_info(source.path, layer=layer, encoding="ISO-8859-1")
         is_flat = "Line" not in (kind := info["geometry_type"] or "") and "Unknown" not in kind
-        frame = pyogrio.read_dataframe(
-            source.path, force_2d=is_flat, on_invalid="ignore", fid_as_index=True, **options
-        )
+        frame = None if is_flat or most_rows else _by_arrow(source.path, layer, info)
+        if frame is None:
+            frame = pyogrio.read_dataframe(
+                source.path, force_2d=is_flat, on_invalid="ignore", fid_as_index=True, **options
+            )
         # Integers with gaps come back as floats, which cannot hold every digit of a long id.
         for name, kind in zip(info["fields"], info["dtypes"], strict=True):
             if kind.startswith("int") and frame[name].dtype.kind == "f":
@@ -87,6 +91,27 @@ def read_gdal(source: Source, layer: str, log: ImportLog, most_rows: int | None)
     if source.path.suffix.lower() != ".shp":
         table = _described(table, layer, log)
     return _recoded(table, log) if is_undeclared else table
+
+
+def _by_arrow(path: Path, layer: str, info: dict[str, Any]) -> pd.DataFrame | None:
+    """A GeoPackage in half the time; None if it holds anything that Arrow reads differently."""
+    import geopandas as gpd
+    import pyogrio
+
+    is_plain = set(info["ogr_types"]) <= _PLAIN_FIELDS and set(info["ogr_subtypes"]) <= {"OFSTNone"}
+    if info["driver"] != "GPKG" or info["features"] < _MANY_FEATURES or not is_plain:
+        return None
+    with suppress(Exception):  # Such as for a curve or broken text. The usual way tells of faults.
+        cells = pyogrio.read_arrow(path, layer=layer, return_fids=True)[1]
+        cells.validate(full=True)
+        drawn = cells[name := info["geometry_name"]].chunks
+        shapes = np.concatenate([shapely.from_wkb(each.to_numpy(False)) for each in drawn])
+        frame = cells.drop_columns(name).to_pandas().set_index(info["fid_column"])
+        for empty in (n for n in frame if frame[n].dtype == "str" and frame[n].isna().all()):
+            frame[empty] = None
+        if not (shapely.has_m(shapes).any() or "category" in map(str, frame.dtypes)):
+            return cast(pd.DataFrame, gpd.GeoDataFrame(frame, geometry=shapes, crs=info["crs"]))
+    return None
 
 
 def _described(table: Table, layer: str, log: ImportLog) -> Table:

@@ -64,6 +64,10 @@ class Table:
         geometry = None if self.geometry is None else self.geometry[rows]
         return replace(self, frame=self.frame.iloc[rows], geometry=geometry)
 
+    def without_shapes(self) -> "Table":
+        """For whatever holds on to a table for its cells alone."""
+        return self if self.geometry is None else replace(self, geometry=self.geometry[:0].copy())
+
     @property
     def name(self) -> str:
         return self.source.name

@@ -32,6 +32,9 @@ from .inventory.unsurveyed import as_mapped, with_modelled
 from .natural_stops import stopping_features, up_to_the_stops, with_stops
 from .network import find_mouths, joined_lines, open_lines
 
+_MOST_LINES_KEPT = 1_000_000
+"""Beyond this, the lines as they were read are freed before those for the map are made."""
+
 
 @dataclass(frozen=True, eq=False)
 class _Inventory:
@@ -54,9 +57,9 @@ def river_from_map(job: RiverImport, rivers: Source) -> River:
     progress("Joining the lines", 0.2)
     lines = joined_lines(job, table, found)
     progress("Reading the barriers", 0.5)
-    network = cache(lambda: find_mouths(job, lines))
+    network = cache(partial(find_mouths, job, lines))
     inventory = _inventory(job, table, lines, network)
-    fixed, plane = inventory.fixed, lines.plane
+    fixed, plane, habitat_in = inventory.fixed, lines.plane, lines.habitat_in
 
     progress("Placing the barriers", 0.6)
     uncut, mouths = network()
@@ -68,6 +71,10 @@ def river_from_map(job: RiverImport, rivers: Source) -> River:
     )
     is_free = ~fixed.is_kept & np.isnan(told[:, 0])
     order = np.r_[lines.said.order[uncut.feature], np.nan][snaps.line]
+    if len(uncut) > _MOST_LINES_KEPT:
+        job.stages.let_go()
+        uncut = replace(uncut, flat=uncut.flat.without_shapes())
+    del snap, network, lines, table  # The table last, whose shapes are freed in the order made.
     is_beside = is_free & beside_large_rivers(fixed.barriers, snaps, order)
     snaps = replace(snaps, is_placed=snaps.is_placed & ~(is_beside & (snaps.evidence < 0)))
     is_cut = snaps.is_placed & (fixed.barriers.absence == "")
@@ -81,31 +88,31 @@ def river_from_map(job: RiverImport, rivers: Source) -> River:
     report_near_ties(fixed.barriers, snaps, placed & is_free, uncut.name, plane, stakes)
     report_moved(fixed.barriers, snaps, placed & is_free, is_beside, uncut.name, stakes)
     report_twins(fixed, inventory.pairs, inventory.counted, placed, stakes)
+    rows = np.flatnonzero(placed)[np.argsort(fixed.barriers.id[placed], kind="stable")]
+    barriers, listed, node = fixed.barriers.take(rows), _listed_at(inventory, rows), node[rows]
+    del uncut, snaps, cut, inventory, fixed, clues
     drain = partial(_drained, job, pieces, is_kept, mouths, stops, plane)
     channels, is_open, drainage, distance, drawn, cut_off = job.stages.once(
         "drainage", None, log, drain, pieces, stops
     )
-    rows = np.flatnonzero(placed)[np.argsort(fixed.barriers.id[placed], kind="stable")]
-    barriers = fixed.barriers.take(rows)
     job.report_doubts(barriers)
 
     progress("Finding the regions", 0.8)
-    actions = job.actions(barriers, _listed_at(inventory, rows))
-    divide = partial(regions_of, channels, distance, mouths, node[rows])
-    regions = job.stages.once("regions", None, log, divide, channels, node[rows])
+    actions = job.actions(barriers, listed)
+    divide = partial(regions_of, channels, distance, mouths, node)
+    regions = job.stages.once("regions", None, log, divide, channels, node)
     forest = forest_of(channels, mouths, regions, barriers, actions, stakes)
     count = len(forest.downstream)
-    habitat = np.column_stack(
-        [np.bincount(forest.row_of_line, h, count) for h in channels.habitat.T]
-    )
+    habitat = np.c_[*(np.bincount(forest.row_of_line, h, count) for h in channels.habitat.T)]
     spots = plane.lon_lat(channels.points_at(forest.mouth_nodes))
     km_above = drainage.above(channels.km)
+    barriers = joined([barriers, _mouth_rows(spots, set(barriers.id), len(job.species))])
     river = job.river(
-        joined([barriers, _mouth_rows(spots, set(barriers.id), len(job.species))]),
+        barriers,
         actions,
         forest.downstream,
         habitat,
-        habitat_in=lines.habitat_in,
+        habitat_in=habitat_in,
         habitat_unit=habitat_unit(log)
         if any(role.startswith("habitat") for role in found)
         else "km",
@@ -113,10 +120,10 @@ def river_from_map(job: RiverImport, rivers: Source) -> River:
         drainage=drainage,
         lengths={
             "region_km": np.bincount(forest.row_of_line, channels.km, count),
-            "km_to_mouth": np.r_[distance[node[rows]], np.zeros(len(spots))],
+            "km_to_mouth": np.r_[distance[node], np.zeros(len(spots))],
         },
     )
-    return with_stops(river, is_open, pieces.habitat[is_kept], lines.habitat_in)
+    return with_stops(river, is_open, pieces.habitat[is_kept], habitat_in)
 
 
 def _inventory(
@@ -166,7 +173,9 @@ def _cut_up(
 ) -> tuple[Channels, Flags, Ints]:
     """The lines cut at these barriers, which reach a mouth, and each barrier's node there or −1."""
     pieces, node = cut_at(uncut, snaps, rows)
-    connected = mouth_finding.reaching_a_mouth(pieces, mouths, plane, log)
+    piece = np.resize(uncut.piece_of_node, pieces.node_count)  # Cuts part no piece from another.
+    piece[node[rows]] = piece[uncut.ends[snaps.line[rows], 0]]
+    connected = mouth_finding.reaching_a_mouth(pieces, piece, mouths, plane, log)
     return pieces, connected[pieces.ends[:, 0]], np.where(connected[node], node, -1)
 
 

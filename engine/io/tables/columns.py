@@ -66,7 +66,7 @@ class Columns:
         found: Found = {}
         settled = set()
         for role in wanted:
-            self._seen.setdefault(role, []).append(table)
+            self._seen.setdefault(role, []).append(table.without_shapes())
             name = self._mapped(table, role)
             if name is not None:
                 settled.add(role)
@@ -115,7 +115,7 @@ class Columns:
             is_known = table.profile and plain(name) in table.profile.columns.get(role, "").split()
             basis: Basis = "given" if role in settled else "profile" if is_known else "declared"
             self._bases[table.name, name] = "measured" if role in measured else basis
-        self._tables[table.name] = table
+        self._tables[table.name] = table.without_shapes()
         self._report(table, found)
         off = {role for role in roles if self._log.is_turned_off(table, role)}
         self._read.append(Read(table, set(roles) - off, found))

@@ -30,7 +30,7 @@ class Skipping:
     def without_skipped(self, table: Table, use: str) -> Table:
         """A condition on a column that a table lacks may be meant for another table."""
         what = SKIPPED_AS.get(use, "")
-        self._seen.append((what, table))
+        self._seen.append((what, table.without_shapes()))
         is_skipped, given = np.zeros(len(table.frame), bool), self.log.settings.decimal
         for condition in self.study.skip.get(what, ()):
             if not (parsed := _read_for(table, condition)):

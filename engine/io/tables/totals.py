@@ -32,8 +32,10 @@ _MOST_CANDIDATES = 5_000
 
 def without_totals(table: Table, use: str, log: ImportLog) -> Table:
     """A row that has a place on the map, or that another row refers to, is never a total."""
+    if use not in _USES or len(table.frame) < 2 or table.frame.empty:
+        return table
     is_placed = table.geometry is not None and shapely.get_num_coordinates(table.geometry) > 0
-    if use not in _USES or len(table.frame) < 2 or table.frame.empty or np.all(is_placed):
+    if np.all(is_placed):
         return table
     frame = table.frame.iloc[:, :_COLUMNS_JUDGED]
     is_blank = np.column_stack([_blank(cells) for _, cells in frame.items()])

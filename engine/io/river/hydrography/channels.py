@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ....runtime.arrays import Flags, Floats, Ints, Shapes, Texts
-from ....runtime.geodata import shapely
+from ....runtime.geodata import in_batches, shapely
 from ....runtime.graphs import components
 from ....runtime.memo import cached_property
 from ...flat_lines import FlatLines
@@ -80,7 +80,13 @@ def end_points(lines: Shapes) -> Floats:
 
 def lines_near(tree: "shapely.STRtree", xy: Floats, reach: float) -> Ints:
     """Pairs of a point and a line that may be within reach of it, as far as their bounds tell."""
-    return np.asarray(tree.query(shapely.linestrings(np.stack([xy - reach, xy + reach], axis=1))))
+
+    def pairs(rows: Ints) -> Ints:
+        at, line = tree.query(shapely.linestrings(xy[rows, None] + [[-reach], [reach]]))
+        return np.c_[rows[at], line]
+
+    # From west to east, each search finds its part of the tree in the processor's cache.
+    return np.asarray(in_batches(pairs, np.argsort(xy[:, 0], kind="stable")).T)
 
 
 def middles(lines: Shapes) -> Floats:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from ....core.errors import InputError, counted
 from ....runtime.arrays import Flags, Floats, Ints, Texts
@@ -67,7 +69,8 @@ def read_lines(
 
     # A fixed order, so that ties never depend on the order of the file's rows.
     part_habitat = habitat[feature] * _shares(feature, km)[:, None]
-    order = np.lexsort((-part_habitat.sum(axis=1), km, *tips.reshape(-1, 4).T))
+    keys = pa.table([*tips.reshape(-1, 4).T[::-1], km, -part_habitat.sum(axis=1)], list("abcdef"))
+    order = pc.sort_indices(keys, [(key, "ascending") for key in "abcdef"]).to_numpy().astype(int)
     order = order[is_used[feature[order]]]
     names = table.texts(found.get("stream_name"))[feature]
     unjoined = np.arange(2 * len(lines)).reshape(-1, 2)
@@ -148,25 +151,23 @@ def _usable(
     log: ImportLog,
 ) -> Flags:
     """Which features can be river. Reports the others."""
-    causes = np.full(len(table.frame), "not a line", dtype=object)
-    is_coast = kind.meanings == "coast"
-    causes[feature] = np.select(
-        [is_coast, kind.meanings == "not_stream"], ["coastline", "not a stream"], ""
-    )[feature]
-    if (causes != "").all():
+    is_coast, is_line = kind.meanings == "coast", np.bincount(feature, minlength=len(habitat)) > 0
+    cause = np.select([~is_line, is_coast, kind.meanings == "not_stream"], [1, 2, 3])
+    causes = np.array(["", "not a line", "coastline", "not a stream"], object)[cause]
+    if cause.all():
         raise InputError(
             f"{table.name} holds no stream: its lines are coastline, or marked as none."
         )
     if is_coast.any():
         log.assume(f"Coastline is not habitat ({counted(is_coast.sum(), 'line')}).", "declared")
     spots = np.full((len(causes), 2), np.nan)
-    parts = causes[feature] != ""
+    parts = cause[feature] > 0
     if parts.any():
         spots[feature[parts]] = plane.lon_lat(starts[parts])
-    for at in np.flatnonzero(causes != ""):
+    for at in np.flatnonzero(cause):
         why = f" ({kind.causes[at]})" * (causes[at] == "not a stream")
         row = table.place(table.frame.index[at])
         message = f"{table.name}, {row} is {causes[at]}{why}, and is left out."
         stake = habitat[at] * (not is_coast[at] and kind.bases[at] != "given")
         log.note_at("line_left_out", message, spots[at], habitat=habitat[at], stake=stake)
-    return np.asarray(causes == "")
+    return np.asarray(cause == 0)

@@ -67,9 +67,10 @@ def join_remedy(spot: Floats, far_side: Floats) -> Remedy:
     return Correction("join", at=tuple(spot), to=tuple(far_side)).as_remedy("Join the gap")
 
 
-def reaching_a_mouth(channels: Channels, mouths: Ints, plane: Plane, log: ImportLog) -> Flags:
-    """For each node, whether it is connected to a mouth. Reports the pieces that are not."""
-    piece = channels.piece_of_node
+def reaching_a_mouth(
+    channels: Channels, piece: Ints, mouths: Ints, plane: Plane, log: ImportLog
+) -> Flags:
+    """For each node, whether its piece has a mouth. Reports the pieces that have none."""
     connected = np.isin(piece, piece[mouths])
     is_kept = connected[channels.ends[:, 0]]
     if not len(lost := channels.take(~is_kept & ~channels.is_aside)):

@@ -21,8 +21,12 @@ _OVERSHOOT = 10.0
 
 def spot_numbers(xy: Floats) -> Ints:
     """Points that are the same to a millimetre get the same number."""
-    millimetres = np.rint(xy * 1000)
-    return np.unique(millimetres[:, 0] + 1j * millimetres[:, 1], return_inverse=True)[1]
+    x, y = np.rint(xy * 1000).T
+    if not (len(xy) and (np.ptp(x) + 1) * (np.ptp(y) + 1) < 2**62):
+        return np.unique(x + 1j * y, return_inverse=True)[1]
+    # Whole numbers sort far faster than pairs.
+    x, y = ((axis - axis.min()).astype(np.int64) for axis in (x, y))
+    return np.unique(x * (y.max() + 1) + y, return_inverse=True)[1]
 
 
 def joined_by_geometry(
@@ -39,7 +43,7 @@ def joined_by_geometry(
     reach = max(log.settings.gap, TOUCHING)
     tree = channels.flat.tree
     node, line = lines_near(tree, points, reach)
-    foreign = (channels.ends[line] != node[:, None]).all(axis=1)
+    foreign = (channels.ends[:, 0][line] != node) & (channels.ends[:, 1][line] != node)
     node, line = node[foreign], line[foreign]
     gap = shapely.distance(shapely.points(points[node]), channels.lines[line])
     order = np.lexsort((line, node, gap))

@@ -60,6 +60,13 @@ def test_an_answer_that_moves_no_barrier_does_not_place_them_again(study, monkey
         assert len(Loader(remedied(study, answer), stages=stages).read()) > 40
 
 
+def test_a_river_too_large_to_keep_its_stages_is_read_the_same(study, monkeypatch):
+    expected, stages = all_of(Loader(study).read()), Stages()
+    monkeypatch.setattr(from_map, "_MOST_LINES_KEPT", 10)
+    assert all_of(Loader(study, stages=stages).read()) == expected
+    assert not stages._done
+
+
 def test_the_nearest_line_is_the_one_that_the_tree_finds_even_in_a_tie():
     random = np.random.default_rng(1)
     starts, xy = 20.0 * random.integers(0, 40, (150, 1, 2)), 10.0 * random.integers(0, 80, (900, 2))
