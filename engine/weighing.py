@@ -28,9 +28,11 @@ def weighed(problem: Problem, study: Study, read: Read) -> Problem:
     rows = sum(each.rows for each in report.of_kind("file"))
     left, tried = min(_MOST_TRIALS, _ROWS_TRIED // max(rows, 1)), {}
     for guess in (each for question in report.questions for each in question.decisions):
+        if guess.is_case or guess.stake is not None:
+            continue
         alternatives = _alternatives(guess)
         trials = [remedy for remedy in alternatives if _can_be_tried(remedy)]
-        if guess.is_case or guess.stake is not None or not 0 < len(trials) <= left:
+        if not 0 < len(trials) <= left:
             continue
         left -= len(trials)
         moves = [_moved(problem, study, remedy, read) for remedy in trials]

@@ -1,5 +1,6 @@
 """Users' text: cells as they are written, and amounts as they are typed."""
 
+import math
 import re
 from decimal import Decimal
 from typing import Any
@@ -33,6 +34,6 @@ def parse_amount(text: str, whole: float | None = None) -> float:
 def as_text(cell: Any) -> str:
     if isinstance(cell, str):
         return cleaned(cell)
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
+    if isinstance(cell, float):
+        return str(int(cell)) if cell.is_integer() else "" if math.isnan(cell) else str(cell)
     return "" if pd.isna(cell) is True else str(cell)

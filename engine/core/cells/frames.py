@@ -29,7 +29,7 @@ def mark_of_table(frame: pd.DataFrame, separator: str) -> str:
     """The decimal mark that a table's numbers prove. Semicolons hint at a comma, but no more."""
     shown = set[str]()
     for _, cells in frame.head(_ROWS_SEARCHED).select_dtypes([object, "str"]).items():
-        marked = (c for c in cells.tolist() if isinstance(c, str) and _HAS_MARK.search(c))
+        marked = filter(_HAS_MARK.search, [c for c in cells.tolist() if isinstance(c, str)])
         shown |= marks_shown(map(bare, islice(marked, _CELLS_JUDGED)))
     return shown.pop() if len(shown) == 1 else UNSETTLED * (separator == ";")
 

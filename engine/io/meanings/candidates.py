@@ -43,6 +43,10 @@ class _Cells:
     def texts(self) -> "pd.Series[str]":
         return pd.Series(self._sample.folded, dtype=str)[~self._sample.is_missing]
 
+    @property
+    def given(self) -> int:
+        return int((~self._sample.is_missing).sum())
+
     @cached_property
     def ids(self) -> set[str]:
         """All its values, if they are distinct."""
@@ -51,15 +55,17 @@ class _Cells:
     @cached_property
     def numbers(self) -> "pd.Series[float]":
         """Empty unless nearly all that is given is a number. −1 is unknown."""
-        numbers = pd.Series(self._sample.written.values)[~self._sample.is_missing].dropna()
-        return numbers[(numbers != -1) & (len(numbers) >= 0.9 * len(self.texts))]
+        values = self._sample.written.values
+        rows = np.flatnonzero(~self._sample.is_missing & ~np.isnan(values))
+        rows = rows[(values[rows] != -1) & (len(rows) >= 0.9 * self.given)]
+        return pd.Series(values[rows], rows)
 
     @cached_property
     def categories(self) -> list[str]:
         """Its few words or small codes, with "" for any blank; empty if it holds anything else."""
         numbers = self.numbers
         most = _MOST_CODES if len(numbers) else _MOST_WORDS
-        if self.texts.nunique() > most or (numbers % 1 != 0).any() or (numbers > 999).any():
+        if (numbers % 1 != 0).any() or (numbers > 999).any() or self.texts.nunique() > most:
             return []
         if numbers.is_unique and (numbers > 99).any():  # Amounts, since no code comes twice.
             return []
@@ -103,7 +109,7 @@ def candidate_columns(
             fit = _as_links(cells, list(columns.values()))
         else:
             fit = _FITS.get(kind, _as_categories)(cells)
-        filled = (1 + len(cells.texts) / max(cells.rows, 1)) / 2
+        filled = (1 + cells.given / max(cells.rows, 1)) / 2
         if (score := 4 * is_named + (fit + min(hints, 2)) * (fit > 0) * filled) >= least:
             scores[name] = score
     return sorted(scores, key=lambda name: -scores[name])[:_MOST_SUGGESTED]
@@ -213,14 +219,19 @@ def _as_links(cells: _Cells, columns: list[_Cells]) -> float:
 
 
 def _as_amounts(cells: _Cells) -> float:
-    numbers = cells.numbers
-    is_serial = len(cells.all) > _MOST_CODES and numbers.diff().nunique() == 1 and numbers.is_unique
+    numbers = cells.numbers.to_numpy()
+    steps = np.unique(np.diff(numbers))
+    is_serial = len(cells.all) > _MOST_CODES and len(steps) == 1 and steps[0] != 0
     return 0.4 * bool(len(numbers) and (numbers > -1e-6).all() and numbers.any() and not is_serial)
 
 
 def _as_costs(cells: _Cells) -> float:
-    is_money = cells.texts.head(50).str.contains("[$€£¥]").any()
-    return _as_amounts(cells) * (4 if is_money else bool(cells.numbers.max() > _MOST_CODES))
+    if not (fit := _as_amounts(cells)):
+        return fit
+    is_money = (
+        cells.all.dtype.kind not in "iuf" and cells.texts.head(50).str.contains("[$€£¥]").any()
+    )
+    return fit * (4 if is_money else bool(cells.numbers.max() > _MOST_CODES))
 
 
 def _as_types(cells: _Cells) -> float:

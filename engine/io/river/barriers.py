@@ -12,6 +12,7 @@ import pandas as pd
 from ...core.cells.column import id_keys
 from ...core.errors import quoted
 from ...runtime.arrays import Flags, Floats, Ints, Texts
+from ...runtime.memo import cached_property
 from ..formats.table import Table
 from ..known import NAMES
 from ..log import ImportLog
@@ -73,11 +74,11 @@ class Barriers:
     def __len__(self) -> int:
         return len(self.id)
 
-    @property
+    @cached_property
     def is_dam(self) -> Flags:
         return np.asarray(self.kind == "dam")
 
-    @property
+    @cached_property
     def is_natural(self) -> Flags:
         return np.asarray(self.kind == "natural")
 

@@ -46,12 +46,8 @@ def _as_written(table: Table, name: str, log: ImportLog) -> "pd.Series[Any]":
     if cells.dtype.kind in "iufb":
         # Types that can hold a gap, so that joining layers never turns whole numbers into floats.
         return cells if cells.dtype.kind == "f" else cells.convert_dtypes()
-    written = cells
-    if cells.dtype != "str":
-        written = pd.Series(
-            ["" if pd.isna(c) is True else str(c) for c in cells.tolist()], dtype=str
-        )
-    rows, distinct = pd.factorize(written := written.fillna(""))
+    written = cells if cells.dtype == "str" else cells.astype(object).map(str, na_action="ignore")
+    rows, distinct = pd.factorize(written := written.astype(str).fillna(""))
     texts = distinct.tolist()
     given, column = set(texts) - {""}, table.column(name, log.settings.decimal)
     needs_mark = any(map(_MAY_BE_GROUPED.search, given))

@@ -42,7 +42,7 @@ def report_left_out(
     located = stands & ~np.isnan(metres)
     in_basin = is_placed.sum() / located.sum() if located.any() else 1.0
     # Where the two files share their reach ids, one that the lines lack is another stream.
-    has_reach, is_known = barriers.reach != "", pd.Index(barriers.reach).isin(reaches)
+    has_reach, is_known = barriers.reach != "", pd.Index(barriers.reach, object).isin(reaches)
     is_elsewhere = has_reach & ~is_known & (2 * (has_reach & is_known).sum() > is_placed.sum())
     is_in_reach = (metres <= _OUT_OF_REACH * scale) & ~is_elsewhere
     for row in np.flatnonzero(stands & ~is_placed).tolist():
