@@ -1,6 +1,7 @@
 """Lines as plain arrays, which are cut, turned and projected without a shape for each."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -42,7 +43,7 @@ class FlatLines:
 
     def __getitem__(self, rows: Ints | Flags) -> "FlatLines":
         rows = np.flatnonzero(rows) if rows.dtype == bool else rows
-        tips, runs = (each.take(rows, axis=0) for each in (self.tips, self.runs))
+        tips, runs = self.tips.take(rows, axis=0), self.runs.take(rows, axis=0)
         return FlatLines(tips, self.vertices, runs, self.made[rows], self.is_made[rows])
 
     def __add__(self, others: "FlatLines") -> "FlatLines":
@@ -53,11 +54,11 @@ class FlatLines:
 
     @cached_property
     def shapes(self) -> Shapes:
-        rows = np.flatnonzero(~self.is_made)
+        rows: Any = np.flatnonzero(~self.is_made)
         self.made[rows], self.is_made[rows] = in_batches(self._shapes_of, rows), True
         return self.made
 
-    def _shapes_of(self, rows: Ints) -> Shapes:
+    def _shapes_of(self, rows: Any) -> Shapes:
         xy, owner = self.coordinates(rows)
         return np.asarray(shapely.linestrings(xy, indices=owner), object)
 

@@ -81,12 +81,13 @@ def end_points(lines: Shapes) -> Floats:
 def lines_near(tree: "shapely.STRtree", xy: Floats, reach: float) -> Ints:
     """Pairs of a point and a line that may be within reach of it, as far as their bounds tell."""
 
-    def pairs(rows: Ints) -> Ints:
+    def pairs(rows: Any) -> Ints:
         at, line = tree.query(shapely.linestrings(xy[rows, None] + [[-reach], [reach]]))
         return np.c_[rows[at], line]
 
     # From west to east, each search finds its part of the tree in the processor's cache.
-    return np.asarray(in_batches(pairs, np.argsort(xy[:, 0], kind="stable")).T)
+    order: Any = np.argsort(xy[:, 0], kind="stable")
+    return np.asarray(in_batches(pairs, order).T)
 
 
 def middles(lines: Shapes) -> Floats:
