@@ -10,6 +10,7 @@ import numpy as np
 
 from ..core.problem import NOTHING
 from ..runtime.arrays import Flags, Floats, Ints
+from ..runtime.memo import Memo
 from ..runtime.parallel import on_all_cores, stoppable
 from ..runtime.stopping import checkpoint, stop_flag
 from ..saa.milp import Milp
@@ -83,6 +84,7 @@ class RoadSample(ScoringSample):
         self.full_worth = 0.0 if graph.time_counts else float(graph.weight @ graph.penalty)
         """The worth if no trip cost anything. Under a standard, worth is the weight in time."""
         self._lock, self._last_plans = threading.Lock(), defaultdict[int, list[LastPlan]](list)
+        self._known = Memo[KnownFloods](1)
 
     def flips(self, chosen: Flags, sites: Ints, how: int = EACH) -> Flips:
         totals, steps = self._driven(chosen, sites, how)
@@ -109,7 +111,12 @@ class RoadSample(ScoringSample):
 
     def _padded(self, chosen: Flags) -> Flags:
         """Where no road floods, the graph may still have one site, for facilities that do."""
-        return chosen if len(chosen) else np.zeros(len(self._graph.site_first) - 1, bool)
+        sites = len(self._graph.site_first) - 1
+        if len(chosen) != sites and (len(chosen), sites) != (0, 1):
+            raise ValueError(
+                f"A plan needs a flag for each of {sites} switches, not {len(chosen)}."
+            )
+        return chosen if len(chosen) else np.zeros(sites, bool)
 
     def _driven(self, chosen: Flags, sites: Ints, how: int) -> tuple[Totals, int]:
         work = partial(self._drive, self._padded(chosen), np.ascontiguousarray(sites), how)
@@ -146,7 +153,8 @@ class RoadSample(ScoringSample):
         """For a proof; None if that would take more arcs, over all floods and hubs."""
         if size_of(self._graph) * len(self.weights) > most_arcs:
             return None
-        floods = known_floods(self._graph, self._lost, self.weights, forced, free)
+        build = partial(known_floods, self._graph, self._lost, self.weights, forced, free)
+        floods = self._known.get((forced.tobytes(), free.tobytes()), build)
         return floods._replace(constant=floods.constant + self.full_worth)
 
     def ascent(self, choices: Choices, stride: float) -> Ascent:

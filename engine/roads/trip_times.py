@@ -4,7 +4,8 @@ Each hub is searched once. A flip then redoes only the nodes whose time it chang
 puts them back. A plan close to the last one is reached by flips too, with the very same times.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from .search_graph import SearchGraph
 _WRITTEN, _EDITION, _STEPS = range(3)
 _NEAR = 0.05
 """Flipping this share of the sites is about as much work as searching afresh."""
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 class Scratch(NamedTuple):
@@ -80,6 +82,13 @@ def scratch_for(graph: SearchGraph, risks: int) -> Scratch:
     )
 
 
+def _inlined(function: _Function) -> _Function:
+    """Passing these tuples of arrays to a call takes longer than most flips do."""
+    kernel = lean_inner_kernel(function)
+    cast(Any, kernel).targetoptions["forceinline"] = True
+    return kernel
+
+
 @lean_kernel
 def drive(
     graph: SearchGraph,
@@ -128,13 +137,13 @@ def drive(
     return work.counts[_STEPS]
 
 
-@lean_inner_kernel
+@_inlined
 def _copy(source: Flags | Floats, target: Flags | Floats) -> None:
     for at in range(min(len(source), len(target))):
         target[at] = source[at]
 
 
-@lean_inner_kernel
+@_inlined
 def _move_to(
     graph: SearchGraph, lost: Floats, chosen: Flags, last: LastPlan, scenario: int, work: Scratch
 ) -> None:
@@ -155,25 +164,25 @@ def _move_to(
             _flip(graph, lost, site, work)
 
 
-@lean_inner_kernel
+@_inlined
 def _trip_time(graph: SearchGraph, trip: int, work: Scratch) -> float:
     return work.time[graph.trip_spots[trip, 0]] + work.time[graph.trip_spots[trip, 1]]
 
 
-@lean_inner_kernel
+@_inlined
 def _trip_cost(graph: SearchGraph, trip: int, work: Scratch) -> float:
     time = _trip_time(graph, trip, work)
     return graph.time_counts * time if time <= graph.limit[trip] else graph.penalty[trip]
 
 
-@lean_inner_kernel
+@_inlined
 def _set(graph: SearchGraph, lost: Floats, site: int, is_chosen: bool, work: Scratch) -> None:
     work.chosen[site] = is_chosen
     for arc in range(graph.site_first[site], graph.site_first[site + 1]):
         work.lost[graph.site_risk[arc]] = lost[int(is_chosen), graph.site_risk[arc]]
 
 
-@lean_inner_kernel
+@_inlined
 def _search_afresh(graph: SearchGraph, work: Scratch) -> None:
     nodes = graph.first.shape[1] - 1
     for hub in range(len(graph.hub_side)):
@@ -186,7 +195,7 @@ def _search_afresh(graph: SearchGraph, work: Scratch) -> None:
         _search(graph, hub, size, False, work)
 
 
-@lean_inner_kernel
+@_inlined
 def _search(graph: SearchGraph, hub: int, size: int, is_journalled: bool, work: Scratch) -> None:
     """Dijkstra's algorithm, from whatever is on the heap."""
     base, side = hub * (graph.first.shape[1] - 1), graph.hub_side[hub]
@@ -214,16 +223,17 @@ def _search(graph: SearchGraph, hub: int, size: int, is_journalled: bool, work: 
     work.counts[_STEPS] += steps
 
 
-@lean_inner_kernel
-def _write(spot: int, time: float, work: Scratch) -> None:
+@_inlined
+def _write(at: int, time: float, work: Scratch) -> None:
+    spot = np.uint64(at)
     if work.spot_edition[spot] != work.counts[_EDITION]:
         work.spot_edition[spot], work.time_before[spot] = work.counts[_EDITION], work.time[spot]
-        work.journal[work.counts[_WRITTEN]] = spot
+        work.journal[np.uint64(work.counts[_WRITTEN])] = at
         work.counts[_WRITTEN] += 1
     work.time[spot] = time
 
 
-@lean_inner_kernel
+@_inlined
 def _flip(graph: SearchGraph, lost: Floats, site: int, work: Scratch) -> float:
     """Return the weighted cost that it saves."""
     work.counts[_WRITTEN] = 0
@@ -245,8 +255,10 @@ def _flip(graph: SearchGraph, lost: Floats, site: int, work: Scratch) -> float:
             _search(graph, hub, size, True, work)
     work.chosen[site] = not was_chosen
     saved = 0.0
-    for spot in work.journal[: work.counts[_WRITTEN]]:
-        for trip in graph.spot_trip[graph.spot_first[spot] : graph.spot_first[spot + 1]]:
+    for at in range(work.counts[_WRITTEN]):
+        spot = np.uint64(work.journal[at])
+        for leg in range(graph.spot_first[spot], graph.spot_first[spot + np.uint64(1)]):
+            trip = np.uint64(graph.spot_trip[np.uint64(leg)])
             if work.trip_edition[trip] != work.counts[_EDITION]:
                 work.trip_edition[trip] = work.counts[_EDITION]
                 cost = _trip_cost(graph, trip, work)
@@ -254,7 +266,7 @@ def _flip(graph: SearchGraph, lost: Floats, site: int, work: Scratch) -> float:
     return saved
 
 
-@lean_inner_kernel
+@_inlined
 def _offer(graph: SearchGraph, hub: int, site: int, work: Scratch) -> int:
     """Put on the heap the nodes that a reinforced site reaches sooner."""
     base, side, size = hub * (graph.first.shape[1] - 1), graph.hub_side[hub], 0
@@ -267,7 +279,7 @@ def _offer(graph: SearchGraph, hub: int, site: int, work: Scratch) -> int:
     return size
 
 
-@lean_inner_kernel
+@_inlined
 def _forget_beyond(graph: SearchGraph, hub: int, site: int, work: Scratch) -> None:
     """Forget the time of every node that has a quickest way through this site."""
     base, side = hub * (graph.first.shape[1] - 1), graph.hub_side[hub]
@@ -291,7 +303,7 @@ def _forget_beyond(graph: SearchGraph, hub: int, site: int, work: Scratch) -> No
         work.counts[_STEPS] += 6
 
 
-@lean_inner_kernel
+@_inlined
 def _offer_again(graph: SearchGraph, hub: int, start: int, work: Scratch) -> int:
     """Put the forgotten nodes on the heap, each with the best time that its neighbours offer."""
     base, side, size = hub * (graph.first.shape[1] - 1), 1 - graph.hub_side[hub], 0
@@ -306,15 +318,16 @@ def _offer_again(graph: SearchGraph, hub: int, start: int, work: Scratch) -> int
     return size
 
 
-@lean_inner_kernel
+@_inlined
 def _keep(graph: SearchGraph, work: Scratch) -> None:
     for spot in work.journal[: work.counts[_WRITTEN]]:
         for trip in graph.spot_trip[graph.spot_first[spot] : graph.spot_first[spot + 1]]:
             work.trip_cost[trip] = _trip_cost(graph, trip, work)
 
 
-@lean_inner_kernel
+@_inlined
 def _undo(graph: SearchGraph, lost: Floats, site: int, work: Scratch) -> None:
     _set(graph, lost, site, not work.chosen[site], work)
-    for spot in work.journal[: work.counts[_WRITTEN]]:
+    for at in range(work.counts[_WRITTEN]):
+        spot = np.uint64(work.journal[at])
         work.time[spot] = work.time_before[spot]

@@ -191,3 +191,11 @@ def test_a_cached_curve_answers_as_the_solved_one_did(tmp_path, monkeypatch):
     again = solve(roads, cache=True, samples=20)
     assert again.curve().equals(solved.curve())
     assert again.at_budget(6).actions == solved.at_budget(6).actions != []
+
+
+def test_a_plan_needs_a_flag_for_every_switch(tmp_path):
+    links = [link(name, *ends, 1, survival=0.5) for name, ends in (("1", "ab"), ("2", "bc"))]
+    roads = roads_of(tmp_path, links, ONE_TRIP)
+    for count in (0, 1, 3):
+        with pytest.raises(ValueError, match=f"each of 2 switches, not {count}"):
+            roads.draw_sample(2, (0,)).outcome(np.ones(count, bool))
