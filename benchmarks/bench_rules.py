@@ -1,10 +1,17 @@
 """Plans under a rule and the trade-off curve, beside plain HiGHS on the same questions."""
 
+import json
+import os
+import subprocess
+import sys
+import tempfile
 import time
 from dataclasses import replace
+from inspect import getsource
+from pathlib import Path
 
 import numpy as np
-from measuring import DATA, cpu_timed, heading, report, synthetic_river, timed
+from measuring import DATA, cpu_timed, heading, release_in, report, synthetic_river, timed
 
 from river_explorer.engine import read_river, solve
 from river_explorer.engine.core.answering.model import Effort
@@ -13,7 +20,7 @@ from river_explorer.engine.core.rules.search import Accuracy, proven
 from river_explorer.engine.whatif.rules import trade_off
 from river_explorer.sample_data import SAMPLE_STUDY
 
-HIGHS_SECONDS = 30
+HIGHS_SECONDS, TURNS = 30, 3
 
 
 def clocked(work, *arguments):
@@ -47,15 +54,38 @@ def compare(river, budget, rules, goal):
     report(f"trade-off with {goal}: {len(curve)} points", f"{spent:.2f} s, widest gap {widest:.1%}")
 
 
-def fish_and_roads(river, budget):
-    both = solve(river, budgets=()).with_second_goal("travel")
-    spent, curve = clocked(trade_off, both, budget)
-    report(f"trade-off with travel: {len(curve)} points", f"{spent:.2f} s")
-    today, best = both.planner.second.reported(np.empty(0, int)), curve["second"].iloc[-1]
-    for point in curve.itertuples():
-        roads = (today - point.second) / (today - best)
-        shares = f"{point.kept:.1%} of the fish gain, {roads:.1%} of the roads'"
-        report(f"  keep {point.keep:.0%}", f"{shares} ({point.second:.1f} of {today:.1f} min)")
+def traced(budget):
+    """Prints the clock's and the processor's seconds for the sample's trade-off, and its points."""
+    trade_off(solve(read_river(SAMPLE_STUDY), budgets=()).with_second_goal("travel"), 2e5, [0.5])
+    # That loaded the kernels and HiGHS. A second reading shares no floods or plans with it.
+    both = solve(read_river(SAMPLE_STUDY), budgets=()).with_second_goal("travel")
+    waited, (spent, curve) = timed(cpu_timed, trade_off, both, budget)
+    print(json.dumps([waited, spent, curve[["keep", "kept", "second"]].to_numpy().tolist()]))
+
+
+def fish_and_roads(budget):
+    """Beside release 0.2.0, in turns. Each point's time is a mean over the same held-out floods."""
+    with tempfile.TemporaryDirectory() as folder:
+        sources = [], [release_in(Path(folder), "0.2.0")]
+        turns = [[traced_apart(budget, source) for source in sources] for _ in range(TURNS)]
+    ours, theirs = np.median([[run[:2] for run in turn] for turn in turns], axis=0)
+    for name, new, old in zip(("by the clock", "by processor"), ours, theirs, strict=True):
+        report(f"trade-off with travel, {name}", f"{new:.1f} s, {new / old:.2f}× release 0.2.0")
+    points, released = (np.array(run[2]) for run in turns[0])
+    for (keep, kept, minutes), before in zip(points, released[:, 2], strict=True):
+        figures = f"{kept:.1%} of the fish gain, {minutes:.2f} min ({minutes - before:+.2f})"
+        report(f"  keep {keep:.0%}: kept, a trip's time (less the release's)", figures)
+    report("  the mean difference", f"{(points - released)[:, 2].mean():+.2f} min")
+
+
+def traced_apart(budget, source):
+    paths = os.pathsep.join([*map(str, source), *sys.path])
+    code = "import json; from measuring import *; from river_explorer.engine import trade_off\n"
+    code += (
+        f"from river_explorer.sample_data import SAMPLE_STUDY\n{getsource(traced)}traced({budget})"
+    )
+    environment = os.environ | {"PYTHONPATH": paths}
+    return json.loads(subprocess.check_output([sys.executable, "-P", "-c", code], env=environment))
 
 
 def many_limits(river, budget, rule, best_known):
@@ -84,6 +114,9 @@ def other_budgets(river, *questions):
         plan = solve(river, budgets=()).with_rules(rule).at_budget(budget)
         report(f"{rule}, at {budget:,.0f}", f"{plan.gain / reference:.1%} of the reference gain")
 
+
+heading("Fish and roads on the sample, at a budget of 5 million")
+fish_and_roads(5e6)
 
 heading("A rule for each of 100 towns, and caps on a species")
 folder = DATA / "large-rules"
@@ -116,9 +149,6 @@ other_budgets(
     (8.4e6, "lamprey <= 600", 1193.88),
     (16e6, "lamprey <= 1300", 2059.03),
 )
-
-heading("Fish and roads on the sample, at a budget of 5 million")
-fish_and_roads(read_river(SAMPLE_STUDY), 5e6)
 
 heading("Rules on Deerfield, at a budget of 2,000")
 folder = DATA / "deerfield"

@@ -7,11 +7,13 @@ import numpy as np
 
 from ...runtime.arrays import Ints
 from ...runtime.workers import apart, long_work
+from ..problem import NOTHING
 from ..rules.question import Found, Question
-from ..rules.search import Accuracy, best_of, finished, is_small, proven, quick
+from ..rules.search import Accuracy, best_of, continued, finished, is_small, proven, quick
 from .model import Effort, Model
 
-_GUIDED_ROUNDS = 2
+_MISJUDGED = 0.005
+"""A guide that is off by less than this share of a plan's gain is not worth correcting."""
 _MOST_SCORED = 400
 """Among more actions, a search on a slow goal's own scores doubles the time and gains nothing."""
 
@@ -64,13 +66,29 @@ def searched(
 def guided(question: Question, effort: Effort, accuracy: Accuracy, starts: Sequence[Ints]) -> Found:
     """The search for a goal that is slow to score, from its best plan under fewer limits first."""
     plans, is_settled = list(starts), question.admits(starts[0])
-    for _ in range(0 if is_settled else _GUIDED_ROUNDS):
-        easier = replace(question, goal=question.goal.guide(plans[0]))
-        if (chosen := searched(easier, Effort.QUICK, accuracy, plans).chosen) is None:
-            break
-        plans.insert(0, chosen)
+    if not is_settled:
+        plans = _by_guides(question, effort, accuracy, plans) + plans
     found = best_of(question, plans)
     can_pay = effort is Effort.FINISHED and not is_settled and question.free.sum() <= _MOST_SCORED
     if found.chosen is None or not (can_pay or is_small(question)):
         return found
     return searched(question, effort, accuracy, [found.chosen])
+
+
+def _by_guides(
+    question: Question, effort: Effort, accuracy: Accuracy, starts: list[Ints]
+) -> list[Ints]:
+    """A plan by the guide that all such questions share, then one by a guide that is true to it."""
+    goal = question.goal
+    easier = replace(question, goal=goal.guide(starts[0]))
+    if (first := searched(easier, Effort.QUICK, accuracy, starts).chosen) is None:
+        return []
+    gain, promised = (each.value(first) - each.value(NOTHING) for each in (goal, easier.goal))
+    if effort is Effort.FINISHED or abs(promised - gain) > _MISJUDGED * gain:
+        easier = replace(question, goal=goal.guide(starts[0], first))
+    second = continued(easier, [first, *starts], accuracy).chosen
+    plans = [first] if second is None else [second, first]
+    if effort is Effort.FINISHED:
+        third = searched(easier, Effort.QUICK, accuracy, [*plans, *starts]).chosen
+        plans = plans if third is None else [third, *plans]
+    return plans

@@ -86,8 +86,9 @@ class Goal(ABC, Lent):
         """A good plan for this goal alone, by a solver of its own. It may break a rule."""
         return question.forced
 
-    def guide(self, best: Ints) -> "Goal":
-        """A quick stand-in that is like this goal over the parts of its `best` plan."""
+    def guide(self, best: Ints, near: Ints | None = None) -> "Goal":
+        """A quick stand-in that is like this goal over the parts of its `best` plan; or, given
+        one to be `near`, over the parts of that."""
         return self
 
     def tangent(self, chosen: Ints) -> Tangent:

@@ -33,7 +33,7 @@ _STALLED_GAP = 0.02
 _MOST_BRANCHES, _LARGE_STAKE = 12, 0.02
 _QUICK_GAP, _GOOD_ENOUGH = 1e-3, 8e-3
 _MOST_ANCHORS, _MOST_STEPS, _MOST_MISSES = 5, 24, 3
-_MOST_RETRIES, _MOST_RESTARTS = 20, 6
+_MOST_RETRIES, _MOST_RESTARTS, _FURTHER_RUNS = 20, 6, 2
 _QUICK_WORK, _FINISHED_WORK = 2_000_000, 7_000_000
 """The search ends when it has done so much. Pricing one action is a unit, and so is one move."""
 _MOVES_AN_ACTION, _LEAST_MOVES = 35, 50_000
@@ -75,6 +75,17 @@ def finished(question: Question, starts: Sequence[Ints], accuracy: Accuracy, bou
         search.explore(starts)
         search.explore_further()
     return proven(question, search.found(), search.accuracy)
+
+
+def continued(question: Question, starts: Sequence[Ints], accuracy: Accuracy) -> Found:
+    """For a question much like one that a start answers: only the local search, if there is one."""
+    search = _Incumbent(question, accuracy, np.inf, starts)
+    if search.best is None or not search.local_search:
+        return quick(question, starts, accuracy, np.inf)
+    with suppress(OutOfTimeError):
+        for _ in range(_FURTHER_RUNS):
+            search.improve(search.best)
+    return search.found()
 
 
 def proven(question: Question, known: Found, accuracy: Accuracy) -> Found:
@@ -128,7 +139,7 @@ class _Incumbent:
         self._heed_the_clock()
 
     @cached_property
-    def _local_search(self) -> LocalSearch | None:
+    def local_search(self) -> LocalSearch | None:
         return self.question.local_search()
 
     def _heed_the_clock(self, *, is_solved: bool = False) -> None:
@@ -172,7 +183,7 @@ class _Incumbent:
     def explore_further(self) -> None:
         """More branches and longer runs of the local search, where HiGHS will prove nothing."""
         self.enough, self.most_work = max(self.accuracy.gap, _GOOD_ENOUGH / 4), _FINISHED_WORK
-        if not self._local_search or self._is_done() or is_small(self.question):
+        if not self.local_search or self._is_done() or is_small(self.question):
             return
         hint = self._branch()
         if self._has_work_left(0.8):
@@ -194,14 +205,14 @@ class _Incumbent:
     def improve(self, start: Ints, prices: Floats | None = None, length: int = 1) -> None:
         """One run of the local search, if there is one. `length` is in usual runs."""
         question = self.question
-        if self._local_search is None:
+        if self.local_search is None:
             return
         moves = length * max(_MOVES_AN_ACTION * int(question.free.sum()), _LEAST_MOVES)
         if prices is None:
             prices = np.zeros(len(question.floors) + len(question.limits.most))
         self.work += moves
         with within(self.deadline - time.time()):
-            chosen = self._local_search(start, prices, moves, self.work)
+            chosen = self.local_search(start, prices, moves, self.work)
         if chosen is not None and self._consider(chosen):
             self._heed_the_clock(is_solved=True)
 
@@ -213,7 +224,7 @@ class _Incumbent:
                 return
             before = self.value
             hint = hint if is_priced else self._follow(self.best)
-            if self._local_search:
+            if self.local_search:
                 self.improve(hint.plans[turn + 1 if turn + 1 < len(hint.plans) else 0], hint.prices)
                 self.improve(self.best, hint.prices, 4 if is_finished else 1)
             if not self.question.is_exact:
@@ -226,10 +237,10 @@ class _Incumbent:
 
     def _is_settled(self, hint: Hint) -> bool:
         """Whether nothing is to be gained from pricing again around another plan."""
-        return bool(self._local_search) or (hint.is_exact and self.question.is_exact)
+        return bool(self.local_search) or (hint.is_exact and self.question.is_exact)
 
     def _hint(self, question: Question, anchor: Ints, prices: Floats | None = None) -> Hint:
-        join = len(question.site) <= self.most_work / 500 or not self._local_search
+        join = len(question.site) <= self.most_work / 500 or not self.local_search
         with within(self.deadline - time.time()):
             hint = hint_for(question, anchor, prices, join=join)
         self.work += hint.work
@@ -239,7 +250,7 @@ class _Incumbent:
 
     def _has_work_left(self, share: float = 1.0) -> bool:
         """Whether less than this share is done. Without a local search, other counts end it."""
-        return not self._local_search or self.work < share * self.most_work
+        return not self.local_search or self.work < share * self.most_work
 
     def _is_done(self) -> bool:
         return self.is_within(self.enough) or not (self.best is None or self._has_work_left())
@@ -257,7 +268,7 @@ class _Incumbent:
         while branches and not self.is_within(self.enough / 2):
             bound, branch, hint = branches.pop()
             action, stake = hint.branching_action(branch)
-            is_cheap = not self._local_search or hint.work < _QUICK_WORK / 2
+            is_cheap = not self.local_search or hint.work < _QUICK_WORK / 2
             can_branch = count < _MOST_BRANCHES and is_cheap and self._has_work_left(0.5)
             if stake > _LARGE_STAKE and can_branch and hint.bound < np.inf:
                 for half in branch.halves(action):
@@ -320,7 +331,7 @@ class _Incumbent:
         base = np.union1d(base[question.free[base]], question.forced)
         free = self._opened(hint, base, others, ties)
         can_pay = hint.is_exact and free.sum() <= _MOST_TIES and len(hint.prices) <= _MOST_PRICES
-        if not self._local_search:
+        if not self.local_search:
             self._solve(base, free, _QUICK_GAP)
         elif can_pay and not self.has_stalled:
             bound = self._solve(base, free, _QUICK_GAP)

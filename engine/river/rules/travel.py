@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core import seam
 from ...core.errors import InputError, counted, quoted
-from ...core.money import total_cost
+from ...core.money import DUST, total_cost
 from ...core.problem import NOTHING, WHOLE
 from ...core.rules.columns import has_bundles
 from ...core.rules.goals import Goal, Total
@@ -15,7 +15,7 @@ from ...roads.problem import Roads
 from ...runtime.arrays import Flags, Floats, Ints
 from ...runtime.memo import Memo, cached_property
 from ...runtime.workers import long_work
-from ...saa.greedy import Greedy, Limits, flipped
+from ...saa.greedy import Limits, flipped
 from ...saa.plan import SampledPlan
 from ...saa.scenarios import IN_TURN, Choices, Sample
 from ...saa.solver import FOR_ONE_BUDGET, Options, SaaSolver, Task
@@ -28,6 +28,10 @@ _THOROUGHNESS = 3 * FOR_ONE_BUDGET
 """A small gain rests on few crossings, which a search on few floods picks by luck."""
 _PASSES = 4
 """Over all crossings: the effort of the local search for the roads' own plan."""
+_NEAR_GREEDY = 0.75
+"""Plans that gain less than this share of greedy's, even beyond the budget, are no rivals to it."""
+_SORTINGS = 3
+_FEW_FLOODS, _RESCORED = 20, 150
 
 
 class TravelGoal(Goal):
@@ -49,7 +53,7 @@ class TravelGoal(Goal):
         self._crossing = np.r_[self.roads.switches, -1][crossing_of_actions(river, self.roads)]
         """By action of the river: the switch that it turns on in the floods, or −1."""
         self._values, self._scores = Memo[float](512), Memo[Floats](32)
-        self._guides = Memo[Goal](8)
+        self._losses, self._guides = Memo[Floats](32), Memo[Total](8)
         self.notes = (*self._on_shared_sites(), *self._on_other_crossings(top))
 
     def _reinforced(self, chosen: Ints) -> Flags:
@@ -90,7 +94,10 @@ class TravelGoal(Goal):
     def losses(self, chosen: Ints) -> Floats:
         flags = self._reinforced(chosen)
         sites = np.flatnonzero(flags)
-        return self._by_action(sites, self._sample.flips(flags, sites).changes)[chosen]
+        changes = self._losses.get(
+            flags.tobytes(), lambda: self._sample.flips(flags, sites).changes
+        )
+        return self._by_action(sites, changes)[chosen]
 
     @long_work
     def own_plan(self, question: Question, budget: float) -> Ints:
@@ -107,26 +114,54 @@ class TravelGoal(Goal):
         starts = [flipped(choices.forced, solver.ascending(limits))]
         task = Task(limits, starts, _PASSES * solver.steps)
         if solver.is_large:  # More search there fits the training floods, and no others.
-            starts += [each for each in solver.first_pass.primal_dual(limits) if each is not None]
+            others = [each for each in solver.first_pass.primal_dual(limits) if each is not None]
+            none, greedy, *worths = map(solver.sample.worth, [choices.forced, *starts, *others])
+            starts += others * (max(worths, default=none) - none >= _NEAR_GREEDY * (greedy - none))
             task = Task(limits, starts, is_fresh=False)
         found = solver.search(task).chosen
         return np.union1d(question.forced, offers[found[self._crossing[offers]]])
 
     @long_work
-    def guide(self, best: Ints) -> Goal:
-        """Shares out that plan's gain among its crossings, as they are added best first."""
+    def guide(self, best: Ints, near: Ints | None = None) -> Total:
+        """Shares out a plan's gain among its crossings, and scores the others beside it."""
 
-        def shared_out() -> Goal:
-            flags, nowhere = self._reinforced(best), self._reinforced(NOTHING)
-            cost = np.zeros(len(flags) + 1)
-            cost[self._crossing[best]] = self.river.actions.cost[best]
-            greedy = Greedy(self._sample, Choices(cost[:-1], nowhere, flags), 0.1)
-            order = greedy.padding(nowhere, Limits(np.inf))
-            order = np.r_[order, np.setdiff1d(np.flatnonzero(flags), order)]
+        def whole() -> Total:
+            is_held = np.isin(self._crossing, self._crossing[best])
+            return Total(np.where(is_held, self._shares(best, _SORTINGS), self.scores(best)))
+
+        def corrected(near: Ints) -> Total:
+            flags = self._reinforced(near)
+            others = self._promising(flags)
+            scores = self._by_action(others, self._sample.flips(flags, others).changes)
+            is_scored = np.isin(self._crossing, np.r_[others, self._crossing[near]])
+            amounts = self._shares(near, 1) + scores
+            return Total(np.where(is_scored, amounts, self.guide(best).amounts))
+
+        if near is None:
+            return self._guides.get(best.tobytes(), whole)
+        return corrected(near)
+
+    def _shares(self, plan: Ints, sortings: int) -> Floats:
+        """By action: what its crossing adds, as the plan's are added best first.
+
+        They are first sorted by their gains alone and beside all the rest, then by these shares.
+        """
+        taken, nowhere = plan[self._crossing[plan] >= 0], self._reinforced(NOTHING)
+        sites, cost = self._crossing[taken], np.maximum(self.river.actions.cost, DUST)
+        shares = self._by_action(sites, self._sample.flips(nowhere, sites).changes)
+        shares[plan] += self.losses(plan)
+        for _ in range(sortings):
+            order = sites[np.argsort(-shares[taken] / cost[taken], kind="stable")]
             shares = self._by_action(order, self._sample.flips(nowhere, order, IN_TURN).changes)
-            return Total(np.where(np.r_[flags, False][self._crossing], shares, self.scores(best)))
+        return shares
 
-        return self._guides.get(best.tobytes(), shared_out)
+    def _promising(self, flags: Flags) -> Ints:
+        """The crossings that add most to a plan in a few floods. Fish may pay for a dear one."""
+        sites = np.unique(self._crossing[~np.r_[flags, True][self._crossing]])
+        if len(sites) <= _RESCORED or self._sample.is_exact:
+            return sites
+        gains = self.roads.training_sample(_FEW_FLOODS, 0, 0).flips(flags, sites).changes
+        return sites[np.argsort(-gains, kind="stable")[:_RESCORED]]
 
     def on_the_roads(self, chosen: Ints) -> SampledPlan:
         roads = self.roads

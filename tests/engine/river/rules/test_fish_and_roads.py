@@ -3,6 +3,7 @@
 import itertools
 from base64 import b64decode
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -95,6 +96,17 @@ def test_plans_agree_with_brute_force(study, budget):
         assert plan.second_goal.value == pytest.approx(minutes(taken))
         assert minutes(taken) == pytest.approx(min(map(minutes, keeping)))
         assert plan.scores["travel"] == pytest.approx(6 * minutes(taken))
+
+
+def test_a_guide_is_true_of_its_own_plan_and_of_one_more_crossing(study):
+    both = solve(read_river(study)).with_second_goal("travel", 0)
+    goal, actions = both.planner.second, both.problem.actions
+    best, near = (both.at_budget(budget).chosen for budget in (63, 25))
+    assert len(best) > len(near) > 0
+    for guide, plan in ((goal.guide(best), best), (goal.guide(best, near), near)):
+        others = np.flatnonzero(~np.isin(actions.site, actions.site[plan]))
+        for chosen in (plan, *(np.union1d(plan, [action]) for action in others)):
+            assert guide.value(chosen) == pytest.approx(goal.value(chosen) - goal.value(plan[:0]))
 
 
 def test_what_ifs_and_rules_reach_a_crossing_that_is_no_barrier(study, tmp_path):
