@@ -1,8 +1,9 @@
-// What Dash and its grid put on the window.
+// What Dash, its grid and Plotly put on the window.
 interface Window {
   dash_clientside: any;
   dash_ag_grid: any;
   dash_stores: any;
+  Plotly: any;
   React: any;
   river_components: any;
 }

@@ -18,6 +18,7 @@ function explainMissingMap() {
 const saved = remembered();
 const opening = studyToOpen(saved);
 await eventually(() => byId("slider-slot"));
+byId("starting").remove();
 setTimeout(explainMissingMap, 10_000);
 const [{ openStudy }] = await Promise.all(["state/answers", "map/pointer", "state/commands", "panels/forms", "importing/upload", "importing/formulas", "panels/report", "review/review", "panels/what_ifs", "panels/in_force", "floods/bars", "panels/kept", "panels/uncertainty", "panels/views", "panels/finding", "panels/focus", "map/correcting", "areas/drawing", "projects/recent", "terms/terms"].map((name) => import(`./${name}.js`)));
 const study = await opening;

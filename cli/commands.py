@@ -82,7 +82,9 @@ def main(context: click.Context) -> None:
 @click.option("--no-browser", is_flag=True, help="Do not open a browser.")
 def serve(**flags: Any) -> None:
     """Open the dashboard."""
-    _run("serve", flags, ".serving")
+    from . import serving
+
+    serving.serve(flags)
 
 
 @main.command()

@@ -1,14 +1,11 @@
 """Putting the panels together."""
 
-import mimetypes
 import sys
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 from dash import ClientsideFunction, Dash, Input, dcc, html
 
-from .. import assets
 from ..engine.runtime.workers import LOW_PRIORITY, Worker
 from . import whatif
 from .ahead.views import Ahead
@@ -27,6 +24,7 @@ from .server.open_study import OpenStudy
 from .server.request_bodies import check_callbacks
 from .server.routes import routes
 from .server.workspace import Workspace
+from .starting import ASSETS, page_for
 
 # The page's scripts write these, and read "message". "scope-view" leaves out the amount, so what
 # depends on it is not redrawn when only the budget moves.
@@ -40,20 +38,19 @@ def create_app(
     # A request takes Python's lock many times, and would wait 5 ms for a busy thread each time.
     sys.setswitchinterval(0.0002)
     collect_seldom()
-    mimetypes.add_type("text/javascript", ".js")  # Windows can map it to text/plain.
     app = Dash(
         __name__,
         title="River Explorer",
         update_title="",
-        assets_folder=str(Path(assets.__file__).parent),
-        assets_ignore=r"\.js$",  # They are modules, which main.js imports.
+        assets_folder=str(ASSETS),
+        include_assets_files=False,  # The start of the page names them.
         prevent_initial_callbacks=True,
         suppress_callback_exceptions=True,
         add_log_handler=False,
         enable_mcp=False,
         on_error=show_fault,
     )
-    app.index_string = app.server.jinja_env.get_template("index.html").render().strip()
+    app.index_string = page_for(app.server)
     jobs = Jobs(Worker(LOW_PRIORITY) if has_workers else None)
     on_open = Ahead(jobs).take_up if has_workers else None
     app.server.extensions["river_explorer"] = Workspace(load, on_open, access, jobs)

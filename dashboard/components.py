@@ -18,8 +18,6 @@ from ..engine.presentation.views import SiteLinks
 from ..engine.runtime.workers import WorkerEndedError
 
 Children = Any
-GRAPH_CONFIG: Any = {"displayModeBar": False, "showSendToCloud": False, "responsive": True}
-MAP_CONFIG: Any = GRAPH_CONFIG | {"scrollZoom": True}
 
 
 def command(

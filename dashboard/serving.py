@@ -1,6 +1,7 @@
 """Serving the app with Waitress."""
 
 import errno
+import gc
 import logging
 import socket
 import sys
@@ -11,13 +12,13 @@ from collections.abc import Callable, Sequence
 from typing import Any
 from urllib.parse import quote
 
+from flask import Flask
 from waitress import create_server
 
-from ..engine import InputError
+from ..engine.core.errors import InputError
 from ..engine.io.formats.limits import MOST_UPLOAD_BYTES
-from .app import create_app
 from .server.access import Access, is_loopback
-from .server.open_study import OpenStudy
+from .starting import Starting
 
 _PORTS_TRIED = 100
 _PORT_IS_TAKEN = (errno.EADDRINUSE, 10048, 10013)
@@ -32,37 +33,35 @@ def access_for(host: str, token: str, allowed: Sequence[str]) -> Access:
 
 
 def run_server(
-    load: Callable[[], OpenStudy], host: str, port: int, access: Access, *, open_browser: bool
+    make_app: Callable[[], Flask], host: str, port: int, access: Access, *, open_browser: bool
 ) -> None:
-    server, address = make_server(load, host, port, access, has_workers=True)
+    """It listens before the app is made, so that the browser starts meanwhile."""
+    server, address = make_server(starting := Starting(access), host, port)
     print(f"River Explorer is running at {address}  (Ctrl+C stops it)", flush=True)
     if open_browser:
         link = f"{address}?token={quote(access.token)}" if access.token else address
         threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
     # On Ctrl-C, Waitress would wait for the solves in its threads.
     threading.Thread(target=server.run, daemon=True).start()
+    gc.disable()  # Importing makes a million objects, and no garbage.
+    starting.app.set_result(make_app())
+    gc.enable()
     while True:
         time.sleep(3600)
 
 
-def make_server(
-    load: Callable[[], OpenStudy],
-    host: str,
-    port: int,
-    access: Access | None = None,
-    *,
-    has_workers: bool = False,
-) -> tuple[Any, str]:
+def make_server(app: Any, host: str, port: int) -> tuple[Any, str]:
     """A server that is listening but not yet running, and its address."""
     listener = _listen(host, port)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     server = create_server(
-        create_app(load, access, has_workers=has_workers).server,
+        app,
         sockets=[listener],
         # A thread for every request, so that those who wait for a solve hold up nobody.
         threads=_MOST_CONNECTIONS,
         connection_limit=_MOST_CONNECTIONS,
         max_request_body_size=MOST_UPLOAD_BYTES + 1,
+        recv_bytes=2**20,  # An upload arrives in fewer steps, each of which holds up the others.
         # Replies are in memory already. Passed through a full disk, they would be cut short.
         outbuf_overflow=sys.maxsize,
     )

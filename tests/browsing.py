@@ -10,6 +10,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
+from river_explorer.dashboard.app import create_app
 from river_explorer.dashboard.server.open_study import OpenStudy
 from river_explorer.dashboard.serving import make_server
 from river_explorer.engine import solve
@@ -47,9 +48,8 @@ def serving(what, access=None):
     """A frontier, or a study file with all its views."""
     loader = Loader(read_study(what)) if isinstance(what, Path) else None
     frontier = solve(loader.read()) if loader else what
-    server, address = make_server(
-        lambda: OpenStudy.at_start(frontier, loader=loader), "127.0.0.1", 0, access
-    )
+    app = create_app(lambda: OpenStudy.at_start(frontier, loader=loader), access)
+    server, address = make_server(app.server, "127.0.0.1", 0)
     # A solve that outlived its test would slow all those after it.
     stop, application = Stop(), server.application
     server.application = lambda *request: stop.run(application, *request)

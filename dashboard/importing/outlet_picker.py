@@ -7,7 +7,7 @@ import shapely
 from dash import ClientsideFunction, Dash, Input, dcc, html
 
 from ...engine.io.river.hydrography.outlet_error import UnclearOutletError
-from ..components import MAP_CONFIG, Children, command
+from ..components import Children, command
 
 _MOST_LINES = 20_000
 _MOST_ENDS = 3_000
@@ -28,7 +28,7 @@ def layout(fault: UnclearOutletError) -> Children:
         dcc.Graph(
             id="outlet-map",
             figure=_figure(fault),
-            config=MAP_CONFIG,
+            config={"displayModeBar": False, "showSendToCloud": False, "scrollZoom": True},
             style={"height": "300px"},
         ),
         html.P(

@@ -1,37 +1,14 @@
 """The map's frame, legend and controls. assets/map/ draws it; assets/places/ adds its menu."""
 
-from dash import dcc, html
+from dash import html
 
-from ..components import MAP_CONFIG, aria, command
-
-_PAPER = "#f6f5f0"
-# A style given in full asks nothing of the internet, as the named ones do.
-_STYLE = {
-    "version": 8,
-    "sources": {},
-    "layers": [{"id": "paper", "type": "background", "paint": {"background-color": _PAPER}}],
-}
-_FIGURE = {
-    "data": [{"type": "scattermap", "lon": [], "lat": [], "hoverinfo": "skip"}],
-    "layout": {
-        "map": {"style": _STYLE, "center": {"lon": 0, "lat": 0}, "zoom": 1},
-        "margin": dict.fromkeys("lrtb", 0),
-        "paper_bgcolor": _PAPER,
-        "hovermode": False,
-        "uirevision": "kept",
-    },
-}
+from ..components import aria, command
 
 
 def layout(*banners: html.Div) -> html.Div:
     return html.Div(
         [
-            dcc.Graph(
-                id="map",
-                figure=_FIGURE,
-                config=MAP_CONFIG,
-                responsive=True,
-            ),
+            html.Div(id="map"),
             html.Div(
                 [
                     command("+", "zoom", by=1, title="Zoom in"),

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 from flask import Flask, Response, redirect, render_template, request
 from werkzeug.wrappers import Response as AnyResponse
 
-from ...engine import InputError
+from ...engine.core.errors import InputError
 
 _SHORTEST_TOKEN = 16
 _COOKIE = "river_explorer_access"

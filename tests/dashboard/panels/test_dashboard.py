@@ -4,8 +4,9 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from river_explorer.dashboard.server.open_study import OpenStudy
+from river_explorer.dashboard.server.access import Access
 from river_explorer.dashboard.serving import make_server
+from river_explorer.dashboard.starting import Starting
 from river_explorer.engine import read_river, solve
 from river_explorer.engine.core.text import parse_amount
 from river_explorer.engine.presentation import wording
@@ -95,12 +96,10 @@ def test_a_table_with_coordinates_is_drawn_and_its_names_stay_text(open_tab, wri
     assert tab.page.locator("img[src=x]").count() == 0
 
 
-def test_the_server_stays_on_loopback_and_steps_to_a_free_port(small_table):
+def test_the_server_stays_on_loopback_and_steps_to_a_free_port():
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
-        server, address = make_server(
-            lambda: OpenStudy.at_start(solve(read_river(barriers=small_table))), "127.0.0.1", port
-        )
+        server, address = make_server(Starting(Access()), "127.0.0.1", port)
         server.close()
     assert address.startswith("http://127.0.0.1:")
     assert int(address.split(":")[2].strip("/")) == pytest.approx(port + 50, abs=49)
