@@ -139,12 +139,12 @@ export function drawCurve(holder, parts, { end, low, high }) {
 }
 
 /** @param {HTMLElement} holder @param {Parts} parts */
-export function listKeys(holder, { ranking, gap, band, steps, rival }) {
+export function listKeys(holder, { ranking, gap, band, steps, rival, isFirstLook }) {
   const key = (/** @type {string} */ name, /** @type {string} */ text, title = "") => create("span", { className: `curve-key curve-key-${name}`, textContent: text, title });
   const [called, meaning] = gap?.key ?? ranking?.key ?? ["Ranking", ""];
   const ranked = key("ranking", gap ? `${called}: ` : called, meaning);
   ranked.append(create("strong", { id: "curve-gap-words", textContent: gap?.words ?? "" }));
-  const keys = [key("own", "Ours"), (ranking || gap) && ranked, band && key("band", band.label, band.meaning), steps && key("steps", "Years of the programme"), rival && key("rival", `Compared with: ${rival.name}`)];
+  const keys = [isFirstLook ? key("own", "Ours, a first look", "Real plans, but not yet the best for every budget") : key("own", "Ours"), (ranking || gap) && ranked, band && key("band", band.label, band.meaning), steps && key("steps", "Years of the programme"), rival && key("rival", `Compared with: ${rival.name}`)];
   holder.replaceChildren(...keys.filter((each) => each !== undefined));
 }
 

@@ -75,8 +75,11 @@ def lines(resolved: ResolvedView) -> Drawn:
     presenter, other = resolved.presenter, resolved.other
     most_money, most_value = resolved.axis_ends
     before, _, after = presenter.money(1).partition("1")
+    can_be_rough = resolved.effort is Effort.AT_ONCE and other is None
+    first = resolved.frontier.planner.first_curve() if can_be_rough else None
     drawn = {
-        "own": _line(resolved.frontier, *curve_to_draw(resolved.frontier)),
+        "own": _line(resolved.frontier, *curve_to_draw(resolved.frontier, first)),
+        "isFirstLook": first is not None or resolved.frontier.is_provisional,
         "ends": [most_money, most_value * presenter.measure.scale],
         "axis": presenter.measure.axis,
         "currency": [before, after],

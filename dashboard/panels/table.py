@@ -4,7 +4,6 @@ import time
 from typing import Any
 
 import dash_ag_grid as dag
-import pandas as pd
 from dash import ClientsideFunction, Dash, Input, Output, dcc, html, set_props
 
 from ...engine import InputError, Plan
@@ -16,6 +15,7 @@ from ..server.workspace import ResolvedView, View, as_shown
 
 Rows = list[dict[str, Any]]
 _MOST_ROWS = 2_000
+_LOSS = "loss_if_dropped"
 _NOTE = "biggest loss first; the losses do not add up"
 
 
@@ -100,17 +100,18 @@ def rows(resolved: ResolvedView) -> Rows:
 
 def _rows(plan: Plan) -> Rows:
     table, presenter = plan.to_dataframe().head(_MOST_ROWS), presenter_for(plan)
-    shown: pd.DataFrame = table[["id", "name", "action", "cost", "loss_if_dropped"]]
+    shown = {name: table[name].tolist() for name in ("id", "name", "action", "cost", _LOSS)}
     if plan.second_goal:
         ids = [project.id for project in plan.actions]
         serves = dict(zip(ids, serves_in_words(plan.second_goal), strict=True))
-        shown = shown.assign(serves=table["id"].map(serves))
-    return shown.assign(
-        cost_text=presenter.costs_in(table),
-        effect=table[presenter.effect.before],
-        effect_text=presenter.effect.in_words(table),
-        loss_if_dropped_text=[presenter.in_words(loss) for loss in table["loss_if_dropped"]],
-    ).to_dict("records")
+        shown["serves"] = [serves[each] for each in shown["id"]]
+    shown |= {
+        "cost_text": list(presenter.costs_in(table)),
+        "effect": table[presenter.effect.before].tolist(),
+        "effect_text": list(presenter.effect.in_words(table)),
+        f"{_LOSS}_text": list(map(presenter.in_words, shown[_LOSS])),
+    }
+    return [dict(zip(shown, row, strict=True)) for row in zip(*shown.values(), strict=True)]
 
 
 def columns(resolved: ResolvedView) -> Rows:
@@ -126,7 +127,7 @@ def columns(resolved: ResolvedView) -> Rows:
         *[_text_column("serves", "Serves", is_shown=True) | {"headerTooltip": SERVES}]
         * (resolved.scenario.also is not None),
         _number_column("cost", "Cost", cost_tip) | {"editable": True},
-        _number_column("loss_if_dropped", "Lost if dropped", meanings["loss_if_dropped"]),
+        _number_column(_LOSS, "Lost if dropped", meanings[_LOSS]),
         _number_column("effect", effect.heading, meanings[effect.before]),
         _lock_column("must", "Must", "✓", "Must do: keep this project in every plan"),
         _lock_column("cant", "Can't", "✕", "Can't do: keep this project out of every plan"),

@@ -1,5 +1,7 @@
 """The columns that the table of every plan has."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -9,20 +11,22 @@ from .problem import Problem
 FIRST_COLUMNS = ("id", "name", "type", "action", "cost")
 
 
-def started(problem: Problem, chosen: Ints) -> pd.DataFrame:
-    actions = problem.actions
-    table = problem.sites[["id", "name", "type"]].iloc[actions.site[chosen]].reset_index(drop=True)
-    return table.assign(action=pd.array(actions.name[chosen], str), cost=actions.cost[chosen])
+def started(problem: Problem, chosen: Ints) -> dict[str, Any]:
+    """The first columns. A table is made of them all at once, which is far quicker in pandas."""
+    actions, rows = problem.actions, problem.actions.site[chosen]
+    columns = {name: problem.sites[name].array[rows] for name in ("id", "name", "type")}
+    return columns | {"action": pd.array(actions.name[chosen], str), "cost": actions.cost[chosen]}
 
 
-def finished(table: pd.DataFrame, problem: Problem, rows: Ints) -> pd.DataFrame:
+def finished(columns: dict[str, Any], problem: Problem, rows: Ints) -> pd.DataFrame:
     """With the coordinates and the user's own columns, and the project that matters most first."""
-    table[["lon", "lat"]] = problem.sites[["lon", "lat"]].to_numpy(float)[rows]
-    table["lon"] = wrapped(table["lon"].to_numpy())
-    own = problem.user_columns.iloc[rows].reset_index(drop=True)
-    own.columns = beside(list(table.columns), list(own.columns))
-    table = pd.concat([table, own], axis=1)
-    return table.sort_values("loss_if_dropped", ascending=False, kind="stable", ignore_index=True)
+    lon, lat = (problem.sites[name].to_numpy(float)[rows] for name in ("lon", "lat"))
+    columns = columns | {"lon": wrapped(lon), "lat": lat}
+    order = np.argsort(-columns["loss_if_dropped"], kind="stable")
+    own = problem.user_columns.take(rows[order]).reset_index(drop=True)
+    own.columns = beside(list(columns), list(own.columns))
+    ours = pd.DataFrame({name: column[order] for name, column in columns.items()})
+    return pd.concat([ours, own], axis=1)
 
 
 def wrapped(lon: Floats) -> Floats:

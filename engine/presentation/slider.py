@@ -5,6 +5,7 @@ from bisect import bisect_left
 import numpy as np
 
 from ..core.answering.model import Effort
+from ..core.curve import Curve
 from ..core.frontier import Frontier
 from ..core.money import DUST
 from ..runtime.arrays import Floats
@@ -14,9 +15,9 @@ SLIDER_POWER = BUDGET_POWER
 """A position p along the slider stands for p to this power of the cost of everything."""
 
 
-def curve_to_draw(frontier: Frontier) -> tuple[Floats, Floats]:
+def curve_to_draw(frontier: Frontier, curve: Curve | None = None) -> tuple[Floats, Floats]:
     """Enough of the curve's budgets and values to draw it."""
-    curve = frontier.planner.curve
+    curve = curve or frontier.planner.curve
     budgets = np.union1d(spread_of_budgets(frontier, 400), curve.cost[:60])
     return budgets, curve.value[np.searchsorted(curve.cost, budgets * (1 + DUST), "right") - 1]
 

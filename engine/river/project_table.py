@@ -15,12 +15,14 @@ from .out_of_reach import open_regions
 def list_projects(river: River, objective: RiverObjective, chosen: Ints, top: int) -> pd.DataFrame:
     taken = river.actions.take(chosen)
     rows = taken.site
-    table = started(river, chosen).assign(**river.estimate_column(chosen))
+    table = started(river, chosen) | river.estimate_column(chosen)
 
     def add(name: str, by_species: Floats) -> None:
         table[name] = across_species(river, by_species)
         if len(river.species) > 1:
-            table[[f"{name}_{species}" for species in river.species]] = by_species
+            table.update(
+                zip((f"{name}_{each}" for each in river.species), by_species.T, strict=True)
+            )
 
     add("passability_before", river.passability[rows])
     add("passability_after", taken.passability)

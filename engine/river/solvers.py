@@ -20,13 +20,16 @@ from ..runtime.stopping import OutOfTimeError, within
 from .baselines.dp_plus import dp_plus
 from .baselines.greedy import greedy
 from .baselines.ranking import ranking, ranking_scores
+from .hulls.building import hull_of_all_plans
 from .hulls.optimum import optimum
+from .hulls.options import by_option, options_of
 from .lazy_tables import LazyTables
 from .model.locks import LockedRiver
 from .model.objectives import OBJECTIVES, RiverObjective
 from .model.river import River, first_action_above, subtree
 from .model.search import Answer, Tables, tightest
 from .plan import RiverPlan
+from .rdp.table_store import TooLargeError
 from .rules.goals import RiverGoal, SpeciesReach
 from .rules.travel import TRAVEL, TravelGoal
 
@@ -91,8 +94,24 @@ class RiverModel(Model):
             room_to_lose = self.method.loss * (bound - self.goal.value(NOTHING)) + 1e-9 * bound
             if not (bound - value <= room_to_lose).all():
                 return None  # HiGHS must prove each budget.
+        return Curve(self._with_must_do(cost), value, bound)
+
+    def first_curve(self, question: Question) -> Curve | None:
+        """The corners of the hull of all plans. Each is the best plan for what it costs."""
+        river, is_plain = self._part, self._room(question) is None
+        if self.tables.is_built or not (is_plain and self.method.is_scalar(river)):
+            return None
+        try:
+            value, cost = hull_of_all_plans(
+                options_of(river), by_option(river, river.actions.cost)
+            ).T
+        except TooLargeError:
+            return None
+        return Curve(self._with_must_do(np.maximum(cost, 0)), value, np.full(len(cost), np.nan))
+
+    def _with_must_do(self, cost: Floats) -> Floats:
         prices = self.locked.river.actions.cost
-        return Curve(enough_for(cost + total_cost(prices[self.forced]), prices), value, bound)
+        return enough_for(cost + total_cost(prices[self.forced]), prices)
 
     def ranked(self, question: Question) -> Ints:
         solver = partial(ranking, self._part, most_projects=self._room(question))

@@ -37,11 +37,10 @@ class SampledPlan(Plan):
 
     def to_dataframe(self) -> pd.DataFrame:
         sites = self.problem.actions.site[self.chosen]
-        table = started(self.problem, self.chosen)
-        table = table.assign(**self.problem.estimate_column(self.chosen))
-        table = table.assign(**self.problem.project_columns(sites, self.outcome))
-        table = table.assign(**self.problem.action_columns(self.chosen))
-        table = finished(table.assign(loss_if_dropped=self._losses), self.problem, sites)
+        columns = started(self.problem, self.chosen) | self.problem.estimate_column(self.chosen)
+        columns |= self.problem.project_columns(sites, self.outcome)
+        columns |= self.problem.action_columns(self.chosen)
+        table = finished(columns | {"loss_if_dropped": self._losses}, self.problem, sites)
         return self.with_goals_served(table)
 
     @property

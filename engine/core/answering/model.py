@@ -62,6 +62,10 @@ class Model(ABC):
     def curve(self, question: Question) -> Curve | None:
         """A plain question's quick answers for every budget, if one solve gives them all."""
 
+    def first_curve(self, question: Question) -> Curve | None:
+        """Some of the plans on that curve, if it would have to be waited for and these need not."""
+        return None
+
     @abstractmethod
     def ranked(self, question: Question) -> Ints:
         """What ranking by benefit per cost buys within the budget and the limit on projects."""

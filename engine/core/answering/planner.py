@@ -203,6 +203,11 @@ class Planner:
         self.requirements.check_locks_fit(np.inf)
         return self.model.curve(self.question(np.inf)) if self.has_whole_curve else None
 
+    def first_curve(self) -> Curve | None:
+        """Fewer plans than `curve` has, while that would have to be waited for."""
+        self.requirements.check_locks_fit(np.inf)
+        return self.model.first_curve(self.question(np.inf)) if self.has_whole_curve else None
+
     @cached_property
     def curve(self) -> Curve:
         """The whole curve; or else the plans of a few budgets, from the least that is allowed."""

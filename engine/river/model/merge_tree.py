@@ -39,7 +39,11 @@ class MergeTree(NamedTuple):
 
 
 def merge_tree_of(river: River) -> MergeTree:
-    return MergeTree(*_merge_tree(river.downstream, river.subtree_size))
+    downstream, above = river.downstream, river.subtree_size
+    sources = np.r_[0, np.cumsum(above == 1)]
+    # A subtree has a lift for each row, and a merge for each source but one.
+    steps = above + sources[np.arange(len(above)) + above] - sources[:-1] - 1
+    return MergeTree(*_merge_tree(downstream, np.lexsort((steps, downstream))))
 
 
 def step_of(tree: MergeTree, top: int) -> int:
@@ -123,21 +127,21 @@ def _mark_to_root(parent: Ints, starts: Ints) -> Flags:
 
 
 @kernel
-def _merge_tree(downstream: Ints, subtree_size: Ints) -> tuple[Ints, Ints, Ints, Ints, Ints, Ints]:
+def _merge_tree(downstream: Ints, by_size: Ints) -> tuple[Ints, Ints, Ints, Ints, Ints, Ints]:
+    """`by_size` has the rows in the order of the row below them, and then of their steps."""
     rows = len(downstream)
     barrier = np.full(2 * rows, NONE)
     left, right, parent = barrier.copy(), barrier.copy(), barrier.copy()
     size = np.ones(2 * rows, np.int64)
     lift = np.empty(rows, np.int64)
-    children = np.empty(rows, np.int64)
-    count = 0
+    waiting = np.empty(rows, np.int64)
+    count, end = 0, rows
     for row in range(rows - 1, -2, -1):  # Row −1 is the sea.
-        found, child = 0, row + 1
-        while child < (row + subtree_size[row] if row >= 0 else rows):
-            children[found] = lift[child]
-            found, child = found + 1, child + subtree_size[child]
-        siblings = children[:found]
-        waiting = siblings[np.argsort(size[siblings], kind="mergesort")]
+        found = 0
+        while end and downstream[by_size[end - 1]] == row:
+            found, end = found + 1, end - 1
+        for at in range(found):
+            waiting[at] = lift[by_size[end + at]]
         # Two queues: the sorted siblings, and the merges, which come out sorted by themselves.
         next_sibling, next_merge = 0, count
         for _ in range(found - 1):

@@ -57,6 +57,22 @@ def test_the_bound_for_resident_fish_holds(seed, size, shape, species, cap, two_
             assert (value, bound) == pytest.approx((best, best), rel=1e-8)
 
 
+@given(seeds, st.integers(2, 7), shapes, st.booleans())
+def test_each_point_of_a_first_curve_is_the_best_for_its_cost(seed, size, shape, has_ties):
+    river = random_river(seed, size, shape)
+    river = full_of_ties(river) if has_ties else river
+    frontier, plans = solve(river, budgets=()), every_plan(river, value=upstream_value)
+    first = frontier.planner.first_curve()
+    assert first.value == pytest.approx([best_value(plans, cost) for cost in first.cost])
+    assert first.value[-1] == pytest.approx(frontier.ceiling)
+    if len(river.actions):
+        locked = frontier.what_if(lock_in=river.ids[river.actions.site[:1]])
+        cost, value, _ = locked.planner.first_curve()
+        assert value == pytest.approx([locked.at_budget(each).value for each in cost])
+    frontier.prepare()
+    assert frontier.planner.first_curve() is None
+
+
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("has_ties", [False, True])
 def test_larger_rivers_agree_with_dp_plus(shape, has_ties):
