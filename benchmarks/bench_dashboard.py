@@ -1,4 +1,4 @@
-"""How long a slider step holds the page's main thread, and how soon a warm start shows the map."""
+"""How long a slider step holds the page's main thread, and how soon --help answers."""
 
 import json
 import subprocess
@@ -132,41 +132,8 @@ def help_time():
     report("time, and ÷ Python's own start", f"{ours:.2f} s, {ours / bare:.1f}×")
 
 
-def warm_start(browser):
-    heading("Warm start on the sample")
-    seconds = []
-    for _ in range(4):
-        with browser.new_context() as context:
-            page = context.new_page()
-            started = time.perf_counter()
-            command = [
-                sys.executable,
-                "-m",
-                "river_explorer.cli",
-                "serve",
-                "--no-browser",
-                "--port",
-                "0",
-            ]
-            with subprocess.Popen(
-                command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
-            ) as server:
-                try:
-                    page.goto(next(w for w in server.stdout.readline().split() if "://" in w))
-                    listening = time.perf_counter() - started
-                    page.wait_for_function(SHOWN, polling=50)
-                    seconds.append((listening, time.perf_counter() - started))
-                finally:
-                    server.terminate()
-    listening, shown = np.median(seconds[1:], axis=0)
-    report(
-        "command to page loaded, and to map and figures shown", f"{listening:.1f}, {shown:.1f} s"
-    )
-
-
 with sync_playwright() as playwright:
     chromium = launch(playwright)
     help_time()
-    warm_start(chromium)
     slider_steps(chromium, 8_162)
     slider_steps(chromium, 88_000)

@@ -56,6 +56,7 @@ class Starting:
     def __call__(self, environ: dict[str, Any], respond: Any) -> Iterable[bytes]:
         path = environ.get("PATH_INFO", "")
         is_early = path in ("/", _PLOTLY) or path.startswith("/assets/")
+        is_early &= environ["REQUEST_METHOD"] == "GET"
         app = self._early if is_early and not self.app.done() else self.app.result()
         return app(environ, respond)
 

@@ -17,6 +17,7 @@ import { create } from "../state/page.js";
  * @property {{budget: number, values: number[], words: string, key?: string[]}} [gap]
  * @property {Band} [band]
  * @property {Step[]} [steps]
+ * @property {boolean} [isFirstLook] Whether a better line is on its way.
  *
  * @typedef {{end: number, low: number, high: number}} Frame The budgets and values in view.
  */

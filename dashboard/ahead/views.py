@@ -6,8 +6,10 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from ...engine import InputError
+from ...engine import InputError, evaluate
+from ...engine.core.problem import Problem
 from ...engine.kinds import KINDS
+from ...engine.runtime.workers import apart
 from ...sample_data.rehearsal import PARTS, RIVER_PARTS
 from ..server.collecting import spare_what_is_loaded
 from ..server.jobs import Job, Jobs
@@ -52,6 +54,13 @@ def _steps(study: OpenStudy) -> Iterator[Callable[[], None]]:
     for objective in KINDS[study.problem.kind].objectives:
         yield partial(_finish, study, "", objective.name)
     yield from (partial(_finish, study, kind, None) for kind in others)
+    if not study.is_tiny:  # So that the first export or rule need not wait for the worker to start.
+        yield partial(apart, _scored, study.problem if _small_view(study, "") else None)
+
+
+def _scored(problem: Problem | None) -> None:
+    if problem is not None:
+        evaluate(problem, ()).to_dataframe()
 
 
 def _small_view(study: OpenStudy, kind: str) -> OpenStudy | None:

@@ -77,7 +77,8 @@ def register(app: Dash) -> None:
             resolved = resolve_view(view)
             what, _, ending = ctx.triggered_id["export"].rpartition("_")
             name = file_name(resolved, what or "plan", ending)
-            return as_download(name, _writer(resolved, what, ending), is_long=True), None
+            write = _writer(resolved, what, ending)
+            return as_download(name, write, is_long=not resolved.study.is_tiny), None
         except InputError as fault:
             return no_update, problem(fault)
 

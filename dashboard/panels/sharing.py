@@ -100,7 +100,7 @@ def _made(
         "The comparison is not in it." * bool(resolved.other),
         "After any change, make it again.",
     ]
-    link = download_link(f"Save {name}", name, write, is_long=True)
+    link = download_link(f"Save {name}", name, write, is_long=not resolved.study.is_tiny)
     return html.Div([link, html.Small(" ".join(filter(None, lines)))], className="stack")
 
 

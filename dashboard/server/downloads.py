@@ -31,7 +31,7 @@ def file_name(resolved: ResolvedView, what: str, ending: str) -> str:
 def as_download(name: str, write: Write, *, is_long: bool = False) -> Any:
     """The data of a dcc.Download. If the server's disk fails, the page gets a notice instead."""
     try:
-        return {"content": _content(name, write, is_long), "filename": name, "base64": True}
+        return {"content": _in_base64(name, write, is_long), "filename": name, "base64": True}
     except OSError as fault:
         tell_page("notice", text=_not_made(name, fault))
         return no_update
@@ -42,24 +42,28 @@ def download_link(
 ) -> html.A | html.Div:
     """A link that holds its file, for a result that the page shows in part."""
     try:
-        content = _content(name, write, is_long)
+        content = _in_base64(name, write, is_long)
     except OSError as fault:
         return problem(_not_made(name, fault))
     return html.A(label, href=f"data:application/octet-stream;base64,{content}", download=name)
 
 
-def _content(name: str, write: Write, is_long: bool) -> str:
-    return apart(_in_base64, name, write) if is_long else _in_base64(name, write)
-
-
-def _in_base64(name: str, write: Write) -> str:
+def _in_base64(name: str, write: Write, is_long: bool) -> str:
     # On Windows a virus scanner may still hold the file when the folder is removed.
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        try:
-            write(Path(folder) / name)
-        except InputError as fault:  # A disk's fault is told without the server's paths.
-            raise (fault.__cause__ if isinstance(fault.__cause__, OSError) else fault) from None
-        return base64.b64encode((Path(folder) / name).read_bytes()).decode()
+        path = Path(folder) / name
+        if is_long:
+            apart(_write, write, path)
+        else:
+            _write(write, path)
+        return base64.b64encode(path.read_bytes()).decode()
+
+
+def _write(write: Write, path: Path) -> None:
+    try:
+        write(path)
+    except InputError as fault:  # A disk's fault is told without the server's paths.
+        raise (fault.__cause__ if isinstance(fault.__cause__, OSError) else fault) from None
 
 
 def _not_made(name: str, fault: OSError) -> str:

@@ -24,6 +24,7 @@ from ...engine.runtime.progress import Progress
 from ...engine.whatif.scenario import MOST_REFINED
 from .uploads import Upload
 
+_FEW_SITES = 50
 _BYTES_FOR_WHAT_IFS = 8 * 1024**3
 """Counted as if each were a whole study; most of its tables are in fact shared."""
 
@@ -154,6 +155,11 @@ class OpenStudy:
         if self.loader is None:
             raise InputError("This study was not read from files, so it cannot be a workspace.")
         return self.loader.layout
+
+    @property
+    def is_tiny(self) -> bool:
+        """Whether its exports take less time than starting a worker would."""
+        return len(self.problem) <= _FEW_SITES
 
     @property
     def can_be_corrected(self) -> bool:

@@ -100,6 +100,6 @@ def on_cluster(address: str) -> Iterator[Executor]:
     except (OSError, ValueError) as fault:
         raise ConnectionError(f"No Dask scheduler answers at {address}: {fault}") from None
     with client:
-        if not client.nworkers():
+        if not client.nthreads():
             raise ConnectionError(f"The Dask scheduler at {address} has no workers.")
         yield client.get_executor(pure=False)

@@ -163,5 +163,5 @@ def test_sample_leaves_other_files_alone(cli, small_table):
 
 
 def test_the_engine_imports_without_dash():
-    code = "import sys, river_explorer.engine; print({'dash', 'plotly'} & set(sys.modules))"
+    code = "import sys, river_explorer.engine.public; print({'dash', 'plotly'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

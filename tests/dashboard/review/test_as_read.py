@@ -6,7 +6,7 @@ import pytest
 from shapely import LineString
 
 from river_explorer.dashboard.importing.draft import draft_of
-from river_explorer.dashboard.importing.process import read_all
+from river_explorer.dashboard.importing.reading import read_all
 from river_explorer.dashboard.review.as_read import arrows_on
 from river_explorer.dashboard.server.uploads import Upload
 from river_explorer.engine import read_river, read_roads, solve
