@@ -54,7 +54,7 @@ def create_app(
     jobs = Jobs(Worker(LOW_PRIORITY) if has_workers else None)
     on_open = Ahead(jobs).take_up if has_workers else None
     app.server.extensions["river_explorer"] = Workspace(load, on_open, access, jobs)
-    app.server.wsgi_app = partial(jobs.with_the_worker, app.server.wsgi_app)  # type: ignore[method-assign]
+    app.server.wsgi_app = partial(jobs.with_the_worker, app.server.wsgi_app)
     (access or Access()).guard(app.server)
     check_callbacks(app)
     app.server.register_blueprint(routes)

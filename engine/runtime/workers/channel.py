@@ -59,7 +59,7 @@ class Channel(ABC):
             del self._replies[number]
         if trace:
             raise result from RuntimeError(f"In the other process:\n{trace}")
-        return result  # type: ignore[no-any-return]
+        return result
 
     def for_later(self, work: Callable[[], object]) -> Callable[[], None]:
         """What sends this work off without waiting. It takes no lock, so suits a finaliser."""

@@ -94,7 +94,8 @@ class _Unpickler(pickle.Unpickler):
 
 def _state_of(value: object) -> dict[str, Any]:
     """A copy, since another thread may be adding a cached property."""
-    left_out = cached_names(type(value)) if isinstance(value, Lent) else ()
+    kind: Any = type(value)
+    left_out = cached_names(kind) if isinstance(value, Lent) else ()
     return {name: each for name, each in vars(value).copy().items() if name not in left_out}
 
 
