@@ -26,7 +26,7 @@ def test_the_page_starts_before_the_app_is_there_and_ends_as_the_apps_own(small_
         starting.app.set_result(create_app(lambda: study).server)
         assert waiting.result().json["study"] == study.key
     page, later = start + b"".join(parts), client.get("/").data
-    assert page.count(b"<!DOCTYPE") == page.count(b"/assets/main.js") == 1
+    assert page.count(b"<!DOCTYPE") == page.count(b"new DashRenderer") == 1
     assert len(page) == len(later)
     assert early == [client.get(path).data for path in (PLOTLY, "/assets/map/plotly_handles.js")]
 
