@@ -1,4 +1,7 @@
-"""From a lock to new figures on the page, in a large river, beside release 0.2.0."""
+"""From a lock to new figures on the page, in a large river, beside release 0.2.0.
+
+Each time ends once the browser has drawn the frame that shows the change.
+"""
 
 import os
 import subprocess
@@ -20,14 +23,20 @@ from browsing import Tab, expect, launch
 BARRIERS, LOCKS, PATIENCE_MS = 88_000, 5, 600_000
 LOCK = """async (barrier) => {
   const { commands } = await import('/assets/state/commands.js');
-  const text = () => document.querySelector('#in-force, #question').textContent;
-  const [before, started] = [text(), performance.now()];
-  commands.lockOut({ barrier });
-  while (text() === before) await new Promise((done) => setTimeout(done, 2));
+  const drawn = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+  const listed = document.querySelector('#in-force, #question');
+  const [before, started] = [listed.textContent, performance.now()];
+  await new Promise((done) => {
+    const watch = new MutationObserver(() => listed.textContent === before || done());
+    watch.observe(listed, { childList: true, characterData: true, subtree: true });
+    commands.lockOut({ barrier });
+  });
+  await drawn();
   const figures = performance.now() - started;
   while (document.querySelector('#busy.busy, #improving.busy')) {
     await new Promise((done) => setTimeout(done, 2));
   }
+  for (let frame = 0; frame < 3; frame++) await drawn();
   return [figures, performance.now() - started];
 }"""
 
@@ -83,6 +92,6 @@ with (
     barriers = [row["id"] for row in tabs[0].table_rows()[3 : 3 + 2 * LOCKS]]
     turns = [[locks(tab, *pair) for tab in tabs] for pair in np.reshape(barriers, (-1, 2)).tolist()]
     now, before = np.median(turns, axis=0)
-    names = product(("at rest", "soon after another"), ("new figures", "the finished plan"))
+    names = product(("at rest", "soon after another"), ("new figures", "the finished map"))
     for (when, what), ms, old in zip(names, now, before, strict=True):
         report(f"{when}, to {what}", f"{ms:,.0f} ms against {old:,.0f}, {ms / old:.2f}×")

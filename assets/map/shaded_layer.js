@@ -129,7 +129,9 @@ export function shadedLayer(map, { traits, style, ramp, shades: shadeCount }, si
     },
     shade(shades) {
       waiting.shades = shades;
-      map.triggerRepaint();
+      // A large map can take long to draw, so the figures get a frame to themselves first.
+      if (traits.includes("large")) requestAnimationFrame(() => setTimeout(() => map.triggerRepaint()));
+      else map.triggerRepaint();
     },
   };
 }
