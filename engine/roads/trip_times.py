@@ -258,7 +258,7 @@ def _flip(graph: SearchGraph, lost: Floats, site: int, work: Scratch) -> float:
     for at in range(work.counts[_WRITTEN]):
         spot = np.uint64(work.journal[at])
         for leg in range(graph.spot_first[spot], graph.spot_first[spot + np.uint64(1)]):
-            trip = np.uint64(graph.spot_trip[np.uint64(leg)])
+            trip = graph.spot_trip[np.uint64(leg)]
             if work.trip_edition[trip] != work.counts[_EDITION]:
                 work.trip_edition[trip] = work.counts[_EDITION]
                 cost = _trip_cost(graph, trip, work)

@@ -1,5 +1,6 @@
 from playwright.sync_api import expect
 
+from river_explorer.dashboard.server import answers
 from river_explorer.engine import read_river, solve
 
 
@@ -78,3 +79,19 @@ def test_each_answer_has_its_picture_while_it_holds(open_tab, small_table):
     expect(keys).to_have_count(0)
     page.get_by_label("Remove: Beside your ranking by habitat / cost").click()
     expect(page.locator("#curve-keys")).to_contain_text("Ranking in groups: the same")
+
+
+def test_a_large_study_drops_a_stale_ranking_and_draws_it_again(open_tab, small_table, monkeypatch):
+    monkeypatch.setattr(answers, "_LARGE", 0)
+    tab = open_tab(solve(read_river(barriers=small_table)))
+    tab.type_budget(200)
+    picture, listed = tab.picture(), tab.table_rows()
+    with tab.page.expect_request("**/abandon"):
+        tab.page.locator('#table [row-id="B"] [col-id="cant"]').click()
+    expect(tab.page.locator("#in-force")).to_contain_text("Can't do B")
+    tab.page.get_by_label("Remove: Can't do B").click()
+    expect(tab.page.locator("#in-force li")).to_have_count(0)
+    expect(tab.page.locator("#curve-keys")).to_contain_text("Ranking in groups: the same")
+    expect(tab.page.locator("#curve .ranking")).to_be_attached()
+    tab.settle()
+    assert (tab.picture(), tab.table_rows()) == (picture, listed)

@@ -26,7 +26,7 @@ def steps(monkeypatch):
         monkeypatch.setattr(module, name, counted)
 
     count(search, "hint_for")
-    count(highs, "solve_apart")
+    count(highs, "own_worker")
     return taken
 
 
