@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from ...engine import kinds
-from ...engine.runtime.compiling import claim_kernels, is_awaited
+from ...engine.runtime.compiling import claim_kernels, is_awaited, is_claimed
 from ...engine.runtime.kernels import Locator
 from ...engine.runtime.workers import own_worker
 from ...sample_data.rehearsal import rehearse
@@ -23,7 +23,7 @@ def compile_in_background(jobs: Jobs, parts: Sequence[str], start: threading.Eve
     Those that an earlier start compiled are skipped, as are all if they could not be kept.
     """
     folder = _record_folder()
-    missing = [part for part in parts if folder and not (folder / part).exists()]
+    missing = [p for p in parts if folder and not ((folder / p).exists() or is_claimed(p))]
     if folder and missing:
         claims = {part: claim_kernels(part) for part in missing}
         jobs.start_unasked(partial(_compile, claims, folder, start))

@@ -10,7 +10,7 @@ from ...engine.loader import Loader
 from ...engine.runtime.progress import Progress
 from ...engine.runtime.workers import LOW_PRIORITY, Callback, apart, own_worker
 
-_TINY_BYTES, _LARGE_BYTES, _HUGE_BYTES = 64 * 1024, 8 * 1024**2, 128 * 1024**2
+_TINY_BYTES, _LARGE_BYTES, _HUGE_BYTES = 512 * 1024, 8 * 1024**2, 128 * 1024**2
 
 
 def read_all(
