@@ -46,13 +46,13 @@ def at_rest(visitor):
     assert "error" not in finishing.result()
 
 
-def visit(address, number, until, seed, longest_pause=5):
+def visit(address, number, goes_on, seed, longest_pause=5):
     """A drag of ten steps in a second, a pause to read, and at times a lock or an export."""
     rng, kind, times = random.Random(seed + number), VIEWS[number], defaultdict(list)
     visitor = visitor_in(address, kind)
     opening = visitor.view["scenario"]["amount"]
     time.sleep(longest_pause * rng.random())
-    while time.monotonic() < until:
+    while goes_on():
         budget = opening * 10 ** rng.uniform(-0.5, 1)
         for step in range(10):
             seconds = timed(visitor.answer, effort="at_once", amount=budget * (1 + step / 20))[0]
@@ -69,7 +69,7 @@ def visit(address, number, until, seed, longest_pause=5):
     return times
 
 
-def lock_and_refine(address, kind, until, seed):
+def lock_and_refine(address, kind, goes_on, seed):
     """Without a pause. As on the page, the table and the curve are asked for beside the figures."""
     rng, visitor, times = random.Random(seed), visitor_in(address, kind), defaultdict(list)
     ids = project_ids(visitor)
@@ -78,21 +78,24 @@ def lock_and_refine(address, kind, until, seed):
         with ThreadPoolExecutor(3) as pool:
             list(pool.map(lambda send: send(), (visitor.answer, visitor.table, visitor.curve)))
 
-    while time.monotonic() < until:
+    while goes_on():
         locked = rng.sample(ids, 2)
         times[f"{kind} locks"].append(timed(visitor.answer, effort="at_once", lock_out=locked)[0])
         times[f"{kind} refinements"].append(timed(ask)[0])
     return times
 
 
-def import_and_solve(address, until):
+def import_and_solve(address, goes_on):
     folder, times = synthetic_study(100_000).parent, defaultdict(list)
     files = {
         name: (folder / name).read_bytes()
         for name in ("study.toml", "streams.gpkg", "barriers.csv", "actions.csv")
     }
-    while time.monotonic() < until:
-        times["imports of 100,000 barriers"].append(timed(Visitor(address).open_files, files)[0])
+    while goes_on():
+        visitor = Visitor(address)
+        times["imports of 100,000 barriers"].append(timed(visitor.open_files, files)[0])
+        for part in ("sites", "vertices"):
+            visitor.fetch(f"_river/drawing/{visitor.view['study']}/{part}")
     return times
 
 
@@ -113,21 +116,32 @@ def until_idle(server):
         time.sleep(2)
 
 
+def for_seconds(seconds):
+    until = time.monotonic() + seconds
+    return lambda: time.monotonic() < until
+
+
 def alone(address, seed):
     times = {}
     for kind in dict.fromkeys(VIEWS):
-        name, until = f"lookups in the {kind} view", time.monotonic() + SECONDS_ALONE
-        times[name] = visit(address, VIEWS.index(kind), until, seed, longest_pause=1)[name]
+        name, goes_on = f"lookups in the {kind} view", for_seconds(SECONDS_ALONE)
+        times[name] = visit(address, VIEWS.index(kind), goes_on, seed, longest_pause=1)[name]
     return times
 
 
 def together(address, seed):
-    until, times = time.monotonic() + SECONDS, defaultdict(list)
+    """The visitors stay until the last import is on screen, so they meet every stage of it."""
+    goes_on, times = for_seconds(SECONDS), defaultdict(list)
     with ThreadPoolExecutor(len(VIEWS) + len(SOLVING_IN) + 1) as pool:
+        importing = pool.submit(import_and_solve, address, goes_on)
+
+        def stays():
+            return not importing.done()
+
         everyone = [
-            *(pool.submit(visit, address, number, until, seed) for number in range(len(VIEWS))),
-            *(pool.submit(lock_and_refine, address, kind, until, seed) for kind in SOLVING_IN),
-            pool.submit(import_and_solve, address, until),
+            importing,
+            *(pool.submit(visit, address, number, stays, seed) for number in range(len(VIEWS))),
+            *(pool.submit(lock_and_refine, address, kind, stays, seed) for kind in SOLVING_IN),
         ]
     for each in everyone:
         for what, seconds in each.result().items():
@@ -151,6 +165,7 @@ def main(runs=RUNS):
     sys.setswitchinterval(0.0002)  # Real visitors do not wait for each other's interpreter.
     synthetic_study(100_000)
     command = [sys.executable, "-m", "river_explorer.cli", "serve", "--no-browser", "--port", "0"]
+    command.append("--no-keep-projects")  # As a team's server, which caches no upload.
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
             address = next(word for word in server.stdout.readline().split() if "://" in word)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from .core.errors import InputError
 from .core.problem import Problem
+from .export.drawing import Drawing
 from .io.context import read_context
 from .io.importing import start_import
 from .io.meanings.bundles import with_bundles_told
@@ -33,6 +34,8 @@ class Loader:
     """Whether to keep what is read on disk, and reuse what is there."""
     stages: Stages | None = None
     """Those of an earlier reading of the same files, to be used again and kept up to date."""
+    drawings: dict[str, Drawing] = field(default_factory=dict, init=False)
+    """By kind, the maps that the process which did the reading has drawn."""
     _problems: Memo[Problem] = field(default_factory=lambda: Memo(len(KINDS)))
     _stamps: dict[Path, tuple[int, int]] = field(default_factory=dict, init=False)
     _unreadable: set[str] = field(default_factory=set, init=False)

@@ -24,6 +24,10 @@ class Visitor:
         ) as reply:
             return json.load(reply)
 
+    def fetch(self, path):
+        with _DIRECT.open(self.address + path) as reply:
+            return reply.read()
+
     def post(self, route, body):
         return self.send(f"_river/{route}", json.dumps(body).encode())
 

@@ -44,10 +44,11 @@ export async function openStudy(study, saved = {}, { keepCamera = false } = {}) 
   state.study = null; // An answer still on its way is for the old map.
   // Another study's figures must not stand beside this map.
   if (!keepCamera || !study.scenario) document.body.classList.add("loading");
+  const solving = study.scenario ? null : post("study", { study: study.study });
   await drawStudy(study, { keepCamera });
   document.title = `${study.name} · River Explorer`;
-  if (!study.scenario) {
-    const solved = await withProgress(study.study, post("study", { study: study.study }));
+  if (solving) {
+    const solved = await withProgress(study.study, solving);
     if (turn !== turns) return;
     if (solved.error) return show(solved);
     study.scenario = solved.scenario;

@@ -1,6 +1,7 @@
 """Solving a study's other views while the user looks at the first."""
 
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -9,6 +10,7 @@ from functools import partial
 from ...engine import InputError, evaluate
 from ...engine.core.problem import Problem
 from ...engine.kinds import KINDS
+from ...engine.runtime.stopping import checkpoint
 from ...engine.runtime.workers import apart
 from ...sample_data.rehearsal import PARTS, RIVER_PARTS
 from ..server.collecting import spare_what_is_loaded
@@ -18,6 +20,8 @@ from .kernels import compile_in_background
 
 _PATIENCE_SECONDS = 20
 """For the first plan to be asked for. Nobody may have opened the page."""
+_PAUSE_SECONDS = 3
+"""After the first plan, for the page to draw it and ask for its table and curve."""
 _MOST_SITES = 20_000
 """A larger problem takes too much time and memory to be solved on the chance that it is wanted."""
 
@@ -42,7 +46,9 @@ class Ahead:
             spare_what_is_loaded()
             others = [part for part in PARTS if part not in (*RIVER_PARTS, study.problem.kind)]
             compile_in_background(self._jobs, others, self._has_a_plan)
+        time.sleep(_PAUSE_SECONDS)
         for step in _steps(study):
+            checkpoint()
             with suppress(InputError):  # Whoever opens that view is told why.
                 step()
 

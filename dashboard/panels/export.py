@@ -9,6 +9,7 @@ from ...engine import InputError, write_briefing
 from ...engine.export.metric_files import write_metrics
 from ...engine.export.plan_files import write_stretches
 from ...engine.export.streams import write_streams
+from ...engine.runtime.workers import briefly
 from ...engine.solving import write_project_sheets
 from ..components import Children, command, problem
 from ..metrics.rows import table_of
@@ -78,7 +79,9 @@ def register(app: Dash) -> None:
             what, _, ending = ctx.triggered_id["export"].rpartition("_")
             name = file_name(resolved, what or "plan", ending)
             write = _writer(resolved, what, ending)
-            return as_download(name, write, is_long=not resolved.study.is_tiny), None
+            return as_download(
+                name, write, partial(briefly, else_here=resolved.study.is_tiny)
+            ), None
         except InputError as fault:
             return no_update, problem(fault)
 

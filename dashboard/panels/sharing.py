@@ -1,13 +1,14 @@
 """Making the explorer as one file to send, under the what-ifs on screen."""
 
 from functools import partial
+from operator import call
 from typing import Any
 
 from dash import Dash, Input, Output, State, dcc, html, no_update, set_props
 
 from ...engine import InputError
 from ...engine.runtime.progress import Progress
-from ...engine.runtime.workers import Callback
+from ...engine.runtime.workers import Callback, apart
 from ...engine.sharing import write_explorer
 from ..components import Children, command, problem
 from ..server.downloads import download_link, file_name
@@ -100,7 +101,7 @@ def _made(
         "The comparison is not in it." * bool(resolved.other),
         "After any change, make it again.",
     ]
-    link = download_link(f"Save {name}", name, write, is_long=not resolved.study.is_tiny)
+    link = download_link(f"Save {name}", name, write, call if resolved.study.is_tiny else apart)
     return html.Div([link, html.Small(" ".join(filter(None, lines)))], className="stack")
 
 

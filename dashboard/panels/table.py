@@ -1,6 +1,7 @@
 """The plan as a sortable table. assets/panels/table.js sizes it and links it to the map."""
 
 import time
+from functools import partial
 from typing import Any
 
 import dash_ag_grid as dag
@@ -10,6 +11,7 @@ from ...engine import InputError, Plan
 from ...engine.kinds import presenter_for
 from ...engine.presentation.rules import SERVES
 from ...engine.presentation.sentences import NOT_ADDITIVE
+from ...engine.runtime.workers import briefly
 from ..server.second_goal import serves_in_words
 from ..server.workspace import ResolvedView, View, as_shown
 
@@ -83,7 +85,7 @@ def register(app: Dash) -> None:
 
 
 def rows(resolved: ResolvedView) -> Rows:
-    ours = _rows(resolved.plan)
+    ours = briefly(partial(_rows, resolved.plan), else_here=True)
     for row in ours:
         row["must"] = row["id"] in resolved.frontier.changes.lock_in
     if not resolved.other:

@@ -4,6 +4,8 @@ import base64
 import tempfile
 import unicodedata
 from collections.abc import Callable
+from functools import partial
+from operator import call
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +15,12 @@ from dash import html, no_update
 from ...engine import InputError
 from ...engine.export.table_files import write_table
 from ...engine.io.formats.archives import safe_name
-from ...engine.runtime.workers import apart
 from ..components import disk_fault, problem, tell_page
 from .workspace import ResolvedView
 
 Write = Callable[[Path], object]
+Run = Callable[[Callable[[], None]], None]
+"""Decides in which process a file is written."""
 
 
 def file_name(resolved: ResolvedView, what: str, ending: str) -> str:
@@ -28,34 +31,28 @@ def file_name(resolved: ResolvedView, what: str, ending: str) -> str:
     return safe_name(f"{'-'.join(letters.lower().split()) or 'file'}.{ending}")
 
 
-def as_download(name: str, write: Write, *, is_long: bool = False) -> Any:
+def as_download(name: str, write: Write, run: Run = call) -> Any:
     """The data of a dcc.Download. If the server's disk fails, the page gets a notice instead."""
     try:
-        return {"content": _in_base64(name, write, is_long), "filename": name, "base64": True}
+        return {"content": _in_base64(name, write, run), "filename": name, "base64": True}
     except OSError as fault:
         tell_page("notice", text=_not_made(name, fault))
         return no_update
 
 
-def download_link(
-    label: str, name: str, write: Write, *, is_long: bool = False
-) -> html.A | html.Div:
+def download_link(label: str, name: str, write: Write, run: Run = call) -> html.A | html.Div:
     """A link that holds its file, for a result that the page shows in part."""
     try:
-        content = _in_base64(name, write, is_long)
+        content = _in_base64(name, write, run)
     except OSError as fault:
         return problem(_not_made(name, fault))
     return html.A(label, href=f"data:application/octet-stream;base64,{content}", download=name)
 
 
-def _in_base64(name: str, write: Write, is_long: bool) -> str:
+def _in_base64(name: str, write: Write, run: Run) -> str:
     # On Windows a virus scanner may still hold the file when the folder is removed.
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        path = Path(folder) / name
-        if is_long:
-            apart(_write, write, path)
-        else:
-            _write(write, path)
+        run(partial(_write, write, path := Path(folder) / name))
         return base64.b64encode(path.read_bytes()).decode()
 
 

@@ -11,12 +11,11 @@ import numpy as np
 from ...engine import Frontier, InputError, Scenario, solve
 from ...engine.core.problem import Problem, fingerprint
 from ...engine.core.rules.parsing import Terms
-from ...engine.export.drawing import Drawing, draw
+from ...engine.export.drawing import Drawing, map_of
 from ...engine.io.projects.contents import Layout
 from ...engine.io.study.study import Study
 from ...engine.kinds import KINDS, presenter_for
 from ...engine.loader import Loader
-from ...engine.presentation.places.surroundings import surroundings
 from ...engine.presentation.slider import opening_budget
 from ...engine.runtime.compiling import wait_for_kernels
 from ...engine.runtime.memo import Memo, cached_property
@@ -168,8 +167,8 @@ class OpenStudy:
 
     @cached_property
     def drawing(self) -> Drawing:
-        geometry = presenter_for(self._first).geometry()
-        return draw(geometry, surroundings(self.problem, geometry, self.definition))
+        drawn = self.loader.drawings.get(self.problem.kind) if self.loader else None
+        return drawn or map_of(self.problem, presenter_for(self._first).geometry(), self.definition)
 
     @cached_property
     def fingerprint(self) -> str:

@@ -15,7 +15,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..core.problem import Problem
+from ..io.study.study import Study
 from ..presentation.geometry import MapGeometry
+from ..presentation.places.surroundings import surroundings
 from ..runtime.arrays import Floats, Ints, Shapes
 from ..runtime.geodata import in_batches, shapely
 
@@ -40,6 +43,11 @@ class Drawing:
         if (key := (rows.start, rows.stop)) not in self._boxes_around:
             self._boxes_around[key] = _around(self.boxes[rows]).ravel().tolist()
         return self._boxes_around[key]
+
+
+def map_of(problem: Problem, geometry: MapGeometry, study: Study | None) -> Drawing:
+    """With all its names and context layers."""
+    return draw(geometry, surroundings(problem, geometry, study))
 
 
 def draw(geometry: MapGeometry, places: dict[str, Any] | None = None) -> Drawing:

@@ -17,6 +17,7 @@ from ..runtime.arrays import Floats, Ints
 from ..runtime.memo import Memo, cached_property
 from ..runtime.parallel import stoppable
 from ..runtime.stopping import OutOfTimeError, within
+from ..runtime.workers import briefly
 from .baselines.dp_plus import dp_plus
 from .baselines.greedy import greedy
 from .baselines.ranking import ranking, ranking_scores
@@ -176,7 +177,9 @@ class RiverModel(Model):
         def by_hulls() -> Answer:
             gap = 0 if is_scalar and not is_quick else min(method.loss, _WIDEST_FINISHED_GAP)
             with within(method.time_limit):
-                return self._by_hulls(room, budget, gap, answers[0].chosen if answers else NOTHING)
+                known = answers[0].chosen if answers else NOTHING
+                work = partial(optimum, river, method.objective, budget, room, gap=gap, known=known)
+                return briefly(work, else_here=True)
 
         is_large = len(river) >= _FEWEST_ROWS_FOR_A_WORKER
         answers.append(stoppable(by_hulls) if is_large else by_hulls())
@@ -185,10 +188,8 @@ class RiverModel(Model):
                 answers.append(self._by_tables(room, budget))
         return self._best_of(answers)
 
-    def _by_hulls(
-        self, room: int | None, budget: float, gap: float, known: Ints = NOTHING
-    ) -> Answer:
-        return optimum(self._part, self.method.objective, budget, room, gap=gap, known=known)
+    def _by_hulls(self, room: int | None, budget: float, gap: float) -> Answer:
+        return optimum(self._part, self.method.objective, budget, room, gap=gap)
 
     def _by_tables(self, room: int | None, budget: float) -> Answer:
         chosen, bound = self.tables.built().best(self.top, budget)

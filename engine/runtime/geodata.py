@@ -11,7 +11,7 @@ from .arrays import Shapes
 
 __all__ = ["ShapePickler", "in_batches", "pyproj", "shapely"]
 
-_SHAPES_A_BATCH = 4_000
+_SHAPES_A_BATCH = 500
 
 
 class _Deferred:

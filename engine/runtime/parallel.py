@@ -1,21 +1,23 @@
 """Running work side by side. Results come back in order, so they never depend on the workers."""
 
 import os
-import threading
+import sys
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, TypeVar
 
 from .progress import Progress
 from .stopping import Stop, awaited, checkpoint
+from .workers import FOR_A_STEP, has_a_worker
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _CLUSTER_WAIT_SECONDS = 10
-_this_thread = threading.local()
+_idle_pools: defaultdict[tuple[int, ...], list[ThreadPoolExecutor]] = defaultdict(list)
 
 
 def thread_count() -> int:
@@ -25,24 +27,35 @@ def thread_count() -> int:
 
 
 @contextmanager
-def workers() -> Iterator[Callable[..., "Future[Any]"]]:
+def threads(niceness: int = 0) -> Iterator[Callable[..., "Future[Any]"]]:
     """Gives a function that submits work. Whatever is unfinished at the end is stopped.
 
-    Each calling thread has a pool of its own, so that nobody queues behind another's solve.
+    Each caller has a pool to itself, so that nobody queues behind another's solve. On a server
+    under Linux, its threads get this `niceness`. That suits only kernels, since a thread
+    that is kept waiting with Python's lock would keep every other waiting too.
     """
-    pools = vars(_this_thread).setdefault("pools", {})
-    if (key := (os.getpid(), thread_count())) not in pools:
-        pools[key] = ThreadPoolExecutor(thread_count())
-    stop = Stop()
+    niceness *= sys.platform == "linux" and has_a_worker()
+    idle, stop = _idle_pools[os.getpid(), thread_count(), niceness], Stop()
     try:
-        yield partial(pools[key].submit, stop.run)
+        pool = idle.pop()
+    except IndexError:
+        pool = ThreadPoolExecutor(thread_count(), initializer=partial(_lower, niceness))
+    try:
+        yield partial(pool.submit, stop.run)
+        idle.append(pool)
     finally:
         stop.set()
 
 
+def _lower(niceness: int) -> None:
+    with suppress(OSError):
+        if niceness:
+            os.nice(niceness)
+
+
 def stoppable(work: Callable[[], Result]) -> Result:
     """Run a long kernel on a worker, so that this thread hears Ctrl-C meanwhile."""
-    with workers() as submit:
+    with threads() as submit:
         return awaited(submit(work))
 
 
@@ -58,7 +71,7 @@ def on_all_cores(work: Callable[[Item], Result], items: Sequence[Item]) -> list[
         results = [in_turn(items[0])]
         checkpoint()
         return results
-    with workers() as submit:
+    with threads(FOR_A_STEP) as submit:
         return list(map(awaited, [submit(in_turn, item) for item in items]))
 
 
@@ -70,7 +83,7 @@ def run_jobs(
     stage: str,
 ) -> list[Result]:
     """Independent jobs, on local threads unless an executor is given. `work` must pickle."""
-    with workers() as submit:
+    with threads() as submit:
         futures = [(executor.submit if executor else submit)(work, item) for item in items]
         try:
             results: list[Result] = []

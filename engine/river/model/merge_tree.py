@@ -14,9 +14,10 @@ import numpy as np
 from ...core.problem import WHOLE
 from ...runtime.arrays import Flags, Ints
 from ...runtime.kernels import kernel
-from ...runtime.parallel import stoppable, workers
+from ...runtime.parallel import stoppable, threads
 from ...runtime.progress import Progress
 from ...runtime.stopping import awaited
+from ...runtime.workers import BRISK
 from .river import River
 
 NONE = -1
@@ -75,7 +76,7 @@ def run_steps(
         build(batch)
 
     # Batches start in the order given, so none ever waits for one that has not started.
-    with workers() as submit:
+    with threads(BRISK) as submit:
         for batch in np.split(todo, np.flatnonzero(np.diff(batch_of[todo])) + 1):
             used = [*tree.left[batch], *tree.right[batch]] if wave[batch_of[batch[0]]] else []
             numbers = {batch_of[step] for step in used if step != NONE}

@@ -20,6 +20,7 @@ from functools import partial, wraps
 from multiprocessing.spawn import get_executable
 from typing import IO, Any, ParamSpec, TypeVar, cast
 
+from ..memo import cached_property
 from ..stopping import StoppedError, handed_over
 from .channel import WorkerEndedError
 from .loans import Callback, Lender, Lent
@@ -29,8 +30,10 @@ __all__ = ["Callback", "Lent", "WorkerEndedError"]
 Given = ParamSpec("Given")
 Result = TypeVar("Result")
 
-LOW_PRIORITY = 10
-"""As `nice` counts. Any lower, and a busy machine would starve work that somebody waits for."""
+FOR_A_STEP, BRISK, LOW_PRIORITY = 3, 8, 16
+"""As `nice` counts, beside a request's 0: for the kernels of a slider's step; for work of one or
+two threads that somebody waits for; and for searches, which have many threads and take the rest."""
+_CROWD = 3
 _MOST_RESTING, _RESTING_SECONDS = 4, 300
 
 _for_long_work: ContextVar["Worker | None"] = ContextVar("worker", default=None)
@@ -55,6 +58,15 @@ class Worker:
                 self._channel = self._started()
             channel = self._channel
         return channel.call(work)
+
+    @property
+    def is_crowded(self) -> bool:
+        return self._channel is not None and self._channel.calls_under_way >= _CROWD
+
+    @cached_property
+    def spare(self) -> "Worker":
+        """Takes what is brief while this one is crowded."""
+        return Worker(min(self._niceness, BRISK))
 
     def taking_long_work(self, work: Callable[..., Result], *arguments: Any) -> Result:
         """Run this here, and send the worker whatever it does `apart`."""
@@ -104,6 +116,21 @@ def apart(work: Callable[Given, Result], *given: Given.args, **named: Given.kwar
     if progress := named.get("progress"):
         named["progress"] = Callback(cast(Callable[..., None], progress))
     return handed_over(partial(work, *given, **named), worker.call)
+
+
+def briefly(work: Callable[[], Result], *, else_here: bool = False) -> Result:
+    """As `apart`, for work of a second or less, which must not wait among many searches.
+
+    With `else_here` it is too short to be worth sending, unless the server is busy with those.
+    """
+    worker = _for_long_work.get()
+    if worker and worker.is_crowded:
+        return handed_over(work, worker.spare.call)
+    return work() if else_here else apart(work)
+
+
+def has_a_worker() -> bool:
+    return _for_long_work.get() is not None
 
 
 def long_work(work: Callable[Given, Result]) -> Callable[Given, Result]:

@@ -61,6 +61,10 @@ class Channel(ABC):
             raise result from RuntimeError(f"In the other process:\n{trace}")
         return result
 
+    @property
+    def calls_under_way(self) -> int:
+        return len(self._replies)
+
     def for_later(self, work: Callable[[], object]) -> Callable[[], None]:
         """What sends this work off without waiting. It takes no lock, so suits a finaliser."""
         outbox, message = self._outbox, ("call", 0, self.dumps(work))
