@@ -13,6 +13,7 @@ from hypothesis import is_hypothesis_test, settings
 from playwright.sync_api import Error, sync_playwright
 
 from river_explorer.cli import main
+from river_explorer.dashboard import app
 from river_explorer.dashboard.server.collecting import collect_seldom, spare_what_is_loaded
 from river_explorer.engine import read_river, solve
 from river_explorer.engine.io.networks.roads.flood_maps import extents
@@ -74,6 +75,12 @@ def homes(tmp_path_factory):
 def own_cache(homes, monkeypatch):
     monkeypatch.setenv("RIVER_EXPLORER_DATA", tempfile.mkdtemp(prefix="data", dir=homes))
     monkeypatch.setenv("RIVER_EXPLORER_CACHE", tempfile.mkdtemp(prefix="cache", dir=homes))
+
+
+@pytest.fixture(autouse=True)
+def full_priority(monkeypatch):
+    """The other tests keep every core busy, which would starve a server's worker."""
+    monkeypatch.setattr(app, "LOW_PRIORITY", 0)
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,7 @@
 """Exporting the plan on screen."""
 
 from functools import partial
+from operator import call
 from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
@@ -79,9 +80,8 @@ def register(app: Dash) -> None:
             what, _, ending = ctx.triggered_id["export"].rpartition("_")
             name = file_name(resolved, what or "plan", ending)
             write = _writer(resolved, what, ending)
-            return as_download(
-                name, write, partial(briefly, else_here=resolved.study.is_tiny)
-            ), None
+            run = call if resolved.study.is_tiny else briefly
+            return as_download(name, write, run), None
         except InputError as fault:
             return no_update, problem(fault)
 

@@ -30,7 +30,7 @@ __all__ = ["Callback", "Lent", "WorkerEndedError"]
 Given = ParamSpec("Given")
 Result = TypeVar("Result")
 
-FOR_A_STEP, BRISK, LOW_PRIORITY = 3, 8, 16
+FOR_A_STEP, BRISK, LOW_PRIORITY = 3, 9, 18
 """As `nice` counts, beside a request's 0: for the kernels of a slider's step; for work of one or
 two threads that somebody waits for; and for searches, which have many threads and take the rest."""
 _CROWD = 3
@@ -47,6 +47,7 @@ class Worker:
     def __init__(self, niceness: int = 0) -> None:
         self._niceness, self._lock = niceness, threading.Lock()
         self._channel: Lender | None = None
+        self._is_ready, self._rehearsal = False, threading.Lock()
         self.end: Callable[[], object] = lambda: None
         """Kills the process. So does the end of this object, or of Python."""
 
@@ -67,6 +68,18 @@ class Worker:
     def spare(self) -> "Worker":
         """Takes what is brief while this one is crowded."""
         return Worker(min(self._niceness, BRISK))
+
+    def is_ready_for(self, work: Callable[[], object]) -> bool:
+        """False for the seconds that it takes to start, which it does by trying this work."""
+
+        def rehearse() -> None:
+            with suppress(Exception):  # Whoever asked is doing the same work, and is told.
+                self.call(work)
+            self._is_ready = True
+
+        if self._rehearsal.acquire(blocking=False):
+            threading.Thread(target=rehearse, daemon=True).start()
+        return self._is_ready
 
     def taking_long_work(self, work: Callable[..., Result], *arguments: Any) -> Result:
         """Run this here, and send the worker whatever it does `apart`."""
@@ -122,9 +135,10 @@ def briefly(work: Callable[[], Result], *, else_here: bool = False) -> Result:
     """As `apart`, for work of a second or less, which must not wait among many searches.
 
     With `else_here` it is too short to be worth sending, unless the server is busy with those.
+    Such work may be done twice, so must change nothing.
     """
     worker = _for_long_work.get()
-    if worker and worker.is_crowded:
+    if worker and worker.is_crowded and (not else_here or worker.spare.is_ready_for(work)):
         return handed_over(work, worker.spare.call)
     return work() if else_here else apart(work)
 

@@ -21,6 +21,7 @@ from river_explorer.engine.runtime.workers import (
     Worker,
     WorkerEndedError,
     apart,
+    briefly,
     long_work,
     own_worker,
 )
@@ -113,6 +114,26 @@ def test_a_stop_reaches_one_call_and_no_other(worker):
             waiting.result()
     assert heard["stopped"].wait(PATIENCE)
     assert worker.call(os.getpid) == pid
+
+
+def test_brief_work_goes_to_a_spare_worker_only_while_the_first_is_crowded(worker):
+    def where(**how):
+        return worker.taking_long_work(partial(briefly, os.getpid, **how))
+
+    assert (where(), where(else_here=True)) == (worker.process.pid, os.getpid())
+    stop, begun = Stop(), threading.Semaphore(0)
+    long = partial(until_stopped, Callback(lambda _: begun.release()))
+    with ThreadPoolExecutor(3) as pool:
+        for _ in range(3):
+            pool.submit(stop.run, worker.call, long)
+            assert begun.acquire(timeout=PATIENCE)
+        seen = [where(else_here=True), where()]
+        while seen[-1] == os.getpid() or len(seen) < 3:
+            seen.append(where(else_here=True))
+        stop.set()
+    assert seen[0] == os.getpid()
+    assert seen[1] == seen[-1] == worker.spare.process.pid != worker.process.pid
+    worker.spare.end()
 
 
 def test_at_a_time_limit_the_work_still_gives_what_it_has(worker):
