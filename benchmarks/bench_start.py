@@ -20,7 +20,7 @@ from browsing import THE_MAP, launch
 SETTLING_SECONDS, WARM_TURNS = 90, 5
 PATIENCE_MS = 120_000
 VALUE = "document.getElementById('figure-value')?.textContent"
-QUESTION = "document.getElementById('question').textContent"
+QUESTION = "document.getElementById('in-force').textContent"
 CURVE = "document.querySelector('#curve .own')"
 KEY = "document.querySelector('.curve-key-own').textContent"
 SHOWN = {

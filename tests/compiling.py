@@ -1,7 +1,6 @@
 """Compiles the kernels as a first start does, so that the test processes need not each do it."""
 
 import sys
-import threading
 
 from river_explorer.dashboard.ahead import kernels
 from river_explorer.dashboard.server.jobs import Jobs
@@ -9,7 +8,7 @@ from river_explorer.engine.runtime.compiling import wait_for_kernels
 from river_explorer.sample_data.rehearsal import PARTS, RIVER_PARTS
 
 for parts in (RIVER_PARTS, [part for part in PARTS if part not in RIVER_PARTS]):
-    kernels.compile_in_background(Jobs(), parts, threading.Event())
+    kernels.compile_in_background(Jobs(), parts)
 for part in PARTS:
     wait_for_kernels(part)
 folder = kernels._record_folder()

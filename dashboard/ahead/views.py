@@ -1,6 +1,5 @@
 """Solving a study's other views while the user looks at the first."""
 
-import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -30,9 +29,9 @@ class Ahead:
     """Works on one study at a time: the one that was opened last."""
 
     def __init__(self, jobs: Jobs) -> None:
-        self._jobs, self._has_a_plan = jobs, threading.Event()
+        self._jobs, self._has_a_plan = jobs, False
         self._job: Job | None = None
-        compile_in_background(jobs, RIVER_PARTS, self._has_a_plan)  # Sooner would slow that plan.
+        compile_in_background(jobs, RIVER_PARTS)
 
     def take_up(self, study: OpenStudy) -> None:
         if self._job:
@@ -41,11 +40,11 @@ class Ahead:
 
     def _work(self, study: OpenStudy) -> None:
         study.has_answered.wait(_PATIENCE_SECONDS)
-        if not self._has_a_plan.is_set():
-            self._has_a_plan.set()
+        if not self._has_a_plan:
+            self._has_a_plan = True
             spare_what_is_loaded()
             others = [part for part in PARTS if part not in (*RIVER_PARTS, study.problem.kind)]
-            compile_in_background(self._jobs, others, self._has_a_plan)
+            compile_in_background(self._jobs, others, after=RIVER_PARTS[0])
         time.sleep(_PAUSE_SECONDS)
         for step in _steps(study):
             checkpoint()

@@ -10,7 +10,7 @@ from numba.core import event
 from .stopping import awaited
 
 _elsewhere: dict[str, Future[None]] = {}
-_waiting: set[int] = set()
+_waiting: dict[int, str] = {}
 
 
 def claim_kernels(part: str) -> Callable[[], None]:
@@ -23,19 +23,19 @@ def is_claimed(part: str) -> bool:
     return part in _elsewhere and not _elsewhere[part].done()
 
 
-def is_awaited() -> bool:
-    """Whether somebody is waiting for another process to compile something."""
-    return bool(_waiting)
+def is_awaited(part: str) -> bool:
+    """Whether somebody is waiting for another process to compile it."""
+    return part in list(_waiting.values())
 
 
 def wait_for_kernels(part: str) -> None:
     """Returns at once unless another process is compiling them."""
     if done := _elsewhere.get(part):
-        _waiting.add(threading.get_ident())
+        _waiting[threading.get_ident()] = part
         try:
             awaited(done)
         finally:
-            _waiting.discard(threading.get_ident())
+            del _waiting[threading.get_ident()]
 
 
 class _Tally(event.Listener):

@@ -1,5 +1,3 @@
-import threading
-
 from river_explorer.dashboard.ahead import kernels, views
 from river_explorer.dashboard.server.jobs import Jobs
 from river_explorer.dashboard.server.open_study import OpenStudy
@@ -16,12 +14,13 @@ def test_every_view_of_the_sample_has_a_part_that_compiles_its_kernels():
     assert set(rehearsal.PARTS) - set(rehearsal.RIVER_PARTS) == set(kinds) - {"river"}
 
 
-def test_another_process_starts_only_when_a_part_is_wanted(tmp_path, monkeypatch):
+def test_another_process_waits_its_turn_unless_its_part_is_wanted(tmp_path, monkeypatch):
     monkeypatch.setattr(kernels, "_record_folder", lambda: tmp_path)
     monkeypatch.setattr(compiling, "_elsewhere", {})
     started = []
     monkeypatch.setattr(Worker, "call", lambda _, work: started.extend(work.args))
-    kernels.compile_in_background(Jobs(), ["roads"], threading.Event())
+    compiling.claim_kernels("tables")
+    kernels.compile_in_background(Jobs(), ["roads"], after="tables")
     assert compiling.is_claimed("roads")
     assert started == []
     compiling.wait_for_kernels("roads")
