@@ -14,6 +14,7 @@ from playwright.sync_api import Error, sync_playwright
 
 from river_explorer.cli import main
 from river_explorer.dashboard import app
+from river_explorer.dashboard.ahead import views
 from river_explorer.dashboard.server.collecting import collect_seldom, spare_what_is_loaded
 from river_explorer.engine import read_river, solve
 from river_explorer.engine.io.networks.roads.flood_maps import extents
@@ -49,6 +50,7 @@ def pytest_configure(config):
     folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
     config.add_cleanup(folder.cleanup)
     os.environ["RIVER_EXPLORER_DATA"] = folder.name
+    views._PAUSE_SECONDS = 3600  # A test's server would go on solving ahead during later tests.
 
 
 def pytest_collection_finish():

@@ -40,8 +40,9 @@ def threads(niceness: int = 0) -> Iterator[Callable[..., "Future[Any]"]]:
         pool = idle.pop()
     except IndexError:
         pool = ThreadPoolExecutor(thread_count(), initializer=partial(_lower, niceness))
+    run: Callable[..., Any] = stop.run
     try:
-        yield partial(pool.submit, stop.run)
+        yield partial(pool.submit, run)
         idle.append(pool)
     finally:
         stop.set()
