@@ -11,7 +11,7 @@ from itertools import count
 from queue import SimpleQueue
 from typing import IO, Any, TypeVar
 
-from ..stopping import Stop, awaited
+from ..stopping import Stop, StoppedError, awaited
 
 Result = TypeVar("Result")
 
@@ -84,11 +84,12 @@ class Channel(ABC):
                 pass
             while True:
                 self._take(*pickle.load(pipe))
+        fault = StoppedError if self.closed.is_set() else WorkerEndedError  # It was meant to end.
         self.closed.set()
         self._outbox.put(None)
         for reply in list(self._replies.values()):
             if not reply.done():
-                reply.set_exception(WorkerEndedError())
+                reply.set_exception(fault())
 
     def _take(self, what: str, number: int, data: bytes) -> None:
         if what == "call":

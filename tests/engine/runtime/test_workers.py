@@ -157,6 +157,11 @@ def test_a_crash_is_an_error_and_the_next_call_starts_afresh(worker):
     assert worker.taking_long_work(looked_at, table)[2] not in (before, os.getpid())
 
 
+def test_ending_a_worker_on_purpose_is_no_crash(worker):
+    with pytest.raises(StoppedError):
+        worker.call(partial(until_stopped, Callback(lambda _: worker.end())))
+
+
 def test_a_worker_of_ones_own_is_used_again_but_never_shared():
     with own_worker("a test") as first, own_worker("a test", may_rest=False) as second:
         pids = first.call(os.getpid), second.call(os.getpid)
