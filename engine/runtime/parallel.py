@@ -55,25 +55,20 @@ def _lower(niceness: int) -> None:
 
 
 def stoppable(work: Callable[[], Result]) -> Result:
-    """Run a long kernel on a worker, so that this thread hears Ctrl-C meanwhile."""
+    """Run a long kernel on another thread, so that this one hears Ctrl-C meanwhile."""
     with threads() as submit:
         return awaited(submit(work))
 
 
 def on_all_cores(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     """For calls of kernels, which release the GIL."""
-
-    def in_turn(item: Item) -> Result:
-        checkpoint()
-        return work(item)
-
     checkpoint()
     if len(items) == 1:
-        results = [in_turn(items[0])]
+        results = [work(items[0])]
         checkpoint()
         return results
     with threads(FOR_A_STEP) as submit:
-        return list(map(awaited, [submit(in_turn, item) for item in items]))
+        return list(map(awaited, [submit(work, item) for item in items]))
 
 
 def run_jobs(

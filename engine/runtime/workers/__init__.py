@@ -152,8 +152,7 @@ def long_work(work: Callable[Given, Result]) -> Callable[Given, Result]:
 
     @wraps(work)
     def anywhere(*given: Given.args, **named: Given.kwargs) -> Result:
-        is_here = _for_long_work.get() is None or named.get("executor")
-        return work(*given, **named) if is_here else apart(anywhere, *given, **named)
+        return apart(anywhere, *given, **named) if has_a_worker() else work(*given, **named)
 
     return anywhere
 
