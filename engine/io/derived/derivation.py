@@ -86,11 +86,11 @@ class Derivation:
         for kind in ("river", "roads"):
             with suppress(InputError):  # An extract need not serve both.
                 study = with_extract(study, kind)
-        tables, extract = [], dict[str, Table]()
+        tables = []
         for use, source in study.sources_by_use():
             if is_extract(source) and use not in ("barriers", "actions"):
                 with suppress(InputError):
-                    table = extract_table(source, use, unheard, extract)
+                    table = extract_table(source, use, unheard, self.stages)
                     tables.append((use, recognised(table, use, unheard)))
             elif use != "outlet" and not is_raster(source.path):
                 log = ImportLog(study.settings)

@@ -161,7 +161,6 @@ class NetworkImport(Import):
     undriven_roads: set[str] = field(default_factory=set)
     undriven_nodes: set[str] = field(default_factory=set)
     """Ids on rows that are not driven, which other files may still name."""
-    _extract: dict[str, Table] = field(default_factory=dict)
 
     @property
     def main_sheet(self) -> Sheet:
@@ -170,7 +169,7 @@ class NetworkImport(Import):
     def table(self, source: Source, use: str) -> Table:
         if not is_extract(source):
             return super().table(source, use)
-        table = recognised(extract_table(source, use, self.log, self._extract), use, self.log)
+        table = recognised(extract_table(source, use, self.log, self.stages), use, self.log)
         return self.completed(table, use)
 
     def points_beside(self, sheet: Sheet) -> Table | None:
@@ -178,7 +177,7 @@ class NetworkImport(Import):
         source = sheet.table.source
         if not is_extract(source) or "points" not in layer_names(source.path):
             return None
-        return extract_table(replace(source, layer="points"), "", self.log, self._extract)
+        return extract_table(replace(source, layer="points"), "", self.log, self.stages)
 
     def open(self, use: str, *required: str, made: Table | None = None) -> Sheet | None:
         """`made` is the table that was made from its file, if that file is no table."""

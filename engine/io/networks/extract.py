@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import InputError, quoted
-from ..formats.opening import layer_names, read_table
+from ..formats.opening import layer_names
 from ..formats.table import Table
 from ..log import ImportLog
+from ..stages import Stages
 from ..study.study import Source, Study
 
 _FACILITIES = ("points", "multipolygons", "pois", "pois_a")
@@ -68,15 +69,10 @@ def is_extract(source: Source) -> bool:
     return isinstance(source, StandIn) or source.path.suffix.lower() in (".pbf", ".osm")
 
 
-def extract_table(source: Source, use: str, log: ImportLog, known: dict[str, Table]) -> Table:
-    """The layers for a use as one table. `known` keeps them, as each takes a pass over the file."""
+def extract_table(source: Source, use: str, log: ImportLog, stages: Stages) -> Table:
+    """The layers for a use as one table. Each takes a pass over the file, so is kept as a stage."""
     layers = [source.layer] if source.layer or use not in _LAYERS else layers_for(source, use)
-    parts = []
-    for layer in layers:
-        key = f"{source.path}::{layer}"
-        if key not in known:
-            known[key] = read_table(replace(source, layer=layer), log)
-        parts.append(known[key])
+    parts = [stages.table(replace(source, layer=layer), log, wanted="") for layer in layers]
     if len(parts) == 1:
         return replace(parts[0], source=source)
     frame = pd.concat([_with_way_ids(part.frame) for part in parts], ignore_index=True)

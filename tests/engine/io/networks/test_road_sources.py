@@ -12,6 +12,10 @@ from networks import spot, way
 from shapely import LineString
 
 from river_explorer.engine import InputError, evaluate, read_river, read_roads
+from river_explorer.engine.io.formats import opening
+from river_explorer.engine.io.stages import Stages
+from river_explorer.engine.io.study.study_file import read_study
+from river_explorer.engine.loader import Loader
 
 
 @pytest.fixture
@@ -293,6 +297,17 @@ def test_a_file_takes_the_place_of_its_part_of_an_extract(extract, write):
     assert read_roads(osm=extract, trips=trips).trips.intact == near([2 * 1.113])
     with pytest.raises(InputError, match="no OpenStreetMap extract"):
         read_roads(osm=trips)
+
+
+def test_an_extract_is_not_parsed_again_for_another_answer(extract, write, monkeypatch):
+    text, stages = 'version = 1\n[files]\nosm = "town.osm"\n[settings]\n', Stages()
+    Loader(read_study(write("study.toml", text)), stages=stages).read("roads")
+    other = read_study(write("study.toml", text + "survival = 0.25"))
+    fresh = Loader(other).read("roads")
+    monkeypatch.setattr(opening, "read_osm", lambda *_: pytest.fail("It was parsed again."))
+    again = Loader(other, stages=stages).read("roads")
+    assert again.risks.survival.tolist() == [0.25]
+    assert again.report == fresh.report
 
 
 def test_an_extract_with_no_hospital_says_so(extract):
