@@ -14,17 +14,27 @@ window.river_components = {
 };
 
 /** Most steps change only these parts of Dash's state, which no component shows. */
-const UNSHOWN = new Set(["callbacks", "changed", "paths"]);
+const UNSHOWN = new Set(["callbacks", "changed", "paths", "history"]);
+/** These say only what is awaited. That can be shown with the next change, or a moment late. */
+const UNHURRIED = new Set(["loading", "isLoading"]);
+const MOMENT_MS = 50;
 
 /** @param {{getState: () => Record<string, unknown>, subscribe: (listener: () => void) => unknown}} store */
 function spareComponents(store) {
   const { subscribe } = store;
   store.subscribe = (listener) => {
-    let last = store.getState();
+    let [last, due] = [store.getState(), 0];
+    const tell = () => {
+      clearTimeout(due);
+      due = 0;
+      listener();
+    };
     return subscribe(() => {
       const [before, now] = [last, store.getState()];
       last = now;
-      if (Object.keys(now).some((part) => now[part] !== before[part] && !UNSHOWN.has(part))) listener();
+      const changed = Object.keys(now).filter((part) => now[part] !== before[part] && !UNSHOWN.has(part));
+      if (changed.some((part) => !UNHURRIED.has(part))) tell();
+      else if (changed.length) due ||= setTimeout(tell, MOMENT_MS);
     });
   };
 }

@@ -27,8 +27,11 @@ from .server.workspace import Workspace
 from .starting import ASSETS, page_for
 
 # The page's scripts write these, and read "message". "scope-view" leaves out the amount, so what
-# depends on it is not redrawn when only the budget moves.
-_STORES = ("view", "scope-view", "selected", "drawer", "why-asked", "ranking-asked", "message")
+# depends on it is not redrawn when only the budget moves. A panel is told the study when it opens.
+_STORES = (
+    *("view", "scope-view", "selected", "why-asked", "ranking-asked", "message"),
+    *(f"{panel}-study" for panel in ("shown", "review", "report", "correct", "whatif", "share")),
+)
 
 
 def create_app(

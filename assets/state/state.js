@@ -55,6 +55,8 @@ const grace = () => (hasTrait("large") ? 1500 : 400);
 const MOST_UNDOS = 30;
 // The figures come first; Dash's panels would compete with them for the server.
 const AFTER_FIGURES = { wait: 250 };
+// These panels can be long, and every component slows Dash. The others keep what was typed.
+const EMPTY_WHEN_CLOSED = ["review", "report", "correct"];
 export const QUESTION_KEYS = ["scenario", "compare", "year", "showing"];
 
 export const view = () => ({ study: state.study, scenario: state.scenario, compare: state.compare });
@@ -157,7 +159,9 @@ export function publish() {
   tell("view", { ...shown, ticket: curveTicket() });
   tell("scope-view", { ...scope, effort: finishedScope === JSON.stringify(scope) ? "finished" : "at_once", ticket: curveTicket() });
   tell("selected", state.selected && { ...state.selected, in: shown });
-  tell("drawer", { panel: state.drawer, study: state.study });
+  tell("shown-study", state.study);
+  if (state.drawer) tell(`${state.drawer}-study`, state.study);
+  for (const panel of EMPTY_WHEN_CLOSED) if (panel !== state.drawer && published[`${panel}-study`]) tell(`${panel}-study`, "");
   const openSections = state.drawer === "whatif" ? document.querySelectorAll(".section[open]") : [];
   for (const section of openSections) {
     const store = section.id.replace(/section-(.*)/, "$1-view");

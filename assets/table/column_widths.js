@@ -11,23 +11,30 @@ const SHORT_PX = 110;
 const SORT_ARROW_PX = 18;
 const MOST_MEASURED = 60;
 
-/** The width of the widest text: on one line, and of its longest word. @param {HTMLElement} frame @param {string[]} texts */
-function measure(frame, texts, className = "ruler") {
+/**
+ * Hidden copies of the widest texts, on one line and broken at every word. Reading a width lays the
+ * page out, so all are made before any is read.
+ * @param {HTMLElement} frame @param {string[]} texts
+ */
+function rulersFor(frame, texts, className = "ruler") {
   const longest = [...new Set(texts)].sort((one, other) => other.length - one.length).slice(0, MOST_MEASURED);
-  const ruler = frame.appendChild(create("div", { className, textContent: longest.join("\n") }));
-  const [line, word] = ["max-content", "min-content"].map((width) => {
+  return ["max-content", "min-content"].map((width) => {
+    const ruler = frame.appendChild(create("div", { className, textContent: longest.join("\n") }));
     ruler.style.width = width;
-    return ruler.offsetWidth + PADDING_PX;
+    return ruler;
   });
-  ruler.remove();
-  return { line, word };
 }
 
-/** @param {HTMLElement} frame @param {any} column @param {any[]} rows @param {boolean} isSorted @returns {Need} */
-function needOf(frame, { field, headerName, wrapText, pinned }, rows, isSorted) {
+/** Those of its cells, and of its heading. @param {HTMLElement} frame @param {any} column @param {any[]} rows */
+function rulersOf(frame, { field, headerName, pinned }, rows) {
   // Digits are all of one width, so numbers come in only a few shapes.
   const texts = pinned ? [] : rows.map((row) => String(row[`${field}_text`] ?? row[field] ?? "").replace(/\d/g, "0"));
-  const [cells, heading] = [measure(frame, texts), measure(frame, [headerName], "ruler heading")];
+  return [rulersFor(frame, texts), rulersFor(frame, [headerName], "ruler heading")];
+}
+
+/** @param {any} column @param {HTMLElement[][]} rulers @param {boolean} isSorted @returns {Need} */
+function needOf({ field, wrapText, pinned }, rulers, isSorted) {
+  const [cells, heading] = rulers.map(([line, word]) => ({ line: line.offsetWidth + PADDING_PX, word: word.offsetWidth + PADDING_PX }));
   const arrow = isSorted ? SORT_ARROW_PX : 0;
   if (pinned) heading.line = heading.word += LOCK_PADDING_PX - PADDING_PX;
   const least = wrapText && cells.line > SHORT_PX ? Math.min(Math.max(cells.word, 0.55 * cells.line), 175) : cells.line;
@@ -55,15 +62,6 @@ function shared(needs, room) {
   );
 }
 
-/** Its width, less a scroll bar's. @param {HTMLElement} frame */
-function roomIn(frame) {
-  const ruler = frame.appendChild(create("div", { className: "ruler" }));
-  ruler.style.overflowY = "scroll";
-  const room = frame.clientWidth - ruler.offsetWidth - 2;
-  ruler.remove();
-  return room;
-}
-
 /** @param {any} grid An AG Grid's API. @param {HTMLElement} frame What it fills. */
 export function fitColumnsOf(grid, frame) {
   let due = 0;
@@ -73,10 +71,15 @@ export function fitColumnsOf(grid, frame) {
     /** @type {any[]} */
     const [columns, rows] = [grid.getGridOption("columnDefs") ?? [], []];
     grid.forEachNode((/** @type {any} */ { data }) => rows.push(data));
+    /** @type {any[]} */
     const offered = columns.filter((/** @type {any} */ { hide }) => !hide);
-    const needs = offered.map((/** @type {any} */ column) => needOf(frame, column, rows, Boolean(grid.getColumn(column.field)?.getSort())));
-    const widths = shared(needs, roomIn(frame));
-    grid.applyColumnState({ state: needs.map((/** @type {Need} */ { field }) => ({ colId: field, hide: !widths.has(field), width: widths.get(field) })) });
+    const rulers = offered.map((column) => rulersOf(frame, column, rows));
+    const scrollBar = frame.appendChild(create("div", { className: "ruler" }));
+    scrollBar.style.overflowY = "scroll";
+    const needs = offered.map((column, at) => needOf(column, rulers[at], Boolean(grid.getColumn(column.field)?.getSort())));
+    const widths = shared(needs, frame.clientWidth - scrollBar.offsetWidth - 2);
+    for (const ruler of [scrollBar, ...rulers.flat(2)]) ruler.remove();
+    grid.applyColumnState({ state: needs.map(({ field }) => ({ colId: field, hide: !widths.has(field), width: widths.get(field) })) });
   }
 
   for (const event of ["newColumnsLoaded", "rowDataUpdated", "gridSizeChanged", "sortChanged"]) {

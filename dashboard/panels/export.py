@@ -1,7 +1,6 @@
 """Exporting the plan on screen."""
 
 from functools import partial
-from operator import call
 from typing import Any
 
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
@@ -14,7 +13,7 @@ from ...engine.runtime.workers import briefly
 from ...engine.solving import write_project_sheets
 from ..components import Children, command, problem
 from ..metrics.rows import table_of
-from ..server.downloads import Write, as_download, file_name
+from ..server.downloads import Write, as_download, file_name, unless_tiny
 from ..server.workspace import ResolvedView, View, resolve_view
 from . import sharing
 
@@ -80,8 +79,7 @@ def register(app: Dash) -> None:
             what, _, ending = ctx.triggered_id["export"].rpartition("_")
             name = file_name(resolved, what or "plan", ending)
             write = _writer(resolved, what, ending)
-            run = call if resolved.study.is_tiny else briefly
-            return as_download(name, write, run), None
+            return as_download(name, write, unless_tiny(resolved, briefly)), None
         except InputError as fault:
             return no_update, problem(fault)
 

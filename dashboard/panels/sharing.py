@@ -1,7 +1,6 @@
 """Making the explorer as one file to send, under the what-ifs on screen."""
 
 from functools import partial
-from operator import call
 from typing import Any
 
 from dash import Dash, Input, Output, State, dcc, html, no_update, set_props
@@ -11,7 +10,7 @@ from ...engine.runtime.progress import Progress
 from ...engine.runtime.workers import Callback, apart
 from ...engine.sharing import write_explorer
 from ..components import Children, command, problem
-from ..server.downloads import download_link, file_name
+from ..server.downloads import download_link, file_name, unless_tiny
 from ..server.workspace import ResolvedView, View, resolve_view, workspace
 from . import job_progress
 
@@ -38,7 +37,6 @@ def layout() -> html.Div:
         dcc.Checklist([{"label": _NOTES, "value": "notes"}], [], id="share-notes"),
         html.Button("Make the file", id="share-make", className="primary", type="button"),
         job_progress.layout("share"),
-        dcc.Store(id="share-study"),
     ]
     return html.Div(
         [html.H1("Explorer to send"), html.Div(parts, className="stack")],
@@ -53,21 +51,17 @@ def register(app: Dash) -> None:
         Output("share-columns", "options"),
         Output("share-columns", "value"),
         Output("share-own", "hidden"),
-        Output("share-study", "data"),
-        Input("drawer", "data"),
-        State("share-study", "data"),
+        Input("share-study", "data"),
     )
-    def list_columns(drawer: dict[str, str], listed_for: str | None) -> Any:
-        if drawer["panel"] != "share" or drawer["study"] == listed_for:
-            return no_update
+    def list_columns(key: str) -> tuple[list[str], list[str], bool]:
         # What was ticked or made for one study must not pass for another's.
         set_props("share-job", {"data": None})
         set_props("share-notes", {"value": []})
         try:
-            names = list(workspace().study(drawer["study"]).problem.user_columns)
+            names = list(workspace().study(key).problem.user_columns)
         except InputError:
-            return [], [], True, None  # The side panel says why.
-        return names, [], not names, drawer["study"]
+            return [], [], True  # The side panel says why.
+        return names, [], not names
 
     @app.callback(
         Output("share-job", "data"),
@@ -101,7 +95,7 @@ def _made(
         "The comparison is not in it." * bool(resolved.other),
         "After any change, make it again.",
     ]
-    link = download_link(f"Save {name}", name, write, call if resolved.study.is_tiny else apart)
+    link = download_link(f"Save {name}", name, write, unless_tiny(resolved, apart))
     return html.Div([link, html.Small(" ".join(filter(None, lines)))], className="stack")
 
 

@@ -13,7 +13,7 @@ from ...engine.kinds import KINDS
 from ...engine.presentation.remedies import for_page
 from ...engine.presentation.views import Scope
 from ...engine.runtime.compiling import is_claimed
-from ..components import Children, aria, command, explained, site_links
+from ..components import Children, aria, command, explained, problem, site_links
 from ..report import units_and_costs
 from ..server.workspace import View, as_shown, resolve_view, workspace
 from ..whatif.terms import second_goal
@@ -131,22 +131,18 @@ def register(app: Dash) -> None:
             about = about._replace(size=f"{about.size} in the area")
         return scope(about)
 
-    @app.callback(Output("assumptions", "children"), Input("scope-view", "data"))
-    @explained
-    def show_assumptions(view: View) -> Children:
-        return assumptions(resolve_view(view).study.problem)
-
-    @app.callback(Output("warnings", "children"), Input("drawer", "data"))
-    @explained
-    def show_warnings(drawer: dict[str, str]) -> Children:
-        return warnings(workspace().study(drawer["study"]).problem)
-
-    @app.callback(Output("cost-offer", "children"), Input("drawer", "data"))
-    def offer_estimates(drawer: dict[str, str]) -> Children:
+    @app.callback(
+        Output("warnings", "children"),
+        Output("assumptions", "children"),
+        Output("cost-offer", "children"),
+        Input("shown-study", "data"),
+    )
+    def show_doubts(key: str) -> tuple[Children, Children, Children]:
         try:
-            return units_and_costs.offer(workspace().study(drawer["study"]))
-        except InputError:
-            return None  # The warnings say why.
+            study = workspace().study(key)
+        except InputError as fault:
+            return problem(fault), None, None
+        return warnings(study.problem), assumptions(study.problem), units_and_costs.offer(study)
 
     @app.callback(Output("rests-on", "children"), Input("view", "data"))
     def show_reliance(view: View) -> str:

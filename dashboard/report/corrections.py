@@ -43,10 +43,10 @@ def hint_layout() -> html.Div:
 
 
 def register(app: Dash) -> None:
-    @app.callback(Output("corrections", "children"), Input("drawer", "data"))
+    @app.callback(Output("corrections", "children"), Input("correct-study", "data"))
     @explained
-    def show_corrections(drawer: dict[str, str]) -> Children:
-        return made(workspace().study(drawer["study"])) if drawer["panel"] == "correct" else None
+    def show_corrections(key: str) -> Children:
+        return made(workspace().study(key)) if key else None
 
 
 def made(study: OpenStudy) -> Children:

@@ -38,13 +38,13 @@ def layout() -> html.Div:
 
 def register(app: Dash) -> None:
     @app.callback(
-        Output("report", "children"), Output("report-spots", "data"), Input("drawer", "data")
+        Output("report", "children"), Output("report-spots", "data"), Input("report-study", "data")
     )
-    def show_report(drawer: dict[str, str]) -> tuple[Children, list[Any]]:
-        if drawer["panel"] != "report":
+    def show_report(key: str) -> tuple[Children, list[Any]]:
+        if not key:
             return None, []
         try:
-            study = workspace().study(drawer["study"])
+            study = workspace().study(key)
         except InputError as fault:
             return problem(fault), []
         return contents(study), spots(study.problem.report)
@@ -52,12 +52,12 @@ def register(app: Dash) -> None:
     @app.callback(
         Output("report-download", "data"),
         Input({"report": ALL}, "n_clicks"),
-        State("drawer", "data"),
+        State("shown-study", "data"),
     )
-    def download(clicks: list[int], drawer: dict[str, str]) -> Any:
+    def download(clicks: list[int], key: str) -> Any:
         if not any(clicks):
             return no_update
-        study = workspace().study(drawer["study"])
+        study = workspace().study(key)
         if ctx.triggered_id["report"] == "profile" and (loader := study.loader):
             saved = profile_text(loader.study, *(each.report for each in loader.read_all()))
             return as_download("profile.toml", lambda path: path.write_text(saved, "utf-8"))

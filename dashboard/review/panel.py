@@ -28,13 +28,13 @@ def layout() -> html.Div:
 
 def register(app: Dash) -> None:
     @app.callback(
-        Output("review", "children"), Output("review-map", "data"), Input("drawer", "data")
+        Output("review", "children"), Output("review-map", "data"), Input("review-study", "data")
     )
-    def show_review(drawer: dict[str, str]) -> tuple[Children, dict[str, Any] | None]:
-        if drawer["panel"] != "review":
+    def show_review(key: str) -> tuple[Children, dict[str, Any] | None]:
+        if not key:
             return None, None
         try:
-            study = workspace().study(drawer["study"])
+            study = workspace().study(key)
             return contents(study), as_read(study)
         except InputError as fault:
             return problem(fault), None

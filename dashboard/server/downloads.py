@@ -31,6 +31,10 @@ def file_name(resolved: ResolvedView, what: str, ending: str) -> str:
     return safe_name(f"{'-'.join(letters.lower().split()) or 'file'}.{ending}")
 
 
+def unless_tiny(resolved: ResolvedView, in_a_worker: Run) -> Run:
+    return call if resolved.study.is_tiny else in_a_worker
+
+
 def as_download(name: str, write: Write, run: Run = call) -> Any:
     """The data of a dcc.Download. If the server's disk fails, the page gets a notice instead."""
     try:

@@ -77,7 +77,6 @@ _STORES = {
     "view": OfView,
     "selected": _Site,
     "why-asked": _Site,
-    "drawer": _texts("panel", "study"),
     "file": _texts("token", "name"),
     "question-values": _texts("amount", pressed=Literal["target", "price", "max_projects"]),
     "standard-values": _texts("minutes", "pressed"),
@@ -89,6 +88,7 @@ _STORES = {
 }
 _PLAIN = {
     "values": _texts(values=dict[Text, Text]),
+    "study": _texts("study"),
     "job": _texts(job=Text | None),
     "columns": _texts(columns=tuple[Text, ...] | None),
     "notes": _texts(notes=tuple[Text, ...] | None),

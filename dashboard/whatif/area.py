@@ -57,26 +57,22 @@ def register(app: Dash) -> None:
 
     @app.callback(
         Output("area-column", "children"),
-        Input("drawer", "data"),
+        Input("whatif-study", "data"),
         State("area-column-values", "data"),
     )
     @explained
-    def show_columns(drawer: dict[str, str], values: dict[str, str]) -> Children:
-        if drawer["panel"] != "whatif":
-            return None
-        problem = workspace().study(drawer["study"]).problem
+    def show_columns(key: str, values: dict[str, str]) -> Children:
+        problem = workspace().study(key).problem
         return area_picking.column_choice(problem, values.get("column", ""))
 
     @app.callback(
         Output("area-value", "children"),
         Input("area-column-values", "data"),
-        Input("drawer", "data"),
+        Input("whatif-study", "data"),
     )
     @explained
-    def show_values(values: dict[str, str], drawer: dict[str, str]) -> Children:
-        if drawer["panel"] != "whatif":
-            return None
-        problem = workspace().study(drawer["study"]).problem
+    def show_values(values: dict[str, str], key: str) -> Children:
+        problem = workspace().study(key).problem
         return area_picking.value_choice(problem, values.get("column", ""))
 
     @app.callback(

@@ -23,7 +23,7 @@ from ..components import (
     tell_page,
     text_field,
 )
-from ..server.workspace import ResolvedView, View, resolve_view
+from ..server.workspace import ResolvedView, View, resolve_view, workspace
 
 _LISTED = 50
 _TESTS = {"=": "is", "!=": "is not", "~": "contains", ">": "is above", "<": "is below"}
@@ -56,12 +56,10 @@ def register(app: Dash) -> None:
     def show_locks(view: View) -> Children:
         return locks(resolve_view(view))
 
-    @app.callback(
-        Output("filter-column", "children"), Input("drawer", "data"), State("view", "data")
-    )
+    @app.callback(Output("filter-column", "children"), Input("whatif-study", "data"))
     @explained
-    def show_columns(_drawer: object, view: View) -> Children:
-        names = site_columns(resolve_view(view).study.problem).columns
+    def show_columns(key: str) -> Children:
+        names = site_columns(workspace().study(key).problem).columns
         return choice_field("Column", "column", {name: name for name in names}, "type")
 
     @app.callback(

@@ -30,11 +30,13 @@ def layout() -> Children:
 
 def register(app: Dash) -> None:
     @app.callback(
-        Output("totals-column", "children"), Input("drawer", "data"), State("totals-values", "data")
+        Output("totals-column", "children"),
+        Input("whatif-study", "data"),
+        State("totals-values", "data"),
     )
     @explained
-    def show_columns(drawer: dict[str, str], values: dict[str, str]) -> Children:
-        names = list(grouping_columns(workspace().study(drawer["study"]).problem))
+    def show_columns(key: str, values: dict[str, str]) -> Children:
+        names = list(grouping_columns(workspace().study(key).problem))
         column = column_among(names, values.get("column", ""))
         return choice_field("Column", "column", {n: n for n in names}, column)
 

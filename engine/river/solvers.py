@@ -38,7 +38,8 @@ _GAP_FOR_A_START, _GAP_AT_ONCE, _WIDEST_FINISHED_GAP = 5e-3, 0.03, 1e-3
 _SHARE_FOR_A_START = 0.25
 """The share of a time limit that goes to the plan from which a search under rules starts."""
 _MOST_ROWS_FOR_EXACT_TABLES = 400
-_FEWEST_ROWS_FOR_A_WORKER = 30_000
+_MANY_ROWS = 30_000
+"""From here up a plan takes long enough to need stopping, but less than sending the river away."""
 
 
 class RiverModel(Model):
@@ -174,15 +175,14 @@ class RiverModel(Model):
             if is_quick or method.is_met(river, answers[0]):
                 return answers[0]
 
-        def by_hulls() -> Answer:
-            gap = 0 if is_scalar and not is_quick else min(method.loss, _WIDEST_FINISHED_GAP)
+        gap = 0 if is_scalar and not is_quick else min(method.loss, _WIDEST_FINISHED_GAP)
+        known = answers[0].chosen if answers else NOTHING
+        work = partial(optimum, river, method.objective, budget, room, gap=gap, known=known)
+        if len(river) < _MANY_ROWS:
             with within(method.time_limit):
-                known = answers[0].chosen if answers else NOTHING
-                work = partial(optimum, river, method.objective, budget, room, gap=gap, known=known)
-                return briefly(work, else_here=True)
-
-        is_large = len(river) >= _FEWEST_ROWS_FOR_A_WORKER
-        answers.append(stoppable(by_hulls) if is_large else by_hulls())
+                answers.append(briefly(work, else_here=True))
+        else:
+            answers.append(stoppable(within(method.time_limit)(work)))
         if len(answers) == 1 and not method.is_met(river, answers[0]):
             with suppress(OutOfTimeError):  # A search under rules has only so long for its start.
                 answers.append(self._by_tables(room, budget))

@@ -69,12 +69,10 @@ def register(app: Dash) -> None:
         except (InputError, StoppedError):
             return None  # The other list says why.
 
-    @app.callback(Output("rule-fields", "children"), Input("drawer", "data"))
+    @app.callback(Output("rule-fields", "children"), Input("whatif-study", "data"))
     @explained
-    def show_fields(drawer: dict[str, str]) -> Children:
-        if drawer["panel"] != "whatif":
-            return None
-        frontier = workspace().study(drawer["study"]).plain
+    def show_fields(key: str) -> Children:
+        frontier = workspace().study(key).plain
         return fields(choices.totals(frontier), choices.columns(frontier.problem))
 
     @app.callback(

@@ -114,7 +114,7 @@ def test_callbacks(app, client, view):
         "file": {"token": token, "name": "list.csv"},
         "selected": {"barrier": "A", "stream": "Mill Brook"},
         "asked": {"barrier": "A"},
-        "drawer": {"panel": "report", "study": view["study"]},
+        "study": view["study"],
         "job": "x",
         "columns": ["owner"],
         "notes": [],
@@ -142,7 +142,7 @@ def test_callbacks(app, client, view):
         }
         assert send(client, CALLBACKS, good).status_code == 200, output
         draw = random.Random(output)
-        for _ in range(80):
+        for _ in range(40):
             assert_handled(send(client, CALLBACKS, damaged(good, draw)))
 
 

@@ -65,7 +65,7 @@ BY_FIRST_OUTPUT = {
     "": "metrics-grid import-remedies",
     "upload": "import-tables area-polygons list-result scenario-result",
     "job": "share-result import-result reread-result redraw-result survey-result",
-    "study": """scope assumptions warnings cost-offer rests-on elsewhere download share-columns
+    "study": """scope warnings rests-on elsewhere download share-columns
         share-job curve-lines curve-ranking curve-gap table details why report report-download
         corrections reread-job locks filter-column filter-result rules-now rules-costed rule-fields
         balance-choice balance-result
@@ -75,11 +75,8 @@ BY_FIRST_OUTPUT = {
         scenario-download review benefits benefits-form""",
 }
 CALLS = {name: key for key, names in BY_FIRST_OUTPUT.items() for name in names.split()}
-SAY_NOTHING = ("cost-offer", "rests-on", "elsewhere", "rules-costed", "area-sites", "moved")
-SAY_NOTHING += ("benefits-form",)
+SAY_NOTHING = ("rests-on", "elsewhere", "rules-costed", "area-sites", "moved", "benefits-form")
 """Those that have nothing to say of so plain a study, even to its owner."""
-PANELS = {"share-columns": "share", "report": "report", "corrections": "correct"}
-PANELS |= {"review": "review"}
 FORM = {"amount": "1", "passability": "15", "cost": "30", "samples": "2", "budgets": "5,5"}
 FORM |= {"column": "owner", "test": "=", "value": "Town", "pressed": "max_projects"}
 FORM |= {"formula": "habitat", "minutes": "8"}
@@ -182,7 +179,7 @@ def ask(client, name, tab, claim=str):
         token = claim(tab.uploads.get(store, tab.upload))
         return {
             "view": view,
-            "drawer": {"panel": PANELS.get(name, "whatif"), "study": view["study"]},
+            "study": view["study"],
             "values": FORM | {"token": token, "study": view["study"]},
             "file": {"token": token, "name": "file"},
             "job": claim(tab.jobs.get(store.partition("-")[0], "")),
@@ -337,8 +334,8 @@ def test_an_uploaded_project_gives_a_study_file_without_the_servers_folders(stra
     pack_project(None, tmp_path / "p.zip", barriers=tmp_path / "t.csv")
     stranger.start_upload()
     stranger.put("p.zip", (tmp_path / "p.zip").read_bytes())
-    drawer = {"panel": "report", "study": stranger.open_upload()}
-    reply = stranger.call('{"report":["ALL"]}', button="study", drawer=drawer)
+    stores = {"shown-study": stranger.open_upload()}
+    reply = stranger.call('{"report":["ALL"]}', button="study", **stores)
     assert '"t.csv"' in told(json.dumps(reply), stranger)
 
 
