@@ -1,14 +1,18 @@
 """Driving the dashboard in Chromium. Run as a script, it fetches one if there is none."""
 
+import json
 import os
 import shutil
+import socket
 import subprocess
 import sys
 import threading
 from contextlib import contextmanager
+from functools import cache, partial
 from pathlib import Path
 
 from playwright.sync_api import expect
+from waitress.wasyncore import close_all
 
 from river_explorer.dashboard.app import create_app
 from river_explorer.dashboard.server.open_study import OpenStudy
@@ -29,6 +33,7 @@ CHROMIUM_FLAGS = [
     "--disable-component-update",
 ]
 THE_MAP = "document.querySelector('#map .js-plotly-plot')._fullLayout.map._subplot.map"
+_origins = set()
 expect.set_options(timeout=30_000)
 
 
@@ -43,33 +48,76 @@ def launch(playwright):
     return playwright.chromium.launch(executable_path=own_chromium(), args=CHROMIUM_FLAGS)
 
 
+def launch_for_tests(playwright, profile):
+    """One profile for many tests, since loading the page afresh is most of a short test's work.
+
+    A page is too short-lived to repay optimising its scripts. Each frame of the map is drawn in
+    software, so it has few pixels, and jumps instead of moving.
+    """
+    return playwright.chromium.launch_persistent_context(
+        profile,
+        executable_path=own_chromium(),
+        args=[*CHROMIUM_FLAGS, "--js-flags=--no-turbofan --min-semi-space-size=64"],
+        viewport={"width": 1280, "height": 800},
+        device_scale_factor=0.5,
+        reduced_motion="reduce",
+    )
+
+
+def clear(context):
+    """Leaves only what the browser has cached."""
+    blank, *pages = context.pages
+    for page in pages:
+        page.close()
+    context.unroute_all()
+    context.clear_cookies()
+    session = context.new_cdp_session(blank)
+    while _origins:
+        forgotten = {"origin": _origins.pop(), "storageTypes": "local_storage"}
+        session.send("Storage.clearDataForOrigin", forgotten)
+    session.detach()
+
+
+@cache
+def usual_port():
+    """The browser keeps compiled scripts by their address."""
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        return free.getsockname()[1]
+
+
 @contextmanager
 def serving(what, access=None):
     """A frontier, or a study file with all its views."""
     loader = Loader(read_study(what)) if isinstance(what, Path) else None
     frontier = solve(loader.read()) if loader else what
     app = create_app(lambda: OpenStudy.at_start(frontier, loader=loader), access)
-    server, address = make_server(app.server, "127.0.0.1", 0)
+    app.server.config["SEND_FILE_MAX_AGE_DEFAULT"] = 3600
+    server, address = make_server(app.server, "127.0.0.1", usual_port())
     # A solve that outlived its test would slow all those after it.
     stop, application = Stop(), server.application
     server.application = lambda *request: stop.run(application, *request)
-    threading.Thread(target=server.run, daemon=True).start()
+    (loop := threading.Thread(target=server.run, daemon=True)).start()
     try:
         yield address
     finally:
         stop.set()
         server.task_dispatcher.shutdown()
+        server.trigger.pull_trigger(partial(close_all, server._map))
+        loop.join()
 
 
 class Tab:
-    """A page, with a record of its requests and errors."""
+    """A page, with a record of its requests and errors. `stored` is what the browser has kept."""
 
-    def __init__(self, context, address):
+    def __init__(self, context, address, stored=None):
         self.page, self.address = context.new_page(), address
         self.errors, self.requests = [], []
+        _origins.add(address.rstrip("/"))
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("console", lambda line: line.type == "error" and self.errors.append(line.text))
         self.page.on("request", lambda request: self.requests.append(request.url))
+        if stored:
+            self.page.add_init_script(f"Object.assign(localStorage, {json.dumps(stored)})")
         self.page.goto(address)
         self.ready()
 

@@ -13,13 +13,15 @@ from hypothesis import is_hypothesis_test, settings
 from playwright.sync_api import Error, sync_playwright
 
 from river_explorer.cli import main
-from river_explorer.dashboard import app
+from river_explorer.dashboard import app, serving
 from river_explorer.dashboard.ahead import views
 from river_explorer.dashboard.server.collecting import collect_seldom, spare_what_is_loaded
 from river_explorer.engine import read_river, solve
 from river_explorer.engine.io.networks.roads.flood_maps import extents
+from river_explorer.engine.roads import problem as road_problem
 from river_explorer.engine.saa import budgets
 from river_explorer.engine.saa import solver as searching
+from river_explorer.engine.spread import scenarios as spread_scenarios
 from river_explorer.sample_data import SAMPLE_STUDY
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -51,6 +53,7 @@ def pytest_configure(config):
     config.add_cleanup(folder.cleanup)
     os.environ["RIVER_EXPLORER_DATA"] = folder.name
     views._PAUSE_SECONDS = 3600  # A test's server would go on solving ahead during later tests.
+    serving._MOST_CONNECTIONS = 64  # Each has a thread, which every server starts and ends.
 
 
 def pytest_collection_finish():
@@ -142,10 +145,10 @@ def cli():
 
 
 @pytest.fixture(scope="session")
-def browser():
+def browser(tmp_path_factory):
     with sync_playwright() as playwright:
         try:
-            yield browsing.launch(playwright)
+            yield browsing.launch_for_tests(playwright, tmp_path_factory.mktemp("profile"))
         except Error:
             if os.environ.get("CI"):
                 raise
@@ -153,24 +156,28 @@ def browser():
 
 
 @pytest.fixture
-def open_tab(browser):
+def context(browser):
+    yield browser
+    browsing.clear(browser)
+
+
+@pytest.fixture
+def open_tab(context):
     """Opens a tab on a frontier. No tab may log an error or call another machine."""
     tabs, addresses = [], {}
     with ExitStack() as stack:
-        # Each frame of a moving map is drawn in software, so the map jumps instead.
-        window = {"viewport": {"width": 1280, "height": 800}, "reduced_motion": "reduce"}
-        context = stack.enter_context(browser.new_context(**window))
 
-        def open_one(frontier):
+        def open_one(frontier, stored=None):
             if frontier not in addresses:
                 addresses[frontier] = stack.enter_context(browsing.serving(frontier))
-            tabs.append(browsing.Tab(context, addresses[frontier]))
+            tabs.append(browsing.Tab(context, addresses[frontier], stored))
             return tabs[-1]
 
         yield open_one
         for tab in tabs:
             assert tab.errors == []
             assert tab.outside_requests() == []
+            tab.page.close()
 
 
 @pytest.fixture
@@ -181,7 +188,9 @@ def small_flood_pictures(monkeypatch):
 
 @pytest.fixture
 def little_effort(monkeypatch):
-    """For tests that are not about how good a sampled plan is."""
+    """For tests that are not about how good a sampled plan or its estimate is."""
+    monkeypatch.setattr(road_problem, "_HELD_OUT_SIZE", 500_000)
+    monkeypatch.setattr(spread_scenarios, "_HELD_OUT_SIZE", 1_000_000)
     monkeypatch.setattr(searching, "_STEPS_A_PASS", 1)
     monkeypatch.setattr(budgets, "_STEPS_FOR_A_CURVE", 0)
     monkeypatch.setattr(budgets, "_STEPS_FOR_GREEDY", 0)

@@ -5,11 +5,13 @@ import subprocess
 import sys
 from contextlib import contextmanager
 
+from browsing import usual_port
+
 
 @contextmanager
-def real_server(*arguments, port=0):
+def real_server(*arguments):
     """Its process and its address. It ends by being killed."""
-    flags = ["serve", *map(str, arguments), "--no-browser", "--port", str(port)]
+    flags = ["serve", *map(str, arguments), "--no-browser", "--port", str(usual_port())]
     command = [sys.executable, "-P", "-m", "river_explorer.cli", *flags]
     with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8") as process:
         try:

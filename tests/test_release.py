@@ -188,10 +188,7 @@ def test_optipass_s_output(cli, tmp_path):
 def tab_of_a_browser_that_kept(open_tab, release, folder):
     home = RELEASES[release]
     stored = json.loads((home / folder / "local_storage.json").read_text("utf-8"))
-    tab = open_tab(engine.solve(survey.read(f"{folder}/study.toml", home)))
-    tab.page.evaluate("(stored) => Object.assign(localStorage, stored)", stored)
-    tab.page.reload()
-    tab.ready()
+    tab = open_tab(engine.solve(survey.read(f"{folder}/study.toml", home)), stored)
     tab.press("What if…")
     tab.page.click("summary:has-text('Compare')")
     return tab
@@ -231,12 +228,9 @@ def check_on_the_page(tab, name):
     expect(tab.page.locator("body")).not_to_contain_text("may differ")
 
 
-def test_a_kept_project_opens_from_recent_with_all_its_scenarios(browser):
+def test_a_kept_project_opens_from_recent_with_all_its_scenarios(context):
     shutil.copytree(KEPT, Path(os.environ["RIVER_EXPLORER_DATA"], "projects", KEPT.name))
-    with (
-        real_server(RELEASED / "table/study.toml") as (_, address),
-        browser.new_context(reduced_motion="reduce") as context,
-    ):
+    with real_server(RELEASED / "table/study.toml") as (_, address):
         tab = Tab(context, address)
         tab.page.click("[data-do=openImport]")
         tab.press("Mill Brook", exact=True)

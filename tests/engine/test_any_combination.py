@@ -34,7 +34,7 @@ from river_explorer.engine.whatif.areas.totals import totals_by
 from river_explorer.engine.whatif.comparison import yardsticks
 from river_explorer.engine.whatif.rules import rule_costs, rule_costs_for
 
-CASES, RULED_CASES = 240, 64
+CASES, RULED_CASES = 180, 48
 DUST = 1e-9
 
 

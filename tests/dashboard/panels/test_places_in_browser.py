@@ -128,12 +128,13 @@ def check_sizes(tab):
     expect(page.locator(".table .ag-cell", has_text="62% → 100%")).to_be_visible()
 
 
-def test_names_sizes_basemaps_and_the_picture(browser, study, tiles):
+def test_names_sizes_basemaps_and_the_picture(context, study, tiles):
     own = f"http://127.0.0.1:{tiles.server_port}/"
-    with serving(study) as address, browser.new_context() as context:
+    with serving(study) as address:
         context.route(lambda url: not url.startswith((address, own, "blob:")), lambda r: r.abort())
         tab = Tab(context, address)
         page = tab.page
+        page.set_viewport_size({"width": 1280, "height": 720})
         expect(page.locator("#scope h1")).to_have_text("Mill River")
         check_names(tab)
         check_sizes(tab)

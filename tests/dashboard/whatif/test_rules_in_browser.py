@@ -65,6 +65,7 @@ def test_a_rule_a_conflict_and_a_trade_off(write, open_tab):
     expect(page.locator("#figure-proof-note")).to_contain_text("second goal")
     page.locator("#keep").fill("0")
     expect(page.locator("#second-value")).to_have_text("18")
+    tab.settle()
     assert sum(RISK[key] for key in chosen()) == 18
     assert "Both" in {row["serves"] for row in tab.table_rows()}
 

@@ -127,18 +127,17 @@ def test_the_command(cli, small_table, tmp_path):
     assert ".html" in cli("share", *study, "--out", tmp_path / "a.pdf", code=2).output
 
 
-def test_roads_are_drawn_with_their_floods(browser, tmp_path, little_effort):
+def test_roads_are_drawn_with_their_floods(context, tmp_path, little_effort):
     depths = write_depths(tmp_path / "depth.tif", (300, 700, 0.8))
     roads = read_roads(**write_roads(tmp_path), flood_maps={100: depths})
     write_explorer(solve(roads), out := tmp_path / "out.html", plans=3)
-    with browser.new_context() as context:
-        page = context.new_page()
-        page.goto(out.as_uri())
-        expect(page.locator("#legend-title")).to_contain_text("expected delay")
-        expect(page.locator("#flood-choice")).to_have_value("100-year flood")
+    page = context.new_page()
+    page.goto(out.as_uri())
+    expect(page.locator("#legend-title")).to_contain_text("expected delay")
+    expect(page.locator("#flood-choice")).to_have_value("100-year flood")
 
 
-def test_from_disk_it_gives_the_servers_figures_and_asks_for_nothing(browser, river, tmp_path):
+def test_from_disk_it_gives_the_servers_figures_and_asks_for_nothing(context, river, tmp_path):
     frontier, out = solve(river), tmp_path / "out.html"
     write_explorer(frontier, out, budget=123_456, columns=["owner"], plans=30)
     server, errors, requests = OpenStudy.at_start(frontier), [], []
@@ -164,51 +163,50 @@ def test_from_disk_it_gives_the_servers_figures_and_asks_for_nothing(browser, ri
     def listed(column):
         return page.locator(f"#rows td:nth-child({column})").all_text_contents()
 
-    with browser.new_context(viewport={"width": 1280, "height": 800}) as context:
-        page = context.new_page()
-        page.on("pageerror", lambda error: errors.append(str(error)))
-        page.on("console", lambda line: line.type == "error" and errors.append(line.text))
-        context.on("request", lambda request: requests.append(request.url))
-        page.goto(out.as_uri())
-        expect(page.locator("#legend-title")).not_to_be_empty()
-        for label, showing in (("Today", "today"), ("What changes", "change"), ("With", "plan")):
-            page.locator("#showing").get_by_text(label).click()
-            agrees(123_456, showing=showing)
-        page.press("#slider", "Home")
-        agrees(0)
-        page.press("#slider", "End")
-        agrees(frontier.total_cost)
-        type_budget("500,001")
-        expect(page.locator("#question")).to_contain_text("no plan for 500,001")
-        plan = agrees(500_000)
-        assert {MARKUP, FORMULA} <= set(listed(2))
+    page = context.new_page()
+    page.on("pageerror", lambda error: errors.append(str(error)))
+    page.on("console", lambda line: line.type == "error" and errors.append(line.text))
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto(out.as_uri())
+    expect(page.locator("#legend-title")).not_to_be_empty()
+    for label, showing in (("Today", "today"), ("What changes", "change"), ("With", "plan")):
+        page.locator("#showing").get_by_text(label).click()
+        agrees(123_456, showing=showing)
+    page.press("#slider", "Home")
+    agrees(0)
+    page.press("#slider", "End")
+    agrees(frontier.total_cost)
+    type_budget("500,001")
+    expect(page.locator("#question")).to_contain_text("no plan for 500,001")
+    plan = agrees(500_000)
+    assert {MARKUP, FORMULA} <= set(listed(2))
 
-        with page.expect_download() as waiting:
-            page.get_by_role("button", name="Download").click()
-        plan.to_file(tmp_path / "server.csv")
-        ours, theirs = (
-            pd.read_csv(io.BytesIO(path.read_bytes())).drop(columns="plan_notes", errors="ignore")
-            for path in (waiting.value.path(), tmp_path / "server.csv")
-        )
-        theirs = theirs.drop(columns="lock_combination")
-        pd.testing.assert_frame_equal(ours, theirs, check_dtype=False, rtol=1e-6)
-        assert f"'{FORMULA}" in set(ours["name"])
+    with page.expect_download() as waiting:
+        page.get_by_role("button", name="Download").click()
+    plan.to_file(tmp_path / "server.csv")
+    ours, theirs = (
+        pd.read_csv(io.BytesIO(path.read_bytes())).drop(columns="plan_notes", errors="ignore")
+        for path in (waiting.value.path(), tmp_path / "server.csv")
+    )
+    theirs = theirs.drop(columns="lock_combination")
+    pd.testing.assert_frame_equal(ours, theirs, check_dtype=False, rtol=1e-6)
+    assert f"'{FORMULA}" in set(ours["name"])
 
-        page.get_by_role("button", name="Cost", exact=True).click()
-        assert listed(1) == theirs.sort_values("cost", ascending=False, kind="stable").id.tolist()
-        site = river.sites.set_index("id").loc["B0"]
-        page.evaluate(f"void {THE_MAP}.jumpTo({{center: [{site.lon}, {site.lat}], zoom: 14}})")
-        page.click("#map")
-        expect(page.locator("#details h2")).to_have_text(MARKUP)
-        expect(page.locator("#rows [aria-current]")).to_have_attribute("data-barrier", "B0")
+    page.get_by_role("button", name="Cost", exact=True).click()
+    assert listed(1) == theirs.sort_values("cost", ascending=False, kind="stable").id.tolist()
+    site = river.sites.set_index("id").loc["B0"]
+    page.evaluate(f"void {THE_MAP}.jumpTo({{center: [{site.lon}, {site.lat}], zoom: 14}})")
+    page.click("#map")
+    expect(page.locator("#details h2")).to_have_text(MARKUP)
+    expect(page.locator("#rows [aria-current]")).to_have_attribute("data-barrier", "B0")
 
-        page.select_option("#part", index=1)
-        foot = json.loads(parts_of(out)["plans"])["scopes"][1]["foot"]
-        type_budget("200k")
-        assert sorted(listed(1)) == sorted(project.id for project in agrees(200_000, foot).actions)
-        assert page.locator("img").count() == 1
-        assert errors == []
-        assert [url for url in requests if not url.startswith(("blob:", "data:"))] == [out.as_uri()]
-        policy = page.get_attribute("[http-equiv=Content-Security-Policy]", "content")
-        assert policy.startswith("default-src 'none'")
-        assert "connect-src" not in policy
+    page.select_option("#part", index=1)
+    foot = json.loads(parts_of(out)["plans"])["scopes"][1]["foot"]
+    type_budget("200k")
+    assert sorted(listed(1)) == sorted(project.id for project in agrees(200_000, foot).actions)
+    assert page.locator("img").count() == 1
+    assert errors == []
+    assert [url for url in requests if not url.startswith(("blob:", "data:"))] == [out.as_uri()]
+    policy = page.get_attribute("[http-equiv=Content-Security-Policy]", "content")
+    assert policy.startswith("default-src 'none'")
+    assert "connect-src" not in policy

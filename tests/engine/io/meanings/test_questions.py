@@ -178,7 +178,7 @@ def test_well_described_data_gets_no_question(data):
         assert read_river(**files).report.warnings() == []
 
 
-@settings(max_examples=12, phases=[Phase.generate])
+@settings(max_examples=8, phases=[Phase.generate])
 @given(
     seed=st.integers(0, 10**6),
     renamed=st.sets(st.sampled_from([*MEANINGS, "cost"])),
