@@ -36,6 +36,7 @@ def test_restart_reopen_pack_rename_and_delete(context, small_table, write, tmp_
 
     with real_server("--barriers", other) as (_, again):
         assert again == address
+        tab.settle()  # Errors are heard only while the page is waited for.
         tab.errors.clear()  # Of the requests that met no server.
         tab.type_budget(500)  # The tab was left open.
         expect(page.locator("#figure-value")).to_contain_text("8.5")  # OptiPass's figure.
