@@ -46,9 +46,9 @@ def _vectors(loader: Loader) -> None:
 
 
 def _rules(loader: Loader) -> None:
-    """With no time, a search under rules is one run of the local search."""
+    """With no time, a search under a rule that binds is one run of the local search."""
     frontier = solve(loader.read("river"), budgets=(), time_limit=1e-9)
-    frontier.with_rules("projects >= 3").at_budget(frontier.total_cost / 20)
+    frontier.with_rules("projects <= 3").at_budget(frontier.total_cost / 20)
     one_pair = np.ones((1, 1, 2))
     best_on_grids(np.full(1, -1), np.arange(2), one_pair, one_pair, np.ones((1, 1)))
 

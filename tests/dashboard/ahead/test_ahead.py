@@ -1,9 +1,12 @@
+from unittest.mock import Mock
+
 from river_explorer.dashboard.ahead import kernels, views
 from river_explorer.dashboard.server.jobs import Jobs
 from river_explorer.dashboard.server.open_study import OpenStudy
 from river_explorer.engine import solve
 from river_explorer.engine.io.study.study_file import read_study
 from river_explorer.engine.loader import Loader
+from river_explorer.engine.river.rules import local_search
 from river_explorer.engine.runtime import compiling
 from river_explorer.engine.runtime.workers import Worker
 from river_explorer.sample_data import SAMPLE_STUDY, rehearsal
@@ -12,6 +15,12 @@ from river_explorer.sample_data import SAMPLE_STUDY, rehearsal
 def test_every_view_of_the_sample_has_a_part_that_compiles_its_kernels():
     kinds = Loader(read_study(SAMPLE_STUDY)).kinds
     assert set(rehearsal.PARTS) - set(rehearsal.RIVER_PARTS) == set(kinds) - {"river"}
+
+
+def test_the_rehearsal_of_rules_reaches_the_annealing(monkeypatch):
+    monkeypatch.setattr(local_search, "anneal", anneal := Mock(wraps=local_search.anneal))
+    rehearsal.PARTS["rules"](Loader(read_study(SAMPLE_STUDY)))
+    assert anneal.called
 
 
 def test_another_process_waits_its_turn_unless_its_part_is_wanted(tmp_path, monkeypatch):
