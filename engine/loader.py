@@ -11,6 +11,7 @@ from .core.errors import InputError
 from .core.problem import Problem
 from .export.drawing import Drawing
 from .io.context import read_context
+from .io.formats.decoding import telling_of_guessed_encodings
 from .io.importing import start_import
 from .io.meanings.bundles import with_bundles_told
 from .io.networks.extract import with_extract
@@ -150,7 +151,7 @@ class Loader:
         ) -> Problem:
             study = with_extract(study, kind.name)
             job = start_import(study, told, others, self.read, stages)
-            with _without_collecting():
+            with _without_collecting(), telling_of_guessed_encodings(job.log):
                 return with_bundles_told(kind.read(job), job.log)
 
         return weighed(read(self.study, progress), self.study, read)

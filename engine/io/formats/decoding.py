@@ -89,6 +89,18 @@ def cell_encoding(name: str, cells: list[bytes], log: ImportLog) -> str:
 
 
 @contextmanager
+def telling_of_guessed_encodings(log: ImportLog) -> Iterator[None]:
+    """A refusal names each one, since a wrong guess may be why a column or value is not found."""
+    try:
+        yield
+    except InputError as fault:
+        guesses = [each.statement for each in log.decisions if each.topic == "encoding"]
+        fault.statements += [each for each in guesses if each not in fault.statements]
+        fault.args = (str(fault),)
+        raise
+
+
+@contextmanager
 def skimmed(path: Path) -> Iterator[TextIO]:
     """A stream for counting in a file before it is read. Only its ASCII is sure to be right."""
     with _readable(path):

@@ -12,7 +12,7 @@ import pytest
 import shapely
 from shapely import LineString, MultiLineString, Point, box
 
-from river_explorer.engine import InputError
+from river_explorer.engine import InputError, read_river
 from river_explorer.engine.io.formats import limits
 from river_explorer.engine.io.formats.opening import layer_names, previews, read_table
 from river_explorer.engine.io.log import ImportLog
@@ -257,6 +257,16 @@ def test_a_shapefile_with_no_cpg(tmp_path, encoding, names):
     table, said = read(tmp_path / "x.shp")
     assert list(table.frame["name"]) == names
     assert encoding in said
+
+
+def test_a_refusal_says_that_the_encoding_was_guessed(write):
+    table = write("t.csv", "id,downstream_id,延長km,通過率\n堰1,,2,0\n堰2,堰1,3,0\n", "cp932")
+    with pytest.raises(InputError, match=r"(?s)no column gives.*was read as .*name its encoding"):
+        read_river(barriers=table)
+    river = read_river(
+        barriers=table, columns={"habitat": "延長km"}, settings={"encoding": "cp932"}
+    )
+    assert list(river.ids) == ["堰1", "堰2"]
 
 
 def test_a_zip_opens_despite_its_companions(tmp_path):
