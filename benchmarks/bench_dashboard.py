@@ -104,15 +104,15 @@ def slider_steps(browser, barriers):
 
 LOCK = """async (barrier) => {
   const { commands } = await import('/assets/state/commands.js');
-  const text = () => document.getElementById('in-force').textContent;
-  const [before, started] = [text(), performance.now()];
+  const listed = document.getElementById('in-force'), started = performance.now();
   commands.lockOut({ barrier });
-  while (text() === before) await new Promise((done) => setTimeout(done, 2));
+  await new Promise((done) => new MutationObserver(done).observe(listed, {childList: true}));
   return performance.now() - started;
 }"""
 
 
 def locks(tab):
+    """Until the answer is in the page. A timer would sometimes count drawing it, in software."""
     for budget in ("0.5%", "10%"):
         tab.type_budget(budget)
         times = []
@@ -120,7 +120,7 @@ def locks(tab):
             times.append(tab.page.evaluate(LOCK, row["id"]))
             tab.settle()
         figures = f"{np.median(times):.0f}, {max(times):.0f} ms"
-        report(f"a lock to new figures, {budget} budget: median, slowest", figures)
+        report(f"a lock to its answer, {budget} budget: median, slowest", figures)
 
 
 def help_time():
