@@ -60,6 +60,21 @@ def test_drag_then_plan_a_tributary_then_export(open_tab, sample):
     tab.expect_in_force()
 
 
+def test_in_a_narrow_window_a_card_makes_way_and_a_phone_shows_what_matters(open_tab, sample):
+    tab = open_tab(sample)
+    tab.page.set_viewport_size({"width": 390, "height": 844})
+    for part in ("#map", "#slider", "#figure-value"):
+        expect(tab.page.locator(part)).to_be_in_viewport(ratio=1)
+    assert tab.page.evaluate("document.documentElement.scrollWidth") == 390
+
+    tab.page.set_viewport_size({"width": 1024, "height": 768})
+    tab.settle()
+    tab.page.locator(".ag-row [col-id='name']").first.click()
+    expect(tab.page.locator("#details h2")).to_be_visible()
+    tab.press("What if…")
+    expect(tab.page.locator(".panel-whatif")).to_be_visible()
+
+
 def test_tabs_keep_their_own_budgets_and_each_handle_moves_it(open_tab, small_table):
     frontier = solve(read_river(barriers=small_table))
     first, second = open_tab(frontier), open_tab(frontier)
@@ -143,20 +158,3 @@ def test_by_keyboard_alone_from_the_slider_to_a_lock_and_an_export(open_tab, sma
     expect(tab.page.locator("#undo-removal")).to_be_focused()
     press("Enter")
     tab.expect_in_force("Can't do C")
-
-
-def test_in_a_narrow_window_a_card_makes_way_for_a_panel(open_tab, small_table):
-    tab = open_tab(solve(read_river(barriers=small_table)))
-    tab.page.set_viewport_size({"width": 1024, "height": 768})
-    tab.page.locator(".ag-row [col-id='id']").first.click()
-    expect(tab.page.locator("#details h2")).to_be_visible()
-    tab.press("What if…")
-    expect(tab.page.locator(".panel-whatif")).to_be_visible()
-
-
-def test_a_phone_shows_the_map_the_slider_and_the_figure_at_once(open_tab, sample):
-    tab = open_tab(sample)
-    tab.page.set_viewport_size({"width": 390, "height": 844})
-    for part in ("#map", "#slider", "#figure-value"):
-        expect(tab.page.locator(part)).to_be_in_viewport(ratio=1)
-    assert tab.page.evaluate("document.documentElement.scrollWidth") == 390

@@ -39,6 +39,10 @@ def test_a_rule_a_conflict_and_a_trade_off(write, open_tab):
     expect(page.locator("#section-rules .note:visible")).to_contain_text("lamprey has weight 0")
     tab.expect_in_force("Do at most 2 projects for each owner", "Bundles, from your files")
     assert chosen() == {"B", "C", "F", "G"}
+    page.fill("#rule-fields [name=amount]", "7")
+    tab.press("Import report")
+    tab.press("What if…")
+    expect(page.locator("#rule-fields [name=amount]")).to_have_value("7")
 
     add_rule("305", "State", total="cost", test=">=", column="owner")
     conflict = page.locator(".conflict:visible")
