@@ -152,7 +152,9 @@ def long_work(work: Callable[Given, Result]) -> Callable[Given, Result]:
 
     @wraps(work)
     def anywhere(*given: Given.args, **named: Given.kwargs) -> Result:
-        return apart(anywhere, *given, **named) if has_a_worker() else work(*given, **named)
+        # If `apart` kept it here, it would call this function again, without end.
+        is_sent = has_a_worker() and not named.get("executor")
+        return apart(anywhere, *given, **named) if is_sent else work(*given, **named)
 
     return anywhere
 

@@ -157,6 +157,12 @@ def test_a_crash_is_an_error_and_the_next_call_starts_afresh(worker):
     assert worker.taking_long_work(looked_at, table)[2] not in (before, os.getpid())
 
 
+def test_long_work_that_is_given_an_executor_stays_here(worker):
+    where = long_work(lambda executor: os.getpid())
+    with ThreadPoolExecutor(1) as pool:
+        assert worker.taking_long_work(partial(where, executor=pool)) == os.getpid()
+
+
 def test_ending_a_worker_on_purpose_is_no_crash(worker):
     with pytest.raises(StoppedError):
         worker.call(partial(until_stopped, Callback(lambda _: worker.end())))
