@@ -166,7 +166,7 @@ def test_from_disk_it_gives_the_servers_figures_and_asks_for_nothing(context, ri
     page = context.new_page()
     page.on("pageerror", lambda error: errors.append(str(error)))
     page.on("console", lambda line: line.type == "error" and errors.append(line.text))
-    page.on("request", lambda request: requests.append(request.url))
+    context.on("request", heard := lambda request: requests.append(request.url))
     page.goto(out.as_uri())
     expect(page.locator("#legend-title")).not_to_be_empty()
     for label, showing in (("Today", "today"), ("What changes", "change"), ("With", "plan")):
@@ -205,6 +205,7 @@ def test_from_disk_it_gives_the_servers_figures_and_asks_for_nothing(context, ri
     type_budget("200k")
     assert sorted(listed(1)) == sorted(project.id for project in agrees(200_000, foot).actions)
     assert page.locator("img").count() == 1
+    context.remove_listener("request", heard)
     assert errors == []
     assert [url for url in requests if not url.startswith(("blob:", "data:"))] == [out.as_uri()]
     policy = page.get_attribute("[http-equiv=Content-Security-Policy]", "content")
