@@ -26,6 +26,13 @@ class InputError(ValueError):
         return type(self).__new__, (type(self), *self.args), vars(self)
 
 
+def stating(error: InputError, statements: Iterable[Statement]) -> InputError:
+    """The same error, with these statements in place of its own."""
+    error.statements = list(statements)
+    error.args = (str(error),)
+    return error
+
+
 class Faults:
     """Collects faults by file, so that one run lists them all."""
 
@@ -41,10 +48,8 @@ class Faults:
 
     def raise_any(self) -> None:
         if self:
-            error = InputError()
-            error.statements = [line for source in self._by_source for line in self._lines(source)]
-            error.args = (str(error),)
-            raise error
+            lines = (line for source in self._by_source for line in self._lines(source))
+            raise stating(InputError(), lines)
 
     def _lines(self, source: str) -> list[Statement]:
         faults = sorted(dict.fromkeys(self._by_source[source]), key=lambda fault: fault[0])

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from ...core.errors import InputError
+from ...core.errors import InputError, stating
 from ..formats.opening import read_table
 from ..formats.rasters.geotiff import is_raster
 from ..formats.table import Table
@@ -144,7 +144,4 @@ def _attached(table: Table, choices: list[Choice]) -> list[Link]:
 
 
 def _together(errors: Collection[InputError]) -> InputError:
-    error = InputError()
-    error.statements = [statement for each in errors for statement in each.statements]
-    error.args = (str(error),)
-    return error
+    return stating(InputError(), (statement for each in errors for statement in each.statements))

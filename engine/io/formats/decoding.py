@@ -12,7 +12,7 @@ from typing import Any, NoReturn, TextIO
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from ...core.errors import InputError
+from ...core.errors import InputError, stating
 from ...core.remedies import change_setting
 from ..log import ImportLog
 from . import limits
@@ -95,8 +95,8 @@ def telling_of_guessed_encodings(log: ImportLog) -> Iterator[None]:
         yield
     except InputError as fault:
         guesses = [each.statement for each in log.decisions if each.topic == "encoding"]
-        fault.statements += [each for each in guesses if each not in fault.statements]
-        fault.args = (str(fault),)
+        untold = [each for each in guesses if each not in fault.statements]
+        stating(fault, fault.statements + untold)
         raise
 
 
